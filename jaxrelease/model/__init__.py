@@ -1,0 +1,1 @@
+"""Jobs, durations and the validated problem. No JAX."""

@@ -1,0 +1,50 @@
+"""What work already done means for the rest: facts, conditional durations and assumptions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .distributions import Distribution, Fixed
+from .errors import listing
+from .job import Job
+
+#: A job that has outrun its longest duration is taken to need this share of its mean again.
+OVERRUN_SHARE = 0.1
+
+
+class Progress(NamedTuple):
+    starts: dict[int, float]
+    durations: list[Distribution]
+    warnings: list[str]
+
+
+def apply_progress(
+    jobs: Sequence[Job], durations: Sequence[Distribution], now: float | None
+) -> Progress:
+    starts, actual = {}, list(durations)
+    undated, overrun = [], []
+    for i, job in enumerate(jobs):
+        if job.actual_finish is not None:
+            if job.actual_start is None:
+                undated.append(job.name)
+            assumed = job.actual_finish - durations[i].mean
+            starts[i] = assumed if job.actual_start is None else job.actual_start
+            actual[i] = Fixed(job.actual_finish - starts[i])
+        elif job.actual_start is not None and now is not None:
+            starts[i] = job.actual_start
+            elapsed = now - job.actual_start
+            if (rest := durations[i].beyond(elapsed)) is None:
+                overrun.append(job.name)
+            actual[i] = rest or Fixed(elapsed + OVERRUN_SHARE * durations[i].mean)
+    warnings = []
+    if undated:
+        warnings.append(
+            f"Finished, but with no actual_start: {listing(undated)}. "
+            "Assumed to have taken their mean duration; only past holding costs depend on it."
+        )
+    if overrun:
+        warnings.append(
+            f"Still running beyond the longest stated duration: {listing(overrun)}. "
+            f"Assumed to need another {OVERRUN_SHARE:.0%} of the mean duration; "
+            "if you know better, change the duration."
+        )
+    return Progress(starts, actual, warnings)
