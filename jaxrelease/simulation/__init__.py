@@ -1,0 +1,1 @@
+"""The schedule recursion, its tuned kernel, and sampling."""

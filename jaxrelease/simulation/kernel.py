@@ -1,0 +1,185 @@
+"""The tuned sweeps: finish times forward, their adjoints backward.
+
+Three rules keep the loops fast, and tests read the compiled program to hold them:
+
+- A step writes each big buffer once, and reads it only *after* that write, carrying the rows over
+  to the next step. Otherwise XLA copies the buffer at every step, and time turns quadratic.
+- Each max stores its winner: 0 for the release, 1 or 2 for an input.
+- The loops hold no reductions, so that `fused` can compile each as one function.
+"""
+
+import functools
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .fusion import fused
+from .network import NEVER, Network
+
+#: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
+TILE = 128
+_LANES = 16
+
+
+class Sweep(NamedTuple):
+    finish: Array  #: (slots, paths)
+    winner: Array  #: (slots, paths)
+    cost: Array  #: (width, paths)
+
+
+def _at(array: Array, step: Array) -> Array:
+    """One step's entries of a slot array, as a column."""
+    return lax.dynamic_index_in_dim(array, step, 0, False, allow_negative_indices=False)[:, None]
+
+
+def _rows(buffer: Array, rows: Array) -> Array:
+    if len(rows) == 1:
+        return lax.dynamic_slice_in_dim(buffer, rows[0, 0], 1, allow_negative_indices=False)
+    return buffer.at[rows[:, 0]].get(mode="promise_in_bounds")
+
+
+def _block(buffer: Array, step: Array, width: int) -> Array:
+    return lax.dynamic_slice_in_dim(buffer, step * width, width, allow_negative_indices=False)
+
+
+def _put(buffer: Array, block: Array, step: Array) -> Array:
+    row = step * len(block)
+    return lax.dynamic_update_slice_in_dim(buffer, block, row, 0, allow_negative_indices=False)
+
+
+def _windows(durations: Array, rows: Array, columns: Array, paths: int) -> Array:
+    def window(row: Array, column: Array) -> Array:
+        return lax.dynamic_slice(durations, (row, column), (1, paths), allow_negative_indices=False)
+
+    if len(rows) == 1:
+        return window(rows[0, 0], columns[0, 0])
+    return jax.vmap(window)(rows[:, 0], columns[:, 0])[:, 0]
+
+
+def _slope(net: Network, step: Array, finish: Array) -> Array:
+    return jnp.where(finish >= _at(net.pivot, step), _at(net.late, step), _at(net.early, step))
+
+
+def _blank(net: Network, paths: int) -> Sweep:
+    shape, dtype = (net.job.size + 1, paths), net.pivot.dtype
+    cost = jnp.zeros((net.job.shape[1], paths), dtype)
+    return Sweep(jnp.full(shape, NEVER, dtype), jnp.zeros(shape, jnp.int8), cost)
+
+
+def _forward(
+    net: Network, release: Array, durations: Array, columns: Array, shift: Any, into: Sweep
+) -> Sweep:
+    def inputs(finish: Array, step: Array) -> list[Array]:
+        return [_rows(finish, _at(slots, step)) for slots in net.inputs]
+
+    def start_of(finish: Array, step: Array) -> Array:
+        first, second = inputs(finish, step)
+        ready, own = jnp.where(first > second, first, second), _at(release, step)
+        return jnp.where(ready > own, ready, own)
+
+    def advance(step: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
+        (finish, winner, cost), start = state
+        taken = _windows(durations, _at(net.job, step), _at(columns, step) + shift, cost.shape[1])
+        done = start + taken * _at(net.is_job, step)
+        finish = _put(finish, done, step)
+        first, second = inputs(finish, step)
+        won = jnp.where(start > _at(release, step), jnp.where(first >= second, 1, 2), 0)
+        cost += _at(net.inflow, step) * (start - _at(net.anchor, step))
+        cost += _slope(net, step, done) * (done - _at(net.pivot, step))
+        winner = _put(winner, won.astype(jnp.int8), step)
+        return Sweep(finish, winner, cost), start_of(finish, step + 1)
+
+    zero = jnp.int32(0)
+    return lax.fori_loop(zero, net.steps, advance, (into, start_of(into.finish, zero)))[0]
+
+
+def _backward(
+    net: Network, sweep: Sweep, push: Array | None, totals: Array | None
+) -> tuple[Array, Any]:
+    """Overwrite each finish with ∂cost/∂start, and add the release's share of it to `totals`."""
+    width = net.job.shape[1]
+
+    def adjoint_of(buffer: Array, step: Array) -> Array:
+        adjoint = _at(net.inflow, step) + _slope(net, step, _block(buffer, step, width))
+        for readers, read_as in zip(net.readers, net.read_as, strict=True):
+            reader = _at(readers, step)
+            held_up = _rows(sweep.winner, reader) == _at(read_as, step)
+            adjoint += jnp.where(held_up, _rows(buffer, reader), 0)
+        return adjoint if push is None else adjoint + _block(push, step, width)
+
+    def retreat(count: Array, state: tuple[Array, Any, Array]) -> tuple[Array, Any, Array]:
+        buffer, totals, adjoint = state
+        step = net.steps - 1 - count
+        buffer = _put(buffer, adjoint, step)
+        if totals is not None:
+            own = jnp.where(_block(sweep.winner, step, width) == 0, adjoint, 0)
+            lanes = (own[:, lane : lane + _LANES] for lane in range(0, TILE, _LANES))
+            totals = _put(totals, sum(lanes, _block(totals, step, width)), step)
+        return buffer, totals, adjoint_of(buffer, jnp.maximum(step - 1, 0))
+
+    state = sweep.finish, totals, adjoint_of(sweep.finish, net.steps - 1)
+    return lax.fori_loop(jnp.int32(0), net.steps, retreat, state)[:2]
+
+
+def _slot_inputs(net: Network, release: Array, offsets: Array | None) -> tuple[Array, Array]:
+    allowed = jnp.where(_is_free(net, release), release, net.earliest)
+    columns = jnp.zeros_like(net.job) if offsets is None else offsets[net.job]
+    return jnp.where(net.is_job > 0, allowed[net.job], NEVER), columns
+
+
+def _is_free(net: Network, release: Array) -> Array:
+    return (release >= net.earliest) & ~net.started
+
+
+def forward(
+    net: Network, release: Array, durations: Array, offsets: Array | None = None, paths: int = 0
+) -> Sweep:
+    """Simulate all columns of `durations`, or `paths` of them from each job's offset on."""
+    release, columns = _slot_inputs(net, release, offsets)
+    paths = paths or durations.shape[1]
+    blank = _blank(net, paths)
+    return fused(_forward, net, paths)(release, durations, columns, jnp.int32(0), blank)
+
+
+def backward(
+    net: Network, release: Array, sweep: Sweep, push: Array | None = None
+) -> tuple[Array, Array]:
+    """∂cost/∂release and ∂cost/∂duration on each path, both (jobs, paths).
+
+    `push` is a further cost per unit of each job's finish time, also (jobs, paths).
+    """
+    if push is not None:
+        push = push[net.job.ravel()] * net.is_job.reshape(-1, 1)
+    adjoint = fused(_backward, net, sweep.finish.shape[1])(sweep, push, None)[0][net.slot]
+    on_release = (sweep.winner[net.slot] == 0) & _is_free(net, release)[:, None]
+    return jnp.where(on_release, adjoint, 0), adjoint - net.inflow.ravel()[net.slot, None]
+
+
+def _tiles(
+    net: Network, release: Array, durations: Array, columns: Array, tiles: Array
+) -> tuple[Array, Array]:
+    def tile(number: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
+        sweep = _forward(net, release, durations, columns, number * TILE, state[0])
+        buffer, totals = _backward(net, sweep, None, state[1])
+        return sweep._replace(finish=buffer), totals
+
+    totals = jnp.zeros((net.job.size, _LANES), release.dtype)
+    sweep, totals = lax.fori_loop(jnp.int32(0), tiles, tile, (_blank(net, TILE), totals))
+    return sweep.cost, totals
+
+
+@functools.partial(jax.jit, static_argnames="paths")
+def mean_and_gradient(
+    net: Network, release: Array, durations: Array, offsets: Array | None = None, paths: int = 0
+) -> tuple[Array, Array]:
+    """The mean cost and its gradient in the releases, on the paths that `forward` would take."""
+    paths = paths or durations.shape[1]
+    if paths % TILE or net.job.shape[1] > 1:
+        sweep = forward(net, release, durations, offsets, paths)
+        return sweep.cost.sum() / paths, backward(net, release, sweep)[0].mean(1)
+    slots, columns = _slot_inputs(net, release, offsets)
+    cost, totals = fused(_tiles, net, TILE)(slots, durations, columns, jnp.int32(paths // TILE))
+    gradient = jnp.where(_is_free(net, release), totals.sum(1)[net.slot], 0)
+    return cost.sum() / paths, gradient / paths

@@ -1,0 +1,119 @@
+"""Drawing durations: normal scores, mixed for shared risks, then looked up in quantile tables."""
+
+import weakref
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..model.distributions import SCORES, Discrete
+from ..model.graph import Graph
+from ..model.problem import Problem
+
+_CELLS = len(SCORES) - 1
+
+
+class Sampler(NamedTuple):
+    """Every kind of duration in one shape, so that changing a duration compiles nothing."""
+
+    table: Any  #: (jobs, scores): quantiles; for a discrete job, positions in `values`.
+    is_discrete: Any
+    edges: Any  #: Those of all the discrete jobs, end to end.
+    values: Any
+    passes: Any  #: Halvings that find a discrete value within any one cell of the table.
+    risk_group: Any
+    loading: Any  #: None without shared risks.
+
+
+def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0) -> Sampler:
+    table = np.empty((len(graph), len(SCORES)), dtype)
+    is_discrete = np.zeros(len(graph), bool)
+    edges, values, count, crowd = [], [], 0, 0
+    for job, duration in enumerate(graph.durations):
+        if isinstance(duration, Discrete):
+            guide = np.searchsorted(duration.edges, SCORES)
+            table[job], is_discrete[job] = count + guide, True
+            edges.append(duration.edges)
+            values.append(duration.values / unit)
+            count, crowd = count + len(duration.values), max(crowd, int(np.diff(guide).max()))
+        else:
+            table[job] = duration.table() / unit
+    room = max(8 * len(graph), 4096, 1 << count.bit_length())
+
+    def joined(parts: list[np.ndarray]) -> np.ndarray:
+        return np.concatenate([*parts, np.zeros(room - count)]).astype(dtype)
+
+    shared = graph.correlation.any()
+    return Sampler(
+        table=table,
+        is_discrete=is_discrete[:, None],
+        edges=joined(edges),
+        values=joined(values),
+        passes=np.int32(crowd.bit_length()),
+        risk_group=graph.risk_group.astype(np.int32),
+        loading=np.sqrt(graph.correlation, dtype=np.float32)[:, None] if shared else None,
+    )
+
+
+def _take(array: Array, index: Array) -> Array:
+    return array.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def durations_at(sampler: Sampler, scores: Array) -> Array:
+    """The durations at normal scores of shape (jobs, paths)."""
+    table = sampler.table.ravel()
+    rows = len(SCORES) * jnp.arange(len(scores), dtype=jnp.int32)[:, None]
+
+    def look_up(scores: Array) -> tuple[Array, Array, Array]:
+        position = (scores - float(SCORES[0])) * float(_CELLS / (SCORES[-1] - SCORES[0]))
+        position = jnp.clip(position, 0, _CELLS)
+        cell = jnp.minimum(position.astype(jnp.int32), _CELLS - 1)
+        left, right = _take(table, rows + cell), _take(table, rows + cell + 1)
+        return jnp.maximum(left + (position - cell) * (right - left), 0), left, right
+
+    def with_discrete(scores: Array) -> Array:
+        smooth, *ends = look_up(scores)
+        low, high = (jnp.where(sampler.is_discrete, end, 0).astype(jnp.int32) for end in ends)
+
+        def halve(done: Array, low: Array) -> Array:
+            further = jnp.minimum(low + (1 << (sampler.passes - 1 - done)), high)
+            edge = _take(sampler.edges, jnp.maximum(further - 1, 0))
+            return jnp.where(edge < scores, further, low)
+
+        found = jax.lax.fori_loop(jnp.int32(0), sampler.passes, halve, low)
+        return jnp.where(sampler.is_discrete, _take(sampler.values, found), smooth)
+
+    return jax.lax.cond(sampler.is_discrete.any(), with_discrete, lambda z: look_up(z)[0], scores)
+
+
+def share_risks(sampler: Sampler, key: Array, scores: Array) -> Array:
+    """Mix each group's common factor into its jobs' scores, which stay standard normal."""
+    if sampler.loading is None:
+        return scores
+    factor = jax.random.normal(key, scores.shape, jnp.float32)[sampler.risk_group]
+    return sampler.loading * factor + jnp.sqrt(1 - sampler.loading**2) * scores
+
+
+@jax.jit(static_argnames="paths")
+def draw(sampler: Sampler, key: Array, paths: int) -> Array:
+    """Independent paths."""
+    scores = jax.random.normal(key, (len(sampler.table), paths), jnp.float32)
+    return durations_at(sampler, share_risks(sampler, jax.random.fold_in(key, 1), scores))
+
+
+_samplers: weakref.WeakKeyDictionary[Problem, dict[Any, Sampler]] = weakref.WeakKeyDictionary()
+
+
+def sample_durations(problem: Problem, key: Array, paths: int) -> Array:
+    """Independent sample paths of the durations: shape (jobs, paths), rows in table order.
+
+    Shared risks and progress are taken into account. The result has JAX's default float type.
+    """
+    dtype = jnp.result_type(float)
+    cache = _samplers.setdefault(problem, {})
+    if dtype not in cache:
+        with jax.ensure_compile_time_eval():
+            cache[dtype] = jax.tree.map(jnp.asarray, build_sampler(problem._graph, dtype))
+    return draw(cache[dtype], key, paths)
