@@ -42,6 +42,7 @@ class Problem:
         self._clock: Clock | None = None
         self._unit: str | None = None
         self._label: str | None = None
+        self._about: str | None = None
         self._table: Any = None
         self._rows: Sequence[int] | None = None
         warn(self._warnings)
@@ -105,7 +106,9 @@ def _build(
             correlation[i] = stated[job.risk_group][0] if given is None else given
 
     waiting = [[i for i in queue if not started[i]] for queue in on.values()]
-    unsequenced = [r for r, queue in enumerate(waiting) if queue and jobs[queue[0]].sequence is None]
+    unsequenced = [
+        r for r, queue in enumerate(waiting) if queue and jobs[queue[0]].sequence is None
+    ]
     queues = [sorted(queue, key=lambda i: jobs[i].sequence or 0) for queue in waiting]
     for resource in unsequenced:
         queues[resource] = []
@@ -123,7 +126,9 @@ def _build(
         correlation=correlation,
         needs=needs,
         queues=queues,
-        running=[[i for i in q if started[i] and jobs[i].actual_finish is None] for q in on.values()],
+        running=[
+            [i for i in q if started[i] and jobs[i].actual_finish is None] for q in on.values()
+        ],
     )
     if len(graph.order) < len(jobs):
         raise InputError(

@@ -52,7 +52,8 @@ def find_faults(jobs: Sequence[Job], now: float | None) -> list[Fault]:
 def number_fault(column: str, value: Any) -> str | None:
     if isinstance(value, datetime.date):
         return "times are plain numbers here. Use jaxrelease.read for a table with dates."
-    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
+    is_number = type(value) is float or isinstance(value, numbers.Real)
+    if not is_number or type(value) is bool:
         return f"{value!r} is not a number."
     if abs(value) > _LARGEST or math.isnan(value):
         return f"{value} is not a finite number (the limit is {_LARGEST:g})."

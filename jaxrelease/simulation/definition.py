@@ -35,7 +35,7 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     earliest = constant(graph.earliest)
     start = jnp.where(graph.started | (s < earliest), earliest, s)
     arcs = np.array([(b, job) for job in graph.order for b in graph.before[job]], np.int32)
-    start, _ = jax.lax.scan(relax, start, arcs.reshape(-1, 2))
+    start, _ = jax.lax.scan(relax, start, jnp.asarray(arcs.reshape(-1, 2)))
     finish = start + x
 
     holding, lateness = constant(graph.holding), finish - constant(graph.due)

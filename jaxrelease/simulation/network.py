@@ -133,7 +133,9 @@ def _most_slots(graph: Graph) -> int:
     queued = np.zeros(len(graph), int)
     queued[list(itertools.chain(*graph.queues, *graph.running))] = 1
     inputs = queued + [len(others) for others in graph.needs]
-    readers = queued + np.bincount(np.fromiter(itertools.chain(*graph.needs), int), None, len(graph))
+    readers = queued + np.bincount(
+        np.fromiter(itertools.chain(*graph.needs), int), None, len(graph)
+    )
     extra = np.maximum(inputs - 2, 0) + np.maximum(readers - 2, 0)
     return len(graph) + int(extra.sum()) + sum(map(len, graph.running))
 

@@ -1,0 +1,1 @@
+"""From a problem to a plan: timing, service levels, sequencing and evaluation."""

@@ -1,0 +1,41 @@
+"""Fixed-buffer plans: what we compare with, and where the optimiser starts."""
+
+import math
+
+import numpy as np
+
+from ..model.graph import Graph
+from ..model.problem import Problem
+
+
+def twkcp(problem: Problem, k: float = 1.0) -> np.ndarray:
+    """Total work on the critical path: each release is k mean durations before its parent's.
+
+    This is backward scheduling at infinite capacity, as in MRP. The releases are in table order,
+    and none is before its `earliest`.
+    """
+    return total_work(problem._graph, _checked(k))
+
+
+def backward_schedule(problem: Problem, k: float = 1.0) -> np.ndarray:
+    """As `twkcp`, but also leaving room for `after` jobs and the order on each resource."""
+    return backward(problem._graph, _checked(k))
+
+
+def _checked(k: float) -> float:
+    if not (math.isfinite(k) and k >= 0):
+        raise ValueError(f"the allowance factor k must be finite and not negative, not {k}")
+    return k
+
+
+def total_work(graph: Graph, k: float) -> np.ndarray:
+    # Add up the work between each job and its product's delivery, doubling the reach each time.
+    work, above = graph.mean.copy(), graph.parent.copy()
+    while (inner := above >= 0).any():
+        work[inner] += work[above[inner]]
+        above[inner] = above[above[inner]]
+    return graph.allowed(graph.due[graph.product] - k * work)
+
+
+def backward(graph: Graph, k: float) -> np.ndarray:
+    return graph.allowed(graph.latest_starts(k * graph.mean))

@@ -1,0 +1,183 @@
+"""Scoring a plan as written, and its rivals, on fresh paths."""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.graph import Graph
+from ..model.problem import Problem
+from . import baselines
+from .criticality import count_critical
+from .plan import ByJob, Comparison, Cost, Plan
+from .scoring import Paths
+from .streams import Stream
+
+#: At most this many finish times are kept for percentiles, whatever the number of paths.
+_KEPT = 8_000_000
+_PERCENTS = (10, 50, 80, 90, 95)
+
+
+class Rival(NamedTuple):
+    graph: Graph
+    release: np.ndarray
+    k: float | None = None
+
+
+def default_paths(graph: Graph) -> int:
+    if not graph.sd.any():
+        return 128
+    return int(np.clip(round(20_000_000 / len(graph), -3), 2000, 200_000))
+
+
+class _Moments:
+    """Running means of a cost's parts, and the standard error of their sum."""
+
+    def __init__(self) -> None:
+        self.count, self.sums, self.squares, self.centre = 0, np.zeros(3), 0.0, 0.0
+
+    def add(self, parts: np.ndarray) -> None:
+        totals = parts.sum(0)
+        self.centre = self.centre if self.count else totals[0]
+        self.count += len(totals)
+        self.sums += parts.sum(1)
+        self.squares += ((totals - self.centre) ** 2).sum()
+
+    def cost(self, noise: float) -> Cost:
+        means = np.where(np.abs(self.sums) > noise * self.count, self.sums / self.count, 0)
+        variance = self.squares / self.count - (self.sums.sum() / self.count - self.centre) ** 2
+        error = np.sqrt(max(variance, 0) / (self.count - 1))
+        return Cost(float(means.sum()), float(error) if error > noise else 0.0, *means.tolist())
+
+
+def best_baselines(graph: Graph, source: Paths) -> dict[str, Rival]:
+    """Each fixed-buffer rule at the allowance factor that suits it best."""
+    batches = list(source.batches(Stream.CHOICE, max(source.batch, default_paths(graph) // 20)))
+    like = source.load(graph, graph.allowed(graph.due))
+    found = {}
+    for name, rule in (("twkcp", baselines.total_work), ("backward", baselines.backward)):
+        costs: dict[float, float] = {}
+        trials = [1.0, 0.5, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0]
+        for _ in range(5):
+            for k in trials:
+                plan = source.load(graph, rule(graph, k), like)
+                costs[k] = sum(source.costs(plan, *batch).sum() for batch in batches)
+            best, tried = min(costs, key=costs.__getitem__), sorted(costs)
+            around = tried[max(0, tried.index(best) - 1) : tried.index(best) + 2]
+            halves = (round((a + b) / 2, 2) for a, b in itertools.pairwise(around))
+            trials = [k for k in halves if k not in costs]
+        found[name] = Rival(graph, rule(graph, best), best)
+    return found
+
+
+def cheapest(source: Paths, plans: list[Rival]) -> int:
+    """Which plan costs least on common paths. A later one must beat sampling error to win."""
+    loaded = [source.load(plan.graph, plan.release) for plan in plans]
+    batches = source.batches(Stream.CHOICE, default_paths(plans[0].graph))
+    costs = np.hstack([[source.costs(plan, *batch).sum(0) for plan in loaded] for batch in batches])
+    best = 0
+    for other in range(1, len(plans)):
+        gain = costs[best] - costs[other]
+        if gain.mean() > 2 * gain.std() / np.sqrt(len(gain)) + 1e-4 * costs[best].mean() + _noise(
+            plans[0].graph
+        ):
+            best = other
+    return best
+
+
+def _noise(graph: Graph) -> float:
+    """Costs below this are rounding errors."""
+    return 1e-9 * graph.mean.mean() * graph.holding.sum()
+
+
+def score(
+    problem: Problem,
+    graph: Graph,
+    release: np.ndarray,
+    source: Paths,
+    paths: int | None,
+    rivals: Mapping[str, Rival],
+    tick: Callable[[float], None],
+) -> Plan:
+    paths = paths or default_paths(graph)
+    plan = source.load(graph, release)
+    others = {
+        name: source.load(rival.graph, rival.release, plan if rival.graph is graph else None)
+        for name, rival in rivals.items()
+    }
+    own, sums = _Moments(), np.zeros((5, len(graph)))
+    theirs = {name: (_Moments(), _Moments()) for name in rivals}
+    products = np.flatnonzero(graph.is_product)
+    all_kept = np.empty((len(graph), min(paths, max(512, _KEPT // len(graph)))))
+    products_kept = np.empty((len(products), min(paths, max(512, _KEPT // len(products)))))
+    critical = np.zeros(len(graph))
+    for durations, count in source.batches(Stream.EVALUATION, paths):
+        batch, done = source.score(plan, durations, count), own.count
+        own.add(batch.costs)
+        sums += batch.sums
+        for name, (cost, saving) in theirs.items():
+            parts = source.costs(others[name], durations, count)
+            cost.add(parts)
+            saving.add(parts - batch.costs)
+        if (room := min(count, products_kept.shape[1] - done)) > 0:
+            finish = source.fetch(batch.finish, room)
+            products_kept[:, done : done + room] = finish[products]
+            if (room := min(count, all_kept.shape[1] - done)) > 0:
+                all_kept[:, done : done + room] = finish[:, :room]
+                critical += count_critical(graph, plan.net, source.fetch(batch.winner, room))
+        tick(own.count / paths)
+
+    start, finish, on_time, gradient, saving_per_unit = sums / paths
+    percentiles = _percentiles(all_kept, np.array(_PERCENTS)) + source.origin
+    curves = _percentiles(products_kept, np.arange(1, 100)) + source.origin
+    percentiles[products] = curves[:, np.array(_PERCENTS) - 1]
+    finished = np.array([job.actual_finish is not None for job in problem.jobs])
+    columns = {
+        "release": release,
+        "expected_start": start + source.origin,
+        "expected_finish": finish + source.origin,
+        **{f"finish_p{p}": percentiles[:, i] for i, p in enumerate(_PERCENTS)},
+        "achieved_service_level": on_time,
+        "safety_time": graph.deadlines(release) - release - graph.mean,
+        "criticality": critical / all_kept.shape[1],
+        "saving_per_unit": np.where(finished, 0, saving_per_unit),
+        "gradient": gradient,
+    }
+    comparisons, noise = {}, _noise(graph)
+    for name, (cost, saving) in theirs.items():
+        total, error = dataclasses.astuple(saving.cost(noise))[:2]
+        comparisons[name] = Comparison(cost.cost(noise), total, error, rivals[name].k)
+    return Plan(
+        problem=problem,
+        sequence=_sequence(problem, graph),
+        cost=own.cost(noise),
+        comparisons=comparisons,
+        paths=paths,
+        seed=source.seed,
+        _graph=graph,
+        _levels=np.zeros(len(graph)),
+        _curves=curves,
+        **{name: ByJob(problem, values) for name, values in columns.items()},  # type: ignore[arg-type]
+    )
+
+
+def _percentiles(sample: np.ndarray, percents: np.ndarray) -> np.ndarray:
+    """For each row, the least values that so many percent of it do not exceed. Sorts in place."""
+    sample.sort(axis=1)
+    return sample[:, -(-percents * sample.shape[1] // 100) - 1]
+
+
+def _sequence(problem: Problem, graph: Graph) -> dict[str, float]:
+    """The user's own numbers where their order stands, and otherwise 1, 2, 3, …"""
+    places: dict[str, float] = {}
+    for r, jobs in enumerate(problem._resources.values()):
+        given = {problem.names[i]: problem.jobs[i].sequence for i in jobs}
+        if r not in problem._unsequenced and list(graph.queues[r]) == problem._graph.queues[r]:
+            places.update({name: place for name, place in given.items() if place is not None})
+        else:
+            begun = sorted((i for i in jobs if graph.started[i]), key=lambda i: graph.earliest[i])
+            order = [*begun, *graph.queues[r]]
+            places.update({problem.names[i]: place for place, i in enumerate(order, 1)})
+    return places

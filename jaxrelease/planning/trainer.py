@@ -1,0 +1,101 @@
+"""One problem set up on the devices for optimising, in the user's units on the outside."""
+
+import copy
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+import optax
+
+from ..model.graph import Graph
+from ..simulation import devices, kernel
+from ..simulation.network import Frame, build_network
+from ..simulation.pool import draw_pool
+from ..simulation.sampling import build_sampler
+from . import steps
+from .pressure import Levels
+from .scales import natural_frame
+from .streams import Stream
+
+
+class Check(NamedTuple):
+    cost: float
+    soonest_ready: np.ndarray
+    early_ready: np.ndarray
+
+
+class Trainer:
+    """With `natural`, steps are taken in the problem's own units, and otherwise in the user's."""
+
+    def __init__(self, graph: Graph, seed: int, natural: bool = True) -> None:
+        self.graph, self.seed = graph, seed
+        frame = natural_frame(graph)
+        self.spread = frame.time
+        self.frame = frame if natural else Frame(frame.origin)
+        # Small problems can afford more paths a step. Large ones average their noise over jobs.
+        paths = min(2048, _power_of_two(2**18 / len(graph)))
+        self.batch = max(kernel.TILE, _power_of_two(max(paths, 256) / jax.device_count()))
+        self._pool_size = max(
+            2 * self.batch, min(16 * self.batch, _power_of_two(2**23 / len(graph)))
+        )
+        self._sampler = devices.replicate(build_sampler(graph, np.float32, self.frame.time))
+        self._groups = devices.replicate(graph.risk_group.astype(np.int32))
+        self._net = devices.replicate(build_network(graph, np.float32, self.frame))
+        self._check_pool = self._pool(Stream.CHECKS)
+
+    @property
+    def paths_per_step(self) -> int:
+        return self.batch * jax.device_count()
+
+    def resequenced(self, graph: Graph) -> "Trainer":
+        """The same paths and compiled code, for another order on the resources."""
+        other = copy.copy(self)
+        other.graph = graph
+        other._net = devices.replicate(build_network(graph, np.float32, self.frame))
+        return other
+
+    def _pool(self, *stream: int) -> jax.Array:
+        key = devices.replicate(devices.raw_key(self.seed, *stream))
+        return devices.draw_on_each(draw_pool, self._sampler, key, self._pool_size)
+
+    def _inward(self, release: np.ndarray) -> np.ndarray:
+        return self.frame.inward(self.graph.allowed(release)).astype(np.float32)
+
+    def check(self, release: np.ndarray) -> Check:
+        release = devices.replicate(self._inward(release))
+        cost, *ready = steps.check(self._net, release, self._check_pool, self._groups, self.batch)
+        return Check(
+            float(cost) * self.frame.time * self.frame.rate, *map(self.frame.outward, ready)
+        )
+
+    def begin(self, release: np.ndarray, optimizer: optax.GradientTransformation) -> steps.State:
+        inward = self._inward(release)
+        return devices.replicate(steps.State(inward, optimizer.init(inward), np.zeros_like(inward)))
+
+    def moved(self, state: steps.State, release: np.ndarray) -> steps.State:
+        return state._replace(release=devices.replicate(self._inward(release)))
+
+    def lifted(self, state: steps.State, floor: np.ndarray) -> steps.State:
+        """Raise the releases that never bind: their gradient is zero, so they would never move."""
+        return self.moved(state, np.maximum(self.frame.outward(state.release), floor))
+
+    def advance(
+        self,
+        state: steps.State,
+        chunk: int,
+        optimizer: optax.GradientTransformation,
+        rate: float = 1.0,
+        levels: Levels | None = None,
+    ) -> tuple[steps.State, np.ndarray]:
+        """Take a chunk of steps on a new pool. Returns the state and the chunk's mean releases."""
+        key = devices.raw_key(self.seed, Stream.STEPS, chunk, 1)
+        whole: Any = devices.replicate((levels, key, np.float32(rate)))
+        pool = self._pool(Stream.STEPS, chunk, 0)
+        state, mean = steps.take_steps(
+            self._net, whole[0], state, pool, self._groups, *whole[1:], optimizer, self.batch
+        )
+        return state, self.graph.allowed(self.frame.outward(mean))
+
+
+def _power_of_two(most: float) -> int:
+    return 1 << max(0, int(most).bit_length() - 1)
