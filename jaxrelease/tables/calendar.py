@@ -1,0 +1,124 @@
+"""The shop calendar: dates to working time and back."""
+
+import datetime
+import itertools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..model.errors import InputError
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_EPOCH = datetime.date(1, 1, 1)
+
+
+def parse_workweek(text: str) -> list[bool]:
+    """Monday to Sunday, from ranges and lists such as "mon-fri" or "sun-wed,fri"."""
+    works = [False] * 7
+    for part in text.casefold().replace("–", "-").split(","):
+        words = [word.strip() for word in part.split("-")]
+        ends = [d for w in words for d, day in enumerate(_DAYS) if len(w) > 1 and day.startswith(w)]
+        if len(ends) != len(words) or len(ends) > 2:
+            raise InputError(f'--workweek: write days like mon-fri or mon,wed,fri, not "{text}".')
+        for step in range((ends[-1] - ends[0]) % 7 + 1):
+            works[(ends[0] + step) % 7] = True
+    return works
+
+
+def parse_hours(text: str) -> list[tuple[int, int]]:
+    """Shifts in seconds from midnight, from "08:00-16:00" or "08:00-12:00,13:00-17:00"."""
+    shifts = []
+    for part in text.split(","):
+        clock = r"\s*(\d\d?)(?::([0-5]\d))?\s*"
+        found = re.fullmatch(f"{clock}[-–]{clock}", part)
+        numbers = [int(number or 0) for number in found.groups()] if found else [0] * 4
+        shifts.append((numbers[0] * 3600 + numbers[1] * 60, numbers[2] * 3600 + numbers[3] * 60))
+    shifts.sort()
+    edges = [0, *itertools.chain(*shifts), 86400]
+    if edges != sorted(edges) or any(start == end for start, end in shifts):
+        raise InputError(
+            f'--hours: write shifts like 08:00-16:00 or 08:00-12:00,13:00-17:00, not "{text}". '
+            "Split a night shift at midnight: 00:00-06:00,22:00-24:00."
+        )
+    return shifts
+
+
+class Calendar:
+    """Working time, in `unit`s since the start of `origin`. A day is one working day."""
+
+    def __init__(
+        self,
+        unit: str,
+        workweek: str | None,
+        hours: str | None,
+        holidays: Sequence[datetime.date],
+        holidays_name: str | None,
+        origin: datetime.date,
+    ) -> None:
+        self._week = [True] * 7 if workweek is None else parse_workweek(workweek)
+        self._shifts = [(0, 86400)] if hours is None else parse_hours(hours)
+        self._days = np.busdaycalendar(self._week, np.array(holidays, "datetime64[D]"))
+        self._day = sum(end - start for start, end in self._shifts)
+        self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": self._day}
+        self._seconds["week"] = self._day * sum(self._week)
+        self._unit, self._holidays_name = self._seconds[unit], holidays_name
+        self._zero = self._days_before(origin)
+        self._first = np.busday_offset(origin, 0, "forward", busdaycal=self._days)
+        self.tick = 60 / self._unit
+
+    def convert(self, amount: float, unit: str) -> float:
+        return (
+            amount
+            if self._seconds[unit] == self._unit
+            else amount * self._seconds[unit] / self._unit
+        )
+
+    def _days_before(self, day: datetime.date) -> int:
+        return int(np.busday_count(_EPOCH, day, busdaycal=self._days))
+
+    def time(self, date: datetime.datetime) -> float:
+        seconds = float((self._days_before(date.date()) - self._zero) * self._day)
+        if np.is_busday(date.date(), busdaycal=self._days):
+            clock = date.hour * 3600 + date.minute * 60 + date.second + date.microsecond / 1e6
+            seconds += sum(min(max(clock - start, 0), end - start) for start, end in self._shifts)
+        return seconds / self._unit
+
+    def date(self, time: float, end: bool = False) -> datetime.datetime:
+        """To the nearest minute."""
+        try:
+            days, left = divmod(round(time / self.tick) * 60 - end, self._day)
+            day: Any = np.busday_offset(self._first, days, busdaycal=self._days).item()
+            for start, stop in self._shifts:
+                if left < stop - start:
+                    break
+                left -= stop - start
+            midnight = datetime.datetime.combine(day, datetime.time())
+            return midnight + datetime.timedelta(seconds=start + left + end)
+        except (OverflowError, TypeError, ValueError):
+            raise InputError(
+                "the plan runs off the calendar. Check the durations' units."
+            ) from None
+
+    def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
+        first, last = self.date(start).date(), self.date(end).date()
+        days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+        shifts = [
+            tuple(day + datetime.timedelta(seconds=edge) for edge in shift)
+            for day in days[np.is_busday(days, busdaycal=self._days)].astype("M8[s]").tolist()
+            for shift in self._shifts
+        ]
+        return [(a[1], b[0]) for a, b in itertools.pairwise(shifts) if a[1] < b[0]]
+
+    def describe(self) -> str:
+        names = [day[:3].title() for day, works in zip(_DAYS, self._week, strict=True) if works]
+        days = "every day" if all(self._week) else ", ".join(names)
+        if 2 < len(names) < 7 and all(self._week[: len(names)]):
+            days = f"{names[0]}–{names[-1]}"
+        hours = ", ".join(
+            "–".join(f"{edge // 3600:02}:{edge // 60 % 60:02}" for edge in shift)
+            for shift in self._shifts
+        )
+        holidays = f"holidays from {self._holidays_name}" if self._holidays_name else "no holidays"
+        return f"{days}, {'around the clock' if self._day == 86400 else hours}, {holidays}"

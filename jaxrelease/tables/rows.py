@@ -1,0 +1,137 @@
+"""One row's cells to a job's fields."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..model import durations
+from ..model.validation import TIMES
+from .calendar import Calendar
+from .dates import Dates, moment
+from .numbers import Duration, Numbers, split_list
+from .sheet import POINT_ZERO, Broken, CellError, as_name, as_text, unguarded, were_whole_numbers
+from .units import parse_unit
+
+NAMES = ("job", "parent", "after", "resource", "risk_group")
+_DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
+
+
+class Names:
+    """Reads names, undoing what exports do to those that look like numbers or formulas."""
+
+    def __init__(self, rows: Sequence[Mapping[str, Any]], from_text: bool) -> None:
+        self._from_text = from_text
+        self._spoiled = {
+            column: from_text and were_whole_numbers([row[column] for row in rows if column in row])
+            for column in ("job", "resource", "risk_group")
+        }
+        self.jobs = {self.name("job", row["job"]) for row in rows if "job" in row}
+
+    def name(self, column: str, cell: Any) -> str:
+        name = as_name(cell)
+        if self._spoiled.get(column) and (whole := POINT_ZERO.fullmatch(name)):
+            return whole[1]
+        return unguarded(name) if self._from_text else name
+
+    def _known(self, name: str) -> str:
+        whole = POINT_ZERO.fullmatch(name)
+        return whole[1] if name not in self.jobs and whole and whole[1] in self.jobs else name
+
+    def reference(self, cell: Any) -> str:
+        return self._known(self.name("parent", cell))
+
+    def references(self, cell: Any) -> list[str]:
+        if isinstance(cell, list):
+            return [self._known(as_name(item)) for item in cell]
+        if (whole := self.reference(cell)) in self.jobs:
+            return [whole]
+        names = []
+        for part in filter(None, (self._known(part.strip()) for part in whole.split(";"))):
+            pieces = [self._known(piece.strip()) for piece in part.split(",")]
+            names += pieces if part not in self.jobs and self.jobs.issuperset(pieces) else [part]
+        return names
+
+
+class RowReader:
+    """`dates` is None where times are plain numbers. `unit` is the one the user named, if any."""
+
+    def __init__(
+        self,
+        names: Names,
+        numbers: Numbers,
+        dates: Dates | None,
+        calendar: Calendar,
+        unit: str | None,
+        column_units: Mapping[str, str],
+    ) -> None:
+        self._names, self._numbers, self._dates, self._calendar = names, numbers, dates, calendar
+        self._unit, self._column_units = unit, column_units
+
+    def read(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], dict[str, str]]:
+        """By column: the values to plan with, the cells to write back, and what went wrong."""
+        values: dict[str, Any] = {}
+        cells, faults = {}, {}
+        for column in sorted(row, key=lambda column: column != "unit"):
+            try:
+                values[column], cells[column] = self._cell(column, row[column], values.get("unit"))
+            except CellError as error:
+                faults[column] = str(error)
+        values.pop("unit", None)
+        return values, cells, faults
+
+    def time(self, cell: Any, end_of_day: bool = False) -> tuple[float, Any]:
+        if self._dates is None:
+            return (self._numbers.number(cell),) * 2
+        date = self._dates.date(cell)
+        return self._calendar.time(moment(date, end_of_day)), date
+
+    def _cell(self, column: str, cell: Any, unit: str | None) -> tuple[Any, Any]:
+        if isinstance(cell, Broken):
+            raise CellError("this cell holds an error, or a formula that was never calculated.")
+        if column in TIMES:
+            return self.time(cell, end_of_day=column == "due")
+        if column == "after":
+            return (names := self._names.references(cell)), ";".join(names)
+        if column == "weights":
+            weights = [self._numbers.share(item) for item in split_list(cell)]
+            return weights, " ".join(map(as_text, weights))
+        if column == "values":
+            items = [self._duration(column, item, unit) for item in split_list(cell)]
+            if len({isinstance(written, str) for _, written in items}) > 1:
+                raise CellError("give a unit with every value or with none.")
+            texts = (as_text(written).replace(" ", "") for _, written in items)
+            return [value for value, _ in items], " ".join(texts)
+        if column in durations.COLUMNS:
+            return self._duration(column, cell, unit)
+        return (self._simple(column, cell),) * 2
+
+    def _simple(self, column: str, cell: Any) -> Any:
+        if column == "parent":
+            return self._names.reference(cell)
+        if column in NAMES:
+            return self._names.name(column, cell)
+        if column == "unit":
+            return parse_unit(cell)
+        if column == "distribution":
+            kind = as_text(cell).casefold().replace("-", "").replace(" ", "")
+            return _DISTRIBUTIONS.get(kind, kind)
+        if column in ("service_level", "correlation"):
+            return self._numbers.share(cell)
+        return self._numbers.money(cell) if column.endswith("cost") else self._numbers.number(cell)
+
+    def _duration(self, column: str, cell: Any, row_unit: str | None) -> tuple[float, Any]:
+        unit = row_unit or self._column_units.get(column)
+        if isinstance(cell, datetime.date):
+            raise CellError(
+                f'"{as_text(cell)}" is a date, not a duration. Check the cell\'s format.'
+            )
+        parts: Duration = self._numbers.duration(cell, unit or self._unit)
+        # The output's titles carry no units, so a unit from the title moves into the cell.
+        parts = [(amount, own or (None if row_unit else unit)) for amount, own in parts]
+        value = sum(
+            self._calendar.convert(amount, named) if (named := own or unit) else amount
+            for amount, own in parts
+        )
+        if parts[0][1] is None:
+            return value, parts[0][0]
+        return value, " ".join(f"{as_text(a)} {own}{'s' * (a != 1)}" for a, own in parts)
