@@ -1,0 +1,62 @@
+"""When to release each job in a make-to-order factory with uncertain durations.
+
+The names here are the whole public interface. They load on first use, so that importing the
+package does not import JAX.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .examples import example
+    from .model.errors import InputError, PlanningWarning
+    from .model.job import Job
+    from .model.problem import Problem
+    from .planning.api import evaluate, meet_service_levels, optimize
+    from .planning.baselines import backward_schedule, twkcp
+    from .planning.plan import Checkpoint, Comparison, Cost, Plan, Shortfall
+    from .planning.robbins_monro import robbins_monro
+    from .report.charts import plot_convergence, plot_cost, plot_delivery, plot_risk, plot_savings
+    from .report.gantt import plot_schedule
+    from .report.page import write_report
+    from .simulation.definition import sample_cost
+    from .simulation.expected import expected_cost
+    from .simulation.perturbation import perturbation_gradient
+    from .simulation.sampling import sample_durations
+    from .tables.reading import read
+    from .tables.writing import to_records, write
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "examples": "example",
+    "model.errors": "InputError PlanningWarning",
+    "model.job": "Job",
+    "model.problem": "Problem",
+    "planning.api": "evaluate meet_service_levels optimize",
+    "planning.baselines": "backward_schedule twkcp",
+    "planning.plan": "Checkpoint Comparison Cost Plan Shortfall",
+    "planning.robbins_monro": "robbins_monro",
+    "report.charts": "plot_convergence plot_cost plot_delivery plot_risk plot_savings",
+    "report.gantt": "plot_schedule",
+    "report.page": "write_report",
+    "simulation.definition": "sample_cost",
+    "simulation.expected": "expected_cost",
+    "simulation.perturbation": "perturbation_gradient",
+    "simulation.sampling": "sample_durations",
+    "tables.reading": "read",
+    "tables.writing": "to_records write",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+__all__ = sorted(_HOME_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f".{_HOME_OF[name]}", __name__), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""A plan as people read it: terminal summary, JSON, charts and the HTML page."""

@@ -1,0 +1,184 @@
+"""Charts of delivery, risk, cost and convergence. Each returns a Plotly figure."""
+
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from ..planning.plan import Plan
+from . import facts, style
+from .style import literal, row_axis, styled
+
+_LINES = (
+    (style.BLUE, "solid"),
+    (style.RED, "dash"),
+    (style.GREEN, "dot"),
+    (style.PINK, "dashdot"),
+    (style.INK, "longdash"),
+)
+MOST_CURVES = 500
+_RANKED = 15
+
+
+def plot_delivery(plan: Plan) -> go.Figure:
+    """Each product's chance of being finished by any date, the riskiest five first."""
+    graph, names = plan._graph, plan.problem.names
+    ranked = facts.products_by_risk(plan)[:MOST_CURVES]
+    curve_of = dict(zip(np.flatnonzero(graph.is_product), plan._curves, strict=True))
+    traces, page_of, labels = [], [], []
+    for first in range(0, len(ranked), len(_LINES)):
+        page = ranked[first : first + len(_LINES)]
+        for job, (colour, dash) in zip(page, _LINES, strict=False):
+            curve = {"x": style.times(plan, curve_of[job], end=True), "y0": 0.01, "dy": 0.01}
+            curve |= {"name": literal(names[job], 32), "meta": literal(names[job]), "mode": "lines"}
+            hover = "%{meta}<br>%{y:.0%} by %{x}<extra></extra>"
+            traces.append(
+                {**curve, "line": {"color": colour, "dash": dash}, "hovertemplate": hover}
+            )
+        traces.append(
+            {
+                "x": style.times(plan, graph.due[page], end=True),
+                "y": [plan.achieved_service_level[names[job]] for job in page],
+                "text": [literal(names[job]) for job in page],
+                "name": "Due date",
+                "mode": "markers",
+                "marker": {"symbol": "diamond", "size": 11, "color": style.INK},
+                "hovertemplate": "%{text}<br>due %{x}<br>%{y:.0%} on time<extra></extra>",
+            }
+        )
+        page_of += [first] * (len(page) + 1)
+        labels.append((first, ", ".join(literal(names[job], 16) for job in page)))
+    buttons = [
+        {"label": label, "method": "restyle", "args": [{"visible": [p == first for p in page_of]}]}
+        for first, label in labels
+    ]
+    figure = go.Figure(
+        [go.Scatter(t, visible=p == 0) for t, p in zip(traces, page_of, strict=True)]
+    )
+    chance = {"title": "Chance of being finished", "tickformat": ".0%", "range": [-0.04, 1.04]}
+    return styled(
+        figure, 360, xaxis=style.time_axis(plan), yaxis=chance, updatemenus=style.menu(buttons)
+    )
+
+
+def _bars(labels: list[str], values: Any, texts: list[str], colour: str) -> go.Bar:
+    return go.Bar(
+        x=list(values),
+        y=list(range(len(labels))),
+        orientation="h",
+        marker_color=colour,
+        text=texts,
+        textposition="outside",
+        cliponaxis=False,
+        customdata=[literal(label) for label in labels],
+        hovertemplate="%{customdata}: %{text}<extra></extra>",
+        showlegend=False,
+    )
+
+
+def _room(values: Any) -> list[float]:
+    """An axis range with space for the labels beyond the bars."""
+    low, high = min(0, *values, 0), max(0, *values, 0)
+    margin = 0.2 * (high - low) or 1
+    return [low - margin * (low < 0), high + margin]
+
+
+def _height(rows: int) -> int:
+    return 100 + 24 * rows
+
+
+def plot_risk(plan: Plan) -> go.Figure:
+    """The components most often on their product's critical chain, with their safety times."""
+    jobs = [
+        job for job in plan.problem.jobs if job.parent is not None and job.actual_finish is None
+    ]
+    names = [job.name for job in jobs or plan.problem.jobs]
+    names = sorted(names, key=lambda name: -plan.criticality[name])[:_RANKED]
+    chance = [plan.criticality[name] for name in names]
+    safety = [plan.safety_time[name] for name in names]
+    figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.06)
+    figure.add_trace(_bars(names, chance, [facts.percent(c) for c in chance], style.RED), 1, 1)
+    texts = [f"{round(time, plan._places) + 0:,.{plan._places}f}" for time in safety]
+    figure.add_trace(_bars(names, safety, texts, style.BLUE), 1, 2)
+    return styled(
+        figure,
+        _height(len(names)),
+        yaxis=row_axis(names),
+        yaxis2={"showgrid": False},
+        xaxis={"title": "Criticality", "tickformat": ".0%", "range": [0, 1.15], "dtick": 0.25},
+        xaxis2={"title": f"Safety time ({facts.units(plan)})", "range": _room(safety)},
+        margin_t=10,
+    )
+
+
+def plot_savings(plan: Plan, by: str = "job") -> go.Figure:
+    """What one unit less of mean duration would save, by "job" or on all of a "resource"."""
+    if by not in ("job", "resource"):
+        raise ValueError(f'by must be "job" or "resource", not {by!r}')
+    totals: dict[str, float] = {}
+    for job in plan.problem.jobs:
+        if (key := job.name if by == "job" else job.resource) and job.actual_finish is None:
+            totals[key] = totals.get(key, 0) + plan.saving_per_unit[job.name]
+    names = sorted(totals, key=lambda name: -totals[name])[:_RANKED]
+    values = [round(totals[name], 9) for name in names]
+    bars = _bars(names, values, [facts.amount(value, 3) for value in values], style.GREEN)
+    what = "the job" if by == "job" else "each of its jobs"
+    axis = {"title": f"Saved per {facts.units(plan)[:-1]} off {what}", "range": _room(values)}
+    return styled(
+        go.Figure(bars), _height(len(names)), xaxis=axis, yaxis=row_axis(names), margin_t=10
+    )
+
+
+def plot_cost(plan: Plan) -> go.Figure:
+    """Holding, earliness and tardiness beside the baselines, with two standard errors."""
+    labels, costs = ["This plan"], [plan.cost]
+    for name, other in plan.comparisons.items():
+        labels.append(facts.RIVALS[name] + (f", k={other.k:g}" if other.k else ""))
+        costs.append(other.cost)
+    rows, figure = list(range(len(costs))), go.Figure()
+    looks = (
+        ("holding", style.SKY, ""),
+        ("earliness", style.ORANGE, "."),
+        ("tardiness", style.RED, "/"),
+    )
+    for part, colour, pattern in looks:
+        figure.add_bar(
+            x=[getattr(cost, part) for cost in costs],
+            y=rows,
+            name=part.title(),
+            orientation="h",
+            marker={"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay"}},
+            hovertemplate="%{x:,.4r}",
+        )
+    ends = [cost.total + 2 * cost.standard_error for cost in costs]
+    figure.add_scatter(
+        x=[cost.total for cost in costs],
+        y=rows,
+        error_x={"array": [2 * cost.standard_error for cost in costs], "width": 6},
+        mode="markers",
+        marker={"color": style.INK, "size": 5},
+        name="Total, ± 2 standard errors",
+        hovertemplate="%{x:,.5r}<extra></extra>",
+    )
+    totals = [f"  {facts.amount(cost.total)}" for cost in costs]
+    text = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip"}
+    figure.add_scatter(x=ends, y=rows, text=totals, showlegend=False, **text)
+    axis = {"title": "Expected cost", "range": _room(ends)}
+    return styled(figure, 100 + 46 * len(rows), barmode="stack", xaxis=axis, yaxis=row_axis(labels))
+
+
+def plot_convergence(plan: Plan) -> go.Figure:
+    """The cost on the optimiser's own check paths, step by step. Empty if it did not run."""
+    steps, costs = [point.steps for point in plan.history], [point.cost for point in plan.history]
+    figure = go.Figure(go.Scatter(x=steps, y=costs, mode="lines+markers", line_color=style.BLUE))
+    figure.update_traces(marker_size=5, hovertemplate="%{y:,.5r} after %{x} steps<extra></extra>")
+    wide = bool(costs) and 0 < 5 * min(costs) < max(costs)
+    axis = {"title": "Cost on the check paths", "type": "log" if wide else "linear"}
+    return styled(
+        figure,
+        280,
+        xaxis_title="Steps",
+        yaxis=axis | {"dtick": "D2" if wide else None},
+        margin_t=10,
+    )

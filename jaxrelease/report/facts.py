@@ -1,0 +1,166 @@
+"""What the terminal, the JSON and the page all say about a plan."""
+
+import dataclasses
+import datetime
+import math
+from typing import Any
+
+import numpy as np
+
+from ..planning.plan import RESULTS, Comparison, Plan
+
+RIVALS = {
+    "twkcp": "Fixed buffers (TWKCP)",
+    "backward": "Backward schedule",
+    "starting_sequence": "Starting sequence",
+    "no_service_levels": "Without service levels",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def amount(value: float, digits: int = 4) -> str:
+    """About so many digits, without an exponent."""
+    return (
+        f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value) or 1)))}f}"
+        if value
+        else "0"
+    )
+
+
+def with_error(value: float, error: float) -> str:
+    """A mean to the precision that its standard error supports."""
+    if not error:
+        return amount(value)
+    places = max(0, 1 - math.floor(math.log10(max(error, 1e-6 * abs(value)))))
+    return f"{value:,.{places}f} ± {error:,.{places}f}"
+
+
+def percent(share: float) -> str:
+    """Never rounded up to certainty, or down to impossibility."""
+    if 0.995 <= share < 1 or 0 < share < 0.005:
+        return ">99%" if share > 0.5 else "<1%"
+    return f"{share:.0%}"
+
+
+def day(plan: Plan, time: float) -> str:
+    """A finish to the day: midnight belongs to the day that it ends."""
+    if plan.problem._clock is None:
+        return plan._when(time)
+    return f"{plan.date(time, end=True) - datetime.timedelta(seconds=1):%Y-%m-%d}"
+
+
+def units(plan: Plan) -> str:
+    return f"{plan.problem._unit or 'time unit'}s"
+
+
+def title(plan: Plan) -> str:
+    problem = plan.problem
+    sizes = [count(len(problem), "job"), count(int(plan._graph.is_product.sum()), "product")]
+    sizes += [count(len(problem._resources), "resource")] * bool(problem._resources)
+    return f"{problem._label or 'Plan'}: {', '.join(sizes)}"
+
+
+def products_by_risk(plan: Plan) -> list[int]:
+    """The least likely to be on time first, and those already delivered last."""
+    jobs, chance = plan.problem.jobs, np.asarray(plan.achieved_service_level)
+    products = np.flatnonzero(plan._graph.is_product).tolist()
+    return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i]))
+
+
+def moved_most(plan: Plan) -> list[tuple[str, float, float]]:
+    """Name, earlier release and change, for the releases that differ from the table's."""
+    moves = [
+        (job.name, job.release, plan.release[job.name] - job.release)
+        for job in plan.problem.jobs
+        if job.release is not None and not job.started
+    ]
+    visible = 0.5 * 10.0**-plan._places
+    return sorted((move for move in moves if abs(move[2]) >= visible), key=lambda m: -abs(m[2]))
+
+
+def _saving(other: Comparison) -> str:
+    share = f" ({abs(other.saving) / other.cost.total:.0%})" if other.cost.total else ""
+    return f"{with_error(abs(other.saving), other.standard_error)}{share}"
+
+
+def savings(plan: Plan) -> list[str]:
+    """The plan against its rivals, a sentence each."""
+    rivals, lines = plan.comparisons, []
+    for key, name in (
+        ("twkcp", "fixed buffers (TWKCP, "),
+        ("backward", "a backward schedule ("),
+    ):
+        verb = "Saves {} over" if rivals[key].saving >= 0 else "Costs {} more than"
+        lines.append(f"{verb.format(_saving(rivals[key]))} {name}best k = {rivals[key].k:g}).")
+    if start := rivals.get("starting_sequence"):
+        timing = rivals["backward"].saving - start.saving
+        lines.append(
+            f"Of the latter, sequencing saves {amount(start.saving)} and timing {amount(timing)}."
+        )
+    if free := rivals.get("no_service_levels"):
+        extra = _saving(free) if free.saving < 0 else "nothing"
+        lines.append(f"The service levels cost {extra} over the unconstrained plan.")
+    return lines
+
+
+def calendar(plan: Plan) -> str | None:
+    clock = plan.problem._clock
+    if clock is None:
+        return None
+    return f"Calendar: {clock.describe()}. Time is in working {units(plan)}."
+
+
+def method(plan: Plan) -> str:
+    scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
+    if plan.converged is None:
+        return scored
+    if not plan.history:
+        return f"All durations are known, so the releases are exact. {scored}"
+    state = "Converged in" if plan.converged else "NOT converged after"
+    return f"{state} {plan.history[-1].steps:,} steps. {scored}"
+
+
+def as_json(plan: Plan) -> dict[str, Any]:
+    problem = plan.problem
+
+    def plain(cell: Any) -> Any:
+        return cell.isoformat() if isinstance(cell, datetime.datetime) else cell
+
+    def time(value: float | None, end: bool = False) -> Any:
+        return (
+            value if value is None or problem._clock is None else plain(plan.date(value, end=end))
+        )
+
+    columns = {name: plan._column(name) for name in ("release", *RESULTS)}
+    jobs = [
+        {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
+        | {name: plain(cells[i]) for name, cells in columns.items()}
+        for i, job in enumerate(problem.jobs)
+    ]
+    return {
+        "cost": dataclasses.asdict(plan.cost),
+        "comparisons": {name: dataclasses.asdict(c) for name, c in plan.comparisons.items()},
+        "converged": plan.converged,
+        "paths": plan.paths,
+        "seed": plan.seed,
+        "unit": problem._unit,
+        "calendar": problem._clock and problem._clock.describe(),
+        "notes": plan.notes,
+        "warnings": plan.warnings,
+        "shortfalls": [
+            dataclasses.asdict(short) | {"due_needed": time(short.due_needed, end=True)}
+            for short in plan.shortfalls
+        ],
+        "moved": [{"job": n, "was": time(was), "change": by} for n, was, by in moved_most(plan)],
+        "products": [
+            {"job": job["job"], "due": time(problem.jobs[i].due, end=True)}
+            | {"on_time": job["achieved_service_level"]}
+            | {f"promise_{p}": job[f"finish_p{p}"] for p in (50, 80, 95)}
+            for i, job in enumerate(jobs)
+            if plan._graph.is_product[i]
+        ],
+        "jobs": jobs,
+    }

@@ -1,0 +1,101 @@
+"""The HTML report: one file that needs no network."""
+
+import os
+from importlib import resources
+from typing import Any
+
+import jinja2
+import numpy as np
+import plotly.offline
+
+from ..atomic import replacing
+from ..planning.plan import Plan
+from . import charts, facts
+from .gantt import plot_schedule
+
+
+def write_report(plan: Plan, path: str | os.PathLike[str]) -> None:
+    """Write a self-contained page on delivery, the schedule, risk, cost and assumptions."""
+    with replacing(path) as scratch:
+        scratch.write_text(_render(plan), encoding="utf-8", errors="replace")
+
+
+def _render(plan: Plan) -> str:
+    figures = {
+        "delivery": charts.plot_delivery(plan),
+        "by-product": plot_schedule(plan, "product"),
+        "risk": charts.plot_risk(plan),
+        "savings-job": charts.plot_savings(plan, "job"),
+        "cost": charts.plot_cost(plan),
+    }
+    if plan.problem._resources:
+        figures["by-resource"] = plot_schedule(plan, "resource")
+        figures["savings-resource"] = charts.plot_savings(plan, "resource")
+    if plan.history:
+        figures["convergence"] = charts.plot_convergence(plan)
+    files = resources.files(__package__) / "assets"
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _plain}
+    products = facts.products_by_risk(plan)
+    return environment.from_string((files / "page.html").read_text("utf-8")).render(
+        plan=plan,
+        facts=facts,
+        dated=plan.problem._clock is not None,
+        products=len(products),
+        on_time=np.asarray(plan.achieved_service_level)[products].mean(),
+        most_curves=charts.MOST_CURVES,
+        figures={name: figure.to_plotly_json() for name, figure in figures.items()},
+        tables={"products": _products(plan, products), "jobs": _jobs(plan)},
+        plotly=plotly.offline.get_plotlyjs(),
+        style=(files / "page.css").read_text("utf-8"),
+        script=(files / "page.js").read_text("utf-8"),
+    )
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def _column(head: str, kind: str, cells: Any, places: int = 0) -> dict[str, Any]:
+    if kind != "text":
+        cells = np.round(np.asarray(cells), places + 4 * (kind == "share")).tolist()
+    return {"head": head, "kind": kind, "cells": cells, "places": places}
+
+
+def _times(plan: Plan, head: str, values: Any, end: bool = True) -> dict[str, Any]:
+    if plan.problem._clock is None:
+        return _column(head, "number", values, plan._places)
+    return _column(
+        head, "text", [plan._when(time, end)[4:] for time in np.asarray(values).tolist()]
+    )
+
+
+def _products(plan: Plan, products: list[int]) -> dict[str, Any]:
+    columns = [
+        _column("Product", "text", [plan.problem.names[job] for job in products]),
+        _times(plan, "Due", plan._graph.due[products]),
+        _column("On time", "share", np.asarray(plan.achieved_service_level)[products]),
+    ]
+    for chance in (50, 80, 95):
+        promises = np.asarray(getattr(plan, f"finish_p{chance}"))[products]
+        columns.append(_times(plan, f"Promise at {chance}%", promises))
+    return {"columns": columns, "sort": 2, "page": 10}
+
+
+def _jobs(plan: Plan) -> dict[str, Any]:
+    problem = plan.problem
+    savings = np.asarray(plan.saving_per_unit)
+    places = len(facts.amount(np.abs(savings).max()).partition(".")[2])
+    columns = [
+        _column("Job", "text", problem.names),
+        _times(plan, "Release", plan.release, end=False),
+        _column("Product", "text", [problem.names[job] for job in plan._graph.product]),
+        _times(plan, "Expected finish", plan.expected_finish),
+        _column("Service level", "share", plan.achieved_service_level),
+        _column("Criticality", "share", plan.criticality),
+        _column("Safety time", "number", plan.safety_time, plan._places),
+        _column(f"Saving per {facts.units(plan)[:-1]}", "number", savings, places),
+    ]
+    if problem._resources:
+        columns.insert(2, _column("Resource", "text", [job.resource or "" for job in problem.jobs]))
+    return {"columns": columns, "sort": 1, "page": 20}

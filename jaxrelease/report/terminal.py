@@ -1,0 +1,118 @@
+"""The summary on the terminal: one screen, whatever the size of the plan."""
+
+import contextlib
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from ..planning.plan import Plan
+from . import facts
+
+
+def printable(text: str) -> str:
+    """Users' text without the control codes that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+
+
+def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
+    table = Table(box=None, pad_edge=False, header_style="bold")
+    for at, head in enumerate(heads):
+        side = "left" if at < left else "right"
+        table.add_column(
+            head,
+            justify=side,
+            no_wrap=True,
+            max_width=(32 if left > 1 or len(heads) < 3 else 22) if at < left else None,
+        )  # type: ignore[arg-type]
+    for row in rows:
+        table.add_row(*(Text(printable(cell).replace("\n", " ")) for cell in row))
+    return table
+
+
+def _of(noun: str, shown: int, total: int) -> str:
+    return noun if shown >= total else f"{noun} ({shown} of {total:,})"
+
+
+def _products(plan: Plan, most: int) -> Table:
+    ranked, rows = facts.products_by_risk(plan), []
+    for job in (plan.problem.jobs[i] for i in ranked[:most]):
+        promises = (plan.finish_p50, plan.finish_p80, plan.finish_p95)
+        chance = facts.percent(plan.achieved_service_level[job.name])
+        due = facts.day(plan, job.due or 0)
+        rows.append([job.name, due, chance, *(facts.day(plan, p[job.name]) for p in promises)])
+    head = "Product" if len(ranked) <= most else _of("Riskiest", most, len(ranked))
+    return _table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
+
+
+def _releases(plan: Plan, most: int) -> Table:
+    waiting = [job for job in plan.problem.jobs if not job.started]
+    waiting.sort(key=lambda job: plan.release[job.name])
+    shared = bool(plan.problem._resources)
+    rows = [
+        [job.name, *[job.resource or ""] * shared, plan._when(plan.release[job.name])]
+        for job in waiting[:most]
+    ]
+    head = _of("Next jobs", most, len(waiting))
+    return _table([head, *["Resource"] * shared, "Release"], rows, 1 + shared)
+
+
+def _moves(plan: Plan, moves: list[tuple[str, float, float]], most: int) -> Table:
+    rows = [
+        [name, plan._when(was), plan._when(was + by), f"{by:+,.{plan._places}f}"]
+        for name, was, by in moves[:most]
+    ]
+    return _table(
+        [_of("Moved most", most, len(moves)), "Was", "Now", facts.units(plan).title()], rows
+    )
+
+
+def print_summary(plan: Plan, written: Sequence[str]) -> None:
+    console, cost = Console(highlight=False, markup=False, emoji=False), plan.cost
+    parts = ", ".join(
+        f"{part} {facts.amount(getattr(cost, part), 3)}"
+        for part in ("holding", "earliness", "tardiness")
+    )
+    console.print(printable(facts.title(plan)), style="bold")
+    total = facts.with_error(cost.total, cost.standard_error)
+    console.print(Text.assemble("Expected cost ", (total, "bold"), f": {parts}"))
+    console.print("\n".join(facts.savings(plan)))
+    if plan.shortfalls:
+        console.print(
+            f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", style="bold red"
+        )
+    elif plan._levels.any():
+        console.print(
+            f"All service levels are met ({facts.count(int((plan._levels > 0).sum()), 'job')})."
+        )
+
+    moves, small = facts.moved_most(plan), len(plan.problem) <= 12
+    tables = [_products(plan, 4)]
+    if not plan._graph.started.all():
+        tables.append(_releases(plan, 3 if moves else 12 if small else 5))
+    if moves:
+        tables.append(_moves(plan, moves, 3))
+    for table in tables:
+        console.print()
+        console.print(table)
+    console.print()
+    for line in filter(None, (facts.calendar(plan), *plan.notes, facts.method(plan))):
+        console.print(printable(line), style="dim")
+    ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
+    console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
+
+
+@contextlib.contextmanager
+def progress_bar(wanted: bool) -> Iterator[Callable[[str, float], None]]:
+    """A bar on standard error, if that is a terminal. It leaves no trace."""
+    console = Console(stderr=True)
+    columns = TextColumn("{task.description:<28}"), BarColumn(), TimeElapsedColumn()
+    hidden = not (wanted and console.is_terminal)
+    with Progress(
+        *columns, console=console, transient=True, disable=hidden, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Preparing", total=1.0)
+        yield lambda stage, done: bar.update(task, description=stage, completed=min(done, 0.999))
