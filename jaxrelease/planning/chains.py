@@ -10,7 +10,7 @@ from .annealing import Shop, anneal
 from .scales import natural_frame
 
 #: The first and last temperatures, as shares of the median cost of a bad move.
-HOT, COLD = 1.0, 0.005
+HOT, COLD = 0.7, 0.004
 
 
 class Chain:
@@ -23,8 +23,8 @@ class Chain:
         self._shop = _shop(graph, free, durations)
         self._order = np.array(graph.order, np.int32)
         self._ends = self._shop.due.copy()
-        self._run(0, 0.0)
-        self._lowest, self._best = self._run(0, 0.0), self._order
+        self.lowest = self._run(0, 0.0)
+        self._best = self._order
         rises = np.zeros(2000)
         self._run(len(rises), 0.0, rises)
         rises = rises[rises > 1e-9]
@@ -44,8 +44,8 @@ class Chain:
         stride = max(1000, 4 * len(self._order))
         for done in range(0, moves, stride):
             cost = self._run(min(stride, moves - done), heat)
-            if cost < self._lowest - 1e-6:
-                self._lowest, self._best = cost, self._order
+            if cost < self.lowest - 1e-6:
+                self.lowest, self._best = cost, self._order
 
     def result(self) -> Graph:
         """The graph with the best queues met."""

@@ -70,7 +70,7 @@ class _Run:
 
     def result(self, converged: bool) -> Timing:
         # The last releases have seen the most paths: prefer them unless they are clearly worse.
-        last_is_good = self.history[-1].cost <= self.lowest * (1 + _GAIN)
+        last_is_good = self.history[-1].cost <= self.lowest * (1 + 10 * _GAIN)
         return Timing(self.release if last_is_good else self.best, converged, tuple(self.history))
 
 

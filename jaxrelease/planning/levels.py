@@ -59,7 +59,7 @@ class Calibration:
     ) -> None:
         self.graph, self._grid, self._tolerance = graph, grid, tolerance(graph)
         paths = (
-            int(np.clip(_SAMPLE // len(graph), 2048, 16_384 if rough else 1_000_000))
+            int(np.clip(_SAMPLE // len(graph), 2048, 16_384 if rough else 500_000))
             if graph.sd.any()
             else 1
         )
@@ -67,6 +67,7 @@ class Calibration:
         for number, batch in enumerate(source.batches(Stream.LEVELS, paths)):
             done = number * source.batch
             self._durations[:, done : done + batch[1]] = source.fetch(*batch)
+        self._costs: dict[bytes, float] = {}
         self._products = np.flatnonzero(graph.is_product)
         self._longest = np.array([duration.longest for duration in graph.durations])
 
@@ -154,6 +155,7 @@ class Calibration:
             shift = np.full_like(shift, shift.max()) if together else shift
             shift = np.ceil(shift / grid.tick) * grid.tick
             state = self._lift(grid.down(state.release - shift))
+        self._costs[state.release.tobytes()] = self._cost(state)
         return state.release
 
     def section_5_1(self, release: np.ndarray) -> np.ndarray:
@@ -171,4 +173,5 @@ class Calibration:
         return self.cheapest([self.enforce(start, together=True) for start in starts])
 
     def cheapest(self, plans: list[np.ndarray]) -> np.ndarray:
-        return min(plans, key=lambda release: self._cost(self._lift(release)))
+        """Of plans that `enforce` has returned."""
+        return min(plans, key=lambda release: self._costs[release.tobytes()])

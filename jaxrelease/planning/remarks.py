@@ -79,6 +79,14 @@ def _warnings(plan: Plan) -> Iterator[str]:
         )
     for short in plan.shortfalls[:_MOST_SHORTFALLS]:
         yield describe_shortfall(plan, short)
+    if (
+        any(s.due_needed is not None for s in plan.shortfalls)
+        and plan._levels[~graph.is_product].any()
+    ):
+        yield (
+            "Levels on components hold their assemblies back, which delays the products. "
+            "To ask for levels on products alone, use --product-service-level."
+        )
     if rest := [short.job for short in plan.shortfalls[_MOST_SHORTFALLS:]]:
         yield f"Service levels are not met for {listing(rest)} either."
     if early := [

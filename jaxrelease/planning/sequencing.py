@@ -21,6 +21,7 @@ _SMALL_PADDINGS = (0.0, 0.25, 0.5, 0.75, 1.0, 1.5)
 #: Up to this many jobs, single moves are also tried one by one in the stochastic model.
 _SMALL = 40
 _MOST_MOVES = 5_000_000
+_SHORTEST_CHAIN = 50_000
 _ROUND = 10_000
 
 
@@ -74,16 +75,23 @@ class _Search:
     def anneal(
         self, paddings: list[np.ndarray], moves: int, warmth: float, until: float, tick: Tick
     ) -> None:
-        """Run a chain for each padding of the durations, within a share of the time limit."""
+        """Spend `moves` on each padding of the durations, within a share of the time limit."""
         if (begun := self._watch.used()) >= until:
             return
         from .chains import Chain  # Numba takes a while to import.
 
-        graph, rounds = self.best.graph, max(40, moves // _ROUND)
+        # A chain settles the order of the products early, and more moves seldom undo it. So
+        # beyond the length that the problem needs, moves are better spent on fresh chains.
+        graph = self.best.graph
+        copies = max(1, moves // max(_SHORTEST_CHAIN, 6 * len(graph) ** 2))
+        rounds = max(40, moves // copies // _ROUND)
         longest = np.array([duration.longest for duration in graph.durations])
-        chains = [
-            Chain(graph, self._free, np.minimum(graph.mean + padding, longest), default_rng(seed))
-            for padding, seed in zip(paddings, self._seeds.spawn(len(paddings)), strict=True)
+        groups = [
+            [
+                Chain(graph, self._free, np.minimum(graph.mean + pad, longest), default_rng(seed))
+                for seed in self._seeds.spawn(copies)
+            ]
+            for pad in paddings
         ]
         with ThreadPoolExecutor() as threads:
             for number in range(rounds):
@@ -91,12 +99,15 @@ class _Search:
                 done = max(number / (rounds - 1), (self._watch.used() - begun) / (until - begun))
                 if done > 1:
                     break
-                step = moves // rounds, 1 - warmth * (1 - done)
+                step = moves // copies // rounds, 1 - warmth * (1 - done)
+                chains = itertools.chain(*groups)
                 for task in [threads.submit(chain.advance, *step) for chain in chains]:
                     task.result()
                 tick(done)
-        for found in filter(self._is_new, (chain.result() for chain in chains)):
-            self._try(found)
+        for group in groups:
+            finalists = sorted(group, key=lambda chain: chain.lowest)[:2]
+            for found in filter(self._is_new, (chain.result() for chain in finalists)):
+                self._try(found)
 
     def polish(self, most: int, tick: Tick) -> None:
         """Try single moves in the stochastic model, which knows what padding cannot."""

@@ -27,14 +27,16 @@ class Check(NamedTuple):
 class Trainer:
     """With `natural`, steps are taken in the problem's own units, and otherwise in the user's."""
 
-    def __init__(self, graph: Graph, seed: int, natural: bool = True) -> None:
+    def __init__(
+        self, graph: Graph, seed: int, natural: bool = True, paths_per_step: int | None = None
+    ) -> None:
         self.graph, self.seed = graph, seed
         frame = natural_frame(graph)
         self.spread = frame.time
         self.frame = frame if natural else Frame(frame.origin)
         # Small problems can afford more paths a step. Large ones average their noise over jobs.
-        paths = min(2048, _power_of_two(2**18 / len(graph)))
-        self.batch = max(kernel.TILE, _power_of_two(max(paths, 256) / jax.device_count()))
+        paths = paths_per_step or np.clip(_power_of_two(2**18 / len(graph)), 256, 2048)
+        self.batch = max(kernel.TILE, _power_of_two(paths / jax.device_count()))
         self._pool_size = max(
             2 * self.batch, min(16 * self.batch, _power_of_two(2**23 / len(graph)))
         )

@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import math
+import os
 from typing import Any
 
 import numpy as np
@@ -60,7 +61,7 @@ def title(plan: Plan) -> str:
     problem = plan.problem
     sizes = [count(len(problem), "job"), count(int(plan._graph.is_product.sum()), "product")]
     sizes += [count(len(problem._resources), "resource")] * bool(problem._resources)
-    return f"{problem._label or 'Plan'}: {', '.join(sizes)}"
+    return f"{os.path.basename(problem._label or 'Plan')}: {', '.join(sizes)}"
 
 
 def products_by_risk(plan: Plan) -> list[int]:

@@ -12,21 +12,22 @@ from . import facts, style
 from .style import literal
 
 Row = tuple[str, list[int]]
+Trace = dict[str, Any]
 
 #: Rows on one page of the chart, and their height in pixels.
 _PAGES = {"resource": (25, 32), "product": (50, 20)}
 _CRITICAL = 0.5
+#: What differs between a trace's pages. Drawing one page at a time keeps large plans quick.
+_PAGED = ("x", "y", "base", "text", "customdata", "name")
 
 
 def _by_resource(plan: Plan) -> list[Row]:
-    problem = plan.problem
-    # Shorter names first puts R2 before R10.
-    rows = sorted(
-        problem._resources.items(),
-        key=lambda row: (row[0].rstrip("0123456789"), len(row[0]), row[0]),
-    )
-    loose = [(f"({job.name})", [i]) for i, job in enumerate(problem.jobs) if job.resource is None]
-    return rows + loose
+    def natural(row: Row) -> tuple[str, int, str]:  # R2 before R10
+        return row[0].rstrip("0123456789"), len(row[0]), row[0]
+
+    jobs = enumerate(plan.problem.jobs)
+    loose = [(f"({job.name})", [i]) for i, job in jobs if job.resource is None]
+    return sorted(plan.problem._resources.items(), key=natural) + loose
 
 
 def _by_product(plan: Plan) -> list[Row]:
@@ -51,167 +52,161 @@ def plot_schedule(plan: Plan, by: str = "resource") -> go.Figure:
     if by not in _PAGES:
         raise ValueError(f'by must be "resource" or "product", not {by!r}')
     rows = _by_resource(plan) if by == "resource" else _by_product(plan)
-    graph, (most, pixels) = plan._graph, _PAGES[by]
-    row_of = np.empty(len(graph), int)
-    for number, (_, jobs) in enumerate(rows):
-        row_of[jobs] = number
-    first = np.minimum(np.asarray(plan.release), np.asarray(plan.expected_start))
-    last = np.maximum(np.asarray(plan.finish_p90), np.asarray(plan.expected_finish))
-    last = np.where(graph.is_product, np.maximum(last, graph.due), last)
-    first = np.where(graph.is_product, np.minimum(first, graph.due), first)
-    if plan.problem.now is not None:
-        first, last = np.minimum(first, plan.problem.now), np.maximum(last, plan.problem.now)
-
+    most, pixels = _PAGES[by]
     size = math.ceil(len(rows) / math.ceil(len(rows) / most))
-    buttons: list[dict[str, Any]] = []
-    for top in range(0, len(rows), size):
-        shown = (row_of >= top) & (row_of < top + size)
-        low, high = first[shown].min(), last[shown].max()
-        margin = 0.02 * (high - low) or 1
-        ranges = {
-            "xaxis.range": style.times(plan, [low - margin, high + margin]),
-            "yaxis.range": [top + size - 0.4, top - 0.6],
+    pages = [_Page(plan, rows[top : top + size], by) for top in range(0, len(rows), size)]
+    traces = [page.traces() for page in pages]
+    used = [at for at in range(len(traces[0])) if any(page[at]["x"] for page in traces)]
+    buttons = [
+        {
+            "label": f"{number}: {page.label()}",
+            "method": "update",
+            "args": [{key: [drawn[at].get(key) for at in used] for key in _PAGED}, page.axes(size)],
         }
-        ends = [rows[top], rows[min(top + size, len(rows)) - 1]]
-        names = [
-            name if by == "resource" else plan.problem.names[graph.product[jobs[0]]]
-            for name, jobs in ends
-        ]
-        label = " to ".join(dict.fromkeys(literal(name, 24) for name in names))
-        buttons.append(
-            {"label": f"{len(buttons) + 1}: {label}", "method": "relayout", "args": [ranges]}
-        )
-
-    figure = go.Figure(
-        [
-            *_closed(plan, first.min(), last.max(), len(rows) + size),
-            *_runs(plan, row_of, labelled=by == "resource" and len(graph) <= 500),
-            *_marks(plan, row_of, by == "resource", len(rows) + size),
-        ]
-    )
-    axis = style.row_axis([name for name, _ in rows]) | {"showgrid": True, "gridcolor": "#F0F2F5"}
-    if by == "product":
-        for number in row_of[graph.is_product]:
-            axis["ticktext"][number] = f"<b>{axis['ticktext'][number]}</b>"
-    style.styled(
-        figure,
+        for number, (page, drawn) in enumerate(zip(pages, traces, strict=True), 1)
+    ]
+    return style.styled(
+        go.Figure([traces[0][at] for at in used]),
         130 + pixels * size,
         xaxis=style.time_axis(plan),
-        yaxis=axis | {"tickfont": {"size": 12}},
+        yaxis={"gridcolor": "#F0F2F5", "tickfont": {"size": 12}, "ticklabelstandoff": 6},
         barmode="overlay",
         uniformtext={"minsize": 10, "mode": "hide"},
         updatemenus=style.menu(buttons),
-    )
-    return figure.update_layout(buttons[0]["args"][0])
+    ).update_layout(pages[0].axes(size))
 
 
-def _runs(plan: Plan, row_of: np.ndarray, labelled: bool) -> list[go.Bar]:
-    names, critical = plan.problem.names, np.asarray(plan.criticality) >= _CRITICAL
-    done = np.array([job.actual_finish is not None for job in plan.problem.jobs])
-    start, finish = np.asarray(plan.expected_start), np.asarray(plan.expected_finish)
-    bars = []
-    for name, chosen, colour, edge, pattern in (
-        ("Expected run", ~critical & ~done, "#A9D3EE", style.BLUE, ""),
-        ("Usually critical", critical & ~done, "#F8CFA8", style.RED, "/"),
-        ("Finished", done, "#FFFFFF", "#7B8794", "."),
-    ):
-        if not (jobs := np.flatnonzero(chosen).tolist()):
-            continue
-        lengths = (finish - start)[jobs].round(plan._places + 1).tolist()
+class _Page:
+    def __init__(self, plan: Plan, rows: list[Row], by: str) -> None:
+        self.plan, self.rows, self.shared = plan, rows, by == "resource"
+        self.jobs = np.array([job for _, jobs in rows for job in jobs])
+        self.row = np.repeat(np.arange(len(rows)), [len(jobs) for _, jobs in rows])
+        self.names = np.array([literal(plan.problem.names[job]) for job in self.jobs], object)
+        self.is_product = self.of(plan._graph.is_product)
+        shown = [self.of(c) for c in (plan.release, plan.expected_finish, plan.finish_p90)]
+        shown += [self.of(plan._graph.due)[self.is_product]]
+        times = np.concatenate([*shown, [] if plan.problem.now is None else [plan.problem.now]])
+        margin = 0.02 * np.ptp(times) or 1
+        self.span = times.min() - margin, times.max() + margin
+
+    def of(self, column: Any) -> np.ndarray:
+        return np.asarray(column)[self.jobs]
+
+    def label(self) -> str:
+        products = self.of(self.plan._graph.product)
+        ends = [
+            self.rows[i][0] if self.shared else self.plan.problem.names[products[i]]
+            for i in (0, -1)
+        ]
+        return " to ".join(dict.fromkeys(literal(name, 24) for name in ends))
+
+    def axes(self, size: int) -> dict[str, Any]:
+        rows = style.row_axis([name for name, _ in self.rows])
+        for row in () if self.shared else self.row[self.is_product]:
+            rows["ticktext"][row] = f"<b>{rows['ticktext'][row]}</b>"
+        return {
+            "xaxis.range": style.times(self.plan, self.span),
+            "yaxis.range": [size - 0.4, -0.6],
+            "yaxis.tickvals": rows["tickvals"],
+            "yaxis.ticktext": rows["ticktext"],
+        }
+
+    def traces(self) -> list[Trace]:
+        plan, graph = self.plan, self.plan._graph
+        critical = self.of(plan.criticality) >= _CRITICAL
+        done = np.array([plan.problem.jobs[job].actual_finish is not None for job in self.jobs])
+        # Where jobs share a row, the marks go above and below the bars so as not to hide them.
+        shift = 0.36 * self.shared
+        arrow = {"symbol": "triangle-down" if self.shared else "triangle-right", "size": 7}
+        now = [] if plan.problem.now is None else style.times(plan, [plan.problem.now] * 2)
+        dashes = {"color": style.GREEN, "dash": "dash", "width": 2}
+        return [
+            self._closed(),
+            self._runs("Expected run", ~critical & ~done, "#A9D3EE", style.BLUE, ""),
+            self._runs("Usually critical", critical & ~done, "#F8CFA8", style.RED, "/"),
+            self._runs("Finished", done, "#FFFFFF", "#7B8794", "."),
+            self._ranges(shift),
+            self._marks("Release", ~self.of(graph.started), plan.release, shift, arrow, style.BLUE),
+            self._marks(
+                "Due", self.is_product, graph.due, 0, {"symbol": "diamond", "size": 10}, style.RED
+            ),
+            {"name": "Now", "x": now, "y": [-1, 99], "mode": "lines", "line": dashes},
+        ]
+
+    def _runs(self, name: str, chosen: np.ndarray, colour: str, edge: str, pattern: str) -> Trace:
+        plan, names = self.plan, self.names[chosen].tolist()
+        columns = plan.release, plan.expected_start, plan.expected_finish
+        release, start, finish = (self.of(column)[chosen] for column in columns)
+        lengths = (finish - start).round(plan._places + 1).tolist()
         if plan.problem._clock is not None:
-            spans = (plan.date(finish[i], end=True) - plan.date(start[i]) for i in jobs)
+            spans = (
+                plan.date(b, end=True) - plan.date(a) for a, b in zip(start, finish, strict=True)
+            )
             lengths = [max(0, span.total_seconds() * 1000) for span in spans]
         hatch = {"shape": pattern, "fillmode": "overlay", "fgcolor": edge, "fgopacity": 0.3}
-        bars.append(
-            go.Bar(
-                name=name,
-                base=style.times(plan, start[jobs]),
-                x=lengths,
-                y=row_of[jobs].tolist(),
-                orientation="h",
-                width=0.5 if labelled else 0.56,
-                marker={"color": colour, "line": {"color": edge, "width": 1}, "pattern": hatch},
-                text=[literal(names[i]) for i in jobs] if labelled else None,
-                textposition="inside",
-                insidetextanchor="middle",
-                textangle=0,
-                textfont={"color": style.INK, "size": 10},
-                customdata=[
-                    [
-                        literal(names[i]),
-                        plan._when(plan.release[names[i]]),
-                        plan._when(finish[i], True),
-                    ]
-                    for i in jobs
-                ],
-                hovertemplate="%{customdata[0]}<br>release %{customdata[1]}"
-                "<br>expected finish %{customdata[2]}<extra></extra>",
-            )
-        )
-    return bars
+        details = zip(names, release, finish, strict=True)
+        return {
+            "type": "bar",
+            "name": name,
+            "base": style.times(plan, start),
+            "x": lengths,
+            "y": self.row[chosen].tolist(),
+            "orientation": "h",
+            "width": 0.52,
+            "marker": {"color": colour, "line": {"color": edge, "width": 1}, "pattern": hatch},
+            "text": names if self.shared and len(self.jobs) <= 300 else None,
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
+            "textfont": {"color": style.INK, "size": 10},
+            "customdata": [[job, plan._when(a), plan._when(b, end=True)] for job, a, b in details],
+            "hovertemplate": "%{customdata[0]}<br>release %{customdata[1]}"
+            "<br>expected finish %{customdata[2]}<extra></extra>",
+        }
 
+    def _ranges(self, shift: float) -> Trace:
+        low, high = self.of(self.plan.finish_p10), self.of(self.plan.finish_p90)
+        ends = (style.times(self.plan, times[high > low], end=True) for times in (low, high))
+        return {
+            "name": "Finish range (10–90%)",
+            "x": [x for pair in zip(*ends, strict=True) for x in (*pair, None)],
+            "y": [
+                y
+                for row in (self.row[high > low] + shift).round(2).tolist()
+                for y in (row, row, None)
+            ],
+            "mode": "lines",
+            "line": {"color": style.INK, "width": 2},
+            "hoverinfo": "skip",
+        }
 
-def _marks(plan: Plan, row_of: np.ndarray, crowded: bool, rows: int) -> list[go.Scatter]:
-    graph = plan._graph
-    waiting, products = np.flatnonzero(~graph.started), np.flatnonzero(graph.is_product)
-    low, high = np.asarray(plan.finish_p10), np.asarray(plan.finish_p90)
-    unsure = np.flatnonzero(high > low)
-    ends = zip(
-        style.times(plan, low[unsure], True), style.times(plan, high[unsure], True), strict=True
-    )
-    # Where jobs share a row, the marks go above and below the bars so as not to hide them.
-    shift = 0.36 * crowded
-    marks = [
-        go.Scatter(
-            name="Finish range (10–90%)",
-            x=[x for pair in ends for x in (*pair, None)],
-            y=[y for row in row_of[unsure].tolist() for y in (row + shift, row + shift, None)],
-            mode="lines",
-            line={"color": style.INK, "width": 2},
-            hoverinfo="skip",
-        )
-    ]
-    for name, jobs, times, offset, marker in (
-        (
-            "Release",
-            waiting,
-            np.asarray(plan.release),
-            shift,
-            ("triangle-down" if crowded else "triangle-right", 7),
-        ),
-        ("Due", products, graph.due, 0, ("diamond", 10)),
-    ):
-        marks.append(
-            go.Scatter(
-                name=name,
-                x=style.times(plan, times[jobs], end=name == "Due"),
-                y=(row_of[jobs] - offset).round(2).tolist(),
-                text=[literal(plan.problem.names[job]) for job in jobs],
-                mode="markers",
-                marker={
-                    "symbol": marker[0],
-                    "size": marker[1],
-                    "color": style.RED if name == "Due" else style.BLUE,
-                },
-                hovertemplate=f"%{{text}}<br>{name.lower()} %{{x}}<extra></extra>",
-            )
-        )
-    if plan.problem.now is not None:
-        line = {"color": style.GREEN, "dash": "dash", "width": 2}
-        now = style.times(plan, [plan.problem.now] * 2)
-        marks.append(
-            go.Scatter(name="Now", x=now, y=[-1, rows], mode="lines", line=line, hoverinfo="skip")
-        )
-    return marks
+    def _marks(
+        self, name: str, chosen: np.ndarray, times: Any, lift: float, marker: Trace, colour: str
+    ) -> Trace:
+        return {
+            "name": name,
+            "x": style.times(self.plan, self.of(times)[chosen], end=name == "Due"),
+            "y": (self.row[chosen] - lift).round(2).tolist(),
+            "text": self.names[chosen].tolist(),
+            "mode": "markers",
+            "marker": marker | {"color": colour},
+            "hovertemplate": f"%{{text}}<br>{name.lower()} %{{x}}<extra></extra>",
+        }
 
-
-def _closed(plan: Plan, first: float, last: float, rows: int) -> list[go.Scatter]:
-    periods = plan.problem._clock.closed(first, last) if plan.problem._clock else []
-    name = "Not working"
-    if len(periods) > 45:  # So many nights would be mere stripes.
-        periods = [(a, b) for a, b in periods if b - a >= datetime.timedelta(1)]
-        name = "Days off"
-    corners: list[Any] = [x for a, b in periods for x in (a, a, b, b, None)]
-    heights = [-1, rows, rows, -1, None] * len(periods)
-    shade = {"fill": "toself", "fillcolor": "rgba(123,135,148,0.16)", "mode": "none", "zorder": -1}
-    return [go.Scatter(name=name, x=corners, y=heights, hoverinfo="skip", **shade)] * bool(periods)
+    def _closed(self) -> Trace:
+        clock = self.plan.problem._clock
+        name, periods = "Not working", clock.closed(*self.span) if clock else []
+        if len(periods) > 45:  # So many nights would be mere stripes.
+            name = "Days off"
+            periods = [(a, b) for a, b in periods if b - a >= datetime.timedelta(1)]
+        corners = ([f"{edge:%Y-%m-%d %H:%M}" for edge in period] for period in periods)
+        return {
+            "name": name,
+            "x": [x for a, b in corners for x in (a, a, b, b, None)],
+            "y": [-1, 99, 99, -1, None] * len(periods),
+            "fill": "toself",
+            "fillcolor": "rgba(123,135,148,0.16)",
+            "mode": "none",
+            "zorder": -1,
+            "hoverinfo": "skip",
+        }

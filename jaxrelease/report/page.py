@@ -58,7 +58,7 @@ def _plain(value: Any) -> Any:
 
 def _column(head: str, kind: str, cells: Any, places: int = 0) -> dict[str, Any]:
     if kind != "text":
-        cells = np.round(np.asarray(cells), places + 4 * (kind == "share")).tolist()
+        cells = np.round(np.asarray(cells), places + 7 * (kind == "share")).tolist()
     return {"head": head, "kind": kind, "cells": cells, "places": places}
 
 

@@ -21,13 +21,10 @@ def printable(text: str) -> str:
 def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
     table = Table(box=None, pad_edge=False, header_style="bold")
     for at, head in enumerate(heads):
-        side = "left" if at < left else "right"
-        table.add_column(
-            head,
-            justify=side,
-            no_wrap=True,
-            max_width=(32 if left > 1 or len(heads) < 3 else 22) if at < left else None,
-        )  # type: ignore[arg-type]
+        if at < left:
+            table.add_column(head, no_wrap=True, max_width=32 if len(heads) < 4 else 22)
+        else:
+            table.add_column(head, no_wrap=True, justify="right")
     for row in rows:
         table.add_row(*(Text(printable(cell).replace("\n", " ")) for cell in row))
     return table

@@ -11,12 +11,15 @@ import zlib
 from ..model.errors import InputError
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def use_all_cores() -> None:
     """One JAX device per core, unless the user has chosen a number."""
     if "jax" in sys.modules or "device_count" in os.environ.get("XLA_FLAGS", ""):
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    os.environ.setdefault("JAX_NUM_CPU_DEVICES", str(cores or 1))
+    os.environ.setdefault("JAX_NUM_CPU_DEVICES", str(cores()))
 
 
 @dataclasses.dataclass(frozen=True)

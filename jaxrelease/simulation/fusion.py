@@ -32,9 +32,10 @@ def fused(loop: Callable[..., Any], net: Network, paths: int) -> Callable[..., A
         never = functools.reduce(operator.and_, (jnp.ravel(leaf)[0] * 1.0 < 0 for leaf in leaves))
         return loop(net._replace(steps=jnp.where(never, 0, net.steps)), *arguments)
 
+    # Under `vmap` the loop's writes would become scatters, which a marked function cannot hold.
+    @jax.custom_batching.sequential_vmap
     def call(*arguments: Any) -> Any:
-        opaque = jax.lax.optimization_barrier((net._replace(started=None), *arguments))
-        result = touching_all(*opaque)
+        result = touching_all(*jax.lax.optimization_barrier(arguments))
         return set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
 
-    return call
+    return functools.partial(call, net._replace(started=None))

@@ -27,6 +27,11 @@ def in_child() -> bool:
         os.read(lifeline, 1)
         os._exit(1)
 
+    def log_and_end(kind: type[BaseException], error: BaseException, trace: object) -> None:
+        os.write(2, f"\n{kind.__name__}: {error}\n".encode(errors="replace"))
+        os._exit(1)  # An orderly exit would wait for the lost peer.
+
+    sys.excepthook = log_and_end
     threading.Thread(target=end_with_parent, daemon=True).start()
     return True
 

@@ -1,6 +1,7 @@
 "use strict";
 // Users' text reaches the page only through textContent, or escaped for Plotly.
 const data = JSON.parse(document.getElementById("data").textContent);
+const config = { responsive: true, displayModeBar: false, doubleClick: "reset" };
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
@@ -58,7 +59,7 @@ function makeTable(box, { columns, sort, page }) {
       const line = add(body, "tr");
       for (const column of columns) {
         const text = show(column, column.cells[row]);
-        add(line, "td", { textContent: text, className: column.kind + (text.length > 16 ? " long" : "") });
+        add(line, "td", { textContent: text, className: column.kind + (text.length > 26 ? " long" : "") });
       }
     }
     status.textContent = shown.length ? `${first + 1}–${first + shown.length} of ${rows.length.toLocaleString("en")}` : "No match";
@@ -86,13 +87,14 @@ function makeChart(box, figure) {
       add(list, "option", { textContent: label.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&") });
     }
     add(controls, "span", { textContent: `one of ${buttons.length} pages` });
-    list.onchange = () => {
+    list.onchange = async () => {
       const { method, args } = buttons[list.selectedIndex];
-      Plotly[method](box, ...structuredClone(args));
+      await Plotly[method](box, ...structuredClone(args));
+      // Plotting afresh makes this page the view that a double-click goes back to.
+      Plotly.newPlot(box, box.data, box.layout, config);
     };
   }
   box.style.height = `${figure.layout.height}px`;
-  const config = { responsive: true, displayModeBar: false, doubleClick: "reset" };
   return () => Plotly.newPlot(box, figure.data, figure.layout, config);
 }
 

@@ -1,0 +1,45 @@
+import subprocess
+import sys
+
+import hypothesis
+import pytest
+
+import jaxrelease as jr
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def song():
+    return jr.example("song2001")
+
+
+@pytest.fixture(scope="session")
+def song_plan(song):
+    return jr.optimize(song)
+
+
+@pytest.fixture
+def table(tmp_path):
+    """Save text or bytes as a file."""
+
+    def save(content, name="jobs.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def python(tmp_path):
+    """Run a fresh interpreter in a scratch folder."""
+
+    def run(*arguments, **options):
+        line = [sys.executable, *map(str, arguments)]
+        return subprocess.run(
+            line, cwd=tmp_path, capture_output=True, text=True, timeout=240, **options
+        )
+
+    return run

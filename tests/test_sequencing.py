@@ -1,0 +1,114 @@
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+from helpers import part, predecessors, product, random_jobs
+
+import jaxrelease as jr
+from jaxrelease.planning import annealing, chains
+
+
+def small_shop(seed, earliest, spread):
+    rng = np.random.default_rng(seed)
+
+    def job(resource):
+        mean = float(rng.integers(2, 9))
+        floor = float(rng.integers(78, 92)) if earliest else None
+        return {
+            "mean": mean,
+            "sd": mean * spread * rng.random(),
+            "resource": resource,
+            "earliest": floor,
+        }
+
+    jobs = []
+    for name in "ABC":
+        costs = {"holding_cost": rng.uniform(1, 3), "tardiness_cost": rng.uniform(2, 9)}
+        jobs.append(
+            product(
+                name, due=int(rng.integers(96, 104)), **costs, **job("fit" if name < "C" else None)
+            )
+        )
+        jobs.append(part(name.lower(), name, holding_cost=rng.random(), **job("cut")))
+    return jobs
+
+
+def every_sequence(jobs):
+    queues = [[job.name for job in jobs if job.resource == r] for r in ("fit", "cut")]
+    for orders in itertools.product(*map(itertools.permutations, queues)):
+        place = {name: at for order in orders for at, name in enumerate(order)}
+        yield jr.Problem(dataclasses.replace(job, sequence=place.get(job.name)) for job in jobs)
+
+
+@pytest.mark.parametrize("earliest", [False, True])
+@pytest.mark.parametrize(("seed", "spread"), [(0, 0), (1, 0), (2, 0.6)])
+def test_it_finds_the_best_of_all_sequences(seed, spread, earliest):
+    jobs = small_shop(seed, earliest, spread)
+    costs = [jr.optimize(fixed, paths=20_000).cost.total for fixed in every_sequence(jobs)]
+    plan = jr.optimize(jr.Problem(jobs), paths=20_000)
+    assert max(costs) > 1.1 * min(costs)
+    assert plan.cost.total == pytest.approx(min(costs), rel=2e-3 if spread else 1e-9)
+
+
+def test_resequencing_mends_the_papers_example(song):
+    spoiled = jr.Problem(
+        dataclasses.replace(j, sequence=0) if j.name == "2" else j for j in song.jobs
+    )
+    kept = jr.optimize(spoiled)
+    assert kept.cost.total == pytest.approx(37.1, abs=0.2)
+    assert kept.sequence == {job.name: job.sequence for job in spoiled.jobs}
+    plan = jr.optimize(spoiled, resequence=True)
+    assert plan.sequence["10"] < plan.sequence["2"]
+    assert plan.cost.total < 25.6
+    assert plan.comparisons["starting_sequence"].cost == kept.cost
+    assert jr.evaluate(spoiled, plan).cost == plan.cost
+
+
+def test_ties_keep_the_users_order():
+    on = {"mean": 2, "resource": "M"}
+    problem = jr.Problem([product("A", sequence=20, **on), product("B", sequence=10, **on)])
+    assert jr.optimize(problem, resequence=True).sequence == {"A": 20, "B": 10}
+
+
+def test_one_seed_gives_one_valid_plan_and_given_sequences_stay():
+    jobs = [
+        dataclasses.replace(job, sequence=job.sequence if job.resource == "r0" else None)
+        for job in random_jobs(4, 45)
+    ]
+    problem, stages = jr.Problem(jobs), set()
+    plan = jr.optimize(problem, progress=lambda stage, done: stages.add(stage))
+    assert "Searching for a sequence" in stages
+    assert plan.comparisons["starting_sequence"].saving > 0
+    assert jr.optimize(problem).release == plan.release
+    assert all(plan.sequence[job.name] == job.sequence for job in jobs if job.resource == "r0")
+    for name, others in predecessors(jobs, plan.sequence).items():
+        assert all(plan.expected_finish[o] <= plan.expected_start[name] + 1e-9 for o in others)
+    assert jr.optimize(problem, time_limit=0).comparisons["starting_sequence"].saving == 0
+
+
+def test_started_work_stays_first_and_levels_hold():
+    on = {"resource": "M", "mean": 5, "sd": 0.5}
+    jobs = [
+        product("late", due=60, sequence=3, actual_start=0, **on),
+        product("slack", due=40, sequence=1, **on),
+        product("rush", due=13, sequence=2, **on),
+    ]
+    plan = jr.optimize(jr.Problem(jobs, now=1), resequence=True, service_level=0.9)
+    assert plan.sequence == {"late": 1, "rush": 2, "slack": 3}
+    assert min(plan.achieved_service_level.values()) > 0.897
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_annealers_running_times_match_a_fresh_pass(seed):
+    graph = jr.Problem(random_jobs(seed, 40, sequenced=False))._graph
+    shop = chains._shop(graph, range(len(graph.queues)), graph.mean)._replace(floored=seed < 2)
+    order, ends = np.array(graph.order, np.int32), shop.due.copy()
+    cost, starts = annealing.anneal(shop, order, ends, 5000, 5.0, seed, np.zeros(0))
+    again, fresh = annealing.anneal(shop, order, ends, 0, 0.0, seed, np.zeros(0))
+    assert order.tolist() != graph.order
+    assert (cost, starts.tolist()) == (again, fresh.tolist())
+    place = np.argsort(order)
+    assert all(
+        place[other] < place[job] for job, others in enumerate(graph.needs) for other in others
+    )
