@@ -68,6 +68,10 @@ def test_finishing_on_the_date_is_on_time_despite_rounding():
     plan = jr.evaluate(problem, {"P": 0.1, "a": 0})
     assert dict(plan.achieved_service_level) == {"P": 1, "a": 1}
     assert plan.cost.total == 0
+    # Either job would wait if it ended sooner. Starting P later makes it late, and the part wait.
+    assert dict(plan.saving_per_unit) == pytest.approx({"P": -1, "a": -0.5})
+    assert plan.gradient["P"] == pytest.approx(3.5)
+    assert plan.criticality["a"] == 0
 
 
 def test_the_standard_error_is_honest(song, song_plan):

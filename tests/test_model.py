@@ -72,6 +72,11 @@ def test_a_missing_sequence_is_by_latest_start_and_says_so():
     assert "latest start" in plan.notes[0]
 
 
+def test_resources_that_differ_only_in_case_are_warned_of():
+    with pytest.warns(jr.PlanningWarning, match='"Lathe" and "lathe"'):
+        jr.Problem([product(name, mean=1, resource=name) for name in ("Lathe", "lathe")])
+
+
 def test_baselines():
     on = {"resource": "M"}
     problem = jr.Problem(

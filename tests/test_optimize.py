@@ -28,6 +28,21 @@ def test_one_job_is_a_newsvendor():
     assert plan.history[-1].paths > plan.history[0].paths
 
 
+def test_due_dates_too_far_apart_for_float32():
+    normal = {"distribution": "normal", "mean": 10, "sd": 2}
+    plan = jr.optimize(jr.Problem([product(**normal), product("Q", due=1e8, **normal)]))
+    lead_times = np.array([100, 1e8]) - np.asarray(plan.release)
+    np.testing.assert_allclose(lead_times, 10 + 2 * stats.norm.ppf(3 / 4), atol=0.01)
+
+
+def test_a_long_chain_that_adds_no_value_is_one_newsvendor():
+    same = {"distribution": "normal", "mean": 2, "sd": 0.5, "holding_cost": 1}
+    jobs = [product("0", **same), *(part(str(i), str(i - 1), **same) for i in range(1, 400))]
+    cost = jr.optimize(jr.Problem(jobs)).cost
+    best = 4 * 0.5 * 400**0.5 * stats.norm.pdf(stats.norm.ppf(3 / 4))
+    assert cost.total == pytest.approx(best, abs=4 * cost.standard_error)
+
+
 def test_a_serial_line_of_normal_stages():
     # Example 6.1 of stockpyl (Snyder and Shen), a Clark–Scarf chain.
     normal = {"distribution": "normal", "mean": 5, "sd": 1}

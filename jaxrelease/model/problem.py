@@ -11,7 +11,7 @@ from .errors import Fault, InputError, InvalidJobs, listing, warn
 from .graph import Graph
 from .job import Job
 from .progress import apply_progress
-from .validation import find_faults, group_correlations
+from .validation import find_faults, group_correlations, look_alikes
 
 
 class Problem:
@@ -91,7 +91,7 @@ def _build(
     # A component that its assembly started without never waited for it.
     skipped = (parent >= 0) & started[parent] & (column("actual_finish", np.inf) > earliest[parent])
     needs, jumped = _needs(jobs, index, parent)
-    warnings = progress.warnings
+    warnings = progress.warnings + look_alikes(jobs)
     if jumped:
         warnings.append(
             f"Started before a predecessor had finished: {listing(jumped)}. Accepted as it is; "

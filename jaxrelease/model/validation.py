@@ -5,6 +5,7 @@ import graphlib
 import itertools
 import math
 import numbers
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -129,6 +130,18 @@ def group_correlations(jobs: Sequence[Job]) -> dict[str, list[float]]:
         if job.risk_group is not None and job.correlation is not None:
             stated[job.risk_group].append(job.correlation)
     return stated
+
+
+def look_alikes(jobs: Sequence[Job]) -> list[str]:
+    """Warnings of names like "Lathe" and "lathe", which would quietly double a resource."""
+    warnings = []
+    for column in ("resource", "risk_group"):
+        first: dict[str, str] = {}
+        for name in filter(None, dict.fromkeys(getattr(job, column) for job in jobs)):
+            plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+            if (other := first.setdefault(plain, name)) != name:
+                warnings.append(f'{column}: "{other}" and "{name}" are taken to be different.')
+    return warnings
 
 
 def _correlation_faults(jobs: Sequence[Job]) -> Iterator[Fault]:

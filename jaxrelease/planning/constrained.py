@@ -23,10 +23,10 @@ def descend_within(
     if trainer.check(patched).cost <= trainer.check(free.release).cost * (1 + 2e-4):
         return free._replace(release=calibration.cheapest([patched, release]))
     levels = Levels(
-        level=calibration.target.astype(np.float32),
+        level=calibration.target.astype(trainer.dtype),
         parent=graph.parent.astype(np.int32),
-        due=frame.inward(graph.due).astype(np.float32),
-        stiffness=np.maximum(graph.holding / frame.rate, 1).astype(np.float32),
+        due=frame.inward(graph.due).astype(trainer.dtype),
+        stiffness=np.maximum(graph.holding / frame.rate, 1).astype(trainer.dtype),
     )
     state, history = trainer.begin(release, ADAM), list(free.history)
     for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, _CHUNKS)):

@@ -38,10 +38,9 @@ def find_start(trainer: Trainer) -> np.ndarray:
     padded = [np.minimum(graph.mean + k * graph.sd, longest) for k in (0, 0.5, 1, 2, 3)]
     plans = [graph.starts(graph.latest_starts(durations), durations) for durations in padded]
     costs = [trainer.check(plan).cost for plan in plans]
-    if len(graph) <= _ONE_PROGRAM:
-        for durations in padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]:
-            plans.append(best_starts(graph, durations))
-            costs.append(trainer.check(plans[-1]).cost)
+    programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]
+    plans += [best_starts(graph, durations) for durations in programs if len(graph) <= _ONE_PROGRAM]
+    costs += [trainer.check(plan).cost for plan in plans[len(costs) :]]
     return plans[np.argmin(costs)]
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..model.problem import Problem
 from . import baselines
 from .criticality import count_critical
 from .plan import ByJob, Comparison, Cost, Plan
+from .scales import tolerance
 from .scoring import Paths
 from .streams import Stream
 
@@ -47,6 +49,7 @@ class _Moments:
 
     def cost(self, noise: float) -> Cost:
         means = np.where(np.abs(self.sums) > noise * self.count, self.sums / self.count, 0)
+        means = means.round(-math.ceil(math.log10(noise))) if noise else means
         variance = self.squares / self.count - (self.sums.sum() / self.count - self.centre) ** 2
         error = np.sqrt(max(variance, 0) / (self.count - 1))
         return Cost(float(means.sum()), float(error) if error > noise else 0.0, *means.tolist())
@@ -89,7 +92,7 @@ def cheapest(source: Paths, plans: list[Rival]) -> int:
 
 def _noise(graph: Graph) -> float:
     """Costs below this are rounding errors."""
-    return 1e-9 * graph.mean.mean() * graph.holding.sum()
+    return tolerance(graph) / 100 * (graph.holding + graph.inflow).sum()
 
 
 def score(
@@ -129,15 +132,18 @@ def score(
                 critical += count_critical(graph, plan.net, source.fetch(batch.winner, room))
         tick(own.count / paths)
 
+    def times(values: np.ndarray) -> np.ndarray:
+        return (values + source.origin).round(-math.floor(math.log10(tolerance(graph)))) + 0.0
+
     start, finish, on_time, gradient, saving_per_unit = sums / paths
-    percentiles = _percentiles(all_kept, np.array(_PERCENTS)) + source.origin
-    curves = _percentiles(products_kept, np.arange(1, 100)) + source.origin
+    percentiles = times(_percentiles(all_kept, np.array(_PERCENTS)))
+    curves = times(_percentiles(products_kept, np.arange(1, 100)))
     percentiles[products] = curves[:, np.array(_PERCENTS) - 1]
     finished = np.array([job.actual_finish is not None for job in problem.jobs])
     columns = {
         "release": release,
-        "expected_start": start + source.origin,
-        "expected_finish": finish + source.origin,
+        "expected_start": times(start),
+        "expected_finish": times(finish),
         **{f"finish_p{p}": percentiles[:, i] for i, p in enumerate(_PERCENTS)},
         "achieved_service_level": on_time,
         "safety_time": graph.deadlines(release) - release - graph.mean,

@@ -38,6 +38,7 @@ class Limit(NamedTuple):
 
     reachable: float
     due_needed: float | None
+    held_back: bool = False  #: Whether the levels on components are part of the cause.
 
 
 class _Pass(NamedTuple):
@@ -80,11 +81,15 @@ class Calibration:
 
         # No plan that keeps the components' levels finishes sooner than releasing all at once.
         soonest = self._lift(grid.up(graph.earliest))
+        # The products made of something whose release waits for a random component's level.
+        waiting = (soonest.quantile > graph.earliest[graph.parent]) & ~graph.is_product
+        held = set(graph.product[waiting & (graph.sd > 0)].tolist())
         for job, lateness in zip(self._products.tolist(), soonest.lateness, strict=True):
             if levels[job] and soonest.quantile[job] > graph.due[job] + self._tolerance:
                 reachable = min(float(np.mean(lateness <= self._tolerance)), NEARLY_CERTAIN)
                 if reachable < levels[job]:
-                    self.limits[job] = Limit(reachable, float(grid.up(soonest.quantile[job])))
+                    due = float(grid.up(soonest.quantile[job]))
+                    self.limits[job] = Limit(reachable, due, job in held)
                 # The very last half point would have everything released ages ahead.
                 self.target[job] = reachable if reachable >= levels[job] else reachable - 0.005
                 self.target[job], self._certain[job] = max(self.target[job], 0), False

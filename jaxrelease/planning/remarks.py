@@ -20,7 +20,7 @@ def with_remarks(
 ) -> Plan:
     """Attach the remarks, and issue the warnings among them."""
     plan = dataclasses.replace(plan, _levels=levels, shortfalls=_shortfalls(plan, levels, limits))
-    warnings = tuple(_warnings(plan))
+    warnings = tuple(_warnings(plan, any(limit.held_back for limit in limits.values())))
     warn(warnings)
     notes = tuple(_notes(plan, searched))
     return dataclasses.replace(plan, notes=notes, warnings=(*plan.problem._warnings, *warnings))
@@ -41,7 +41,9 @@ def _shortfalls(
     short[list(limits)] = True
     jobs = sorted(np.flatnonzero(short).tolist(), key=lambda job: not graph.is_product[job])
     return tuple(
-        Shortfall(plan.problem.names[i], float(levels[i]), float(achieved[i]), *limits.get(i, ()))
+        Shortfall(
+            plan.problem.names[i], float(levels[i]), float(achieved[i]), *limits.get(i, ())[:2]
+        )
         for i in jobs
     )
 
@@ -70,7 +72,7 @@ def describe_shortfall(plan: Plan, short: Shortfall) -> str:
     )
 
 
-def _warnings(plan: Plan) -> Iterator[str]:
+def _warnings(plan: Plan, held_back: bool) -> Iterator[str]:
     problem, graph, release = plan.problem, plan._graph, np.asarray(plan.release)
     if plan.converged is False:
         yield (
@@ -79,10 +81,7 @@ def _warnings(plan: Plan) -> Iterator[str]:
         )
     for short in plan.shortfalls[:_MOST_SHORTFALLS]:
         yield describe_shortfall(plan, short)
-    if (
-        any(s.due_needed is not None for s in plan.shortfalls)
-        and plan._levels[~graph.is_product].any()
-    ):
+    if held_back:
         yield (
             "Levels on components hold their assemblies back, which delays the products. "
             "To ask for levels on products alone, use --product-service-level."

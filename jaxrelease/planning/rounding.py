@@ -1,11 +1,13 @@
 """From the optimiser's numbers to releases worth reading."""
 
+import math
+
 import numpy as np
 
 from ..model.distributions import Discrete
 from ..model.graph import Graph
 from ..model.problem import Problem
-from .scales import decimals
+from .scales import finest_place, tolerance
 from .trainer import Trainer
 
 
@@ -14,8 +16,8 @@ class Grid:
 
     def __init__(self, problem: Problem) -> None:
         self._graph, self._dated = problem._graph, problem._clock is not None
-        self._places = decimals(self._graph, 9)
-        self.tick = problem._clock.tick if problem._clock else 10.0 ** (5 - self._places)
+        self._places = 3 - math.floor(math.log10(tolerance(self._graph)))
+        self.tick = problem._clock.tick if problem._clock else 10.0 ** -finest_place(self._graph)
 
     def _clean(self, times: np.ndarray) -> np.ndarray:
         return times if self._dated else np.round(times, self._places)

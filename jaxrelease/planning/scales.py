@@ -16,12 +16,14 @@ def natural_frame(graph: Graph) -> Frame:
     return Frame(float(middle), float(spread or 1), float(rate or 1))
 
 
-def decimals(graph: Graph, digits: int) -> int:
-    """How many decimal places give a typical spread this many digits."""
-    return digits - math.floor(math.log10(natural_frame(graph).time))
+def finest_place(graph: Graph) -> int:
+    """The decimal place of the last digit worth writing in a release."""
+    typical = natural_frame(graph).time
+    smallest = graph.sd.min(where=graph.sd > 0, initial=typical)
+    return -math.floor(math.log10(np.clip(smallest / 100, typical / 1e7, typical / 1e4)))
 
 
 def tolerance(graph: Graph) -> float:
     """Times closer than this differ by rounding alone."""
     frame = natural_frame(graph)
-    return 1e-7 * frame.time + 1e-14 * abs(frame.origin)
+    return 1e-7 * frame.time + 1e-12 * abs(frame.origin)

@@ -23,6 +23,7 @@ class _Loaded(NamedTuple):
     due: Any
     earliness: Any  #: Cost rates, 0 for components.
     tardiness: Any
+    hair: Any  #: Taken off every duration, so that rounding errors decide no tie.
 
 
 class Batch(NamedTuple):
@@ -43,7 +44,7 @@ def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
 @jax.jit
 def _only_costs(plan: _Loaded, durations: Array) -> Array:
     def on_device(plan: _Loaded, durations: Array) -> Array:
-        return _costs(plan, kernel.forward(plan.net, plan.release, durations))
+        return _costs(plan, kernel.forward(plan.net, plan.release, durations - plan.hair))
 
     return devices.on_each_device(on_device, (WHOLE, SPLIT), SPLIT)(plan, durations)
 
@@ -51,11 +52,15 @@ def _only_costs(plan: _Loaded, durations: Array) -> Array:
 @jax.jit
 def _everything(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
-        sweep = kernel.forward(plan.net, plan.release, durations)
+        sweep = kernel.forward(plan.net, plan.release, durations - plan.hair)
         finish, width = sweep.finish[plan.net.slot], durations.shape[1]
         counted = (width * lax.axis_index(AXIS) + jnp.arange(width) < count).astype(finish.dtype)
         on_time = (finish <= plan.deadline[:, None]).astype(finish.dtype)
-        parts = finish - durations, finish, on_time, *kernel.backward(plan.net, plan.release, sweep)
+        # Ending on the due date is late for a later release, but early for a shorter duration.
+        strict = plan.net._replace(pivot=plan.net.pivot - 1000 * plan.hair)
+        by_release = kernel.backward(strict, plan.release, sweep)[0]
+        by_duration = kernel.backward(plan.net, plan.release, sweep)[1]
+        parts = finish - durations, finish, on_time, by_release, by_duration
         sums = lax.psum(jnp.stack([part @ counted for part in parts]), AXIS)
         return _costs(plan, sweep), sums, finish, sweep.winner
 
@@ -90,6 +95,7 @@ class Paths:
             graph.due - self.origin,
             graph.holding * graph.is_product,
             graph.tardiness,
+            np.float64(self._tolerance / 1000),
         )
         with jax.enable_x64():
             if like is not None:

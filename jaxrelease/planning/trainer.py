@@ -17,6 +17,9 @@ from .pressure import Levels
 from .scales import natural_frame
 from .streams import Stream
 
+#: Further than this many spreads from the origin, float32 blurs a thousandth of a spread.
+_FLOAT32_REACH = 10_000
+
 
 class Check(NamedTuple):
     cost: float
@@ -40,9 +43,12 @@ class Trainer:
         self._pool_size = max(
             2 * self.batch, min(16 * self.batch, _power_of_two(2**23 / len(graph)))
         )
-        self._sampler = devices.replicate(build_sampler(graph, np.float32, self.frame.time))
-        self._groups = devices.replicate(graph.risk_group.astype(np.int32))
-        self._net = devices.replicate(build_network(graph, np.float32, self.frame))
+        schedule = np.r_[graph.latest_starts(graph.mean), graph.allowed(graph.ends)]
+        reach = np.abs(frame.inward(schedule[np.isfinite(schedule)])).max()
+        self.dtype: Any = np.float64 if reach > _FLOAT32_REACH else np.float32
+        self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time))
+        self._groups = self._placed(graph.risk_group.astype(np.int32))
+        self._net = self._placed(build_network(graph, self.dtype, self.frame))
         self._check_pool = self._pool(Stream.CHECKS)
 
     @property
@@ -53,29 +59,41 @@ class Trainer:
         """The same paths and compiled code, for another order on the resources."""
         other = copy.copy(self)
         other.graph = graph
-        other._net = devices.replicate(build_network(graph, np.float32, self.frame))
+        other._net = self._placed(build_network(graph, self.dtype, self.frame))
         return other
 
+    def _precision(self) -> Any:
+        return jax.enable_x64(self.dtype is np.float64)
+
+    def _placed(self, tree: Any) -> Any:
+        with self._precision():
+            return devices.replicate(tree)
+
     def _pool(self, *stream: int) -> jax.Array:
-        key = devices.replicate(devices.raw_key(self.seed, *stream))
-        return devices.draw_on_each(draw_pool, self._sampler, key, self._pool_size)
+        key = self._placed(devices.raw_key(self.seed, *stream))
+        with self._precision():
+            return devices.draw_on_each(draw_pool, self._sampler, key, self._pool_size)
 
     def _inward(self, release: np.ndarray) -> np.ndarray:
-        return self.frame.inward(self.graph.allowed(release)).astype(np.float32)
+        return self.frame.inward(self.graph.allowed(release)).astype(self.dtype)
 
     def check(self, release: np.ndarray) -> Check:
-        release = devices.replicate(self._inward(release))
-        cost, *ready = steps.check(self._net, release, self._check_pool, self._groups, self.batch)
+        release = self._placed(self._inward(release))
+        with self._precision():
+            cost, *ready = steps.check(
+                self._net, release, self._check_pool, self._groups, self.batch
+            )
         return Check(
             float(cost) * self.frame.time * self.frame.rate, *map(self.frame.outward, ready)
         )
 
     def begin(self, release: np.ndarray, optimizer: optax.GradientTransformation) -> steps.State:
         inward = self._inward(release)
-        return devices.replicate(steps.State(inward, optimizer.init(inward), np.zeros_like(inward)))
+        with self._precision():
+            return self._placed(steps.State(inward, optimizer.init(inward), np.zeros_like(inward)))
 
     def moved(self, state: steps.State, release: np.ndarray) -> steps.State:
-        return state._replace(release=devices.replicate(self._inward(release)))
+        return state._replace(release=self._placed(self._inward(release)))
 
     def lifted(self, state: steps.State, floor: np.ndarray) -> steps.State:
         """Raise the releases that never bind: their gradient is zero, so they would never move."""
@@ -91,11 +109,12 @@ class Trainer:
     ) -> tuple[steps.State, np.ndarray]:
         """Take a chunk of steps on a new pool. Returns the state and the chunk's mean releases."""
         key = devices.raw_key(self.seed, Stream.STEPS, chunk, 1)
-        whole: Any = devices.replicate((levels, key, np.float32(rate)))
+        whole: Any = self._placed((levels, key, self.dtype(rate)))
         pool = self._pool(Stream.STEPS, chunk, 0)
-        state, mean = steps.take_steps(
-            self._net, whole[0], state, pool, self._groups, *whole[1:], optimizer, self.batch
-        )
+        with self._precision():
+            state, mean = steps.take_steps(
+                self._net, whole[0], state, pool, self._groups, *whole[1:], optimizer, self.batch
+            )
         return state, self.graph.allowed(self.frame.outward(mean))
 
 

@@ -104,6 +104,8 @@ def savings(plan: Plan) -> list[str]:
     if free := rivals.get("no_service_levels"):
         extra = _saving(free) if free.saving < 0 else "nothing"
         lines.append(f"The service levels cost {extra} over the unconstrained plan.")
+        if free.saving < rivals["backward"].saving < 0:
+            lines.append("The baselines are cheaper only because they ignore the levels.")
     return lines
 
 
