@@ -61,10 +61,10 @@ def schemes(problem, release):
 
 def main():
     given = common.arguments(__doc__)
-    repeats = 3 if given.quick else 60
+    repeats = 3 if given.quick else 40
     cases = {"song2001": jr.example("song2001")}
     if not given.quick:
-        cases |= {f"plant of {size:,}": problems.plant(size) for size in (100, 1000)}
+        cases |= {f"plant of {size:,}": problems.plant(size) for size in (100, 400)}
     rows = []
     for case, problem in cases.items():
         release = jnp.asarray(np.asarray(jr.optimize(problem).release), jnp.float32)

@@ -28,7 +28,10 @@ def main():
     budgets, seeds = ([2**15], 2) if given.quick else ([2**15, 2**17, 2**19], 10)
     cases = {"song2001": jr.example("song2001")}
     if not given.quick:
-        cases |= {f"plant of {size}": problems.plant(size) for size in (100, 500)}
+        cases |= {
+            "supply chain of 100": problems.supply_chain(100),
+            "plant of 400": problems.plant(400),
+        }
     figure, axes = common.subplots(3)
     sections = []
     for (case, problem), axis in zip(cases.items(), axes, strict=False):

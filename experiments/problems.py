@@ -37,6 +37,23 @@ def plant(size, seed=0, spread=0.25):
     return jr.Problem(dataclasses.replace(j, sequence=p) for j, p in zip(jobs, places, strict=True))
 
 
+def supply_chain(size, seed=0):
+    """One product of bought parts in subassemblies. As in real chains, costs span decades."""
+    rng, groups = np.random.default_rng(seed), max(1, size // 12)
+    parents = np.r_[-1, np.zeros(groups, int), rng.integers(1, groups + 1, size - groups - 1)]
+    value, jobs = rng.lognormal(-3, 2, size), []
+    for job in reversed(range(1, size)):
+        value[parents[job]] += value[job]
+    for job, parent in enumerate(parents):
+        mean = rng.uniform(2, 8) if job <= groups else rng.lognormal(3, 0.7)
+        place = (
+            {"due": 300, "tardiness_cost": 9 * value[0]} if parent < 0 else {"parent": str(parent)}
+        )
+        spread = mean * rng.uniform(0.02, 0.3)
+        jobs.append(jr.Job(str(job), mean=mean, sd=spread, holding_cost=value[job], **place))
+    return jr.Problem(jobs)
+
+
 def _job(number, parent=None, **rest):
     place = {"due": 0, "tardiness_cost": 9} if parent is None else {"parent": str(parent)}
     return jr.Job(str(number), mean=2, sd=0.5, holding_cost=1, **place, **rest)
