@@ -126,7 +126,7 @@ def main():
     right.plot(list(TABLE_3), [sum(parts) for parts in TABLE_3.values()], "kx", label="paper")
     right.axhline(best.cost.total, linestyle="--", color="green", label="optimised")
     right.set(title="Table 3", xlabel="TWKCP allowance k", ylabel="cost")
-    left.legend()
+    left.legend(loc="upper left")
     right.legend()
     figure.savefig(given.out / "paper.png", dpi=100)
 

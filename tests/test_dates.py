@@ -68,6 +68,13 @@ def test_one_plain_date_settles_the_others():
     assert job.due - job.earliest == 10
 
 
+def test_a_plan_keeps_its_dates_on_a_table_that_begins_elsewhere():
+    plan = jr.optimize(one_job(OFFICE))
+    again = jr.evaluate(one_job(OFFICE, earliest="2027-01-04"), plan)
+    assert again.release_date == plan.release_date
+    assert again.cost.total == 0
+
+
 def test_a_holiday_file(table):
     path = table("date,name\n2027-03-08,Open day\n\n5 Mar 2027 # stocktaking\n", "off.csv")
     plan = jr.optimize(one_job(OFFICE | {"holidays": path}))

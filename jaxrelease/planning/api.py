@@ -169,6 +169,11 @@ def _graph_of(problem: Problem, plan: Releases | None) -> Graph:
 def _releases(problem: Problem, plan: Releases | None) -> np.ndarray:
     """Releases in table order. Started jobs need none: theirs is their actual start."""
     graph, given = problem._graph, plan.release if isinstance(plan, Plan) else plan
+    if isinstance(plan, Plan) and plan.problem._clock is not problem._clock:
+        # Each table with dates counts time from its own first one.
+        if problem._clock is None or plan.problem._clock is None:
+            raise InputError("release: one of the plan and the problem has dates, but not both.")
+        given = {name: problem._clock.time(date) for name, date in plan.release_date.items()}
     if given is None:
         given = {job.name: job.release for job in problem.jobs if job.release is not None}
     if isinstance(given, Mapping):

@@ -1,4 +1,4 @@
-"""Cheap, low-variance paths for the optimiser.
+"""Cheap paths for the optimiser.
 
 A draw costs several times as much as its share of a sweep. So the optimiser draws a pool now and
 then, and at each step gives every job a window of it at a random offset of its own. That makes
