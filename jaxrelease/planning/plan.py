@@ -156,7 +156,10 @@ class Plan:
         if self.problem._clock is None:
             time = math.ceil(time * 10**self._places - 1e-6) / 10**self._places if up else time
             return f"{time:,.{self._places}f}"
-        return f"{self.date(time, end=end):%a %Y-%m-%d %H:%M}"
+        date = self.date(time, end=end)
+        if end and date.time() == datetime.time():
+            return f"{date - datetime.timedelta(1):%a %Y-%m-%d} 24:00"
+        return f"{date:%a %Y-%m-%d %H:%M}"
 
     def _column(self, name: str) -> list[Any]:
         """A column as it is written out: dates where there are dates, and no idle digits."""

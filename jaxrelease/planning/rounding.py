@@ -45,10 +45,12 @@ class Grid:
 def tidy(trainer: Trainer, grid: Grid, release: np.ndarray) -> np.ndarray:
     """Lift idle releases, round, and close hairline gaps, wherever that costs next to nothing."""
     graph, rounded = trainer.graph, grid.allowed(grid.nearest(release))
-    limit = trainer.check(rounded).cost * (1 + 2e-4)
-    reaches = [share * trainer.spread + grid.tick for share in (0.02, 0.005, 0.001, 0)]
+    reaches = [share * trainer.spread + grid.tick for share in (0.2, 0.1, 0.02, 0.005, 0.001, 0)]
     snapped = (close_gaps(graph, grid, rounded, reach) for reach in reaches)
-    release = next((plan for plan in snapped if trainer.check(plan).cost <= limit), rounded)
+    plans = [*(plan for plan in snapped if not np.array_equal(plan, rounded)), rounded]
+    costs = np.array([trainer.check(plan).cost for plan in plans])
+    limit = costs.min() * (1 + 2e-4)
+    release = plans[np.argmax(costs <= limit)]
 
     def lifted(floor: np.ndarray) -> np.ndarray:
         # A tick short, so that a release which did not bind still does not.
