@@ -106,7 +106,7 @@ def evaluate(
     """
     _check_counts(seed=(seed, 0), paths=(paths, 2))
     graph, release = _graph_of(problem, plan), _releases(problem, plan)
-    source, tick = Paths(graph, seed), _stage(progress, "Evaluating")
+    source, tick = Paths(problem._graph, seed), _stage(progress, "Evaluating")
     result = score(problem, graph, release, source, paths, best_baselines(graph, source), tick)
     return with_remarks(result, required_levels(problem, None, None), {}, [])
 

@@ -49,7 +49,7 @@ def tidy(trainer: Trainer, grid: Grid, release: np.ndarray) -> np.ndarray:
     snapped = (close_gaps(graph, grid, rounded, reach) for reach in reaches)
     plans = [*(plan for plan in snapped if not np.array_equal(plan, rounded)), rounded]
     costs = np.array([trainer.check(plan).cost for plan in plans])
-    limit = costs.min() * (1 + 2e-4)
+    limit = costs.min() * (1 + 1e-4)
     release = plans[np.argmax(costs <= limit)]
 
     def lifted(floor: np.ndarray) -> np.ndarray:
