@@ -77,6 +77,8 @@ def descend(trainer: Trainer, start: np.ndarray, max_steps: int, tick: Tick) -> 
     """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing."""
     run, rate = _Run(trainer, start, ADAM), FIRST_STEP
     mark, stalls, stage_costs = run.lowest, 0, list[float]()
+    # Where the cost is flat, finer steps still settle the dates. Small problems can afford them.
+    stages = 8 if len(trainer.graph) <= 50 else 5
     while run.history[-1].steps < max_steps:
         cost = run.advance(rate)
         stalls = 0 if cost < mark * (1 - _GAIN) else stalls + 1
@@ -90,7 +92,7 @@ def descend(trainer: Trainer, start: np.ndarray, max_steps: int, tick: Tick) -> 
             run.state, mark, stage_costs = trainer.moved(run.state, run.best), run.lowest, []
         else:
             stage_costs.append(cost)
-        settled = len(stage_costs) >= 5 and stage_costs[-3] - cost <= 2 * _GAIN * abs(cost)
+        settled = len(stage_costs) >= stages and stage_costs[-3] - cost <= 2 * _GAIN * abs(cost)
         if settled or rate < _SMALLEST_STEP:
             return run.result(converged=True)
     return run.result(converged=False)

@@ -45,9 +45,10 @@ class Grid:
 def tidy(trainer: Trainer, grid: Grid, release: np.ndarray) -> np.ndarray:
     """Lift idle releases, round, and close hairline gaps, wherever that costs next to nothing."""
     graph, rounded = trainer.graph, grid.allowed(grid.nearest(release))
-    reaches = [share * trainer.spread + grid.tick for share in (0.2, 0.1, 0.02, 0.005, 0.001, 0)]
-    snapped = (close_gaps(graph, grid, rounded, reach) for reach in reaches)
-    plans = [*(plan for plan in snapped if not np.array_equal(plan, rounded)), rounded]
+    # In order of preference: wide gaps are closed only where that saves something.
+    reaches = [share * trainer.spread + grid.tick for share in (0.02, 0.1, 0.2, 0.005, 0.001, 0)]
+    snapped = [close_gaps(graph, grid, rounded, reach) for reach in reaches]
+    plans = list({plan.tobytes(): plan for plan in (*snapped, rounded)}.values())
     costs = np.array([trainer.check(plan).cost for plan in plans])
     limit = costs.min() * (1 + 1e-4)
     release = plans[np.argmax(costs <= limit)]

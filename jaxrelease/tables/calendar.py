@@ -103,7 +103,7 @@ class Calendar:
 
     def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
         first, last = self.date(start).date(), self.date(end).date()
-        days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
+        days = np.arange(np.datetime64(first), np.datetime64(last + datetime.timedelta(1)))
         shifts = [
             tuple(day + datetime.timedelta(seconds=edge) for edge in shift)
             for day in days[np.is_busday(days, busdaycal=self._days)].astype("M8[s]").tolist()
