@@ -40,6 +40,11 @@ class Graph:
         return self.parent < 0
 
     @cached_property
+    def longest(self) -> np.ndarray:
+        """Each duration's upper bound, or inf."""
+        return np.array([duration.longest for duration in self.durations], float)
+
+    @cached_property
     def inflow(self) -> np.ndarray:
         """The summed holding cost of each job's components."""
         parts = ~self.is_product

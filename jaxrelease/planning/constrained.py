@@ -39,10 +39,8 @@ def descend_within(
 
     # Noisy quantiles leave a little slack on the levels that bind. Take it back: drop those
     # releases, and let the exact pass lift them just far enough.
-    release, pressed = (
-        tidy(trainer, grid, release),
-        np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate,
-    )
+    release = tidy(trainer, grid, release)
+    pressed = np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate
     held = np.isin(np.arange(len(graph)), graph.parent[pressed & (calibration.target > 0)])
     tight = calibration.enforce(grid.nearest(release - 0.1 * trainer.spread * held))
     plans = [patched, calibration.enforce(release), tight, calibration.section_5_1(tight)]

@@ -34,8 +34,7 @@ class Timing(NamedTuple):
 def find_start(trainer: Trainer) -> np.ndarray:
     """The best of some deterministic schedules, each with durations padded by so many spreads."""
     graph = trainer.graph
-    longest = np.array([duration.longest for duration in graph.durations])
-    padded = [np.minimum(graph.mean + k * graph.sd, longest) for k in (0, 0.5, 1, 2, 3)]
+    padded = [np.minimum(graph.mean + k * graph.sd, graph.longest) for k in (0, 0.5, 1, 2, 3)]
     plans = [graph.starts(graph.latest_starts(durations), durations) for durations in padded]
     costs = [trainer.check(plan).cost for plan in plans]
     programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]

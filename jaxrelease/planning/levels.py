@@ -70,9 +70,8 @@ class Calibration:
             self._durations[:, done : done + batch[1]] = source.fetch(*batch)
         self._costs: dict[bytes, float] = {}
         self._products = np.flatnonzero(graph.is_product)
-        self._longest = np.array([duration.longest for duration in graph.durations])
 
-        unbounded = np.isinf(graph.starts(np.zeros(len(graph)), self._longest) + self._longest)
+        unbounded = np.isinf(graph.starts(np.zeros(len(graph)), graph.longest) + graph.longest)
         endless = (levels == 1) & unbounded
         aim = np.where(endless, NEARLY_CERTAIN, levels)
         self.target = np.minimum(aim + 2 * np.sqrt(aim * (1 - aim) / paths), 1)
@@ -115,7 +114,7 @@ class Calibration:
             if readers[job]:
                 finishes[job] = finish
             if latest > -np.inf:
-                worst[job] = latest + self._longest[job]
+                worst[job] = latest + graph.longest[job]
                 with np.errstate(invalid="ignore"):
                     cost += graph.inflow[job] * start.mean()
                     cost -= 0 if graph.is_product[job] else graph.holding[job] * finish.mean()

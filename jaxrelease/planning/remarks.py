@@ -34,9 +34,8 @@ def _shortfalls(
     errors = max(3.0, math.sqrt(2 * math.log(int(np.count_nonzero(levels)) or 1)))
     short = achieved < levels - errors * np.sqrt(levels * (1 - levels) / plan.paths)
     if (levels == 1).any():
-        longest = np.array([duration.longest for duration in graph.durations])
         release = np.asarray(plan.release)
-        worst = graph.starts(release, longest) + longest
+        worst = graph.starts(release, graph.longest) + graph.longest
         short |= (levels == 1) & (worst > graph.deadlines(release) + tolerance(graph))
     short[list(limits)] = True
     jobs = sorted(np.flatnonzero(short).tolist(), key=lambda job: not graph.is_product[job])

@@ -85,10 +85,14 @@ class _Search:
         graph = self.best.graph
         copies = max(1, moves // max(_SHORTEST_CHAIN, 6 * len(graph) ** 2))
         rounds = max(40, moves // copies // _ROUND)
-        longest = np.array([duration.longest for duration in graph.durations])
         groups = [
             [
-                Chain(graph, self._free, np.minimum(graph.mean + pad, longest), default_rng(seed))
+                Chain(
+                    graph,
+                    self._free,
+                    np.minimum(graph.mean + pad, graph.longest),
+                    default_rng(seed),
+                )
                 for seed in self._seeds.spawn(copies)
             ]
             for pad in paddings
