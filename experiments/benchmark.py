@@ -11,7 +11,8 @@ import numpy as np
 from jax.sharding import NamedSharding
 
 import jaxrelease as jr
-from jaxrelease.simulation import cluster, devices
+from jaxrelease.cli import process
+from jaxrelease.simulation import devices
 
 from . import common, problems, yardsticks
 from .timing import command, fastest, seconds
@@ -42,8 +43,8 @@ def _kernels(problem, rounds):
     runs = {
         "one": functools.partial(ours, s, x),
         "all": functools.partial(ours, s, spread),
-        "numba": functools.partial(yardsticks.numba_sweep(problem._graph), *host),
-        "numpy": functools.partial(yardsticks.numpy_sweep(problem._graph), *host),
+        "numba": functools.partial(yardsticks.numba_sweep(problem.graph), *host),
+        "numpy": functools.partial(yardsticks.numpy_sweep(problem.graph), *host),
     }
     expected = runs["one"]()[1]
     for run in runs.values():
@@ -191,7 +192,7 @@ PARTS = {
 
 def main():
     given = common.arguments(__doc__, parts=list(PARTS))
-    jax.config.update("jax_num_cpu_devices", cluster.cores())
+    jax.config.update("jax_num_cpu_devices", process.cores())
     for part in given.parts:
         title, run = PARTS[part]
         how = f"Written by `python -m experiments.benchmark --parts {part}` on {common.machine()}."

@@ -11,9 +11,9 @@ import numpy as np
 import optax
 
 import jaxrelease as jr
-from jaxrelease.planning import descent
-from jaxrelease.planning.steps import CHUNK
-from jaxrelease.planning.trainer import Trainer
+from jaxrelease.planning.timing import approximation
+from jaxrelease.planning.timing.gradient_steps import CHUNK
+from jaxrelease.planning.timing.sampled_cost import SampledCost
 from jaxrelease.simulation import sampling
 
 BATCH = 128
@@ -23,7 +23,7 @@ class Arena:
     """One problem, with a common start and test paths that no optimiser sees."""
 
     def __init__(self, problem, test_paths):
-        self.problem, graph = problem, problem._graph
+        self.problem, graph = problem, problem.graph
         self.spread = float(np.sqrt(np.mean(graph.sd**2)))
         self.slope = float(np.mean(graph.inflow + graph.tardiness))
         self.start = jnp.asarray(jr.backward_schedule(problem, 1.0), jnp.float32)
@@ -46,7 +46,7 @@ class Arena:
 @functools.cache
 def _compiled(arena, make, average, perturb, steps):
     problem = arena.problem
-    tails, heads = problem._graph.arcs
+    tails, heads = problem.graph.arcs
 
     def gradient(release, key, n):
         x = arena.independent(key)
@@ -117,9 +117,11 @@ def cma_es(arena, size, seed, paths):
 
 def default(arena, size, seed, paths):
     """Ours, cut off at the budget. Its checks count as paths too; it takes no step size."""
-    trainer = Trainer(arena.problem._graph, seed, paths_per_step=BATCH)
-    steps = paths * CHUNK // (trainer.paths_per_step * (CHUNK + 12)) // CHUNK * CHUNK
-    return descent.descend(trainer, np.array(arena.start, float), steps, lambda done: None).release
+    sampled = SampledCost(arena.problem.graph, seed, paths_per_step=BATCH)
+    steps = paths * CHUNK // (sampled.paths_per_step * (CHUNK + 12)) // CHUNK * CHUNK
+    return approximation.descend(
+        sampled, np.array(arena.start, float), steps, lambda done: None
+    ).release
 
 
 OPTIMISERS = {

@@ -18,7 +18,7 @@ BATCH, STEPS = 128, 100
 
 def schemes(problem, release):
     """Each scheme maps a key to the gradients of `STEPS` batches, as one chunk of steps would."""
-    graph, jobs = problem._graph, len(problem)
+    graph, jobs = problem.graph, len(problem)
     sampler = jax.tree.map(jnp.asarray, sampling.build_sampler(graph, np.float32))
     net = jax.tree.map(jnp.asarray, network.build_network(graph, np.float32))
     points = (qmc.Sobol(jobs, rng=0).random(BATCH).T * 2**23).astype(np.uint32)

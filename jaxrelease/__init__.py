@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from .examples import example
     from .model.errors import InputError, PlanningWarning
     from .model.job import Job
+    from .model.outcome import Checkpoint, Comparison, Cost, Shortfall
     from .model.problem import Problem
     from .planning.api import evaluate, meet_service_levels, optimize
     from .planning.baselines import backward_schedule, twkcp
-    from .planning.plan import Checkpoint, Comparison, Cost, Plan, Shortfall
-    from .planning.robbins_monro import robbins_monro
+    from .planning.plan import Plan
+    from .planning.timing.robbins_monro import robbins_monro
     from .report.charts import plot_convergence, plot_cost, plot_delivery, plot_risk, plot_savings
     from .report.gantt import plot_schedule
     from .report.page import write_report
@@ -32,11 +33,12 @@ _HOMES = {
     "examples": "example",
     "model.errors": "InputError PlanningWarning",
     "model.job": "Job",
+    "model.outcome": "Checkpoint Comparison Cost Shortfall",
     "model.problem": "Problem",
     "planning.api": "evaluate meet_service_levels optimize",
     "planning.baselines": "backward_schedule twkcp",
-    "planning.plan": "Checkpoint Comparison Cost Plan Shortfall",
-    "planning.robbins_monro": "robbins_monro",
+    "planning.plan": "Plan",
+    "planning.timing.robbins_monro": "robbins_monro",
     "report.charts": "plot_convergence plot_cost plot_delivery plot_risk plot_savings",
     "report.gantt": "plot_schedule",
     "report.page": "write_report",

@@ -9,6 +9,14 @@ from pathlib import Path
 
 from .model.errors import InputError
 
+_scratch_files: set[Path] = set()
+
+
+def abandon() -> None:
+    """Remove all unfinished files, for a process that is about to end without unwinding."""
+    for scratch in list(_scratch_files):
+        scratch.unlink(missing_ok=True)
+
 
 @contextlib.contextmanager
 def _beside(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
@@ -20,11 +28,13 @@ def _beside(path: str | os.PathLike[str]) -> Iterator[tuple[Path, Path]]:
             raise InputError(f"{path}: cannot write here: it is a folder, a device or read-only.")
         if not target.parent.is_dir():
             raise InputError(f"{path}: cannot write here: there is no such folder.")
+        _scratch_files.add(scratch)
         scratch.touch(exist_ok=False)
         try:
             yield target, scratch
         finally:
             scratch.unlink(missing_ok=True)
+            _scratch_files.discard(scratch)
     except OSError as error:
         raise InputError(f"{path}: cannot write here: {error.strerror or error}.") from error
 

@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import jaxrelease as jr
-from jaxrelease.cli import app
+from jaxrelease.cli.commands import app
 
 
 @pytest.fixture

@@ -45,7 +45,7 @@ def test_three_gradients_agree(seed, float64):
 @pytest.mark.parametrize("width", [2, 8])
 def test_the_block_layout_for_accelerators_agrees(width, float64):
     _, problem, s, x = case(width, ties=True, paths=20)
-    net = network.build_network(problem._graph, float, width=width)
+    net = network.build_network(problem.graph, float, width=width)
     gradient = jax.grad(expected.network_cost, 1)(net, s, x)
     paper = np.mean([jr.perturbation_gradient(problem, s, path) for path in x.T], 0)
     np.testing.assert_allclose(gradient, paper, atol=1e-9)
@@ -117,13 +117,13 @@ def test_slots_follow_arcs():
     wide = jr.Problem(
         [product(mean=1), *(part(str(i), mean=1, after=["0"] * (i > 0)) for i in range(500))]
     )
-    assert network.build_network(wide._graph, float).job.size <= 3 * len(wide)
+    assert network.build_network(wide.graph, float).job.size <= 3 * len(wide)
 
 
 @pytest.mark.parametrize("paths", [256, 200])
 def test_no_loop_copies_a_buffer(paths):
     problem = jr.Problem(random_jobs(0, 60))
-    rows = network.build_network(problem._graph, np.float32).job.size
+    rows = network.build_network(problem.graph, np.float32).job.size
     step = jax.jit(jax.value_and_grad(functools.partial(jr.expected_cost, problem)))
     text = step.lower(jnp.zeros(60), jnp.ones((60, paths))).compile().as_text()
     loops = set(re.findall(r"body=(%[\w.]+)", text))

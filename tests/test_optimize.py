@@ -10,7 +10,7 @@ from helpers import part, predecessors, product, random_jobs, simulate
 from scipy import optimize, stats
 
 import jaxrelease as jr
-from jaxrelease.planning import descent, steps, trainer
+from jaxrelease.planning.timing import approximation, gradient_steps, sampled_cost
 from jaxrelease.simulation import kernel
 
 
@@ -190,19 +190,19 @@ def test_new_durations_costs_dates_and_sequences_compile_nothing(song, song_plan
 
 def test_the_step_is_traced_once_for_all_chunks(monkeypatch):
     chex.clear_trace_counter()
-    counted = chex.assert_max_traces(steps.take_steps.__wrapped__, n=1)
-    monkeypatch.setattr(steps, "take_steps", jax.jit(counted, static_argnums=(7, 8)))
+    counted = chex.assert_max_traces(gradient_steps.take_steps.__wrapped__, n=1)
+    monkeypatch.setattr(gradient_steps, "take_steps", jax.jit(counted, static_argnums=(7, 8)))
     assert len(jr.optimize(newsvendor()).history) > 5
 
 
 def test_the_step_lowers_for_cuda_with_no_callback(song, monkeypatch):
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    t = trainer.Trainer(song._graph, 0)
-    state, key = t.begin(jr.twkcp(song), descent.ADAM), np.zeros(2, np.uint32)
-    step = jax.jit(lambda *a: steps.take_steps(t._net, None, *a, descent.ADAM, kernel.TILE)[1])
-    exported = jax.export.export(step, platforms=["cuda"])(
-        state, t._check_pool, t._groups, key, 0.1
+    t = sampled_cost.SampledCost(song.graph, 0)
+    state, key = t.begin(jr.twkcp(song), approximation.ADAM), np.zeros(2, np.uint32)
+    step = jax.jit(
+        lambda *a: gradient_steps.take_steps(t.net, None, *a, approximation.ADAM, kernel.TILE)[1]
     )
+    exported = jax.export.export(step, platforms=["cuda"])(state, t.check_pool, t.groups, key, 0.1)
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in (text := exported.mlir_module())
     assert not re.search(r"custom_call @\w*callback", text)

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jaxrelease as jr
-from jaxrelease.tables import sheet, sources, workbook
+from jaxrelease.tables.formats import sheet, sources, workbook
 
 ROWS = [
     ["job", "parent", "mean", "sd", "holding_cost", "due", "tardiness_cost", "service_level"],

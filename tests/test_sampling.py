@@ -28,7 +28,7 @@ def draws(jobs, paths=400_000, **options):
 def test_means_spreads_and_tails(kind):
     fields, truth = CASES[kind]
     job = product(distribution=kind, **fields)
-    x, duration = draws([job])[0], jr.Problem([job])._graph.durations[0]
+    x, duration = draws([job])[0], jr.Problem([job]).graph.durations[0]
     assert (duration.mean, duration.sd) == pytest.approx((truth.mean(), truth.std()))
     assert x.mean() == pytest.approx(truth.mean(), abs=4 * stats.sem(x))
     assert x.std() == pytest.approx(truth.std(), rel=0.02)
@@ -36,7 +36,7 @@ def test_means_spreads_and_tails(kind):
     # Far in the tails, look the quantiles up instead of waiting for them.
     shares = np.array([1e-6, 1e-3, 0.5, 0.999, 1 - 1e-6])
     sampler = jax.tree.map(
-        jax.numpy.asarray, sampling.build_sampler(jr.Problem([job])._graph, np.float32)
+        jax.numpy.asarray, sampling.build_sampler(jr.Problem([job]).graph, np.float32)
     )
     found = sampling.durations_at(sampler, stats.norm.ppf(shares)[None].astype(np.float32))[0]
     np.testing.assert_allclose(found, truth.ppf(shares), rtol=2e-3, atol=1e-5)
@@ -94,7 +94,7 @@ def test_a_running_job_is_conditioned_on_not_having_finished(kind):
 
 
 def test_pool_windows_are_stratified_and_independent_between_jobs():
-    graph = jr.Problem([product(str(i), min=0, max=1) for i in range(40)])._graph
+    graph = jr.Problem([product(str(i), min=0, max=1) for i in range(40)]).graph
     sampler = jax.tree.map(jax.numpy.asarray, sampling.build_sampler(graph, np.float32))
     x = np.asarray(pool.draw_pool(sampler, jax.random.key(0), 1024))
     offsets = jax.vmap(lambda seed: pool.draw_offsets(sampler.risk_group, seed, 896))(

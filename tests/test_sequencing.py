@@ -6,7 +6,7 @@ import pytest
 from helpers import part, predecessors, product, random_jobs
 
 import jaxrelease as jr
-from jaxrelease.planning import annealing, chains
+from jaxrelease.planning.sequencing import annealing, chains
 
 
 def small_shop(seed, earliest, spread):
@@ -101,8 +101,8 @@ def test_started_work_stays_first_and_levels_hold():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_annealers_running_times_match_a_fresh_pass(seed):
-    graph = jr.Problem(random_jobs(seed, 40, sequenced=False))._graph
-    shop = chains._shop(graph, range(len(graph.queues)), graph.mean)._replace(floored=seed < 2)
+    graph = jr.Problem(random_jobs(seed, 40, sequenced=False)).graph
+    shop = chains.build_shop(graph, range(len(graph.queues)), graph.mean)._replace(floored=seed < 2)
     order, ends = np.array(graph.order, np.int32), shop.due.copy()
     cost, starts = annealing.anneal(shop, order, ends, 5000, 5.0, seed, np.zeros(0))
     again, fresh = annealing.anneal(shop, order, ends, 0, 0.0, seed, np.zeros(0))

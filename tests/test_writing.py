@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jaxrelease as jr
-from jaxrelease.tables import xlsx
-from jaxrelease.tables.sheet import trimmed
+from jaxrelease.tables.cells.values import trimmed
+from jaxrelease.tables.formats import xlsx
 
 TRICKY = [
     "=1+1",
@@ -131,7 +131,7 @@ def test_a_users_column_is_not_overwritten_by_a_result():
 
 
 def test_an_interrupted_write_leaves_the_earlier_file(song_plan, table, monkeypatch):
-    def interrupted(table, plan, path):
+    def interrupted(pages, path):
         path.write_text("half")
         raise KeyboardInterrupt
 

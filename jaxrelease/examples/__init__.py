@@ -1,5 +1,6 @@
 """Tables shipped with the package."""
 
+import dataclasses
 from importlib import resources
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ ABOUT = {
 
 def example(name: str, **options: Any) -> "Problem":
     """The example "song2001" or "shop". The options are those of `read`."""
+    from ..model.problem import Problem
     from ..tables.reading import read
 
     if name not in ABOUT:
@@ -23,5 +25,5 @@ def example(name: str, **options: Any) -> "Problem":
         raise InputError(f'there is no example "{name}".{hint}')
     with resources.as_file(resources.files(__package__) / f"{name}.csv") as path:
         problem = read(path, **options)
-    problem._label, problem._about = name, ABOUT[name]
-    return problem
+    source = dataclasses.replace(problem.source, label=name, about=ABOUT[name])
+    return Problem(problem.jobs, now=problem.now, source=source)

@@ -1,6 +1,7 @@
 """What we raise and warn with."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -44,3 +45,8 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     """The first few names, and a count of the rest."""
     rest = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + rest
+
+
+def printable(text: str) -> str:
+    """Users' text without the control codes that a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -2,7 +2,7 @@
 
 import dataclasses
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,10 @@ from .distributions import Distribution
 class Graph:
     """Jobs are positions in the table, and every array has one entry per job."""
 
+    names: tuple[str, ...]
+    index: Mapping[str, int]  #: The position of each name.
+    resources: Mapping[str, Sequence[int]]  #: The jobs of each, in the order of `queues`.
+    unsequenced: Sequence[int]  #: The queues whose order the table left open.
     parent: np.ndarray  #: -1 for a product.
     holding: np.ndarray
     due: np.ndarray  #: 0 for a component.

@@ -14,12 +14,12 @@ def twkcp(problem: Problem, k: float = 1.0) -> np.ndarray:
     This is backward scheduling at infinite capacity, as in MRP. The releases are in table order,
     and none is before its `earliest`.
     """
-    return total_work(problem._graph, _checked(k))
+    return total_work(problem.graph, _checked(k))
 
 
 def backward_schedule(problem: Problem, k: float = 1.0) -> np.ndarray:
     """As `twkcp`, but also leaving room for `after` jobs and the order on each resource."""
-    return backward(problem._graph, _checked(k))
+    return backward(problem.graph, _checked(k))
 
 
 def _checked(k: float) -> float:

@@ -27,3 +27,8 @@ def tolerance(graph: Graph) -> float:
     """Times closer than this differ by rounding alone."""
     frame = natural_frame(graph)
     return 1e-7 * frame.time + 1e-12 * abs(frame.origin)
+
+
+def cost_noise(graph: Graph) -> float:
+    """Costs below this are rounding errors."""
+    return tolerance(graph) / 100 * (graph.holding + graph.inflow).sum()

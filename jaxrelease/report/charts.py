@@ -6,8 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ..planning.plan import Plan
+from ..model.outcome import Outcome
 from . import facts, style
+from .formatting import places
 from .style import literal, row_axis, styled
 
 _LINES = (
@@ -21,11 +22,11 @@ MOST_CURVES = 500
 _RANKED = 15
 
 
-def plot_delivery(plan: Plan) -> go.Figure:
+def plot_delivery(plan: Outcome) -> go.Figure:
     """Each product's chance of being finished by any date, the riskiest five first."""
-    graph, names = plan._graph, plan.problem.names
+    graph, names = plan.detail.graph, plan.problem.names
     ranked = facts.products_by_risk(plan)[:MOST_CURVES]
-    curve_of = dict(zip(np.flatnonzero(graph.is_product), plan._curves, strict=True))
+    curve_of = dict(zip(np.flatnonzero(graph.is_product), plan.detail.curves, strict=True))
     traces, page_of, labels = [], [], []
     for first in range(0, len(ranked), len(_LINES)):
         page = ranked[first : first + len(_LINES)]
@@ -88,7 +89,7 @@ def _height(rows: int) -> int:
     return 100 + 24 * rows
 
 
-def plot_risk(plan: Plan) -> go.Figure:
+def plot_risk(plan: Outcome) -> go.Figure:
     """The components most often on their product's critical chain, with their safety times."""
     jobs = [
         job for job in plan.problem.jobs if job.parent is not None and job.actual_finish is None
@@ -99,7 +100,7 @@ def plot_risk(plan: Plan) -> go.Figure:
     safety = [plan.safety_time[name] for name in names]
     figure = make_subplots(cols=2, shared_yaxes=True, horizontal_spacing=0.06)
     figure.add_trace(_bars(names, chance, [facts.percent(c) for c in chance], style.RED), 1, 1)
-    texts = [f"{round(time, plan._places) + 0:,.{plan._places}f}" for time in safety]
+    texts = [f"{round(time, places(plan)) + 0:,.{places(plan)}f}" for time in safety]
     figure.add_trace(_bars(names, safety, texts, style.BLUE), 1, 2)
     return styled(
         figure,
@@ -112,7 +113,7 @@ def plot_risk(plan: Plan) -> go.Figure:
     )
 
 
-def plot_savings(plan: Plan, by: str = "job") -> go.Figure:
+def plot_savings(plan: Outcome, by: str = "job") -> go.Figure:
     """What one unit less of mean duration would save, by "job" or on all of a "resource"."""
     if by not in ("job", "resource"):
         raise ValueError(f'by must be "job" or "resource", not {by!r}')
@@ -130,7 +131,7 @@ def plot_savings(plan: Plan, by: str = "job") -> go.Figure:
     )
 
 
-def plot_cost(plan: Plan) -> go.Figure:
+def plot_cost(plan: Outcome) -> go.Figure:
     """Holding, earliness and tardiness beside the baselines, with two standard errors."""
     labels, costs = ["This plan"], [plan.cost]
     for name, other in plan.comparisons.items():
@@ -168,7 +169,7 @@ def plot_cost(plan: Plan) -> go.Figure:
     return styled(figure, 100 + 46 * len(rows), barmode="stack", xaxis=axis, yaxis=row_axis(labels))
 
 
-def plot_convergence(plan: Plan) -> go.Figure:
+def plot_convergence(plan: Outcome) -> go.Figure:
     """The cost on the optimiser's own check paths, step by step. Empty if it did not run."""
     steps, costs = [point.steps for point in plan.history], [point.cost for point in plan.history]
     figure = go.Figure(go.Scatter(x=steps, y=costs, mode="lines+markers", line_color=style.BLUE))

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..planning.plan import RESULTS, Comparison, Plan
+from ..model.outcome import RESULTS, Comparison, Outcome
+from .formatting import column, places, when
 
 RIVALS = {
     "twkcp": "Fixed buffers (TWKCP)",
@@ -46,39 +47,39 @@ def percent(share: float) -> str:
     return f"{share:.0%}"
 
 
-def day(plan: Plan, time: float) -> str:
+def day(plan: Outcome, time: float) -> str:
     """A finish to the day: midnight belongs to the day that it ends."""
-    if plan.problem._clock is None:
-        return plan._when(time)
+    if plan.problem.source.clock is None:
+        return when(plan, time)
     return f"{plan.date(time, end=True) - datetime.timedelta(seconds=1):%Y-%m-%d}"
 
 
-def units(plan: Plan) -> str:
-    return f"{plan.problem._unit or 'time unit'}s"
+def units(plan: Outcome) -> str:
+    return f"{plan.problem.source.unit or 'time unit'}s"
 
 
-def title(plan: Plan) -> str:
+def title(plan: Outcome) -> str:
     problem = plan.problem
-    sizes = [count(len(problem), "job"), count(int(plan._graph.is_product.sum()), "product")]
-    sizes += [count(len(problem._resources), "resource")] * bool(problem._resources)
-    return f"{os.path.basename(problem._label or 'Plan')}: {', '.join(sizes)}"
+    sizes = [count(len(problem), "job"), count(int(plan.detail.graph.is_product.sum()), "product")]
+    sizes += [count(len(problem.graph.resources), "resource")] * bool(problem.graph.resources)
+    return f"{os.path.basename(problem.source.label or 'Plan')}: {', '.join(sizes)}"
 
 
-def products_by_risk(plan: Plan) -> list[int]:
+def products_by_risk(plan: Outcome) -> list[int]:
     """The least likely to be on time first, and those already delivered last."""
     jobs, chance = plan.problem.jobs, np.asarray(plan.achieved_service_level)
-    products = np.flatnonzero(plan._graph.is_product).tolist()
+    products = np.flatnonzero(plan.detail.graph.is_product).tolist()
     return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i]))
 
 
-def moved_most(plan: Plan) -> list[tuple[str, float, float]]:
+def moved_most(plan: Outcome) -> list[tuple[str, float, float]]:
     """Name, earlier release and change, for the releases that differ from the table's."""
     moves = [
         (job.name, job.release, plan.release[job.name] - job.release)
         for job in plan.problem.jobs
         if job.release is not None and not job.started
     ]
-    visible = 0.5 * 10.0**-plan._places
+    visible = 0.5 * 10.0 ** -places(plan)
     return sorted((move for move in moves if abs(move[2]) >= visible), key=lambda m: -abs(m[2]))
 
 
@@ -87,7 +88,7 @@ def _saving(other: Comparison) -> str:
     return f"{with_error(abs(other.saving), other.standard_error)}{share}"
 
 
-def savings(plan: Plan) -> list[str]:
+def savings(plan: Outcome) -> list[str]:
     """The plan against its rivals, a sentence each."""
     rivals, lines = plan.comparisons, []
     for key, name in (
@@ -109,14 +110,14 @@ def savings(plan: Plan) -> list[str]:
     return lines
 
 
-def calendar(plan: Plan) -> str | None:
-    clock = plan.problem._clock
+def calendar(plan: Outcome) -> str | None:
+    clock = plan.problem.source.clock
     if clock is None:
         return None
     return f"Calendar: {clock.describe()}. Time is in working {units(plan)}."
 
 
-def method(plan: Plan) -> str:
+def method(plan: Outcome) -> str:
     scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
     if plan.converged is None:
         return scored
@@ -126,7 +127,7 @@ def method(plan: Plan) -> str:
     return f"{state} {plan.history[-1].steps:,} steps. {scored}"
 
 
-def as_json(plan: Plan) -> dict[str, Any]:
+def as_json(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
 
     def plain(cell: Any) -> Any:
@@ -134,10 +135,12 @@ def as_json(plan: Plan) -> dict[str, Any]:
 
     def time(value: float | None, end: bool = False) -> Any:
         return (
-            value if value is None or problem._clock is None else plain(plan.date(value, end=end))
+            value
+            if value is None or problem.source.clock is None
+            else plain(plan.date(value, end=end))
         )
 
-    columns = {name: plan._column(name) for name in ("release", *RESULTS)}
+    columns = {name: column(plan, name) for name in ("release", *RESULTS)}
     jobs = [
         {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
         | {name: plain(cells[i]) for name, cells in columns.items()}
@@ -149,8 +152,8 @@ def as_json(plan: Plan) -> dict[str, Any]:
         "converged": plan.converged,
         "paths": plan.paths,
         "seed": plan.seed,
-        "unit": problem._unit,
-        "calendar": problem._clock and problem._clock.describe(),
+        "unit": problem.source.unit,
+        "calendar": problem.source.clock and problem.source.clock.describe(),
         "notes": plan.notes,
         "warnings": plan.warnings,
         "shortfalls": [
@@ -163,7 +166,7 @@ def as_json(plan: Plan) -> dict[str, Any]:
             | {"on_time": job["achieved_service_level"]}
             | {f"promise_{p}": job[f"finish_p{p}"] for p in (50, 80, 95)}
             for i, job in enumerate(jobs)
-            if plan._graph.is_product[i]
+            if plan.detail.graph.is_product[i]
         ],
         "jobs": jobs,
     }

@@ -2,16 +2,18 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ..planning.plan import Plan
+from ..model.outcome import Outcome
 from . import facts, style
+from .formatting import places, when
 from .style import literal
 
-Row = tuple[str, list[int]]
+Row = tuple[str, Sequence[int]]
 Trace = dict[str, Any]
 
 #: Rows on one page of the chart, and their height in pixels.
@@ -21,22 +23,23 @@ _CRITICAL = 0.5
 _PAGED = ("x", "y", "base", "text", "customdata", "name")
 
 
-def _by_resource(plan: Plan) -> list[Row]:
+def _by_resource(plan: Outcome) -> list[Row]:
     def natural(row: Row) -> tuple[str, int, str]:  # R2 before R10
         return row[0].rstrip("0123456789"), len(row[0]), row[0]
 
     jobs = enumerate(plan.problem.jobs)
     loose = [(f"({job.name})", [i]) for i, job in jobs if job.resource is None]
-    return sorted(plan.problem._resources.items(), key=natural) + loose
+    return sorted(plan.problem.graph.resources.items(), key=natural) + loose
 
 
-def _by_product(plan: Plan) -> list[Row]:
+def _by_product(plan: Outcome) -> list[Row]:
     """Each product, the riskiest first, above its components, the last to finish first."""
     parts: list[list[int]] = [[] for _ in plan.problem.jobs]
     for job in np.argsort(np.asarray(plan.expected_finish), kind="stable").tolist():
-        if plan._graph.parent[job] >= 0:
-            parts[plan._graph.parent[job]].append(job)
-    rows, stack = [], facts.products_by_risk(plan)[::-1]
+        if plan.detail.graph.parent[job] >= 0:
+            parts[plan.detail.graph.parent[job]].append(job)
+    rows: list[Row] = []
+    stack = facts.products_by_risk(plan)[::-1]
     while stack:
         job = stack.pop()
         rows.append((plan.problem.names[job], [job]))
@@ -44,7 +47,7 @@ def _by_product(plan: Plan) -> list[Row]:
     return rows
 
 
-def plot_schedule(plan: Plan, by: str = "resource") -> go.Figure:
+def plot_schedule(plan: Outcome, by: str = "resource") -> go.Figure:
     """Releases, expected runs and finish ranges: a row per "resource", or by "product" per job.
 
     A long chart has pages, chosen from a drop-down list.
@@ -77,14 +80,14 @@ def plot_schedule(plan: Plan, by: str = "resource") -> go.Figure:
 
 
 class _Page:
-    def __init__(self, plan: Plan, rows: list[Row], by: str) -> None:
+    def __init__(self, plan: Outcome, rows: list[Row], by: str) -> None:
         self.plan, self.rows, self.shared = plan, rows, by == "resource"
         self.jobs = np.array([job for _, jobs in rows for job in jobs])
         self.row = np.repeat(np.arange(len(rows)), [len(jobs) for _, jobs in rows])
         self.names = np.array([literal(plan.problem.names[job]) for job in self.jobs], object)
-        self.is_product = self.of(plan._graph.is_product)
+        self.is_product = self.of(plan.detail.graph.is_product)
         shown = [self.of(c) for c in (plan.release, plan.expected_finish, plan.finish_p90)]
-        shown += [self.of(plan._graph.due)[self.is_product]]
+        shown += [self.of(plan.detail.graph.due)[self.is_product]]
         times = np.concatenate([*shown, [] if plan.problem.now is None else [plan.problem.now]])
         margin = 0.02 * np.ptp(times) or 1
         self.span = times.min() - margin, times.max() + margin
@@ -93,7 +96,7 @@ class _Page:
         return np.asarray(column)[self.jobs]
 
     def label(self) -> str:
-        products = self.of(self.plan._graph.product)
+        products = self.of(self.plan.detail.graph.product)
         ends = [
             self.rows[i][0] if self.shared else self.plan.problem.names[products[i]]
             for i in (0, -1)
@@ -112,7 +115,7 @@ class _Page:
         }
 
     def traces(self) -> list[Trace]:
-        plan, graph = self.plan, self.plan._graph
+        plan, graph = self.plan, self.plan.detail.graph
         critical = self.of(plan.criticality) >= _CRITICAL
         done = np.array([plan.problem.jobs[job].actual_finish is not None for job in self.jobs])
         # Where jobs share a row, the marks go above and below the bars so as not to hide them.
@@ -137,8 +140,8 @@ class _Page:
         plan, names = self.plan, self.names[chosen].tolist()
         columns = plan.release, plan.expected_start, plan.expected_finish
         release, start, finish = (self.of(column)[chosen] for column in columns)
-        lengths = (finish - start).round(plan._places + 1).tolist()
-        if plan.problem._clock is not None:
+        lengths = (finish - start).round(places(plan) + 1).tolist()
+        if plan.problem.source.clock is not None:
             spans = (
                 plan.date(b, end=True) - plan.date(a) for a, b in zip(start, finish, strict=True)
             )
@@ -159,7 +162,7 @@ class _Page:
             "insidetextanchor": "middle",
             "textangle": 0,
             "textfont": {"color": style.INK, "size": 10},
-            "customdata": [[job, plan._when(a), plan._when(b, end=True)] for job, a, b in details],
+            "customdata": [[job, when(plan, a), when(plan, b, end=True)] for job, a, b in details],
             "hovertemplate": "%{customdata[0]}<br>release %{customdata[1]}"
             "<br>expected finish %{customdata[2]}<extra></extra>",
         }
@@ -194,7 +197,7 @@ class _Page:
         }
 
     def _closed(self) -> Trace:
-        clock = self.plan.problem._clock
+        clock = self.plan.problem.source.clock
         name, periods = "Not working", clock.closed(*self.span) if clock else []
         if len(periods) > 45:  # So many nights would be mere stripes.
             name = "Days off"

@@ -9,18 +9,19 @@ import numpy as np
 import plotly.offline
 
 from ..atomic import replacing
-from ..planning.plan import Plan
+from ..model.outcome import Outcome
 from . import charts, facts
+from .formatting import places, when
 from .gantt import plot_schedule
 
 
-def write_report(plan: Plan, path: str | os.PathLike[str]) -> None:
+def write_report(plan: Outcome, path: str | os.PathLike[str]) -> None:
     """Write a self-contained page on delivery, the schedule, risk, cost and assumptions."""
     with replacing(path) as scratch:
         scratch.write_text(_render(plan), encoding="utf-8", errors="replace")
 
 
-def _render(plan: Plan) -> str:
+def _render(plan: Outcome) -> str:
     figures = {
         "delivery": charts.plot_delivery(plan),
         "by-product": plot_schedule(plan, "product"),
@@ -28,7 +29,7 @@ def _render(plan: Plan) -> str:
         "savings-job": charts.plot_savings(plan, "job"),
         "cost": charts.plot_cost(plan),
     }
-    if plan.problem._resources:
+    if plan.problem.graph.resources:
         figures["by-resource"] = plot_schedule(plan, "resource")
         figures["savings-resource"] = charts.plot_savings(plan, "resource")
     if plan.history:
@@ -40,7 +41,8 @@ def _render(plan: Plan) -> str:
     return environment.from_string((files / "page.html").read_text("utf-8")).render(
         plan=plan,
         facts=facts,
-        dated=plan.problem._clock is not None,
+        when=when,
+        dated=plan.problem.source.clock is not None,
         products=len(products),
         on_time=np.asarray(plan.achieved_service_level)[products].mean(),
         most_curves=charts.MOST_CURVES,
@@ -62,18 +64,18 @@ def _column(head: str, kind: str, cells: Any, places: int = 0) -> dict[str, Any]
     return {"head": head, "kind": kind, "cells": cells, "places": places}
 
 
-def _times(plan: Plan, head: str, values: Any, end: bool = True) -> dict[str, Any]:
-    if plan.problem._clock is None:
-        return _column(head, "number", values, plan._places)
+def _times(plan: Outcome, head: str, values: Any, end: bool = True) -> dict[str, Any]:
+    if plan.problem.source.clock is None:
+        return _column(head, "number", values, places(plan))
     return _column(
-        head, "text", [plan._when(time, end)[4:] for time in np.asarray(values).tolist()]
+        head, "text", [when(plan, time, end)[4:] for time in np.asarray(values).tolist()]
     )
 
 
-def _products(plan: Plan, products: list[int]) -> dict[str, Any]:
+def _products(plan: Outcome, products: list[int]) -> dict[str, Any]:
     columns = [
         _column("Product", "text", [plan.problem.names[job] for job in products]),
-        _times(plan, "Due", plan._graph.due[products]),
+        _times(plan, "Due", plan.detail.graph.due[products]),
         _column("On time", "share", np.asarray(plan.achieved_service_level)[products]),
     ]
     for chance in (50, 80, 95):
@@ -82,20 +84,20 @@ def _products(plan: Plan, products: list[int]) -> dict[str, Any]:
     return {"columns": columns, "sort": 2, "page": 10}
 
 
-def _jobs(plan: Plan) -> dict[str, Any]:
+def _jobs(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
     savings = np.asarray(plan.saving_per_unit)
-    places = len(facts.amount(np.abs(savings).max()).partition(".")[2])
+    decimals = len(facts.amount(np.abs(savings).max()).partition(".")[2])
     columns = [
         _column("Job", "text", problem.names),
         _times(plan, "Release", plan.release, end=False),
-        _column("Product", "text", [problem.names[job] for job in plan._graph.product]),
+        _column("Product", "text", [problem.names[job] for job in plan.detail.graph.product]),
         _times(plan, "Expected finish", plan.expected_finish),
         _column("Service level", "share", plan.achieved_service_level),
         _column("Criticality", "share", plan.criticality),
-        _column("Safety time", "number", plan.safety_time, plan._places),
-        _column(f"Saving per {facts.units(plan)[:-1]}", "number", savings, places),
+        _column("Safety time", "number", plan.safety_time, places(plan)),
+        _column(f"Saving per {facts.units(plan)[:-1]}", "number", savings, decimals),
     ]
-    if problem._resources:
+    if problem.graph.resources:
         columns.insert(2, _column("Resource", "text", [job.resource or "" for job in problem.jobs]))
     return {"columns": columns, "sort": 1, "page": 20}

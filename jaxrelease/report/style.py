@@ -5,8 +5,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from ..planning.plan import Plan
+from ..model.outcome import Outcome
 from . import facts
+from .formatting import places
 
 #: Colours that people with colour blindness can tell apart (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PINK, SKY = (
@@ -27,15 +28,15 @@ def literal(text: str, most: int | None = None) -> str:
     return html.escape(text, quote=False)
 
 
-def times(plan: Plan, values: Any, end: bool = False) -> list[Any]:
+def times(plan: Outcome, values: Any, end: bool = False) -> list[Any]:
     """Coordinates on a time axis."""
-    if plan.problem._clock is None:
-        return [round(float(value), plan._places + 1) for value in values]
+    if plan.problem.source.clock is None:
+        return [round(float(value), places(plan) + 1) for value in values]
     return [f"{plan.date(value, end=end):%Y-%m-%d %H:%M}" for value in values]
 
 
-def time_axis(plan: Plan) -> dict[str, Any]:
-    if plan.problem._clock is None:
+def time_axis(plan: Outcome) -> dict[str, Any]:
+    if plan.problem.source.clock is None:
         return {"title": f"Time ({facts.units(plan)})", "type": "linear"}
     return {"type": "date"}
 

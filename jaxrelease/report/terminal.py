@@ -1,7 +1,6 @@
 """The summary on the terminal: one screen, whatever the size of the plan."""
 
 import contextlib
-import re
 from collections.abc import Callable, Iterator, Sequence
 
 from rich.console import Console
@@ -9,13 +8,10 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from ..planning.plan import Plan
+from ..model.errors import printable
+from ..model.outcome import Outcome
 from . import facts
-
-
-def printable(text: str) -> str:
-    """Users' text without the control codes that a terminal would obey."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+from .formatting import places, when
 
 
 def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
@@ -34,7 +30,7 @@ def _of(noun: str, shown: int, total: int) -> str:
     return noun if shown >= total else f"{noun} ({shown} of {total:,})"
 
 
-def _products(plan: Plan, most: int) -> Table:
+def _products(plan: Outcome, most: int) -> Table:
     ranked, rows = facts.products_by_risk(plan), []
     for job in (plan.problem.jobs[i] for i in ranked[:most]):
         promises = (plan.finish_p50, plan.finish_p80, plan.finish_p95)
@@ -45,21 +41,21 @@ def _products(plan: Plan, most: int) -> Table:
     return _table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
 
 
-def _releases(plan: Plan, most: int) -> Table:
+def _releases(plan: Outcome, most: int) -> Table:
     waiting = [job for job in plan.problem.jobs if not job.started]
     waiting.sort(key=lambda job: plan.release[job.name])
-    shared = bool(plan.problem._resources)
+    shared = bool(plan.problem.graph.resources)
     rows = [
-        [job.name, *[job.resource or ""] * shared, plan._when(plan.release[job.name])]
+        [job.name, *[job.resource or ""] * shared, when(plan, plan.release[job.name])]
         for job in waiting[:most]
     ]
     head = _of("Next jobs", most, len(waiting))
     return _table([head, *["Resource"] * shared, "Release"], rows, 1 + shared)
 
 
-def _moves(plan: Plan, moves: list[tuple[str, float, float]], most: int) -> Table:
+def _moves(plan: Outcome, moves: list[tuple[str, float, float]], most: int) -> Table:
     rows = [
-        [name, plan._when(was), plan._when(was + by), f"{by:+,.{plan._places}f}"]
+        [name, when(plan, was), when(plan, was + by), f"{by:+,.{places(plan)}f}"]
         for name, was, by in moves[:most]
     ]
     return _table(
@@ -67,7 +63,7 @@ def _moves(plan: Plan, moves: list[tuple[str, float, float]], most: int) -> Tabl
     )
 
 
-def print_summary(plan: Plan, written: Sequence[str]) -> None:
+def print_summary(plan: Outcome, written: Sequence[str]) -> None:
     console, cost = Console(highlight=False, markup=False, emoji=False), plan.cost
     parts = ", ".join(
         f"{part} {facts.amount(getattr(cost, part), 3)}"
@@ -81,14 +77,13 @@ def print_summary(plan: Plan, written: Sequence[str]) -> None:
         console.print(
             f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", style="bold red"
         )
-    elif plan._levels.any():
-        console.print(
-            f"All service levels are met ({facts.count(int((plan._levels > 0).sum()), 'job')})."
-        )
+    elif plan.detail.levels.any():
+        held = facts.count(int((plan.detail.levels > 0).sum()), "job")
+        console.print(f"All service levels are met ({held}).")
 
     moves, small = facts.moved_most(plan), len(plan.problem) <= 12
     tables = [_products(plan, 4)]
-    if not plan._graph.started.all():
+    if not plan.detail.graph.started.all():
         tables.append(_releases(plan, 3 if moves else 12 if small else 5))
     if moves:
         tables.append(_moves(plan, moves, 3))

@@ -16,7 +16,7 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     `grad` and `jvp` all apply. It is written to be read: its gradient takes time quadratic in
     the number of jobs, and `expected_cost` is the one to optimise with.
     """
-    graph = problem._graph
+    graph = problem.graph
     s, x = jnp.asarray(release), jnp.asarray(durations)
     chex.assert_shape([s, x], (len(graph),))
     dtype = jnp.result_type(s, x, float)

@@ -33,7 +33,7 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     cache = _networks.setdefault(problem, {})
     if dtype not in cache:
         with jax.ensure_compile_time_eval():
-            cache[dtype] = jax.tree.map(jnp.asarray, build_network(problem._graph, dtype))
+            cache[dtype] = jax.tree.map(jnp.asarray, build_network(problem.graph, dtype))
     return network_cost(cache[dtype], s.astype(dtype), x.astype(dtype))
 
 

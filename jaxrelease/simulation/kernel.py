@@ -18,7 +18,7 @@ from jax import Array, lax
 from .fusion import fused
 from .network import NEVER, Network
 
-#: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
+#: FreshPaths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
 TILE = 128
 _LANES = 16
 

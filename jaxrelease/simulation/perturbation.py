@@ -11,7 +11,7 @@ def perturbation_gradient(problem: Problem, release: ArrayLike, durations: Array
 
     `release` and `durations` have shape (jobs,), in table order. Works in float64.
     """
-    graph = problem._graph
+    graph = problem.graph
     s, x = np.asarray(release, float), np.asarray(durations, float)
     if s.shape != (len(graph),) or x.shape != s.shape:
         raise ValueError(f"expected two arrays of shape ({len(graph)},): {s.shape}, {x.shape}")

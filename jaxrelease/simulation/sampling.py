@@ -115,5 +115,5 @@ def sample_durations(problem: Problem, key: Array, paths: int) -> Array:
     cache = _samplers.setdefault(problem, {})
     if dtype not in cache:
         with jax.ensure_compile_time_eval():
-            cache[dtype] = jax.tree.map(jnp.asarray, build_sampler(problem._graph, dtype))
+            cache[dtype] = jax.tree.map(jnp.asarray, build_sampler(problem.graph, dtype))
     return draw(cache[dtype], key, paths)

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from ..model import durations
 from ..model.errors import InputError, listing, suggestion
-from ..planning.plan import RESULTS
-from .sheet import Sheet, as_text, trimmed, unguarded
-from .units import unit_named
+from ..model.outcome import RESULTS
+from .cells.units import unit_named
+from .cells.values import as_text, trimmed, unguarded
+from .formats.sheet import Sheet
 
 MEANINGS = {
     "job": "A unique name.",

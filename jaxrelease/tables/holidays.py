@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..model.errors import InputError
-from . import text, workbook
-from .dates import Dates, looks_like_date, moment
-from .sheet import CellError, trimmed
-from .sources import read_bytes
+from .cells.dates import Dates, looks_like_date, moment
+from .cells.values import CellError, trimmed
+from .formats import text, workbook
+from .formats.sources import read_bytes
 
 Holidays = str | os.PathLike[str] | Iterable[datetime.date | str]
 

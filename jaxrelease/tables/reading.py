@@ -4,35 +4,28 @@ import datetime
 import itertools
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..model import durations
 from ..model.errors import Fault, InputError, InvalidJobs, warn
 from ..model.job import Job
 from ..model.problem import Problem
+from ..model.source import Source, Table
 from ..model.validation import TIMES
 from .calendar import Calendar
+from .cells.dates import Dates, looks_like_date, moment
+from .cells.names import NAMES, Names
+from .cells.numbers import Numbers, split_list
+from .cells.units import parse_unit
+from .cells.values import CellError, as_text, trimmed, unguarded
 from .columns import Header, HeaderFinder
-from .dates import Dates, looks_like_date, moment
+from .formats.sources import load
 from .holidays import Holidays, load_holidays
-from .numbers import Numbers, split_list
-from .rows import NAMES, Names, RowReader
-from .sheet import CellError, as_text, trimmed, unguarded
-from .sources import load
-from .units import parse_unit
+from .rows import RowReader
 
 #: What people type for "nothing here".
 _BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n"}
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
-
-
-class Table(NamedTuple):
-    """The user's table, with our columns tidied, to be written back beside the results."""
-
-    titles: list[str]
-    rows: list[list[Any]]
-    #: The file it came from, if that holds more than this table and so must not be replaced.
-    keep: str | None = None
 
 
 def read(
@@ -115,14 +108,17 @@ def read(
         cells.append(written)
         faults += [Fault(i, column, cause) for column, cause in wrong.items()]
     warn(warnings)
-    problem = _problem(jobs, present, faults, label, numbers, header)
-    problem._clock = None if dates is None else calendar
-    problem._unit, problem._label, problem._rows = unit or "day", label, numbers
-    problem._warnings = warnings + problem._warnings
     others = {other.name for other in sheets} - {header.sheet.name, "Dispatch", "Columns"}
     keep = os.path.realpath(path) if others or header.row else None
-    problem._table = _table(header, lines, cells, keep)
-    return problem
+    origin = Source(
+        label=label,
+        rows=numbers,
+        table=_table(header, lines, cells, keep),
+        clock=None if dates is None else calendar,
+        unit=unit or "day",
+        warnings=tuple(warnings),
+    )
+    return _problem(jobs, present, faults, origin, header)
 
 
 def _option(flag: str, parse: Any, value: Any) -> Any:
@@ -221,8 +217,7 @@ def _problem(
     jobs: list[Job],
     now: float | None,
     faults: list[Fault],
-    label: str,
-    rows: list[int],
+    origin: Source,
     header: Header,
 ) -> Problem:
     """The problem, unless its cells or its jobs have faults: then one error that has them all."""
@@ -232,7 +227,7 @@ def _problem(
     }
     shifted = {job for job, column in unread if column is None}
     try:
-        problem = Problem(jobs, now=now)
+        problem = Problem(jobs, now=now, source=origin)
         if not faults:
             return problem
     except InvalidJobs as error:
@@ -243,10 +238,10 @@ def _problem(
         faults.append(Fault(None, None, str(error)))
 
     def describe(fault: Fault) -> str:
-        place = [label]
+        place = [str(origin.label)]
         if fault.job is not None:
             name = jobs[fault.job].name
-            place += [f"row {rows[fault.job]}", *([f'job "{name}"'] if name else [])]
+            place += [f"row {origin.rows[fault.job]}", *([f'job "{name}"'] if name else [])]
         if fault.column and fault.column != "cycle":
             place.append(
                 header.titles[header.ours[fault.column]]
@@ -267,7 +262,7 @@ def _table(
         cell = line[at] if at < len(line) and line[at] != "" else None
         return unguarded(cell) if from_text and cell else cell
 
-    untitled = dict.fromkeys(range(len(header.titles), max(map(len, lines))), "")
+    untitled = dict.fromkeys(range(len(header.titles), max(map(len, lines), default=0)), "")
     titles = {
         at: title
         for at, title in sorted(

@@ -1,18 +1,19 @@
 """From a plan, or a problem, to a table."""
 
-import csv
-import io
 import os
 from pathlib import Path
 from typing import Any
 
 from ..atomic import check_writable, replacing
 from ..model.errors import InputError
+from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
-from ..planning.plan import RESULTS, Plan
+from ..model.source import Table
+from ..report import formatting
+from .cells.values import as_text
 from .columns import MEANINGS
-from .reading import Table
-from .sheet import POINT_ZERO, as_text, guarded, were_whole_numbers
+from .formats.text import to_csv
+from .pages import plan_pages, template_pages
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -21,31 +22,32 @@ def check_output(path: str | os.PathLike[str], problem: Problem) -> None:
     """Raise now whatever writing this problem's plan there would raise later."""
     if Path(path).suffix.casefold() not in (*_DELIMITERS, ".xlsx"):
         raise InputError(f"{path}: the name must end in .csv, .tsv or .xlsx.")
-    if problem._table is not None and problem._table.keep == os.path.realpath(path):
+    if problem.source.table is not None and problem.source.table.keep == os.path.realpath(path):
         raise InputError(f"{path}: replacing this would lose its other sheets or title rows.")
     check_writable(path)
 
 
-def write(plan: Plan | Problem, path: str | os.PathLike[str]) -> None:
+def write(plan: Outcome | Problem, path: str | os.PathLike[str]) -> None:
     """Write a plan as CSV, TSV or xlsx: the problem's table, with releases and results added.
 
     The file is replaced whole or not at all, and is itself valid input. A `Problem` is written
     without results.
     """
-    check_output(path, plan.problem if isinstance(plan, Plan) else plan)
+    check_output(path, plan.problem if isinstance(plan, Outcome) else plan)
     table, suffix = table_of(plan), Path(path).suffix.casefold()
     with replacing(path) as scratch:
         if suffix == ".xlsx":
-            from .xlsx import write_xlsx
+            from .formats.xlsx import write_xlsx
 
-            write_xlsx(table, plan if isinstance(plan, Plan) else None, scratch)
+            pages = plan_pages(table, plan) if isinstance(plan, Outcome) else template_pages(table)
+            write_xlsx(pages, scratch)
         else:
             text = to_csv(table, _DELIMITERS[suffix])
             # Without the mark, Excel takes UTF-8 for the local code page.
             scratch.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
 
 
-def to_records(plan: Plan | Problem) -> list[dict[str, Any]]:
+def to_records(plan: Outcome | Problem) -> list[dict[str, Any]]:
     """The rows that `write` would write, ready for `pandas.DataFrame` or `polars.DataFrame`."""
     table, keys = table_of(plan), list[str]()
     for title in table.titles:
@@ -53,36 +55,15 @@ def to_records(plan: Plan | Problem) -> list[dict[str, Any]]:
     return [dict(zip(keys, row, strict=True)) for row in table.rows]
 
 
-def to_csv(table: Table, delimiter: str = ",") -> str:
-    # Quote names like 12.0 where reading would otherwise take them for spoiled whole numbers.
-    at_risk = {
-        at
-        for at, title in enumerate(table.titles)
-        if title in ("job", "resource", "risk_group")
-        and were_whole_numbers([row[at] for row in table.rows if row[at]])
-    }
-
-    def text(at: int, cell: Any) -> str:
-        if isinstance(cell, int | float):
-            return as_text(cell)
-        cell = as_text(cell)
-        return f"'{cell}" if at in at_risk and POINT_ZERO.fullmatch(cell) else guarded(cell)
-
-    file = io.StringIO()
-    rows = ([text(*cell) for cell in enumerate(row)] for row in [table.titles, *table.rows])
-    csv.writer(file, delimiter=delimiter).writerows(rows)
-    return file.getvalue()
-
-
-def table_of(plan: Plan | Problem) -> Table:
-    problem = plan.problem if isinstance(plan, Plan) else plan
-    table = problem._table or _from_jobs(problem)
-    if not isinstance(plan, Plan):
+def table_of(plan: Outcome | Problem) -> Table:
+    problem = plan.problem if isinstance(plan, Outcome) else plan
+    table = problem.source.table or _from_jobs(problem)
+    if not isinstance(plan, Outcome):
         return table
     added: dict[str, list[Any]] = {}
-    if problem._resources:
+    if problem.graph.resources:
         added["sequence"] = [plan.sequence.get(name) for name in problem.names]
-    added |= {column: plan._column(column) for column in ("release", *RESULTS)}
+    added |= {column: formatting.column(plan, column) for column in ("release", *RESULTS)}
     titles = [*table.titles, *(column for column in added if column not in table.titles)]
     rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
     for column, cells in added.items():

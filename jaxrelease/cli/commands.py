@@ -1,0 +1,107 @@
+"""The commands: arguments in, calls out. JAX is imported only once there is work for it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import jaxrelease as jr
+
+from .. import examples
+from ..model.errors import InputError
+from .messages import plain_messages
+from .options import Hosts, Output, Planning, Reading, Results, Scoring, Text, grouped, option
+from .running import Run
+
+app = typer.Typer(
+    help="Tell a make-to-order factory when to release each job.\n\n"
+    "To begin: jaxrelease plan --example song2001",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"jaxrelease {jr.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        option(None, None, "Print the version.", "--version", callback=_version, is_eager=True),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+@grouped
+def plan(
+    *,
+    table: Annotated[
+        Path | None, typer.Argument(metavar="JOBS", help="A CSV or a workbook.", show_default=False)
+    ] = None,
+    example: Annotated[Text, option(None, "NAME", "Plan a shipped example instead.")] = None,
+    results: Results,
+    planning: Planning,
+    scoring: Scoring,
+    reading: Reading,
+    hosts: Hosts,
+) -> None:
+    """Choose a release time for every job."""
+    with plain_messages():
+        if (table is None) == (example is None):
+            raise InputError("give either a table of jobs or --example NAME.")
+        options, run = planning.arguments() | vars(scoring), Run(hosts, results)
+        how = reading.arguments()
+        problem = jr.read(table, **how) if table else jr.example(str(example), **how)
+        with run.working(problem, options) as progress:
+            result = jr.optimize(problem, progress=progress, **options)
+        run.deliver(result)
+
+
+@app.command()
+@grouped
+def evaluate(
+    table: Annotated[Path, typer.Argument(metavar="PLAN", help="A table with a release column.")],
+    results: Results,
+    scoring: Scoring,
+    reading: Reading,
+    hosts: Hosts,
+) -> None:
+    """Score a plan as it is written."""
+    with plain_messages():
+        run = Run(hosts, results)
+        problem = jr.read(table, **reading.arguments())
+        with run.working(problem, vars(scoring)) as progress:
+            result = jr.evaluate(problem, progress=progress, **vars(scoring))
+        run.deliver(result)
+
+
+@app.command()
+def example(
+    name: Annotated[
+        Text, typer.Argument(help="Leave out to list them.", show_default=False)
+    ] = None,
+    output: Output = None,
+) -> None:
+    """List the examples, or write one as a template."""
+    with plain_messages():
+        if name is None and output is None:
+            print(*(f"{key:<10}{about}" for key, about in examples.ABOUT.items()), sep="\n")
+            print("\nFor a template: jaxrelease example shop -o jobs.xlsx")
+        elif output is None:
+            from ..tables.formats.text import to_csv
+            from ..tables.writing import table_of
+
+            print(to_csv(table_of(jr.example(str(name)))).replace("\r\n", "\n"), end="")
+        elif output.exists():
+            raise InputError(f"{output} exists, and may hold your own jobs. Choose another name.")
+        else:
+            jr.write(jr.example(name or "shop"), output)
+            print(f"Wrote {output}. {examples.ABOUT[name or 'shop']}")

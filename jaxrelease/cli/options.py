@@ -1,0 +1,155 @@
+"""Every option, declared once, in the groups that commands share."""
+
+import dataclasses
+import enum
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..model.errors import InputError
+
+Text = str | None
+_TIME, _TABLE, _HOSTS = "Time", "Reading the table", "Several hosts"
+
+
+def option(panel: str | None, metavar: str | None, help: str, *names: str, **rest: Any) -> Any:
+    rest.setdefault("show_default", False)
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel, **rest)
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of a command's dataclass parameters as options of its own."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {
+        name: parameter.annotation
+        for name, parameter in parameters.items()
+        if dataclasses.is_dataclass(parameter.annotation)
+    }
+    flat = [
+        field.replace(kind=field.KEYWORD_ONLY)
+        for name, own in parameters.items()
+        for field in (
+            inspect.signature(groups[name]).parameters.values() if name in groups else [own]
+        )
+    ]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
+        command(**given)
+
+    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    run.__annotations__ = {field.name: field.annotation for field in flat}
+    return run
+
+
+Output = Annotated[Path | None, option(None, "FILE", "Write a .csv or .xlsx.", "--output", "-o")]
+
+
+@dataclass(frozen=True)
+class Results:
+    output: Output = None
+    report: Annotated[Path | None, option(None, "FILE", "Write an HTML report.")] = None
+    as_json: Annotated[bool, option(None, None, "Print JSON, not the summary.", "--json")] = False
+
+
+@dataclass(frozen=True)
+class Scoring:
+    seed: Annotated[int, option(None, "N", "Seed of the random numbers.", min=0)] = 0
+    paths: Annotated[int | None, option(None, "N", "Simulated futures to score on.", min=2)] = None
+
+
+class Optimizer(enum.StrEnum):
+    adam = "adam"
+    robbins_monro = "robbins-monro"
+
+
+@dataclass(frozen=True)
+class Planning:
+    service_level: Annotated[
+        Text, option(None, "P", "Chance that each job must finish in time, such as 90%.")
+    ] = None
+    product_service_level: Annotated[Text, option(None, "P", "The same, for products.")] = None
+    resequence: Annotated[
+        bool, option(None, None, "Allow changes to given sequences.", "--resequence")
+    ] = False
+    time_limit: Annotated[
+        float | None, option(None, "SECONDS", "Cut the sequence search short.", min=0)
+    ] = None
+    optimizer: Annotated[
+        Optimizer, option(None, "NAME", "adam (the default) or robbins-monro.")
+    ] = Optimizer.adam
+
+    def arguments(self) -> dict[str, Any]:
+        """Those of `optimize`."""
+        return vars(self) | {
+            "optimizer": self.optimizer.value,
+            "service_level": _share("--service-level", self.service_level),
+            "product_service_level": _share("--product-service-level", self.product_service_level),
+        }
+
+
+@dataclass(frozen=True)
+class Reading:
+    now: Annotated[Text, option(_TIME, "WHEN", "The present: a date, a number, today or now.")] = (
+        None
+    )
+    unit: Annotated[
+        Text, option(_TIME, "NAME", "Of bare numbers and cost rates. Default: days.")
+    ] = None
+    workweek: Annotated[Text, option(_TIME, "DAYS", "Working days, such as mon-fri.")] = None
+    hours: Annotated[Text, option(_TIME, "SHIFT", "Working hours, such as 08:00-16:00.")] = None
+    holidays: Annotated[
+        Text, option(_TIME, "FILE", "A file of dates, or a country such as US.")
+    ] = None
+    columns: Annotated[
+        list[str] | None, option(_TABLE, "OURS=YOURS", 'Such as job="Work Order".', "--column")
+    ] = None
+    sheet: Annotated[Text, option(_TABLE, "NAME", "The sheet to read.")] = None
+    date_order: Annotated[Text, option(_TABLE, "dmy|mdy", "How to read 03/04/2027.")] = None
+    decimal: Annotated[Text, option(_TABLE, "point|comma", "How to read 1,234.")] = None
+    encoding: Annotated[Text, option(_TABLE, "NAME", "Of a text file, such as cp1250.")] = None
+
+    def arguments(self) -> dict[str, Any]:
+        """Those of `read`."""
+        for pair in self.columns or ():
+            if "=" not in pair:
+                raise InputError(f'--column: write it like job="Work Order", not "{pair}".')
+        return vars(self) | {"columns": dict(pair.split("=", 1) for pair in self.columns or ())}
+
+
+@dataclass(frozen=True)
+class Hosts:
+    distributed: Annotated[bool, option(_HOSTS, None, "Share the work.", "--distributed")] = False
+    coordinator: Annotated[
+        Text, option(_HOSTS, "HOST:PORT", "Of process 0.", envvar="JAX_COORDINATOR_ADDRESS")
+    ] = None
+    num_processes: Annotated[
+        int | None, option(_HOSTS, "N", "In all.", envvar="JAX_NUM_PROCESSES")
+    ] = None
+    process_id: Annotated[int | None, option(_HOSTS, "N", "From 0.", envvar="JAX_PROCESS_ID")] = (
+        None
+    )
+    peer_timeout: Annotated[
+        int, option(_HOSTS, "SECONDS", "Wait this long for a peer.", min=1, show_default=True)
+    ] = 30
+
+
+def _share(flag: str, text: str | None) -> float | None:
+    from ..model.validation import number_fault
+    from ..tables.cells.numbers import Numbers
+    from ..tables.cells.values import CellError
+
+    try:
+        share = None if text is None else Numbers([text], ",", None).share(text.strip())
+    except CellError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if share is not None and (cause := number_fault("service_level", share)):
+        raise InputError(f"{flag}: {cause}")
+    return share

@@ -1,0 +1,36 @@
+"""Setting the process up. Only the command line does this, and before JAX starts."""
+
+import os
+import signal
+import sys
+
+from .. import atomic
+
+
+def prepare() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+        signal.signal(signal.SIGINT, _stop)
+
+
+def _stop(*_: object) -> None:
+    """End on the spot. An exception would be swallowed if it met a garbage-collection callback."""
+    try:
+        atomic.abandon()
+        errors = sys.stderr.fileno()
+        without_bar = b"\r\x1b[2K\x1b[?25h" if os.isatty(errors) else b""
+        os.write(errors, without_bar + b"stopped: no file was left half written.\n")
+    finally:
+        os._exit(130)  # Compiled code may still be running, and must not be waited for.
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def use_all_cores() -> None:
+    """One JAX device per core, unless the user has chosen a number."""
+    if "jax" in sys.modules or "device_count" in os.environ.get("XLA_FLAGS", ""):
+        return
+    os.environ.setdefault("JAX_NUM_CPU_DEVICES", str(cores()))

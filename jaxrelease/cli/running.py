@@ -1,0 +1,80 @@
+"""What surrounds a command's work: the process, checks on the outputs, progress and delivery."""
+
+import contextlib
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from ..atomic import check_writable
+from ..model.errors import InputError, PlanningWarning
+from . import process, supervisor
+from .cluster import Cluster
+from .options import Hosts, Results
+
+if TYPE_CHECKING:
+    from ..model.outcome import Outcome
+    from ..model.problem import Problem
+
+
+class Run:
+    """Sets the process up. Of several hosts, only the first prints and writes."""
+
+    def __init__(self, hosts: Hosts, results: Results) -> None:
+        self._results, self._peers = results, Cluster(hosts) if hosts.distributed else None
+        if self._peers and not supervisor.in_child():
+            code = supervisor.supervise(sys.argv[1:], self._peers.process_id, hosts.peer_timeout)
+            raise typer.Exit(code)
+        process.use_all_cores()
+        self._leads = self._peers is None or self._peers.process_id == 0
+        if not self._leads:
+            warnings.simplefilter("ignore", PlanningWarning)
+
+    def _check_outputs(self, problem: "Problem") -> None:
+        from ..tables.writing import check_output
+
+        if output := self._results.output:
+            check_output(output, problem)
+        if report := self._results.report:
+            if report.suffix.casefold() not in (".html", ".htm"):
+                raise InputError(f"{report}: the name must end in .html.")
+            check_writable(report)
+
+    @contextlib.contextmanager
+    def working(
+        self, problem: "Problem", options: dict[str, Any]
+    ) -> Iterator[Callable[[str, float], None]]:
+        """Gives a function to report progress to."""
+        from ..report.terminal import progress_bar
+
+        if self._leads:
+            self._check_outputs(problem)
+        if self._peers:
+            self._peers.join(repr((problem.jobs, problem.now, options)))
+        with progress_bar(self._leads) as progress:
+            yield progress
+        if self._peers:
+            self._peers.leave()
+
+    def deliver(self, plan: "Outcome") -> None:
+        from ..report import facts, terminal
+        from ..tables.writing import write
+
+        if not self._leads:
+            return
+        written = []
+        if output := self._results.output:
+            write(plan, output)
+            written.append(output)
+        if report := self._results.report:
+            from ..report.page import write_report
+
+            write_report(plan, report)
+            written.append(report)
+        if self._results.as_json:
+            print(json.dumps(facts.as_json(plan), indent=2))
+        else:
+            terminal.print_summary(plan, list(map(str, written)))

@@ -1,0 +1,146 @@
+"""The figures that planning or evaluating gives."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .errors import InputError
+from .graph import Graph
+from .problem import Problem
+
+#: What we aim for when 100% is asked of a finish time that has no upper bound.
+NEARLY_CERTAIN = 0.999
+#: The result columns, in the order in which they are written.
+RESULTS = {
+    "expected_start": "When the job starts, on average.",
+    "expected_finish": "When it finishes, on average.",
+    **{
+        f"finish_p{percent}": f"It is finished by then with a chance of {percent}%."
+        for percent in (10, 50, 80, 90, 95)
+    },
+    "achieved_service_level": "The chance of finishing by the parent's release, or the due date.",
+    "safety_time": "The time from its release to that date, less its mean duration.",
+    "criticality": "The chance that it lies on the chain that sets its product's finish.",
+    "saving_per_unit": "The cost saved per unit of time cut from its duration, at these releases.",
+    "gradient": "The change in cost per unit of time that its release is put off.",
+}
+
+
+class ByJob(Mapping[str, float]):
+    """One number per job: index it by name, or take `np.asarray` of it for table order."""
+
+    def __init__(self, problem: Problem, values: np.ndarray) -> None:
+        self._index, self._values = problem.graph.index, np.array(values, float)
+        self._values.flags.writeable = False
+
+    def __getitem__(self, name: str) -> float:
+        return float(self._values[self._index[name]])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._index)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self._values, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return repr(dict(self)) if len(self) <= 50 else f"<a value for each of {len(self)} jobs>"
+
+
+@dataclass(frozen=True)
+class Cost:
+    """An expected cost, its parts, and the standard error of the total."""
+
+    total: float
+    standard_error: float
+    holding: float
+    earliness: float
+    tardiness: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Another plan on the same paths. `saving` is its cost less ours; `k` a baseline's factor."""
+
+    cost: Cost
+    saving: float
+    standard_error: float
+    k: float | None = None
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A service level that the plan does not meet.
+
+    Where no plan can meet it, `reachable` is the best level to be had, and for a product
+    `due_needed` is a due date that would do (for 99.9%, if 100% of an unbounded time was asked).
+    """
+
+    job: str
+    required: float
+    achieved: float
+    reachable: float | None = None
+    due_needed: float | None = None
+
+
+class Checkpoint(NamedTuple):
+    """The cost on the optimiser's own check paths, after so many steps and simulated paths."""
+
+    steps: int
+    paths: int
+    cost: float
+
+
+class Detail(NamedTuple):
+    """What tables and reports need of a plan, beyond its public figures."""
+
+    graph: Graph  #: In the plan's sequence.
+    levels: np.ndarray  #: Required service levels, with 0 for none.
+    curves: np.ndarray  #: For each product, its finish at probabilities 1%, 2%, … 99%.
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Outcome:
+    """A `Plan`'s figures. Tables and reports read these, and so depend on no planning code."""
+
+    problem: Problem
+    release: ByJob
+    sequence: Mapping[str, float]
+    cost: Cost
+    expected_start: ByJob
+    expected_finish: ByJob
+    finish_p10: ByJob
+    finish_p50: ByJob
+    finish_p80: ByJob
+    finish_p90: ByJob
+    finish_p95: ByJob
+    achieved_service_level: ByJob
+    safety_time: ByJob
+    criticality: ByJob
+    saving_per_unit: ByJob
+    gradient: ByJob
+    comparisons: Mapping[str, Comparison]
+    paths: int
+    seed: int
+    shortfalls: tuple[Shortfall, ...] = ()
+    converged: bool | None = None
+    history: tuple[Checkpoint, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    detail: Detail
+
+    def date(self, time: float, *, end: bool = False) -> datetime.datetime:
+        """One of this plan's times as a date. Between shifts, `end` picks the close of the last."""
+        if self.problem.source.clock is None:
+            raise InputError("this problem has no dates: its times are plain numbers.")
+        return self.problem.source.clock.date(time, end)
+
+    @property
+    def release_date(self) -> dict[str, datetime.datetime]:
+        """The releases as dates, for a table that has dates."""
+        return {name: self.date(time) for name, time in self.release.items()}

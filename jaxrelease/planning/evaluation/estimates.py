@@ -1,0 +1,135 @@
+"""Scoring a plan as written, and its rivals, on fresh paths."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ...model.graph import Graph
+from ...model.outcome import ByJob, Comparison, Cost, Detail
+from ...model.problem import Problem
+from ..plan import Plan
+from ..scales import cost_noise, tolerance
+from ..streams import Stream
+from .criticality import count_critical
+from .fresh_paths import FreshPaths, default_paths
+from .rivals import Rival
+
+#: At most this many finish times are kept for percentiles, whatever the number of paths.
+_KEPT = 8_000_000
+_PERCENTS = (10, 50, 80, 90, 95)
+
+
+class _Moments:
+    """Running means of a cost's parts, and the standard error of their sum."""
+
+    def __init__(self) -> None:
+        self.count, self.sums, self.squares, self.centre = 0, np.zeros(3), 0.0, 0.0
+
+    def add(self, parts: np.ndarray) -> None:
+        totals = parts.sum(0)
+        self.centre = self.centre if self.count else totals[0]
+        self.count += len(totals)
+        self.sums += parts.sum(1)
+        self.squares += ((totals - self.centre) ** 2).sum()
+
+    def cost(self, noise: float) -> Cost:
+        means = np.where(np.abs(self.sums) > noise * self.count, self.sums / self.count, 0)
+        means = means.round(-math.ceil(math.log10(noise))) if noise else means
+        variance = self.squares / self.count - (self.sums.sum() / self.count - self.centre) ** 2
+        error = np.sqrt(max(variance, 0) / (self.count - 1))
+        return Cost(float(means.sum()), float(error) if error > noise else 0.0, *means.tolist())
+
+
+def score(
+    problem: Problem,
+    graph: Graph,
+    release: np.ndarray,
+    levels: np.ndarray,
+    source: FreshPaths,
+    paths: int | None,
+    rivals: Mapping[str, Rival],
+    tick: Callable[[float], None],
+) -> Plan:
+    paths = paths or default_paths(graph)
+    plan = source.load(graph, release)
+    others = {
+        name: source.load(rival.graph, rival.release, plan if rival.graph is graph else None)
+        for name, rival in rivals.items()
+    }
+    own, sums = _Moments(), np.zeros((5, len(graph)))
+    theirs = {name: (_Moments(), _Moments()) for name in rivals}
+    products = np.flatnonzero(graph.is_product)
+    all_kept = np.empty((len(graph), min(paths, max(512, _KEPT // len(graph)))))
+    products_kept = np.empty((len(products), min(paths, max(512, _KEPT // len(products)))))
+    critical = np.zeros(len(graph))
+    for durations, count in source.batches(Stream.EVALUATION, paths):
+        batch, done = source.score(plan, durations, count), own.count
+        own.add(batch.costs)
+        sums += batch.sums
+        for name, (cost, saving) in theirs.items():
+            parts = source.costs(others[name], durations, count)
+            cost.add(parts)
+            saving.add(parts - batch.costs)
+        if (room := min(count, products_kept.shape[1] - done)) > 0:
+            finish = source.fetch(batch.finish, room)
+            products_kept[:, done : done + room] = finish[products]
+            if (room := min(count, all_kept.shape[1] - done)) > 0:
+                all_kept[:, done : done + room] = finish[:, :room]
+                critical += count_critical(graph, plan.net, source.fetch(batch.winner, room))
+        tick(own.count / paths)
+
+    def times(values: np.ndarray) -> np.ndarray:
+        return (values + source.origin).round(-math.floor(math.log10(tolerance(graph)))) + 0.0
+
+    start, finish, on_time, gradient, saving_per_unit = sums / paths
+    percentiles = times(_percentiles(all_kept, np.array(_PERCENTS)))
+    curves = times(_percentiles(products_kept, np.arange(1, 100)))
+    percentiles[products] = curves[:, np.array(_PERCENTS) - 1]
+    finished = np.array([job.actual_finish is not None for job in problem.jobs])
+    columns = {
+        "release": release,
+        "expected_start": times(start),
+        "expected_finish": times(finish),
+        **{f"finish_p{p}": percentiles[:, i] for i, p in enumerate(_PERCENTS)},
+        "achieved_service_level": on_time,
+        "safety_time": graph.deadlines(release) - release - graph.mean,
+        "criticality": critical / all_kept.shape[1],
+        "saving_per_unit": np.where(finished, 0, saving_per_unit),
+        "gradient": gradient,
+    }
+    comparisons, noise = {}, cost_noise(graph)
+    for name, (cost, saving) in theirs.items():
+        total, error = dataclasses.astuple(saving.cost(noise))[:2]
+        comparisons[name] = Comparison(cost.cost(noise), total, error, rivals[name].k)
+    return Plan(
+        problem=problem,
+        sequence=_sequence(problem, graph),
+        cost=own.cost(noise),
+        comparisons=comparisons,
+        paths=paths,
+        seed=source.seed,
+        detail=Detail(graph, levels, curves),
+        **{name: ByJob(problem, values) for name, values in columns.items()},  # type: ignore[arg-type]
+    )
+
+
+def _percentiles(sample: np.ndarray, percents: np.ndarray) -> np.ndarray:
+    """For each row, the least values that so many percent of it do not exceed. Sorts in place."""
+    sample.sort(axis=1)
+    return sample[:, -(-percents * sample.shape[1] // 100) - 1]
+
+
+def _sequence(problem: Problem, graph: Graph) -> dict[str, float]:
+    """The user's own numbers where their order stands, and otherwise 1, 2, 3, …"""
+    places: dict[str, float] = {}
+    for r, jobs in enumerate(problem.graph.resources.values()):
+        given = {problem.names[i]: problem.jobs[i].sequence for i in jobs}
+        if r not in problem.graph.unsequenced and list(graph.queues[r]) == problem.graph.queues[r]:
+            places.update({name: place for name, place in given.items() if place is not None})
+        else:
+            begun = sorted((i for i in jobs if graph.started[i]), key=lambda i: graph.earliest[i])
+            order = [*begun, *graph.queues[r]]
+            places.update({problem.names[i]: place for place, i in enumerate(order, 1)})
+    return places

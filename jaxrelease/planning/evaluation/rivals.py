@@ -1,0 +1,52 @@
+"""Other plans to compare with, and choosing among plans on common paths."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.graph import Graph
+from .. import baselines
+from ..scales import cost_noise
+from ..streams import Stream
+from .fresh_paths import FreshPaths, default_paths
+
+
+class Rival(NamedTuple):
+    graph: Graph
+    release: np.ndarray
+    k: float | None = None
+
+
+def best_baselines(graph: Graph, source: FreshPaths) -> dict[str, Rival]:
+    """Each fixed-buffer rule at the allowance factor that suits it best."""
+    batches = list(source.batches(Stream.CHOICE, max(source.batch, default_paths(graph) // 20)))
+    like = source.load(graph, graph.allowed(graph.due))
+    found = {}
+    for name, rule in (("twkcp", baselines.total_work), ("backward", baselines.backward)):
+        costs: dict[float, float] = {}
+        trials = [1.0, 0.5, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0]
+        for _ in range(5):
+            for k in trials:
+                plan = source.load(graph, rule(graph, k), like)
+                costs[k] = sum(source.costs(plan, *batch).sum() for batch in batches)
+            best, tried = min(costs, key=costs.__getitem__), sorted(costs)
+            around = tried[max(0, tried.index(best) - 1) : tried.index(best) + 2]
+            halves = (round((a + b) / 2, 2) for a, b in itertools.pairwise(around))
+            trials = [k for k in halves if k not in costs]
+        found[name] = Rival(graph, rule(graph, best), best)
+    return found
+
+
+def cheapest(source: FreshPaths, plans: list[Rival]) -> int:
+    """Which plan costs least on common paths. A later one must beat sampling error to win."""
+    loaded = [source.load(plan.graph, plan.release) for plan in plans]
+    batches = source.batches(Stream.CHOICE, default_paths(plans[0].graph))
+    costs = np.hstack([[source.costs(plan, *batch).sum(0) for plan in loaded] for batch in batches])
+    best = 0
+    for other in range(1, len(plans)):
+        gain = costs[best] - costs[other]
+        doubt = 2 * gain.std() / np.sqrt(len(gain)) + 1e-4 * costs[best].mean()
+        if gain.mean() > doubt + cost_noise(plans[0].graph):
+            best = other
+    return best

@@ -1,0 +1,1 @@
+"""Which job comes when on each resource."""

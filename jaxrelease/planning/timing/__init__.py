@@ -1,0 +1,1 @@
+"""Releases for a given order: descent, service levels and rounding."""

@@ -1,0 +1,130 @@
+"""Stochastic approximation of the releases: where to start, how far to step, when to stop."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import optax
+
+from ...model.outcome import Checkpoint
+from .gradient_steps import CHUNK
+from .linear_program import best_starts
+from .sampled_cost import SampledCost
+
+#: One object for all runs, so that they share compiled code. The step size is applied outside it.
+ADAM = optax.adam(1.0, b1=0.8, b2=0.995, eps=1e-6)
+#: In typical spreads of a duration.
+FIRST_STEP = 0.3
+_SMALLEST_STEP = 3e-5
+#: A relative gain below this counts as none.
+_GAIN = 1e-4
+#: Above these sizes, linear programs for a start take longer than they save.
+_ALL_PROGRAMS, _ONE_PROGRAM = 500, 20_000
+
+Tick = Callable[[float], None]
+
+
+class Timing(NamedTuple):
+    release: np.ndarray
+    converged: bool
+    history: tuple[Checkpoint, ...] = ()
+
+
+def find_start(sampled: SampledCost) -> np.ndarray:
+    """The best of some deterministic schedules, each with durations padded by so many spreads."""
+    graph = sampled.graph
+    padded = [np.minimum(graph.mean + k * graph.sd, graph.longest) for k in (0, 0.5, 1, 2, 3)]
+    plans = [graph.starts(graph.latest_starts(durations), durations) for durations in padded]
+    costs = [sampled.check(plan).cost for plan in plans]
+    programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]
+    plans += [best_starts(graph, durations) for durations in programs if len(graph) <= _ONE_PROGRAM]
+    costs += [sampled.check(plan).cost for plan in plans[len(costs) :]]
+    return plans[np.argmin(costs)]
+
+
+class _Run:
+    """An optimiser under way: its state, its history and the best releases it has met."""
+
+    def __init__(
+        self, sampled: SampledCost, start: np.ndarray, optimizer: optax.GradientTransformation
+    ) -> None:
+        self.sampled, self.optimizer = sampled, optimizer
+        self.state = sampled.begin(start, optimizer)
+        self.release = self.best = start
+        self.lowest = sampled.check(start).cost
+        self.history = [Checkpoint(0, 0, self.lowest)]
+
+    def advance(self, rate: float = 1.0) -> float:
+        sampled, chunk = self.sampled, len(self.history)
+        state, self.release = sampled.advance(self.state, chunk, self.optimizer, rate)
+        check = sampled.check(self.release)
+        self.state = sampled.lifted(state, check.soonest_ready)
+        cost = check.cost if np.isfinite(self.release).all() else math.inf
+        self.history.append(Checkpoint(chunk * CHUNK, chunk * CHUNK * sampled.paths_per_step, cost))
+        if cost < self.lowest:
+            self.best, self.lowest = self.release, cost
+        return cost
+
+    def result(self, converged: bool) -> Timing:
+        # The last releases have seen the most paths: prefer them unless they are clearly worse.
+        last_is_good = self.history[-1].cost <= self.lowest * (1 + 10 * _GAIN)
+        return Timing(self.release if last_is_good else self.best, converged, tuple(self.history))
+
+
+def descend(sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick) -> Timing:
+    """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing."""
+    run, rate = _Run(sampled, start, ADAM), FIRST_STEP
+    mark, stalls, stage_costs = run.lowest, 0, list[float]()
+    # Where the cost is flat, finer steps still settle the dates. Small problems can afford them.
+    stages = 8 if len(sampled.graph) <= 50 else 5
+    while run.history[-1].steps < max_steps:
+        cost = run.advance(rate)
+        stalls = 0 if cost < mark * (1 - _GAIN) else stalls + 1
+        mark = min(mark, cost)
+        tick(1 - 0.96 ** len(run.history))
+        if stalls < 2:
+            continue
+        rate, mark, stalls = rate / 2, cost, 0
+        if cost > 1.05 * run.lowest:
+            # The steps were too coarse for this problem and did harm: go back, with finer ones.
+            run.state, mark, stage_costs = sampled.moved(run.state, run.best), run.lowest, []
+        else:
+            stage_costs.append(cost)
+        settled = len(stage_costs) >= stages and stage_costs[-3] - cost <= 2 * _GAIN * abs(cost)
+        if settled or rate < _SMALLEST_STEP:
+            return run.result(converged=True)
+    return run.result(converged=False)
+
+
+def descend_briefly(sampled: SampledCost, start: np.ndarray, chunks: int) -> Timing:
+    """A fixed, short run: enough to tell one sequence from another."""
+    run = _Run(sampled, start, ADAM)
+    for rate in np.geomspace(FIRST_STEP, FIRST_STEP / 30, chunks):
+        run.advance(rate)
+    return run.result(converged=False)
+
+
+def descend_with(
+    optimizer: optax.GradientTransformation,
+    sampled: SampledCost,
+    start: np.ndarray,
+    max_steps: int,
+    tick: Tick,
+) -> Timing:
+    """Run the caller's optimiser, at its own step sizes, until ten chunks gain nothing."""
+    run = _Run(sampled, start, optimizer)
+    mark, stalls = math.inf, 0
+    while run.history[-1].steps < max_steps and stalls < 10:
+        cost = run.advance()
+        mark, stalls = (cost, 0) if cost < mark * (1 - _GAIN) else (mark, stalls + 1)
+        tick(1 - 0.96 ** len(run.history))
+    timing = run.result(converged=False)
+    if stalls < 10:
+        return timing
+    # Steps that are far too small or too large stall too. See whether ours can do much better.
+    probe = _Run(sampled, timing.release, ADAM)
+    reached = probe.lowest
+    for share in (1, 0.3, 0.1, 0.03):
+        probe.advance(share * FIRST_STEP * sampled.spread / sampled.frame.time)
+    return timing._replace(converged=probe.lowest >= reached * 0.995)

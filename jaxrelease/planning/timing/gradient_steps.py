@@ -1,0 +1,102 @@
+"""The compiled parts of the optimiser: chunks of gradient steps, and checks between them."""
+
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import optax
+from jax import Array, lax
+
+from ...simulation import kernel
+from ...simulation.devices import AXIS, SPLIT, WHOLE, on_each_device
+from ...simulation.network import Network
+from ...simulation.pool import draw_offsets
+from .lagrangian import Levels, pressed_gradient
+
+CHUNK = 100
+_CHECK_BATCHES = 12
+
+
+class State(NamedTuple):
+    release: Any
+    optimizer: Any
+    multiplier: Any  #: Of each service level.
+
+
+def _seeds(first: Any, count: int) -> Array:
+    own = first + count * lax.axis_index(AXIS).astype(jnp.uint32)
+    return own + jnp.arange(count, dtype=jnp.uint32)
+
+
+@jax.jit(static_argnames=("optimizer", "batch"))
+def take_steps(
+    net: Network,
+    levels: Levels | None,
+    state: State,
+    pool: Array,
+    groups: Array,
+    key: Array,
+    rate: Array,
+    optimizer: optax.GradientTransformation,
+    batch: int,
+) -> tuple[State, Array]:
+    """`CHUNK` steps on `batch` paths per device. Also returns the mean of the releases visited."""
+    update = optax.with_extra_args_support(optimizer).update
+
+    def on_device(pool: Array, whole: tuple[Any, ...]) -> tuple[State, Array]:
+        net, levels, state, groups, key, rate = whole
+
+        def step(carry: tuple[State, Array], seed: Array) -> tuple[tuple[State, Array], None]:
+            (release, inner, multiplier), moved = carry
+            offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
+
+            def mean(release: Array) -> tuple[Array, Array]:
+                return lax.pmean(kernel.mean_and_gradient(net, release, pool, offsets, batch), AXIS)
+
+            if levels is None:
+                cost, gradient = mean(release)
+            else:
+                cost, gradient, multiplier = pressed_gradient(
+                    net, levels, multiplier, release, pool, offsets, batch
+                )
+            # Line searches ask for the cost and its gradient elsewhere on the same paths.
+            value_fn = jax.custom_jvp(lambda s: mean(s)[0])
+            value_fn.defjvps(lambda change, _, s: mean(s)[1] @ change)
+            change, inner = update(
+                gradient, inner, release, value=cost, grad=gradient, value_fn=value_fn
+            )
+            release = release + (rate * change).astype(release.dtype)
+            release = jnp.where(net.started, net.earliest, jnp.maximum(release, net.earliest))
+            return (State(release, inner, multiplier), moved + (release - state.release)), None
+
+        first = state, jnp.zeros_like(state.release)
+        (last, moved), _ = lax.scan(step, first, _seeds(key[0], CHUNK))
+        return last, state.release + moved / CHUNK
+
+    whole = net, levels, state, groups, key, rate
+    return on_each_device(on_device, (SPLIT, WHOLE), WHOLE)(pool, whole)
+
+
+@jax.jit(static_argnames="batch")
+def check(
+    net: Network, release: Array, pool: Array, groups: Array, batch: int
+) -> tuple[Array, Array, Array]:
+    """On fixed paths: the mean cost, and two low marks of when each job's predecessors are done.
+
+    The marks are the soonest on any path, and the mean of each batch's soonest.
+    """
+
+    def on_device(pool: Array, whole: tuple[Any, ...]) -> tuple[Array, Array, Array]:
+        net, release, groups = whole
+
+        def one(seed: Array) -> tuple[Array, Array]:
+            offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
+            sweep = kernel.forward(net, release, pool, offsets, batch)
+            ready = jnp.maximum(*(sweep.finish[slots.ravel()[net.slot]] for slots in net.inputs))
+            return sweep.cost.sum(0).mean(), ready.min(1)
+
+        costs, soonest = lax.map(one, _seeds(jnp.uint32(0), _CHECK_BATCHES))
+        cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)
+        return cost, lax.pmin(soonest.min(0), AXIS), usual
+
+    return on_each_device(on_device, (SPLIT, WHOLE), WHOLE)(pool, (net, release, groups))

@@ -1,0 +1,66 @@
+"""Service levels inside the optimiser, by an augmented Lagrangian.
+
+A level p on job i asks that Qᵢ, the p-quantile of its finish, be no later than its deadline. Each
+level presses with a force fᵢ = max(0, λᵢ + ρᵢ (Qᵢ − deadline)): the deadline later, and the finish
+earlier. The gradient of a quantile is the mean gradient on the paths that lie near it, so the
+forces ride on the cost's own backward sweep.
+"""
+
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+from ...simulation import devices, kernel
+from ...simulation.network import Network
+
+#: How far each multiplier moves towards its force in one step.
+PACE = 0.05
+_BISECTIONS = 9
+
+
+class Levels(NamedTuple):
+    """One entry per job."""
+
+    level: Any  #: 0 for none.
+    parent: Any  #: -1 for a product.
+    due: Any
+    stiffness: Any  #: ρᵢ is this plus λᵢ, per typical spread of a duration.
+
+
+def _quantiles(finish: Array, level: Array) -> tuple[Array, Array]:
+    """Each row's quantile by bisection, which is far quicker here than a sort, and its range."""
+    low, high = finish.min(1), finish.max(1)
+
+    def halve(_: Array, bounds: tuple[Array, Array]) -> tuple[Array, Array]:
+        middle = (bounds[0] + bounds[1]) / 2
+        enough = (finish <= middle[:, None]).astype(finish.dtype).mean(1) >= level - 1e-6
+        return jnp.where(enough, bounds[0], middle), jnp.where(enough, middle, bounds[1])
+
+    return lax.fori_loop(0, _BISECTIONS, halve, (low, high))[1], high - low
+
+
+def pressed_gradient(
+    net: Network,
+    levels: Levels,
+    multiplier: Array,
+    release: Array,
+    pool: Array,
+    offsets: Array,
+    batch: int,
+) -> tuple[Array, Array, Array]:
+    """The cost, the Lagrangian's gradient and the next multipliers, averaged over devices."""
+    sweep = kernel.forward(net, release, pool, offsets, batch)
+    finish = sweep.finish[net.slot]
+    quantile, span = _quantiles(finish, levels.level)
+    deadline = jnp.where(levels.parent < 0, levels.due, release[levels.parent])
+    excess = lax.pmean(quantile, devices.AXIS) - deadline
+    force = multiplier + (levels.stiffness + multiplier) * excess
+    force = jnp.where(levels.level > 0, jnp.maximum(force, 0), 0)
+
+    near = (jnp.abs(finish - quantile[:, None]) <= span[:, None] / 24).astype(finish.dtype)
+    push = near * (force * batch / jnp.maximum(near.sum(1), 1))[:, None]
+    gradient = kernel.backward(net, release, sweep, push)[0].mean(1)
+    cost, gradient = lax.pmean((sweep.cost.sum(0).mean(), gradient), devices.AXIS)
+    gradient = gradient.at[levels.parent].add(jnp.where(levels.parent < 0, 0, -force))
+    return cost, gradient, multiplier + PACE * (force - multiplier)

@@ -1,0 +1,45 @@
+"""With known durations the problem is a linear program."""
+
+import numpy as np
+
+from ...model.graph import Graph
+
+
+def best_starts(
+    graph: Graph, durations: np.ndarray, on_time: np.ndarray | None = None
+) -> np.ndarray:
+    """The cheapest start times. The products marked `on_time` may not be late."""
+    from scipy import optimize, sparse
+
+    jobs, products = len(graph), np.flatnonzero(graph.is_product)
+    # The solver's tolerances are absolute, so work in units in which the data are about 1.
+    origin = graph.latest_starts(durations)
+    unit, rate = durations.mean() or 1.0, graph.holding.mean() or graph.tardiness.max() or 1.0
+    tails, heads = graph.arcs
+    # The variables are the starts, then each product's lateness. Each row is one difference.
+    first, second = np.r_[tails, products], np.r_[heads, jobs + np.arange(len(products))]
+    rows = np.arange(len(first))
+    matrix = sparse.coo_array(
+        (np.repeat([1.0, -1.0], len(rows)), (np.r_[rows, rows], np.r_[first, second])),
+        shape=(len(rows), jobs + len(products)),
+    )
+    room = np.r_[origin[heads], graph.due[products]] - (origin + durations)[first]
+    lower = np.r_[(graph.earliest - origin) / unit, np.zeros(len(products))]
+    upper = np.where(np.r_[graph.started, np.zeros(len(products), bool)], lower, np.inf)
+    if on_time is not None:
+        upper[jobs:][on_time[products]] = 0
+    cost = np.r_[graph.inflow - graph.holding, (graph.holding + graph.tardiness)[products]]
+    solution = optimize.linprog(cost / rate, matrix, room / unit, bounds=np.c_[lower, upper])
+    if not solution.success:
+        raise RuntimeError(f"the linear program failed: {solution.message}")
+    return _postponed(graph, origin + unit * solution.x[:jobs], durations)
+
+
+def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+    """Settle ties between optima: start as late as is free, but not late for the customer."""
+    free = (graph.inflow <= graph.holding * (1 + 1e-12)) & ~graph.started
+    for job in reversed(graph.order):
+        if free[job]:
+            finish = min([graph.ends[job], *starts[graph.successors[job]]])
+            starts[job] = max(starts[job], finish - durations[job])
+    return starts

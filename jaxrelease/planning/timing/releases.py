@@ -1,0 +1,123 @@
+"""The best releases for a given order on the resources."""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import optax
+
+from ...model.errors import InputError
+from ...model.graph import Graph
+from ...model.problem import Problem
+from ..evaluation.fresh_paths import FreshPaths
+from ..evaluation.shortfalls import Limit
+from ..streams import Stream
+from . import approximation
+from .approximation import Tick, Timing
+from .linear_program import best_starts
+from .robbins_monro import robbins_monro
+from .rounding import Grid, close_gaps, tidy
+from .sampled_cost import SampledCost
+from .service_levels import LevelSample
+from .within_levels import descend_within
+
+Optimizer: TypeAlias = optax.GradientTransformation | str | None
+
+
+class Candidate(NamedTuple):
+    graph: Graph
+    release: np.ndarray
+    cost: float
+    missed: int  #: Service levels out of reach.
+
+
+class ReleaseOptimizer:
+    """Times any sequence of one problem, sharing paths and compiled code between sequences."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        levels: np.ndarray,
+        optimizer: Optimizer,
+        max_steps: int,
+        source: FreshPaths,
+    ) -> None:
+        if isinstance(optimizer, str) and optimizer not in ("adam", "robbins-monro"):
+            raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
+        self._problem, self._levels, self._source = problem, levels, source
+        self._optimizer = None if optimizer == "adam" else optimizer
+        self._max_steps, self._grid = max_steps, Grid(problem)
+        self._certain = not problem.graph.sd.any()
+
+    @functools.cached_property
+    def _sampled(self) -> SampledCost:
+        return SampledCost(self._problem.graph, self._source.seed)
+
+    def _sampled_for(self, graph: Graph) -> SampledCost:
+        return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
+
+    def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
+        starts = self._grid.down(best_starts(graph, graph.mean, on_time))
+        # With dates, rounding down must not make anything late that was exactly in time.
+        if self._problem.source.clock is not None:
+            starts = close_gaps(graph, self._grid, starts, 2 * self._grid.tick)
+        return self._grid.allowed(starts)
+
+    def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
+        if self._certain and not isinstance(self._optimizer, optax.GradientTransformation):
+            return Timing(self._exact(graph), converged=True)
+        sampled = self._sampled_for(graph)
+        start = approximation.find_start(sampled) if start is None else graph.allowed(start)
+        run: Callable[..., Timing] = approximation.descend
+        if isinstance(self._optimizer, str):
+            run = functools.partial(approximation.descend_with, _paper(graph, sampled))
+        elif self._optimizer is not None:
+            sampled = SampledCost(graph, self._source.seed, natural=False)
+            run = functools.partial(approximation.descend_with, self._optimizer)
+        timing = run(sampled, start, self._max_steps, tick)
+        return timing._replace(release=tidy(sampled, self._grid, timing.release))
+
+    def constrained(
+        self, graph: Graph, free: Timing, tick: Tick
+    ) -> tuple[Timing, dict[int, Limit]]:
+        """The plan that holds the service levels, and the limits of those it cannot hold."""
+        if not self._levels.any():
+            return free, {}
+        sample = LevelSample(graph, self._levels, self._grid, self._source)
+        if self._certain:
+            release = sample.enforce(self._exact(graph, sample.target > 0))
+            return free._replace(release=release), sample.limits
+        timing = descend_within(self._sampled_for(graph), sample, self._grid, free, tick)
+        return timing, sample.limits
+
+    def roughly(self, graph: Graph) -> Candidate:
+        """Quick releases and their cost on common paths, for comparing sequences."""
+        sampled = self._sampled_for(graph)
+        if self._certain:
+            release = self._exact(graph)
+        else:
+            release = approximation.descend_briefly(
+                sampled, approximation.find_start(sampled), 4
+            ).release
+        missed = 0
+        if self._levels.any():
+            sample = LevelSample(graph, self._levels, self._grid, self._source, rough=True)
+            release, missed = sample.enforce(release), len(sample.limits)
+        return Candidate(graph, release, sampled.check(release).cost, missed)
+
+    def slack(self, candidate: Candidate) -> np.ndarray:
+        """The mean time from each job's finish to the start of whatever comes next."""
+        graph, source = candidate.graph, self._source
+        batch = next(source.batches(Stream.SEQUENCE, source.batch))
+        sums = source.score(source.load(graph, candidate.release), *batch).sums
+        start, finish = sums[:2] / source.batch + source.origin
+        needed = graph.ends.copy()
+        np.minimum.at(needed, graph.arcs[0], start[graph.arcs[1]])
+        return needed - finish
+
+
+def _paper(graph: Graph, sampled: SampledCost) -> optax.GradientTransformation:
+    """Robbins–Monro with a first step of a fraction of a spread at the steepest slope there is."""
+    steepest = max((graph.inflow + graph.tardiness).max(), graph.holding.max()) / sampled.frame.rate
+    return robbins_monro(30 / (steepest or 1), offset=100, power=0.6)

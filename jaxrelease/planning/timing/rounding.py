@@ -1,0 +1,84 @@
+"""From the optimiser's numbers to releases worth reading."""
+
+import math
+
+import numpy as np
+
+from ...model.distributions import Discrete
+from ...model.graph import Graph
+from ...model.problem import Problem
+from ..scales import finest_place, tolerance
+from .sampled_cost import SampledCost
+
+
+class Grid:
+    """The times that a release may take: whole minutes with dates, and otherwise decimals."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._graph, self._dated = problem.graph, problem.source.clock is not None
+        self._places = 3 - math.floor(math.log10(tolerance(self._graph)))
+        self.tick = (
+            problem.source.clock.tick
+            if problem.source.clock
+            else 10.0 ** -finest_place(self._graph)
+        )
+
+    def _clean(self, times: np.ndarray) -> np.ndarray:
+        return times if self._dated else np.round(times, self._places)
+
+    def up(self, times: np.ndarray) -> np.ndarray:
+        """Never earlier, but for rounding errors. Without dates, any number can be written."""
+        if self._dated:
+            return np.ceil(times / self.tick - 1e-6) * self.tick
+        return self._clean(times)
+
+    def down(self, times: np.ndarray) -> np.ndarray:
+        return -self.up(-times) + 0.0
+
+    def nearest(self, times: np.ndarray) -> np.ndarray:
+        return self._clean(np.round(times / self.tick) * self.tick)
+
+    def allowed(self, release: np.ndarray) -> np.ndarray:
+        graph = self._graph
+        early = release < graph.earliest
+        return np.where(
+            graph.started, graph.earliest, np.where(early, self.up(graph.earliest), release)
+        )
+
+
+def tidy(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndarray:
+    """Lift idle releases, round, and close hairline gaps, wherever that costs next to nothing."""
+    graph, rounded = sampled.graph, grid.allowed(grid.nearest(release))
+    # In order of preference: wide gaps are closed only where that saves something.
+    reaches = [share * sampled.spread + grid.tick for share in (0.02, 0.1, 0.2, 0.005, 0.001, 0)]
+    snapped = [close_gaps(graph, grid, rounded, reach) for reach in reaches]
+    plans = list({plan.tobytes(): plan for plan in (*snapped, rounded)}.values())
+    costs = np.array([sampled.check(plan).cost for plan in plans])
+    limit = costs.min() * (1 + 1e-4)
+    release = plans[np.argmax(costs <= limit)]
+
+    def lifted(floor: np.ndarray) -> np.ndarray:
+        # A tick short, so that a release which did not bind still does not.
+        return grid.allowed(np.maximum(release, grid.nearest(floor - grid.tick)))
+
+    check = sampled.check(release)
+    if sampled.check(lifted(check.early_ready)).cost <= limit:
+        return lifted(check.early_ready)
+    return lifted(check.soonest_ready)
+
+
+def close_gaps(graph: Graph, grid: Grid, release: np.ndarray, reach: float) -> np.ndarray:
+    """Let fixed and discrete durations end exactly on the date they are within `reach` of.
+
+    Missing it by a hair costs nothing, yet turns "always on time" into "never on time".
+    """
+    release, floor = release.copy(), grid.up(graph.earliest)
+    for job in reversed(graph.order):
+        duration = graph.durations[job]
+        if graph.started[job] or not (duration.sd == 0 or isinstance(duration, Discrete)):
+            continue
+        dates = np.append(release[graph.successors[job]], graph.ends[job])
+        options = np.subtract.outer(dates, getattr(duration, "values", duration.mean))
+        if (near := options[np.abs(options - release[job]) <= reach]).size:
+            release[job] = max(grid.down(near.min()), floor[job])
+    return release

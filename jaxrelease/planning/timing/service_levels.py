@@ -1,0 +1,173 @@
+"""Making service levels hold exactly, on a large sample and for the releases as written."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.errors import InputError
+from ...model.graph import Graph
+from ...model.outcome import NEARLY_CERTAIN
+from ...model.problem import Problem
+from ...model.validation import number_fault
+from ..evaluation.fresh_paths import FreshPaths
+from ..evaluation.shortfalls import Limit
+from ..scales import tolerance
+from ..streams import Stream
+from .rounding import Grid
+
+_SAMPLE = 32_000_000
+
+
+def required_levels(problem: Problem, every: float | None, products: float | None) -> np.ndarray:
+    """Each job's level, or 0: its own if it has one, else that for products, else that for all."""
+    for name, level in (("service_level", every), ("product_service_level", products)):
+        if level is not None and (cause := number_fault("service_level", level)):
+            raise InputError(f"{name}: {cause}")
+    graph = problem.graph
+    levels = np.where(graph.is_product & (products is not None), products or 0.0, every or 0.0)
+    for i, job in enumerate(problem.jobs):
+        if job.service_level is not None:
+            levels[i] = job.service_level
+    # Once an assembly has started, whether its components were in time is history.
+    return np.where(graph.overdue, 0.0, levels)
+
+
+class _Pass(NamedTuple):
+    release: np.ndarray
+    quantile: np.ndarray  #: Of each job's finish, at its target.
+    lateness: np.ndarray  #: (products, paths)
+    cost: float
+
+
+class LevelSample:
+    """A sample of durations, with the levels to hold on it.
+
+    `target` is the required level plus two standard errors of this sample, so that the level
+    holds on fresh paths too. Where a level is out of reach, it is the best that can be had.
+    """
+
+    def __init__(
+        self, graph: Graph, levels: np.ndarray, grid: Grid, source: FreshPaths, rough: bool = False
+    ) -> None:
+        self.graph, self._grid, self._tolerance = graph, grid, tolerance(graph)
+        paths = (
+            int(np.clip(_SAMPLE // len(graph), 2048, 16_384 if rough else 500_000))
+            if graph.sd.any()
+            else 1
+        )
+        self._durations = np.empty((len(graph), paths))
+        for number, batch in enumerate(source.batches(Stream.LEVELS, paths)):
+            done = number * source.batch
+            self._durations[:, done : done + batch[1]] = source.fetch(*batch)
+        self._costs: dict[bytes, float] = {}
+        self._products = np.flatnonzero(graph.is_product)
+
+        unbounded = np.isinf(graph.starts(np.zeros(len(graph)), graph.longest) + graph.longest)
+        endless = (levels == 1) & unbounded
+        aim = np.where(endless, NEARLY_CERTAIN, levels)
+        self.target = np.minimum(aim + 2 * np.sqrt(aim * (1 - aim) / paths), 1)
+        self._certain = aim == 1
+        self.limits = {int(job): Limit(NEARLY_CERTAIN, None) for job in np.flatnonzero(endless)}
+
+        # No plan that keeps the components' levels finishes sooner than releasing all at once.
+        soonest = self._lift(grid.up(graph.earliest))
+        # The products made of something whose release waits for a random component's level.
+        waiting = (soonest.quantile > graph.earliest[graph.parent]) & ~graph.is_product
+        held = set(graph.product[waiting & (graph.sd > 0)].tolist())
+        for job, lateness in zip(self._products.tolist(), soonest.lateness, strict=True):
+            if levels[job] and soonest.quantile[job] > graph.due[job] + self._tolerance:
+                reachable = min(float(np.mean(lateness <= self._tolerance)), NEARLY_CERTAIN)
+                if reachable < levels[job]:
+                    due = float(grid.up(soonest.quantile[job]))
+                    self.limits[job] = Limit(reachable, due, job in held)
+                # The very last half point would have everything released ages ahead.
+                self.target[job] = reachable if reachable >= levels[job] else reachable - 0.005
+                self.target[job], self._certain[job] = max(self.target[job], 0), False
+
+    def _lift(self, release: np.ndarray) -> _Pass:
+        """Simulate job by job, raising each release to its components' quantiles."""
+        graph, paths = self.graph, self._durations.shape[1]
+        release = self._grid.allowed(release)
+        quantile, worst = np.full((2, len(graph)), -np.inf)
+        lateness = np.empty((len(self._products), paths))
+        finishes: dict[int, np.ndarray] = {}
+        readers = [len(others) for others in graph.successors]
+        cost = 0.0
+        for job in graph.order:
+            start, latest = np.full(paths, release[job]), release[job]
+            for other in graph.before[job]:
+                np.maximum(start, finishes[other], out=start)
+                latest = max(latest, worst[other])
+                readers[other] -= 1
+                if not readers[other]:
+                    del finishes[other]
+            finish = start + self._durations[job]
+            if readers[job]:
+                finishes[job] = finish
+            if latest > -np.inf:
+                worst[job] = latest + graph.longest[job]
+                with np.errstate(invalid="ignore"):
+                    cost += graph.inflow[job] * start.mean()
+                    cost -= 0 if graph.is_product[job] else graph.holding[job] * finish.mean()
+            if self._certain[job]:
+                quantile[job] = worst[job]
+            elif self.target[job] > 0:
+                rank = max(0, math.ceil(self.target[job] * paths - 1e-9) - 1)
+                quantile[job] = np.partition(finish, rank)[rank]
+            if (parent := graph.parent[job]) < 0:
+                lateness[np.searchsorted(self._products, job)] = finish - graph.due[job]
+            elif quantile[job] > release[parent] + self._tolerance / 2:
+                release[parent] = self._ceiling(quantile[job], job)
+        return _Pass(release, quantile, lateness, cost)
+
+    def _ceiling(self, time: float, job: int) -> float:
+        """Round up: to a short number where that cannot matter, and otherwise only if we must."""
+        if self.graph.sd[job] and not hasattr(self.graph.durations[job], "values"):
+            return float(self._grid.nearest(np.array(time + self._grid.tick / 2)))
+        return float(self._grid.up(np.array(time)))
+
+    def _cost(self, state: _Pass) -> float:
+        early, late = np.maximum(-state.lateness, 0).mean(1), np.maximum(state.lateness, 0).mean(1)
+        graph, products = self.graph, self._products
+        return float(
+            state.cost + graph.holding[products] @ early + graph.tardiness[products] @ late
+        )
+
+    def enforce(self, release: np.ndarray, together: bool = False) -> np.ndarray:
+        """Lift releases for the components' levels, then bring work forward for the products'.
+
+        Only what a late product depends on is moved, or with `together`, every job.
+        """
+        graph, grid = self.graph, self._grid
+        state = self._lift(release)
+        for attempt in range(60):
+            excess = np.where(graph.is_product, state.quantile - graph.due, 0)
+            excess[excess <= self._tolerance] = 0
+            if not excess.any():
+                break
+            # One shift is exact unless it runs into `earliest`. After that, try ever harder.
+            shift = -graph.latest_starts(np.zeros(len(graph)), -excess) * 2.0 ** max(0, attempt - 2)
+            shift = np.full_like(shift, shift.max()) if together else shift
+            shift = np.ceil(shift / grid.tick) * grid.tick
+            state = self._lift(grid.down(state.release - shift))
+        self._costs[state.release.tobytes()] = self._cost(state)
+        return state.release
+
+    def section_5_1(self, release: np.ndarray) -> np.ndarray:
+        """The paper's procedure: lift each parent's release, then shift all to the best time."""
+        state = self._lift(release)
+        graph, products, paths = self.graph, self._products, state.lateness.shape[1]
+        # The best common shift is a weighted quantile of the products' lateness.
+        weight = np.repeat((graph.holding + graph.tardiness)[products], paths)
+        order = np.argsort(state.lateness, axis=None)
+        rank = np.searchsorted(np.cumsum(weight[order]), graph.tardiness[products].sum() * paths)
+        best = state.lateness.ravel()[order[min(rank, len(order) - 1)]] if weight.any() else 0.0
+        shift = max(best, (state.quantile - graph.due)[products].max())
+        # Near `earliest` a shift is not rigid, and leaving the plan where it is may be better.
+        starts = self._grid.down(state.release - self._grid.nearest(np.array(shift))), state.release
+        return self.cheapest([self.enforce(start, together=True) for start in starts])
+
+    def cheapest(self, plans: list[np.ndarray]) -> np.ndarray:
+        """Of plans that `enforce` has returned."""
+        return min(plans, key=lambda release: self._costs[release.tobytes()])

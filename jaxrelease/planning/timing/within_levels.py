@@ -1,0 +1,47 @@
+"""Minimising the cost subject to service levels."""
+
+import numpy as np
+
+from ...model.outcome import Checkpoint
+from .approximation import ADAM, FIRST_STEP, Tick, Timing
+from .gradient_steps import CHUNK
+from .lagrangian import Levels
+from .rounding import Grid, tidy
+from .sampled_cost import SampledCost
+from .service_levels import LevelSample
+
+_CHUNKS = 30
+
+
+def descend_within(
+    sampled: SampledCost, sample: LevelSample, grid: Grid, free: Timing, tick: Tick
+) -> Timing:
+    """Improve on section 5.1's patch of the unconstrained plan `free`. Never does worse."""
+    graph, frame = sampled.graph, sampled.frame
+    patched = sample.section_5_1(free.release)
+    release = sample.enforce(free.release)
+    if sampled.check(patched).cost <= sampled.check(free.release).cost * (1 + 2e-4):
+        return free._replace(release=sample.cheapest([patched, release]))
+    levels = Levels(
+        level=sample.target.astype(sampled.dtype),
+        parent=graph.parent.astype(np.int32),
+        due=frame.inward(graph.due).astype(sampled.dtype),
+        stiffness=np.maximum(graph.holding / frame.rate, 1).astype(sampled.dtype),
+    )
+    state, history = sampled.begin(release, ADAM), list(free.history)
+    for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, _CHUNKS)):
+        state, release = sampled.advance(state, len(history), ADAM, rate, levels)
+        check = sampled.check(release)
+        state = sampled.lifted(state, check.soonest_ready)
+        steps = len(history) * CHUNK
+        history.append(Checkpoint(steps, steps * sampled.paths_per_step, check.cost))
+        tick((chunk + 1) / _CHUNKS)
+
+    # Noisy quantiles leave a little slack on the levels that bind. Take it back: drop those
+    # releases, and let the exact pass lift them just far enough.
+    release = tidy(sampled, grid, release)
+    pressed = np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate
+    held = np.isin(np.arange(len(graph)), graph.parent[pressed & (sample.target > 0)])
+    tight = sample.enforce(grid.nearest(release - 0.1 * sampled.spread * held))
+    plans = [patched, sample.enforce(release), tight, sample.section_5_1(tight)]
+    return Timing(sample.cheapest(plans), free.converged, tuple(history))

@@ -1,0 +1,86 @@
+"""What a planner must be told about a plan: shortfalls, assumptions and warnings."""
+
+import datetime
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..model.errors import listing
+from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
+from .formatting import when
+
+_MOST_SHORTFALLS = 5
+
+
+def _percent(share: float) -> str:
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+
+
+def describe_shortfall(plan: Outcome, short: Shortfall) -> str:
+    asked = f'"{short.job}" needs a service level of {100 * short.required:g}%'
+    if short.reachable is None:
+        certain = short.required == 1 and short.achieved == 1
+        return f"{asked}, " + (
+            "and could finish late." if certain else f"but gets {_percent(short.achieved)}."
+        )
+    if short.due_needed is None:
+        return (
+            f"{asked}, which no date can give: its finish has no upper limit. "
+            f"It is planned for {_percent(short.reachable)}."
+        )
+    due = when(plan, short.due_needed, end=True, up=True)
+    return (
+        f"{asked}, but work cannot start early enough: the best reachable is "
+        f"{_percent(short.reachable)}. A due date of {due} would "
+        + (f"give at least {_percent(NEARLY_CERTAIN)}." if short.required == 1 else "do.")
+    )
+
+
+def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
+    """`held_back`: whether levels on components are why a product's is out of reach."""
+    problem, graph, release = plan.problem, plan.detail.graph, np.asarray(plan.release)
+    if plan.converged is False:
+        yield (
+            "The optimiser did not converge, so a cheaper plan may exist. "
+            "Try the default optimiser, another step size, or a larger max_steps."
+        )
+    for short in plan.shortfalls[:_MOST_SHORTFALLS]:
+        yield describe_shortfall(plan, short)
+    if held_back:
+        yield (
+            "Levels on components hold their assemblies back, which delays the products. "
+            "To ask for levels on products alone, use --product-service-level."
+        )
+    if rest := [short.job for short in plan.shortfalls[_MOST_SHORTFALLS:]]:
+        yield f"Service levels are not met for {listing(rest)} either."
+    if early := [problem.names[i] for i in np.flatnonzero(release < graph.earliest - tolerance)]:
+        yield f"Released before their earliest time or before now, so held back: {listing(early)}."
+    if problem.source.clock is not None and problem.now is None:
+        today = datetime.datetime.combine(datetime.date.today(), datetime.time())
+        if past := np.count_nonzero(release < problem.source.clock.time(today)):
+            yield (
+                f"{past:,} of the releases lie before today, the first on "
+                f"{when(plan, release.min())}. To plan from the present, add --now today."
+            )
+
+
+def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
+    problem, graph = plan.problem, plan.detail.graph
+    if problem.source.about:
+        yield problem.source.about
+    resources = list(problem.graph.resources)
+    blank = [r for r in problem.graph.unsequenced if len(graph.queues[r]) > 1]
+    if names := [resources[r] for r in blank]:
+        if searched:
+            how = "the order was searched for, from latest-start order"
+        elif all(graph.queues[r] == problem.graph.queues[r] for r in blank):
+            how = "jobs are taken in order of latest start"
+        else:
+            how = "the plan's own order is used"
+        yield f"No sequence was given for {listing(names)}: {how}."
+    if given := [r for r in searched if r not in problem.graph.unsequenced]:
+        changed = sum(graph.queues[r] != problem.graph.queues[r] for r in given)
+        yield f"The given sequence was changed on {changed:,} of {len(given):,} resources."
+    if not graph.holding.any():
+        yield "No job has a holding_cost, so releasing early is taken to cost nothing."

@@ -1,0 +1,36 @@
+"""Rows as a source gives them, and the limits on how many there may be."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ...model.errors import InputError
+
+MAX_BYTES = 200_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_ROWS = 1_000_000
+MAX_CELLS = 40_000_000
+
+
+class Sheet(NamedTuple):
+    name: str | None
+    rows: Sequence[Sequence[Any]]
+    #: Of a text file; None for cells that have types of their own.
+    delimiter: str | None = None
+    hidden: bool = False
+
+
+class Page(NamedTuple):
+    """A sheet to be written."""
+
+    name: str
+    titles: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    breaks: Sequence[int] = ()  #: The rows that end a printed page.
+
+
+def check_size(label: str, rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{label}: {rows:,} rows by {columns:,} columns is beyond the limit of {MAX_ROWS:,} "
+            f"rows and {MAX_CELLS:,} cells. Delete stray cells, or split the table."
+        )

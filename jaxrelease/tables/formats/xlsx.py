@@ -1,0 +1,87 @@
+"""Writing workbooks."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
+
+from ...model.errors import InputError
+from ..cells.names import NAMES
+from ..cells.values import as_text
+from .sheet import Page
+
+_SHARES = ("service_level", "achieved_service_level", "criticality")
+_LONGEST_TEXT = 32_767
+_MOST_PAGE_BREAKS = 1023
+
+
+class _Book:
+    def __init__(self, book: xlsxwriter.Workbook) -> None:
+        self._book = book
+        self._head = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+        self._style = {
+            name: book.add_format({"num_format": code})
+            for name, code in {
+                "text": "@",
+                "share": "0.0%",
+                datetime.datetime: "yyyy-mm-dd hh:mm",
+                datetime.date: "yyyy-mm-dd",
+                datetime.time: "hh:mm:ss",
+                datetime.timedelta: "[h]:mm:ss",
+            }.items()
+        }
+
+    def add(self, name: str, titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
+        sheet = self._book.add_worksheet(name)
+        sheet.freeze_panes(1, int(titles[0] == "job"))
+        sheet.repeat_rows(0)
+        sheet.set_landscape()
+        sheet.autofilter(0, 0, len(rows), len(titles) - 1)
+        for at, title in enumerate(titles):
+            sample = [row[at] for row in rows[:500]]
+            longest = max(
+                (min(len(as_text(c)), 12 if type(c) is float else 90) for c in sample), default=0
+            )
+            # Typing 007 into a text column keeps it 007.
+            style = self._style["text"] if title in NAMES else None
+            dated = title.startswith("actual") or title in ("due", "earliest")
+            sheet.set_column(at, at, max(len(title) + 4, longest + 2, 17 * dated), style)
+            sheet.write_string(0, at, title, self._head)
+        for number, row in enumerate(rows, 1):
+            for at, cell in enumerate(row):
+                if cell is not None:
+                    self._write(sheet, (number, at), cell, titles[at])
+        return sheet
+
+    def _write(self, sheet: Any, place: tuple[int, int], cell: Any, title: str) -> None:
+        if isinstance(cell, bool):
+            sheet.write_boolean(*place, cell)
+        elif isinstance(cell, int | float) and math.isfinite(cell):
+            sheet.write_number(*place, cell, self._style["share"] if title in _SHARES else None)
+        elif type(cell) in self._style and not _needs_text(cell, title):
+            sheet.write_datetime(*place, cell, self._style[type(cell)])
+        elif len(text := as_text(cell)) <= _LONGEST_TEXT:
+            sheet.write_string(*place, text, self._style["text"] if title in NAMES else None)
+        else:
+            raise InputError(f"row {place[0] + 1}, {title}: too long for a workbook. Write CSV.")
+
+
+def _needs_text(cell: Any, title: str) -> bool:
+    # As a date cell, a due time of midnight would read back as the end of that day.
+    midnight = isinstance(cell, datetime.datetime) and cell.time() == datetime.time()
+    return (title == "due" and midnight) or getattr(cell, "tzinfo", None) is not None
+
+
+def write_xlsx(pages: Sequence[Page], path: Path) -> None:
+    try:
+        with xlsxwriter.Workbook(path, {"in_memory": True}) as workbook:
+            book = _Book(workbook)
+            for page in pages:
+                sheet = book.add(page.name, page.titles, page.rows)
+                sheet.set_h_pagebreaks(list(page.breaks[:_MOST_PAGE_BREAKS]))
+    except FileCreateError as error:
+        raise OSError(str(error)) from error
