@@ -35,7 +35,9 @@ def _kernels(problem, rounds):
     """Seconds for each way of getting a value and gradient, and to compile ours."""
     x = jr.sample_durations(problem, jax.random.key(0), PATHS)
     s = jnp.asarray(jr.backward_schedule(problem, 1.1), jnp.float32)
-    spread = jax.device_put(x, NamedSharding(devices.mesh(), devices.SPLIT))
+    spread = jax.device_put(
+        x, NamedSharding(devices.Team.of(jax.device_count()).mesh, devices.SPLIT)
+    )
     ours = jax.jit(jax.value_and_grad(functools.partial(jr.expected_cost, problem)))
     traced = ours.trace(s, x)
     compiling = seconds(lambda: traced.lower().compile() and None)

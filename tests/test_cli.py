@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch):
 def test_help_and_import_leave_jax_alone(python):
     result = python("-X", "importtime", "-m", "jaxrelease", "plan", "--help")
     assert "--resequence" in result.stdout
-    assert "| typer" in result.stderr
+    assert " typer\n" in result.stderr
     assert " jax\n" not in result.stderr
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import jaxrelease as jr
 from jaxrelease.tables.calendar import Calendar
+from jaxrelease.tables.holidays import DaysOff
 
 # The dates are near enough to have passed by the time the tests are run.
 pytestmark = pytest.mark.filterwarnings("ignore:.*lie before today")
@@ -115,7 +116,7 @@ def test_actuals_in_the_wrong_order_over_a_weekend():
 @given(st.integers(-500_000, 500_000))
 def test_every_release_is_in_working_time_and_reads_back(minutes):
     off = datetime.date(2027, 3, 8)
-    calendar = Calendar("day", "mon-fri", "08:00-12:00,13:00-16:30", [off], "a list", off)
+    calendar = Calendar("day", "mon-fri", "08:00-12:00,13:00-16:30", DaysOff("a list", [off]), off)
     date = calendar.date(minutes * calendar.tick)
     assert date.weekday() < 5
     assert date.date() != off

@@ -28,6 +28,40 @@ print(json.dumps({"devices": jax.device_count(), **vars(plan.cost)}))
 """
 
 
+MESHES = """
+import jax, numpy as np, jaxrelease as jr
+from jax.sharding import AxisType, NamedSharding, PartitionSpec as P
+from jaxrelease.planning.evaluation.fresh_paths import FreshPaths
+from jaxrelease.planning.timing.sampled_cost import SampledCost
+problem = jr.example("song2001")
+s, x = jr.twkcp(problem), np.asarray(jr.sample_durations(problem, jax.random.key(0), 512))
+f = lambda s, x: jr.expected_cost(problem, s, x)
+want = jax.grad(f)(s, x)
+for kind in AxisType.Auto, AxisType.Explicit:
+    mesh = jax.make_mesh((2, 2), ("a", "b"), (kind, kind))
+    specs = P(), P(None, "b")
+    places = tuple(NamedSharding(mesh, spec) for spec in specs)
+    mean = lambda s, x: jax.lax.pmean(f(s, x), "b")
+    own = jax.shard_map(mean, mesh=mesh, in_specs=specs, out_specs=P())
+    for got in (
+        jax.jit(jax.grad(f), in_shardings=places)(s, x),
+        jax.jit(jax.grad(f))(s, jax.device_put(x, places[1])),
+        jax.jit(jax.grad(own))(s, jax.device_put(x, places[1])),
+    ):
+        np.testing.assert_allclose(got, want, atol=1e-5)
+with jax.set_mesh(mesh):
+    assert abs(jr.optimize(problem, paths=20_000).cost.total - 25.5) < 0.4
+large = jr.Problem(jr.Job(str(i), mean=1, sd=1, due=0, tardiness_cost=1) for i in range(4000))
+assert SampledCost(large.graph, 0).paths_per_step == 256
+assert FreshPaths(large.graph, 0).batch == 512
+"""
+
+
+def test_a_callers_meshes_and_many_devices(python):
+    result = python("-c", MESHES, env=os.environ | {"JAX_NUM_CPU_DEVICES": "8"})
+    assert result.returncode == 0, result.stderr
+
+
 def assert_alike(cost, plan):
     assert cost["total"] == pytest.approx(plan.cost.total, abs=5 * cost["standard_error"])
     assert cost["standard_error"] == pytest.approx(plan.cost.standard_error, rel=0.05)

@@ -90,3 +90,11 @@ def test_a_release_before_earliest_is_held_back_with_a_warning():
     with pytest.warns(jr.PlanningWarning, match="held back: P"):
         plan = jr.evaluate(jr.Problem([product(mean=1, earliest=95)]), [90])
     assert (plan.release["P"], plan.expected_start["P"]) == (90, 95)
+
+
+@pytest.mark.parametrize("holding", [0, 1])
+def test_whole_numbers_give_a_whole_cost(holding):
+    same = {"mean": 7, "holding_cost": holding}
+    jobs = [product("0", due=1, **same), *(part(str(i), str(i - 1), **same) for i in range(1, 300))]
+    plan = jr.evaluate(jr.Problem(jobs), np.zeros(300))
+    assert vars(plan.cost) == vars(jr.Cost(6297, 0, 0, 0, 6297))  # 3 × (300 × 7 − 1)

@@ -1,4 +1,5 @@
 import functools
+import itertools
 import re
 
 import chex
@@ -83,6 +84,47 @@ def test_expected_cost_composes(float64):
     chex.assert_trees_all_close(
         jax.jit(lambda: transformed(tuned))(), jax.jit(lambda: transformed(plain))(), atol=1e-8
     )
+
+
+def nested(f, kind, argument):
+    """Another scalar function of both arguments, in which `f` is transformed in one of them."""
+
+    def valued(*both):
+        value, slope = jax.value_and_grad(f, argument)(*both)
+        return value + jnp.sin(slope * both[argument]).sum()
+
+    def pushed(*both):
+        def of_one(own):
+            return f(*both[:argument], own, *both[argument + 1 :])
+
+        return sum(jax.jvp(of_one, (both[argument],), (jnp.cos(both[argument]),)))
+
+    def mapped(*both):
+        stacked = [jnp.stack([a, 1.1 * a]) if i == argument else a for i, a in enumerate(both)]
+        return jax.vmap(f, [0 if i == argument else None for i in range(2)])(*stacked).sum()
+
+    return {"grad": valued, "jvp": pushed, "vmap": mapped}[kind]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_nested_transformations_match_the_definition(seed, float64):
+    _, problem, s, x = case(seed, ties=False, paths=128 if seed % 2 else 3)
+    layers = list(itertools.product(("grad", "jvp", "vmap"), (0, 1)))
+
+    def derivatives(f):
+        inner = nested(lambda s, x: jnp.log(f(s, x)), *layers[seed])
+        outer = nested(inner, *layers[np.random.default_rng(seed).integers(6)])
+        return jax.jit(jax.value_and_grad(outer, (0, 1)))(s, x)
+
+    each = jax.vmap(functools.partial(jr.sample_cost, problem), (None, 1))
+    tuned = derivatives(functools.partial(jr.expected_cost, problem))
+    chex.assert_trees_all_close(tuned, derivatives(lambda s, x: each(s, x).mean()), atol=1e-8)
+
+
+def test_the_cpu_mark_stays_out_of_a_cuda_lowering(song):
+    step = jax.jit(jax.grad(functools.partial(jr.expected_cost, song)))
+    exported = jax.export.export(step, platforms=["cuda"])(jnp.zeros(12), jnp.ones((12, 128)))
+    assert "xla_cpu" not in exported.mlir_module()
 
 
 @pytest.mark.parametrize("paths", [1, 128, 130])

@@ -156,6 +156,17 @@ def test_other_optimisers(optimizer):
     assert plan.converged
 
 
+@pytest.mark.filterwarnings("ignore:.*did not converge")
+def test_an_optimiser_with_a_key_in_its_state():
+    plan = jr.optimize(newsvendor(), optimizer=optax.noisy_sgd(0.05, key=0), start=[84.0])
+    assert plan.release["P"] == pytest.approx(90 - 2 * stats.norm.ppf(3 / 4), abs=0.1)
+
+
+def test_an_optimiser_that_cannot_work_is_refused():
+    with pytest.raises(jr.InputError, match="optimizer: this one cannot"):
+        jr.optimize(newsvendor(), optimizer=optax.lookahead(optax.sgd(0.1), 5, 0.5))
+
+
 def test_robbins_monro_steps():
     rule, steps_taken = jr.robbins_monro(6.0, offset=2), []
     state = rule.init(0.0)
@@ -191,7 +202,7 @@ def test_new_durations_costs_dates_and_sequences_compile_nothing(song, song_plan
 def test_the_step_is_traced_once_for_all_chunks(monkeypatch):
     chex.clear_trace_counter()
     counted = chex.assert_max_traces(gradient_steps.take_steps.__wrapped__, n=1)
-    monkeypatch.setattr(gradient_steps, "take_steps", jax.jit(counted, static_argnums=(7, 8)))
+    monkeypatch.setattr(gradient_steps, "take_steps", jax.jit(counted, static_argnums=(7, 8, 9)))
     assert len(jr.optimize(newsvendor()).history) > 5
 
 
@@ -200,7 +211,9 @@ def test_the_step_lowers_for_cuda_with_no_callback(song, monkeypatch):
     t = sampled_cost.SampledCost(song.graph, 0)
     state, key = t.begin(jr.twkcp(song), approximation.ADAM), np.zeros(2, np.uint32)
     step = jax.jit(
-        lambda *a: gradient_steps.take_steps(t.net, None, *a, approximation.ADAM, kernel.TILE)[1]
+        lambda *a: gradient_steps.take_steps(
+            t.net, None, *a, approximation.ADAM, kernel.TILE, t.team
+        )[1]
     )
     exported = jax.export.export(step, platforms=["cuda"])(state, t.check_pool, t.groups, key, 0.1)
     assert exported.platforms == ("cuda",)

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jaxrelease as jr
-from jaxrelease.tables.formats import sheet, sources, workbook
+from jaxrelease.tables.formats import archives, sheet, sources
 
 ROWS = [
     ["job", "parent", "mean", "sd", "holding_cost", "due", "tardiness_cost", "service_level"],
@@ -214,7 +214,7 @@ def test_limits(table, monkeypatch):
         archive.writestr("content.xml", f"<table:table >{row}{cell}</table:table-row>")
     with pytest.raises(jr.InputError, match="99,999,999 rows"):
         jr.read(repeated)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 100)
+    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 100)
     with pytest.raises(jr.InputError, match="unpacks to"):
         jr.read(far)
     monkeypatch.setattr(sources, "MAX_BYTES", 100)

@@ -59,9 +59,24 @@ def test_an_overrun_gets_a_warning_and_an_assumption(duration):
     [
         ({"actual_start": 5, "actual_finish": 4}, "finishes before"),
         ({"actual_start": 11}, "in the future"),
-        ({"actual_start": 1, "actual_finish": 2}, "cannot have finished before this component"),
     ],
 )
 def test_impossible_actuals(actuals, message):
     with pytest.raises(jr.InputError, match=message):
         jr.Problem([product(mean=1, **actuals), part("a", mean=1)], now=10)
+
+
+def test_a_later_step_booked_first_leaves_the_earlier_one_to_do():
+    jobs = [
+        product(mean=1),
+        part("drill", mean=1, actual_start=0, actual_finish=1),
+        part("deburr", "drill", mean=1),
+    ]
+    with pytest.warns(jr.PlanningWarning, match="had finished: drill"):
+        problem = jr.Problem(jobs, now=2)
+    assert jr.evaluate(problem, [2, 0, 2]).expected_finish["P"] == 4
+
+
+def test_two_jobs_running_on_one_machine_are_pointed_out():
+    with pytest.warns(jr.PlanningWarning, match="running on Lathe"):
+        jr.Problem([product(n, mean=4, resource="Lathe", actual_start=0) for n in "AB"], now=1)

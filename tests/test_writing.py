@@ -1,5 +1,6 @@
 import csv
 import datetime
+import pathlib
 import unicodedata
 
 import openpyxl
@@ -148,3 +149,18 @@ def test_a_source_that_holds_more_than_the_table_is_not_replaced(table):
     path = table("Week 12\njob,mean,due,tardiness_cost\nA,1,9,1\n")
     with pytest.raises(jr.InputError, match="would lose"):
         jr.write(jr.read(path), path)
+
+
+def test_a_file_that_cannot_be_replaced_is_saved_beside(song, table, monkeypatch):
+    path, replace = table("earlier", "plan.csv"), pathlib.Path.replace
+
+    def as_on_windows(scratch, target):
+        if target == path:
+            raise PermissionError(13, "open in another program")
+        return replace(scratch, target)
+
+    monkeypatch.setattr(pathlib.Path, "replace", as_on_windows)
+    with pytest.warns(jr.PlanningWarning, match=r"Saved as .*plan \(2\).csv"):
+        jr.write(song, path)
+    assert path.read_text() == "earlier"
+    assert jr.read(path.with_name("plan (2).csv")).jobs == song.jobs

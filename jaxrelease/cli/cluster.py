@@ -1,5 +1,8 @@
 """Joining the processes on other hosts."""
 
+import errno
+import os
+import socket
 import zlib
 
 from ..model.errors import InputError
@@ -24,12 +27,15 @@ class Cluster:
         import numpy as np
         from jax.experimental import multihost_utils
 
+        listen = os.environ.get("JAX_COORDINATOR_BIND_ADDRESS") or self.coordinator
+        if self.process_id == 0:
+            _check_free(listen)
         jax.distributed.initialize(
             self.coordinator,
             self.processes,
             self.process_id,
             cluster_detection_method="deactivate",
-            coordinator_bind_address=self.coordinator,
+            coordinator_bind_address=listen,
             initialization_timeout=self.timeout,
             heartbeat_timeout_seconds=self.timeout,
             shutdown_timeout_seconds=self.timeout,
@@ -45,3 +51,19 @@ class Cluster:
         import jax
 
         jax.distributed.shutdown()
+
+
+def _check_free(address: str) -> None:
+    """JAX would abort here, in a way that cannot be told from a lost peer."""
+    host, _, port = address.rpartition(":")
+    try:
+        family, *_, place = socket.getaddrinfo(host.strip("[]"), port, type=socket.SOCK_STREAM)[0]
+        socket.create_server(place, family=family).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"--coordinator: port {port} is busy. Choose another.") from None
+        raise InputError(
+            f"--coordinator: cannot listen on {address}: {error.strerror}. If that is "
+            f"not an address "
+            "of this host, set JAX_COORDINATOR_BIND_ADDRESS to one that is."
+        ) from None

@@ -53,7 +53,7 @@ class Run:
         if self._leads:
             self._check_outputs(problem)
         if self._peers:
-            self._peers.join(repr((problem.jobs, problem.now, options)))
+            self._peers.join(repr((problem.jobs, problem.now, problem.source.settings, options)))
         with progress_bar(self._leads) as progress:
             yield progress
         if self._peers:
@@ -61,19 +61,17 @@ class Run:
 
     def deliver(self, plan: "Outcome") -> None:
         from ..report import facts, terminal
-        from ..tables.writing import write
+        from ..tables.writing import save
 
         if not self._leads:
             return
         written = []
         if output := self._results.output:
-            write(plan, output)
-            written.append(output)
+            written.append(save(plan, output))
         if report := self._results.report:
-            from ..report.page import write_report
+            from ..report.page import save_report
 
-            write_report(plan, report)
-            written.append(report)
+            written.append(save_report(plan, report))
         if self._results.as_json:
             print(json.dumps(facts.as_json(plan), indent=2))
         else:

@@ -11,6 +11,8 @@ import sys
 import tempfile
 import threading
 
+from .. import atomic
+
 _CHILD = "JAXRELEASE_SUPERVISED"
 #: The exit codes of a command that ended in its own way: success, bad input and Ctrl-C.
 _ORDERLY = (0, 2, 130)
@@ -25,6 +27,7 @@ def in_child() -> bool:
 
     def end_with_parent() -> None:
         os.read(lifeline, 1)
+        atomic.abandon()
         os._exit(1)
 
     def log_and_end(kind: type[BaseException], error: BaseException, trace: object) -> None:

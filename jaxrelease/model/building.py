@@ -37,6 +37,12 @@ def build_graph(jobs: Sequence[Job], now: float | None) -> tuple[Graph, list[str
             f"Started before a predecessor had finished: {listing(jumped)}. Accepted as it is; "
             "the next job up the assembly that has not started waits for both."
         )
+    running = [[i for i in q if started[i] and jobs[i].actual_finish is None] for q in on.values()]
+    if crowded := [name for name, busy in zip(on, running, strict=True) if len(busy) > 1]:
+        warnings.append(
+            f"More than one job is running on {listing(crowded)}. Taken to run side by side, with "
+            "the next waiting for all; if one has ended, fill in its actual_finish."
+        )
     stated, first = group_correlations(jobs), dict[str, int]()
     risk_group, correlation = np.arange(len(jobs)), np.zeros(len(jobs))
     for i, job in enumerate(jobs):
@@ -70,9 +76,7 @@ def build_graph(jobs: Sequence[Job], now: float | None) -> tuple[Graph, list[str
         correlation=correlation,
         needs=needs,
         queues=queues,
-        running=[
-            [i for i in q if started[i] and jobs[i].actual_finish is None] for q in on.values()
-        ],
+        running=running,
     )
     if len(graph.order) < len(jobs):
         raise InputError(
@@ -100,6 +104,7 @@ def _needs(
     for first, then in arcs:
         if jobs[then].started:
             done, begun = jobs[first].actual_finish, jobs[then].actual_start
+            begun = jobs[then].actual_finish if begun is None else begun
             if done is None or (begun is not None and done > begun):
                 jumped[jobs[then].name] = True
             if done is not None:

@@ -10,6 +10,7 @@ import numpy as np
 from .errors import InputError
 from .graph import Graph
 from .problem import Problem
+from .source import Settings
 
 #: What we aim for when 100% is asked of a finish time that has no upper bound.
 NEARLY_CERTAIN = 0.999
@@ -102,6 +103,7 @@ class Detail(NamedTuple):
     graph: Graph  #: In the plan's sequence.
     levels: np.ndarray  #: Required service levels, with 0 for none.
     curves: np.ndarray  #: For each product, its finish at probabilities 1%, 2%, … 99%.
+    settings: Settings  #: The source's, and the options that shaped this plan.
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from .building import build_graph
-from .errors import Fault, InputError, InvalidJobs, warn
+from .errors import Fault, InputError, InvalidJobs, grouped, warn
 from .job import Job
 from .source import Source
 from .validation import find_faults
@@ -27,7 +27,7 @@ class Problem:
         if not all(isinstance(job, Job) for job in self._jobs):
             raise InputError("a Problem is made of Job objects. For a table, use jaxrelease.read.")
         if faults := find_faults(self._jobs, now):
-            error = InvalidJobs("\n".join(self._describe(fault) for fault in faults))
+            error = InvalidJobs("\n".join(grouped([self._describe(fault) for fault in faults])))
             error.faults = faults
             raise error
         graph, assumed = build_graph(self._jobs, now)
@@ -55,10 +55,9 @@ class Problem:
         resources = len(self.graph.resources)
         return f"Problem(jobs={len(self)}, products={products}, resources={resources})"
 
-    def _describe(self, fault: Fault) -> str:
-        place = [] if fault.job is None else [f'job "{self._jobs[fault.job].name}"']
-        place += [fault.column] if fault.column else []
-        return f"{', '.join(place)}: {fault.cause}" if place else fault.cause
+    def _describe(self, fault: Fault) -> tuple[str, str, str]:
+        job = "" if fault.job is None else f'job "{self._jobs[fault.job].name}"'
+        return ", ".join(filter(None, (job, fault.column))), fault.cause, job
 
 
 def _with_warnings(source: Source, warnings: list[str]) -> Source:

@@ -1,10 +1,13 @@
 """Where a problem came from, so that results can go back in the user's own terms."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .clock import Clock
+
+#: What a written table carries besides its jobs: options as text, and lists of rows.
+Settings = Mapping[str, str | Sequence[tuple[str, ...]]]
 
 
 class Table(NamedTuple):
@@ -12,8 +15,6 @@ class Table(NamedTuple):
 
     titles: list[str]
     rows: list[list[Any]]
-    #: The file it came from, if that holds more than this table and so must not be replaced.
-    keep: str | None = None
 
 
 @dataclass(frozen=True)
@@ -26,4 +27,9 @@ class Source:
     table: Table | None = None
     clock: Clock | None = None  #: None where times are plain numbers.
     unit: str | None = None
+    settings: Settings = field(default_factory=dict)
+    carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.
+    #: Files that were read and must not be replaced, with what would be lost.
+    keep: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

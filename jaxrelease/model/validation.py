@@ -40,7 +40,6 @@ def find_faults(jobs: Sequence[Job], now: float | None) -> list[Fault]:
             faults.append(Fault(i, "job", f'the name "{job.name}" is used more than once.'))
     faults += _reference_faults(jobs, index)
     faults += _correlation_faults(jobs)
-    faults += _assembly_faults(jobs, index, broken)
     queues: dict[str, list[int]] = defaultdict(list)
     for i, job in enumerate(jobs):
         if job.resource is not None and not job.started and (i, "sequence") not in broken:
@@ -141,6 +140,8 @@ def look_alikes(jobs: Sequence[Job]) -> list[str]:
             plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
             if (other := first.setdefault(plain, name)) != name:
                 warnings.append(f'{column}: "{other}" and "{name}" are taken to be different.')
+    if len(warnings) > 4:
+        warnings[3:] = [f"{len(warnings) - 3:,} more pairs of names differ as little."]
     return warnings
 
 
@@ -150,19 +151,6 @@ def _correlation_faults(jobs: Sequence[Job]) -> Iterator[Fault]:
         if job.risk_group is not None and job.correlation is None and job.risk_group not in agreed:
             cause = f'risk group "{job.risk_group}" has no single correlation: give one here.'
             yield Fault(i, "correlation", cause)
-
-
-def _assembly_faults(
-    jobs: Sequence[Job], index: dict[str, int], broken: set[tuple[Any, Any]]
-) -> Iterator[Fault]:
-    for i, job in enumerate(jobs):
-        if job.parent not in index or (done := jobs[index[job.parent]].actual_finish) is None:
-            continue
-        if {(i, "actual_finish"), (index[job.parent], "actual_finish")} & broken:
-            continue
-        if job.actual_finish is None or job.actual_finish > done:
-            cause = f'"{job.parent}" cannot have finished before this component did.'
-            yield Fault(i, "actual_finish", cause + " Fill in or correct the actuals.")
 
 
 def _sequence_faults(jobs: Sequence[Job], queues: dict[str, list[int]]) -> Iterator[Fault]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from ..model.errors import InputError, warn
 from ..model.problem import Problem
 from ..report import remarks
+from ..simulation.devices import own_mesh
 from .arguments import Releases, check_counts, graph_of, releases_of
 from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
@@ -18,11 +19,12 @@ from .sequencing import search
 from .timing.approximation import Tick
 from .timing.releases import Optimizer, ReleaseOptimizer
 from .timing.rounding import Grid
-from .timing.service_levels import LevelSample, required_levels
+from .timing.service_levels import LevelSample, levels_asked, required_levels
 
 Progress = Callable[[str, float], None]
 
 
+@own_mesh()
 def optimize(
     problem: Problem,
     *,
@@ -56,7 +58,8 @@ def optimize(
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
     stage = functools.partial(_stage, progress)
-    levels = required_levels(problem, service_level, product_service_level)
+    asked = levels_asked(problem, service_level, product_service_level)
+    levels = required_levels(problem, asked)
     graph, source = problem.graph, FreshPaths(problem.graph, seed)
     releases = ReleaseOptimizer(problem, levels, optimizer, max_steps, source)
 
@@ -85,9 +88,10 @@ def optimize(
 
     plan = score(problem, graph, timing.release, levels, source, paths, rivals, stage("Evaluating"))
     plan = dataclasses.replace(plan, converged=timing.converged, history=timing.history)
-    return _with_remarks(plan, limits, searched)
+    return _with_remarks(plan, asked, limits, searched)
 
 
+@own_mesh()
 def evaluate(
     problem: Problem,
     plan: Releases | None = None,
@@ -104,11 +108,13 @@ def evaluate(
     check_counts(seed=(seed, 0), paths=(paths, 2))
     graph, release = graph_of(problem, plan), releases_of(problem, plan)
     source, tick = FreshPaths(problem.graph, seed), _stage(progress, "Evaluating")
-    levels, rivals = required_levels(problem, None, None), best_baselines(graph, source)
+    asked = levels_asked(problem, None, None)
+    levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
     result = score(problem, graph, release, levels, source, paths, rivals, tick)
-    return _with_remarks(result, {}, [])
+    return _with_remarks(result, asked, {}, [])
 
 
+@own_mesh()
 def meet_service_levels(
     problem: Problem,
     plan: Releases | None = None,
@@ -125,23 +131,29 @@ def meet_service_levels(
     `optimize(service_level=...)` never costs more.
     """
     check_counts(seed=(seed, 0), paths=(paths, 2))
-    levels = required_levels(problem, service_level, product_service_level)
+    asked = levels_asked(problem, service_level, product_service_level)
+    levels = required_levels(problem, asked)
     graph, release = graph_of(problem, plan), releases_of(problem, plan)
     source = FreshPaths(graph, seed)
     sample = LevelSample(graph, levels, Grid(problem), source)
     adjusted = sample.section_5_1(release)
     rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}
     result = score(problem, graph, adjusted, levels, source, paths, rivals, _stage(None, ""))
-    return _with_remarks(result, sample.limits, [])
+    return _with_remarks(result, asked, sample.limits, [])
 
 
 def _stage(progress: Progress | None, name: str) -> Tick:
     return (lambda done: None) if progress is None else functools.partial(progress, name)
 
 
-def _with_remarks(plan: Plan, limits: Mapping[int, Limit], searched: Sequence[int]) -> Plan:
+def _with_remarks(
+    plan: Plan, asked: Mapping[str, float], limits: Mapping[int, Limit], searched: Sequence[int]
+) -> Plan:
     """Attach what a planner must be told, and issue the warnings among it."""
-    plan = dataclasses.replace(plan, shortfalls=find_shortfalls(plan, limits))
+    settings = {name: text for name, text in plan.detail.settings.items() if "level" not in name}
+    settings |= {name: str(level) for name, level in asked.items()}
+    detail = plan.detail._replace(settings=settings)
+    plan = dataclasses.replace(plan, shortfalls=find_shortfalls(plan, limits), detail=detail)
     held_back = any(limit.held_back for limit in limits.values())
     warnings = tuple(remarks.warnings(plan, held_back, tolerance(plan.detail.graph)))
     warn(warnings)

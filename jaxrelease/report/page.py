@@ -2,13 +2,14 @@
 
 import os
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 import plotly.offline
 
-from ..atomic import replacing
+from ..atomic import check_writable, replace
 from ..model.outcome import Outcome
 from . import charts, facts
 from .formatting import places, when
@@ -17,8 +18,13 @@ from .gantt import plot_schedule
 
 def write_report(plan: Outcome, path: str | os.PathLike[str]) -> None:
     """Write a self-contained page on delivery, the schedule, risk, cost and assumptions."""
-    with replacing(path) as scratch:
-        scratch.write_text(_render(plan), encoding="utf-8", errors="replace")
+    check_writable(path)
+    save_report(plan, path)
+
+
+def save_report(plan: Outcome, path: str | os.PathLike[str]) -> Path:
+    """`write_report` to a path that has been checked. Returns where the file went."""
+    return replace(path, lambda scratch: scratch.write_text(_render(plan), "utf-8", "replace"))
 
 
 def _render(plan: Outcome) -> str:

@@ -56,8 +56,11 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
         yield f"Service levels are not met for {listing(rest)} either."
     if early := [problem.names[i] for i in np.flatnonzero(release < graph.earliest - tolerance)]:
         yield f"Released before their earliest time or before now, so held back: {listing(early)}."
-    if problem.source.clock is not None and problem.now is None:
+    if problem.source.clock is not None and (
+        problem.now is None or "now" in problem.source.carried
+    ):
         today = datetime.datetime.combine(datetime.date.today(), datetime.time())
+        release = release[~graph.started]
         if past := np.count_nonzero(release < problem.source.clock.time(today)):
             yield (
                 f"{past:,} of the releases lie before today, the first on "
@@ -69,6 +72,13 @@ def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
     problem, graph = plan.problem, plan.detail.graph
     if problem.source.about:
         yield problem.source.about
+    yield from problem.source.notes
+    for name in ("service_level", "product_service_level"):
+        if (level := problem.source.settings.get(name)) not in (
+            None,
+            plan.detail.settings.get(name),
+        ):
+            yield f"The {name.replace('_', ' ')} of {level} stored in the plan is overridden."
     resources = list(problem.graph.resources)
     blank = [r for r in problem.graph.unsequenced if len(graph.queues[r]) > 1]
     if names := [resources[r] for r in blank]:

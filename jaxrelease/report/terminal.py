@@ -101,10 +101,10 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
 def progress_bar(wanted: bool) -> Iterator[Callable[[str, float], None]]:
     """A bar on standard error, if that is a terminal. It leaves no trace."""
     console = Console(stderr=True)
+    if not (wanted and console.is_terminal):
+        yield lambda stage, done: None
+        return
     columns = TextColumn("{task.description:<28}"), BarColumn(), TimeElapsedColumn()
-    hidden = not (wanted and console.is_terminal)
-    with Progress(
-        *columns, console=console, transient=True, disable=hidden, redirect_stdout=False
-    ) as bar:
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Preparing", total=1.0)
         yield lambda stage, done: bar.update(task, description=stage, completed=min(done, 0.999))

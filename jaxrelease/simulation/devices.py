@@ -1,7 +1,8 @@
-"""Spreading paths over all of JAX's devices."""
+"""Spreading paths over JAX's devices."""
 
-import functools
-from collections.abc import Callable
+import contextlib
+import dataclasses
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import jax
@@ -13,25 +14,63 @@ WHOLE = PartitionSpec()
 SPLIT = PartitionSpec(None, AXIS)
 
 
-@functools.cache
-def mesh() -> Mesh:
-    return Mesh(np.array(jax.devices()), (AXIS,))
+@dataclasses.dataclass(frozen=True)
+class Team:
+    """The devices that share one piece of work."""
+
+    mesh: Mesh
+
+    @classmethod
+    def of(cls, most: int) -> "Team":
+        """At most so many devices, taken evenly from the hosts, and at least one from each."""
+        each, chosen = max(1, most // jax.process_count()), []
+        for host in range(jax.process_count()):
+            chosen += [device for device in jax.devices() if device.process_index == host][:each]
+        return cls(Mesh(np.array(chosen), (AXIS,)))
+
+    def __len__(self) -> int:
+        return self.mesh.size
+
+    def on_each(
+        self, function: Callable[..., Any], inputs: Any, outputs: Any
+    ) -> Callable[..., Any]:
+        """Run a function on every device. Inputs and outputs are each `WHOLE` or `SPLIT`."""
+        return jax.shard_map(
+            function, mesh=self.mesh, in_specs=inputs, out_specs=outputs, check_vma=False
+        )
+
+    @jax.jit(static_argnames=("self", "draw", "paths"))
+    def draw(self, draw: Callable[..., jax.Array], sampler: Any, key: jax.Array, paths: int) -> Any:
+        """Have each device draw its own `paths` columns, from a `raw_key`."""
+
+        def own(sampler: Any, key: jax.Array) -> jax.Array:
+            key = jax.random.wrap_key_data(key, impl="threefry2x32")
+            return draw(sampler, jax.random.fold_in(key, jax.lax.axis_index(AXIS)), paths)
+
+        return self.on_each(own, WHOLE, SPLIT)(sampler, key)
+
+    def replicate(self, tree: Any) -> Any:
+        """Copy host arrays, which every process computes alike, to every device."""
+        sharding = NamedSharding(self.mesh, WHOLE)
+
+        def place(leaf: Any) -> jax.Array:
+            if jax.dtypes.issubdtype(getattr(leaf, "dtype", float), jax.dtypes.prng_key):
+                bits = place(jax.random.key_data(leaf))
+                return jax.random.wrap_key_data(bits, impl=jax.random.key_impl(leaf))
+            array = np.asarray(leaf)
+            return jax.make_array_from_callback(array.shape, sharding, lambda _: array)
+
+        return jax.tree.map(place, tree)
 
 
-def on_each_device(function: Callable[..., Any], inputs: Any, outputs: Any) -> Callable[..., Any]:
-    """Run a function on every device. Inputs and outputs are each `WHOLE` or `SPLIT`."""
-    return jax.shard_map(function, mesh=mesh(), in_specs=inputs, out_specs=outputs, check_vma=False)
-
-
-@jax.jit(static_argnames=("draw", "paths"))
-def draw_on_each(draw: Callable[..., jax.Array], sampler: Any, key: jax.Array, paths: int) -> Any:
-    """Have each device draw its own `paths` columns, from a `raw_key`."""
-
-    def own(sampler: Any, key: jax.Array) -> jax.Array:
-        key = jax.random.wrap_key_data(key, impl="threefry2x32")
-        return draw(sampler, jax.random.fold_in(key, jax.lax.axis_index(AXIS)), paths)
-
-    return on_each_device(own, WHOLE, SPLIT)(sampler, key)
+@contextlib.contextmanager
+def own_mesh() -> Iterator[None]:
+    """Set aside a mesh that the caller has set: planning chooses its own devices."""
+    if jax.sharding.get_abstract_mesh().empty:
+        yield
+    else:
+        with jax.set_mesh(Mesh(np.empty((), object), ())):
+            yield
 
 
 def fetch(array: jax.Array) -> np.ndarray:
@@ -50,17 +89,6 @@ def agreed(value: np.ndarray) -> np.ndarray:
     from jax.experimental import multihost_utils
 
     return np.asarray(multihost_utils.broadcast_one_to_all(value))
-
-
-def replicate(tree: Any) -> Any:
-    """Copy host arrays, which every process computes alike, to every device."""
-    sharding = NamedSharding(mesh(), WHOLE)
-
-    def place(leaf: Any) -> jax.Array:
-        array = np.asarray(leaf)
-        return jax.make_array_from_callback(array.shape, sharding, lambda _: array)
-
-    return jax.tree.map(place, tree)
 
 
 def raw_key(seed: int, *stream: int) -> np.ndarray:

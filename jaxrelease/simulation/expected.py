@@ -1,6 +1,6 @@
 """The mean cost over many paths, as a differentiable function."""
 
-import weakref
+import math
 from typing import Any
 
 import chex
@@ -8,14 +8,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 from jax.custom_derivatives import SymbolicZero
-from jax.sharding import PartitionSpec
+from jax.sharding import NamedSharding, PartitionSpec
 from jax.typing import ArrayLike
 
 from ..model.problem import Problem
 from . import kernel
+from .constants import arrays_of
 from .network import Network, build_network
-
-_networks: weakref.WeakKeyDictionary[Problem, dict[Any, Network]] = weakref.WeakKeyDictionary()
 
 
 def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> Array:
@@ -30,50 +29,65 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     chex.assert_shape(x, (len(problem), None))
     chex.assert_axis_dimension_gt(x, 1, 0)
     dtype = jnp.result_type(s, x, jnp.float32)
-    cache = _networks.setdefault(problem, {})
-    if dtype not in cache:
-        with jax.ensure_compile_time_eval():
-            cache[dtype] = jax.tree.map(jnp.asarray, build_network(problem.graph, dtype))
-    return network_cost(cache[dtype], s.astype(dtype), x.astype(dtype))
+    net = arrays_of(problem.graph, build_network, dtype)
+    return network_cost(net, s.astype(dtype), x.astype(dtype))
 
 
 @jax.jit
 def network_cost(net: Network, release: Array, durations: Array) -> Array:
-    mesh = jax.typeof(durations).sharding.mesh
-    if mesh.empty or mesh.manual_axes or durations.shape[1] % mesh.size:
-        return _mean_cost(net, release, durations)
-    whole, split = PartitionSpec(), PartitionSpec(None, mesh.axis_names)
+    """`expected_cost` on whatever mesh the arguments lie on, each device with its own paths."""
+    meshes = [jax.sharding.get_abstract_mesh()]
+    meshes += [jax.typeof(array).sharding.mesh for array in (durations, release)]
+    mesh = next((mesh for mesh in meshes if not mesh.empty), meshes[0])
+    if mesh.empty or mesh.manual_axes:
+        return _on_one_device(net, release, durations)
+    over = _path_axes(mesh, durations)
+    whole, split = PartitionSpec(), PartitionSpec(None, over or None)
+    if mesh.explicit_axes:
+        release = jax.sharding.reshard(release, NamedSharding(mesh, whole))
+        durations = jax.sharding.reshard(durations, NamedSharding(mesh, split))
     return jax.shard_map(
-        lambda *arguments: jax.lax.pmean(_mean_cost(*arguments), mesh.axis_names),
+        lambda *arguments: jax.lax.pmean(_on_one_device(*arguments), over),
         mesh=mesh,
         in_specs=(whole, whole, split),
         out_specs=whole,
-        check_vma=False,
     )(net, release, durations)
 
 
+def _path_axes(mesh: Any, durations: Array) -> tuple[str, ...]:
+    """The axes that the caller split the paths along; where that is left to us, all that fit."""
+    if mesh.explicit_axes:
+        axes = jax.typeof(durations).sharding.spec[1] or ()
+        return axes if isinstance(axes, tuple) else (axes,)
+    axes = mesh.auto_axes
+    while durations.shape[1] % math.prod(mesh.shape[axis] for axis in axes):
+        axes = axes[:-1]
+    return axes
+
+
+def _on_one_device(net: Network, release: Array, durations: Array) -> Array:
+    # Adding these zeros makes the releases vary along all the mesh axes that the durations do.
+    release += jax.lax.full_like(durations, 0, shape=())
+    return _cost_and_slope(net, release, durations)[0]
+
+
 @jax.custom_jvp
-def _mean_cost(net: Network, release: Array, durations: Array) -> Array:
-    return kernel.mean_and_gradient(net, release, durations)[0]
+def _cost_and_slope(net: Network, release: Array, durations: Array) -> tuple[Array, Array]:
+    return kernel.mean_and_gradient(net, release, durations)
 
 
-def _mean_cost_jvp(primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Array, Array]:
-    # The cost is piecewise linear, so holding its slopes constant makes higher derivatives 0.
-    net, release, durations = primals
-    release, durations = jax.lax.stop_gradient((release, durations))
-    _, d_release, d_durations = tangents
-    if isinstance(d_durations, SymbolicZero):
-        cost, gradient = kernel.mean_and_gradient(net, release, durations)
-        change = jnp.zeros_like(cost)
-    else:
-        sweep = kernel.forward(net, release, durations)
-        by_release, by_duration = kernel.backward(net, release, sweep)
-        cost, gradient = sweep.cost.sum(0).mean(), by_release.mean(1)
-        change = (by_duration * d_durations).sum(0).mean()
+def _derivative(primals: tuple[Any, ...], tangents: tuple[Any, ...]) -> tuple[Any, Any]:
+    """The cost is piecewise linear, so its slopes are constants to every outer transformation."""
+    (net, *arrays), (_, d_release, d_durations) = primals, tangents
+    cost, slope = _cost_and_slope(*primals)  # By this same rule, so that it can be nested.
+    change = jnp.zeros_like(cost)
     if not isinstance(d_release, SymbolicZero):
-        change += (gradient * d_release).sum()
-    # Adding zero keeps the value differentiable for an outer transformation.
-    return cost + (gradient * (primals[1] - release)).sum(where=jnp.isfinite(release)), change
+        change += (slope * d_release).sum()
+    if not isinstance(d_durations, SymbolicZero):
+        release, durations = jax.lax.stop_gradient(arrays)
+        by_duration = kernel.backward(net, release, kernel.forward(net, release, durations))[1]
+        change += (by_duration * d_durations).sum(0).mean()
+    return (cost, slope), (change, jnp.zeros_like(slope))
 
 
-_mean_cost.defjvp(_mean_cost_jvp, symbolic_zeros=True)
+_cost_and_slope.defjvp(_derivative, symbolic_zeros=True)

@@ -1,7 +1,7 @@
 """Having XLA's CPU backend compile a loop as one function, not a dispatch per operation.
 
-XLA does this for loops that it marks as small. JAX 0.10 counts ours as large and runs them about
-five times slower, so there we set the mark ourselves. Results are the same without it.
+XLA does this for loops that it marks as small. Up to JAX 0.10 it counts ours as large and runs them
+about five times slower, so there we set the mark ourselves. Results are the same without it.
 """
 
 import functools
@@ -11,17 +11,42 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-from jax.experimental.xla_metadata import set_xla_metadata
+from jax.extend.core import Primitive
+from jax.interpreters import mlir
 
 from .network import Network
 
 #: XLA may mark narrower sweeps itself, and it cannot compile one mark inside another.
 _FEWEST_PATHS = 128
+_NEEDED = jax.__version_info__ < (0, 11)
+
+
+def _lower_mark(context: Any, result: Any) -> list[Any]:
+    """Mark the call that gave `result`. Only now is it known where the program will run."""
+    module, place = context.module_context, context.module_context.axis_context
+    if hasattr(place, "manual_axes"):
+        alone = set(place.manual_axes) == set(place.mesh.axis_names)
+    else:
+        alone = getattr(place, "num_devices", 1) == 1
+    # Where XLA shares the work out itself, it adds transfers, which a marked call cannot hold.
+    if alone and tuple(module.platforms) == ("cpu",):
+        marks = {"xla_cpu_small_call": "true", "inlineable": "false"}
+        result.owner.attributes["mhlo.frontend_attributes"] = mlir.ir.DictAttr.get(
+            {key: mlir.ir.StringAttr.get(value) for key, value in marks.items()}
+        )
+    return [result]
+
+
+_mark = Primitive("jaxrelease_fused")
+_mark.def_impl(lambda result: result)
+_mark.def_abstract_eval(lambda result: result)
+if _NEEDED:
+    mlir.register_lowering(_mark, _lower_mark, cacheable=False)
 
 
 def fused(loop: Callable[..., Any], net: Network, paths: int) -> Callable[..., Any]:
     """`loop(net, ...)` as a function of its other arguments. Call it under `jit`."""
-    if net.job.shape[1] > 1 or paths < _FEWEST_PATHS or jax.__version_info__ >= (0, 11):
+    if net.job.shape[1] > 1 or paths < _FEWEST_PATHS or not _NEEDED:
         return functools.partial(loop, net)
 
     @jax.jit
@@ -36,6 +61,6 @@ def fused(loop: Callable[..., Any], net: Network, paths: int) -> Callable[..., A
     @jax.custom_batching.sequential_vmap
     def call(*arguments: Any) -> Any:
         result = touching_all(*jax.lax.optimization_barrier(arguments))
-        return set_xla_metadata(result, xla_cpu_small_call="true", inlineable="false")
+        return jax.tree.map(_mark.bind, result)
 
     return functools.partial(call, net._replace(started=None))

@@ -62,10 +62,11 @@ def _slope(net: Network, step: Array, finish: Array) -> Array:
     return jnp.where(finish >= _at(net.pivot, step), _at(net.late, step), _at(net.early, step))
 
 
-def _blank(net: Network, paths: int) -> Sweep:
-    shape, dtype = (net.job.size + 1, paths), net.pivot.dtype
-    cost = jnp.zeros((net.job.shape[1], paths), dtype)
-    return Sweep(jnp.full(shape, NEVER, dtype), jnp.zeros(shape, jnp.int8), cost)
+def _blank(net: Network, like: Array, paths: int) -> Sweep:
+    """Made `like` an input, so that in a caller's `shard_map` it varies along the same axes."""
+    shape, full = (net.job.size + 1, paths), functools.partial(lax.full_like, like)
+    cost = full(0, shape=(net.job.shape[1], paths))
+    return Sweep(full(NEVER, shape=shape), full(0, jnp.int8, shape), cost)
 
 
 def _forward(
@@ -139,7 +140,7 @@ def forward(
     """Simulate all columns of `durations`, or `paths` of them from each job's offset on."""
     release, columns = _slot_inputs(net, release, offsets)
     paths = paths or durations.shape[1]
-    blank = _blank(net, paths)
+    blank = _blank(net, release, paths)
     return fused(_forward, net, paths)(release, durations, columns, jnp.int32(0), blank)
 
 
@@ -165,8 +166,8 @@ def _tiles(
         buffer, totals = _backward(net, sweep, None, state[1])
         return sweep._replace(finish=buffer), totals
 
-    totals = jnp.zeros((net.job.size, _LANES), release.dtype)
-    sweep, totals = lax.fori_loop(jnp.int32(0), tiles, tile, (_blank(net, TILE), totals))
+    totals = lax.full_like(release, 0, shape=(net.job.size, _LANES))
+    sweep, totals = lax.fori_loop(jnp.int32(0), tiles, tile, (_blank(net, release, TILE), totals))
     return sweep.cost, totals
 
 

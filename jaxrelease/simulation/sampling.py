@@ -1,6 +1,5 @@
 """Drawing durations: normal scores, mixed for shared risks, then looked up in quantile tables."""
 
-import weakref
 from typing import Any, NamedTuple
 
 import jax
@@ -11,6 +10,7 @@ from jax import Array
 from ..model.distributions import SCORES, Discrete
 from ..model.graph import Graph
 from ..model.problem import Problem
+from .constants import arrays_of
 
 _CELLS = len(SCORES) - 1
 
@@ -103,17 +103,9 @@ def draw(sampler: Sampler, key: Array, paths: int) -> Array:
     return durations_at(sampler, share_risks(sampler, jax.random.fold_in(key, 1), scores))
 
 
-_samplers: weakref.WeakKeyDictionary[Problem, dict[Any, Sampler]] = weakref.WeakKeyDictionary()
-
-
 def sample_durations(problem: Problem, key: Array, paths: int) -> Array:
     """Independent sample paths of the durations: shape (jobs, paths), rows in table order.
 
     Shared risks and progress are taken into account. The result has JAX's default float type.
     """
-    dtype = jnp.result_type(float)
-    cache = _samplers.setdefault(problem, {})
-    if dtype not in cache:
-        with jax.ensure_compile_time_eval():
-            cache[dtype] = jax.tree.map(jnp.asarray, build_sampler(problem.graph, dtype))
-    return draw(cache[dtype], key, paths)
+    return draw(arrays_of(problem.graph, build_sampler, jnp.result_type(float)), key, paths)

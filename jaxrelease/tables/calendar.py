@@ -3,15 +3,12 @@
 import datetime
 import itertools
 import re
-from collections.abc import Sequence
-from typing import Any
-
-import numpy as np
 
 from ..model.errors import InputError
+from ..model.working_time import DAY, Shifts, WorkingTime, length
+from .holidays import DaysOff
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_EPOCH = datetime.date(1, 1, 1)
 
 
 def parse_workweek(text: str) -> list[bool]:
@@ -36,13 +33,17 @@ def parse_hours(text: str) -> list[tuple[int, int]]:
         numbers = [int(number or 0) for number in found.groups()] if found else [0] * 4
         shifts.append((numbers[0] * 3600 + numbers[1] * 60, numbers[2] * 3600 + numbers[3] * 60))
     shifts.sort()
-    edges = [0, *itertools.chain(*shifts), 86400]
+    edges = [0, *itertools.chain(*shifts), DAY]
     if edges != sorted(edges) or any(start == end for start, end in shifts):
         raise InputError(
             f'--hours: write shifts like 08:00-16:00 or 08:00-12:00,13:00-17:00, not "{text}". '
             "Split a night shift at midnight: 00:00-06:00,22:00-24:00."
         )
     return shifts
+
+
+def _date(second: int) -> datetime.datetime:
+    return datetime.datetime.min + datetime.timedelta(seconds=second - DAY)
 
 
 class Calendar:
@@ -53,19 +54,22 @@ class Calendar:
         unit: str,
         workweek: str | None,
         hours: str | None,
-        holidays: Sequence[datetime.date],
-        holidays_name: str | None,
+        holidays: DaysOff | None,
         origin: datetime.date,
     ) -> None:
         self._week = [True] * 7 if workweek is None else parse_workweek(workweek)
-        self._shifts = [(0, 86400)] if hours is None else parse_hours(hours)
-        self._days = np.busdaycalendar(self._week, np.array(holidays, "datetime64[D]"))
-        self._day = sum(end - start for start, end in self._shifts)
+        self._shifts = [(0, DAY)] if hours is None else parse_hours(hours)
+        self._holidays_name = holidays and holidays.name
+        special: dict[int, Shifts] = {}
+        if holidays is not None:
+            special = {day.toordinal(): self._shifts for day in holidays.made_up(self._week)}
+            special |= {day.toordinal(): [] for day in holidays.days}
+        self._work = WorkingTime([self._shifts * works for works in self._week], special)
+        self._day = length(self._shifts)
         self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": self._day}
         self._seconds["week"] = self._day * sum(self._week)
-        self._unit, self._holidays_name = self._seconds[unit], holidays_name
-        self._zero = self._days_before(origin)
-        self._first = np.busday_offset(origin, 0, "forward", busdaycal=self._days)
+        self._unit = self._seconds[unit]
+        self._zero = self._work.worked(datetime.datetime.combine(origin, datetime.time()))
         self.tick = 60 / self._unit
 
     def convert(self, amount: float, unit: str) -> float:
@@ -75,41 +79,26 @@ class Calendar:
             else amount * self._seconds[unit] / self._unit
         )
 
-    def _days_before(self, day: datetime.date) -> int:
-        return int(np.busday_count(_EPOCH, day, busdaycal=self._days))
-
     def time(self, date: datetime.datetime) -> float:
-        seconds = float((self._days_before(date.date()) - self._zero) * self._day)
-        if np.is_busday(date.date(), busdaycal=self._days):
-            clock = date.hour * 3600 + date.minute * 60 + date.second + date.microsecond / 1e6
-            seconds += sum(min(max(clock - start, 0), end - start) for start, end in self._shifts)
-        return seconds / self._unit
+        worked = self._work.worked(date)
+        part = date.microsecond / 1e6
+        if part:
+            part *= self._work.worked(date + datetime.timedelta(seconds=1)) - worked
+        return (worked - self._zero + part) / self._unit
 
     def date(self, time: float, end: bool = False) -> datetime.datetime:
         """To the nearest minute."""
         try:
-            days, left = divmod(round(time / self.tick) * 60 - end, self._day)
-            day: Any = np.busday_offset(self._first, days, busdaycal=self._days).item()
-            for start, stop in self._shifts:
-                if left < stop - start:
-                    break
-                left -= stop - start
-            midnight = datetime.datetime.combine(day, datetime.time())
-            return midnight + datetime.timedelta(seconds=start + left + end)
-        except (OverflowError, TypeError, ValueError):
+            return self._work.moment(self._zero + round(time / self.tick) * 60, end)
+        except (OverflowError, ValueError):
             raise InputError(
                 "the plan runs off the calendar. Check the durations' units."
             ) from None
 
     def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
-        first, last = self.date(start).date(), self.date(end).date()
-        days = np.arange(np.datetime64(first), np.datetime64(last + datetime.timedelta(1)))
-        shifts = [
-            tuple(day + datetime.timedelta(seconds=edge) for edge in shift)
-            for day in days[np.is_busday(days, busdaycal=self._days)].astype("M8[s]").tolist()
-            for shift in self._shifts
-        ]
-        return [(a[1], b[0]) for a, b in itertools.pairwise(shifts) if a[1] < b[0]]
+        periods = self._work.periods(self.date(start).toordinal(), self.date(end).toordinal())
+        gaps = [(a[1], b[0]) for a, b in itertools.pairwise(periods) if a[1] < b[0]]
+        return [(_date(a), _date(b)) for a, b in gaps]
 
     def describe(self) -> str:
         names = [day[:3].title() for day, works in zip(_DAYS, self._week, strict=True) if works]
@@ -121,4 +110,4 @@ class Calendar:
             for shift in self._shifts
         )
         holidays = f"holidays from {self._holidays_name}" if self._holidays_name else "no holidays"
-        return f"{days}, {'around the clock' if self._day == 86400 else hours}, {holidays}"
+        return f"{days}, {'around the clock' if self._day == DAY else hours}, {holidays}"

@@ -35,7 +35,7 @@ MEANINGS = {
     "risk_group": "Jobs in one group tend to run long together.",
     "correlation": "How strongly they do, from 0 to 1.",
     "actual_start": "When the job really started. Plan with --now.",
-    "actual_finish": "When it really finished.",
+    "actual_finish": "When it really finished. A date with no time means by the end of that day.",
     "release": "When to release the job. Filled in by planning.",
 }
 _OTHER_NAMES = {
@@ -73,6 +73,7 @@ class Header(NamedTuple):
     ours: dict[str, int]  #: Where each of our columns is.
     units: dict[str, str]  #: From titles like "Duration (h)".
     theirs: dict[int, str]  #: The user's own columns, and their titles in the output.
+    was_plan: bool  #: Whether it has our results.
 
 
 class HeaderFinder:
@@ -165,8 +166,9 @@ class HeaderFinder:
                 f"{where}: there is no job column among {listing([t for t in titles if t], 12)}. "
                 'Head one "job", or name it with --column job="…".'
             )
-        theirs = _own_columns(titles, ours, where, warnings)
-        return Header(sheet, row, titles, ours, units, theirs)
+        was_plan = "release" in ours and sum(_key(title) in _RESULTS for title in titles) > 1
+        theirs = _own_columns(titles, ours, was_plan, where, warnings)
+        return Header(sheet, row, titles, ours, units, theirs, was_plan)
 
 
 def _title(cell: Any) -> str:
@@ -174,10 +176,9 @@ def _title(cell: Any) -> str:
 
 
 def _own_columns(
-    titles: list[str], ours: dict[str, int], where: str, warnings: list[str]
+    titles: list[str], ours: dict[str, int], was_plan: bool, where: str, warnings: list[str]
 ) -> dict[int, str]:
     """Unknown columns are kept. An earlier plan's results are not: they are worked out anew."""
-    was_plan = "release" in ours and sum(_key(title) in _RESULTS for title in titles) > 1
     unused = {key: column for key, column in (_OWN | _ALIASES).items() if column not in ours}
     theirs = {}
     for place, title in enumerate(titles):

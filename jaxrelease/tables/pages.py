@@ -4,11 +4,18 @@ from typing import Any
 
 from ..model.outcome import RESULTS, Outcome
 from ..model.source import Table
+from . import settings
 from .columns import MEANINGS
-from .formats.sheet import Page
+from .formats.sheet import Page, Sheet
 
 _DISPATCH = ("resource", "sequence", "job", "release", "expected_start", "expected_finish")
 _KEY = ("Column", "Meaning")
+
+
+def is_ours(sheet: Sheet) -> bool:
+    """Whether we wrote this sheet beside the table, and would write it again."""
+    titles = {"Dispatch": _DISPATCH, "Columns": _KEY}.get(sheet.name or "", ())
+    return bool(titles and sheet.rows) and set(sheet.rows[0]) <= set(titles)
 
 
 def template_pages(table: Table) -> list[Page]:
@@ -19,7 +26,9 @@ def template_pages(table: Table) -> list[Page]:
 
 
 def plan_pages(table: Table, plan: Outcome) -> list[Page]:
-    key = Page("Columns", _KEY, list((MEANINGS | RESULTS).items()))
+    key = Page(
+        "Columns", _KEY, list((MEANINGS | RESULTS | {settings.TITLE: settings.MEANING}).items())
+    )
     return [Page("Plan", table.titles, table.rows), _dispatch(table, plan), key]
 
 

@@ -1,30 +1,29 @@
 """From a planner's table to a `Problem`."""
 
 import datetime
-import itertools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..model import durations
-from ..model.errors import Fault, InputError, InvalidJobs, warn
+from ..model.errors import Fault, InputError, InvalidJobs, Remarks, grouped, warn
 from ..model.job import Job
 from ..model.problem import Problem
-from ..model.source import Source, Table
+from ..model.source import Source
 from ..model.validation import TIMES
-from .calendar import Calendar
-from .cells.dates import Dates, looks_like_date, moment
+from . import actuals, settings
+from .body import Body, read_body, tidied_table
 from .cells.names import NAMES, Names
 from .cells.numbers import Numbers, split_list
-from .cells.units import parse_unit
-from .cells.values import CellError, as_text, trimmed, unguarded
+from .cells.values import as_text, trimmed
 from .columns import Header, HeaderFinder
+from .formats.sheet import Sheet
 from .formats.sources import load
-from .holidays import Holidays, load_holidays
+from .holidays import Holidays
+from .pages import is_ours
 from .rows import RowReader
+from .timekeeping import keep_time, option
 
-#: What people type for "nothing here".
-_BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n"}
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
 
@@ -44,7 +43,8 @@ def read(
 ) -> Problem:
     """Read a CSV, TSV, xlsx, xls or ods file, a pandas or Polars frame, or a list of dicts.
 
-    Raises `InputError` with all the table's faults, each with its row.
+    Raises `InputError` with all the table's faults, each with its row. A plan that we wrote
+    carries its settings, which these arguments override.
 
     Args:
         now: The present: a number, a date, "today" or "now". Needed once work has begun.
@@ -62,124 +62,79 @@ def read(
         raise InputError(f'--date-order: use dmy or mdy, not "{date_order}".')
     if decimal not in _MARKS:
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
-    unit = None if unit is None else _option("--unit", parse_unit, unit)
-    warnings: list[str] = []
-    finder = HeaderFinder(columns or {})
-    path, sheets = load(source, encoding, finder.merit, warnings)
-    header = finder.find(sheets, sheet, path, warnings)
+    said, finder = Remarks([], []), HeaderFinder(columns or {})
+    path, sheets = load(source, encoding, finder.merit, said.warnings)
+    header = finder.find(sheets, sheet, path, said.warnings)
     label = f'{path}, sheet "{header.sheet.name}"' if len(sheets) > 1 else path
-    numbers, lines, rows = _body(header, label, warnings)
+    body = read_body(header, label, said)
 
-    now = _present(now)
-    times = [row[column] for row in rows for column in TIMES if column in row]
-    dates = Dates([*times, now], date_order) if any(map(looks_like_date, times)) else None
-    days = _days(dates, [*times, now])
-    off, off_name = list[datetime.date](), None
-    if holidays is not None:
-        years = range(min(days).year - 10, max(days).year + 11)
-        off, off_name = load_holidays(
-            holidays, years, dates.order if dates else date_order, warnings
+    given = {"unit": unit, "workweek": workweek, "hours": hours, "holidays": holidays, "now": now}
+    given = {name: value for name, value in given.items() if value is not None}
+    stored = settings.from_cells(body.stored, label, given)
+    times = [row[column] for row in body.rows for column in TIMES if column in row]
+    time = keep_time(times, given, stored, date_order, label, said)
+    if time.dates and header.was_plan and not body.stored and given.keys() <= {"now", "unit"}:
+        said.warnings.append(
+            f"{label} is a plan that does not carry its calendar, so every hour of every day is "
+            "taken as working time. Give the --workweek, --hours, --holidays and --unit it "
+            "was made with."
         )
-    calendar = Calendar(unit or "day", workweek, hours, off, off_name, min(days))
-    if dates is None and (workweek or hours or holidays):
-        warnings.append(f"{label} has no dates, so the calendar only converts units of duration.")
-    elif dates is None and times and all(_is_date_code(time) for time in times):
-        warnings.append(
-            f"{label}: times like {as_text(times[0])} are taken as plain numbers. "
-            "If they are dates, write them like 2027-03-09."
-        )
+    texts = _numeric_texts(body.rows, time.dates is not None)
     reader = RowReader(
-        Names(rows, header.sheet.delimiter is not None),
-        Numbers(_numeric_texts(rows, dates is not None), header.sheet.delimiter, _MARKS[decimal]),
-        dates,
-        calendar,
-        unit,
+        Names(body.rows, header.sheet.delimiter is not None),
+        Numbers(texts, header.sheet.delimiter, _MARKS[decimal]),
+        time,
         header.units,
     )
-    if now is not None and dates is None and looks_like_date(now):
-        raise InputError(f"--now: the times in {label} are plain numbers, so give a number.")
-    present, now = (None, None) if now is None else _option("--now", reader.time, now)
-
-    jobs, cells, faults = [], [], []
-    for i, row in enumerate(rows):
-        values, written, wrong = reader.read(row)
-        wrong |= _overflow(header, lines[i]) | _dated_actuals(written, now)
-        jobs.append(Job(values.pop("job", ""), **values))
-        cells.append(written)
-        faults += [Fault(i, column, cause) for column, cause in wrong.items()]
-    warn(warnings)
-    others = {other.name for other in sheets} - {header.sheet.name, "Dispatch", "Columns"}
-    keep = os.path.realpath(path) if others or header.row else None
+    present, now = (None, None) if time.now is None else option("--now", reader.time, time.now)
+    values, cells, faults = _read_rows(reader, header, body, now)
+    if present is not None:
+        actuals.end_days(values, cells, time.calendar, present)
+    kept = time.settings | ({} if now is None else {"now": as_text(now)})
+    kept |= settings.levels(stored, label)
+    said.notes.extend(settings.notes(stored, given, kept))
+    warn(said.warnings)
     origin = Source(
         label=label,
-        rows=numbers,
-        table=_table(header, lines, cells, keep),
-        clock=None if dates is None else calendar,
-        unit=unit or "day",
-        warnings=tuple(warnings),
+        rows=body.numbers,
+        table=tidied_table(header, body, cells),
+        clock=None if time.dates is None else time.calendar,
+        unit=time.unit or "day",
+        settings=kept,
+        carried=frozenset(stored.keys() - given.keys()),
+        keep=_not_to_be_replaced(path, sheets, header, holidays),
+        notes=tuple(said.notes),
+        warnings=tuple(said.warnings),
     )
+    jobs = [Job(fields.pop("job", ""), **fields) for fields in values]
     return _problem(jobs, present, faults, origin, header)
 
 
-def _option(flag: str, parse: Any, value: Any) -> Any:
-    try:
-        return parse(value)
-    except CellError as error:
-        raise InputError(f"{flag}: {error}") from None
+def _read_rows(
+    reader: RowReader, header: Header, body: Body, now: Any
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]], list[Fault]]:
+    """For each row the values to plan with and the cells to write back, and all the faults."""
+    values, cells, faults = [], [], []
+    for i, (row, line) in enumerate(zip(body.rows, body.lines, strict=True)):
+        fields, written, wrong = reader.read(row)
+        wrong |= _overflow(header, line) | actuals.order_faults(written, now)
+        values.append(fields)
+        cells.append(written)
+        faults += [Fault(i, column, cause) for column, cause in wrong.items()]
+    return values, cells, faults
 
 
-def _present(now: Any) -> Any:
-    if not isinstance(now, str):
-        return now
-    clock = datetime.datetime.now().replace(second=0, microsecond=0)
-    return {"today": clock.date(), "now": clock}.get(now.strip().casefold(), now.strip())
-
-
-def _is_date_code(cell: Any) -> bool:
-    """Whether a number looks like 20270309, or like a spreadsheet's serial number of a day."""
-    text = as_text(cell)
-    return text.isdecimal() and (len(text), text[:2]) in {
-        (8, "20"),
-        *((5, f"4{d}") for d in range(5, 10)),
-    }
-
-
-def _body(
-    header: Header, label: str, warnings: list[str]
-) -> tuple[list[int], list[Sequence[Any]], list[dict[str, Any]]]:
-    """Of each row that is not blank: its number, its cells, and our columns' cells by name."""
-    numbers, lines, rows = [], [], []
-    for number, line in enumerate(header.sheet.rows[header.row + 1 :], header.row + 2):
-        cells = [trimmed(cell) for cell in line]
-        if any(cell is not None for cell in cells):
-            cells += [None] * (len(header.titles) - len(cells))
-            numbers.append(number)
-            lines.append(line)
-            rows.append({c: cells[at] for c, at in header.ours.items() if cells[at] is not None})
-    names, blanked = {as_text(row.get("job")) for row in rows}, []
-    for number, row in zip(numbers, rows, strict=True):
-        for column, cell in list(row.items()):
-            if not isinstance(cell, str) or len(cell) > 4 or cell.casefold() not in _BLANKS:
-                continue
-            if column not in ("job", "parent", "after") or cell not in names:
-                blanked.append(
-                    f'{label}, row {number}, {column}: "{row.pop(column)}" is read as blank'
-                )
-    if blanked:
-        more = f", as are {len(blanked) - 1:,} more such cells" * (len(blanked) > 1)
-        warnings.append(f"{blanked[0]}{more}.")
-    return numbers, lines, rows
-
-
-def _days(dates: Dates | None, cells: list[Any]) -> list[datetime.date]:
-    """The days that the table mentions. Unreadable ones are reported later, with their rows."""
-    days = []
-    for cell in cells if dates else ():
-        try:
-            days.append(moment(dates.date(cell)).date())  # type: ignore[union-attr]
-        except CellError:
-            continue
-    return days or [datetime.date.today()]
+def _not_to_be_replaced(
+    path: str, sheets: list[Sheet], header: Header, holidays: Holidays | None
+) -> dict[str, str]:
+    keep = {}
+    if header.row or any(other is not header.sheet and not is_ours(other) for other in sheets):
+        keep[os.path.abspath(path)] = "its other sheets or title rows"
+    elif header.sheet.has_objects:
+        keep[os.path.abspath(path)] = "its charts, pictures, comments or macros"
+    if isinstance(holidays, str | os.PathLike):
+        keep[os.path.abspath(holidays)] = "the holidays in it"
+    return keep
 
 
 def _numeric_texts(rows: list[dict[str, Any]], dated: bool) -> list[str]:
@@ -198,19 +153,6 @@ def _overflow(header: Header, line: Sequence[Any]) -> dict[Any, str]:
     if header.sheet.delimiter is None or not any(map(trimmed, line[len(header.titles) :])):
         return {}
     return {None: f'there are more cells than headings. Is a "{header.sheet.delimiter}" unquoted?'}
-
-
-def _dated_actuals(cells: dict[str, Any], now: Any) -> dict[str, str]:
-    """Outside working hours, dates in the wrong order can still be the same working time."""
-    start, finish = cells.get("actual_start"), cells.get("actual_finish")
-    if not isinstance(now, datetime.date) or (last := finish or start) is None:
-        return {}
-    column = "actual_finish" if finish else "actual_start"
-    if start and finish and moment(finish) < moment(start):
-        return {column: "the job finishes before its actual_start. A date alone means its start."}
-    if moment(last) > moment(now):
-        return {column: f"this is after now ({as_text(moment(now))}). Correct it, or --now."}
-    return {}
 
 
 def _problem(
@@ -237,41 +179,14 @@ def _problem(
     except InputError as error:
         faults.append(Fault(None, None, str(error)))
 
-    def describe(fault: Fault) -> str:
-        place = [str(origin.label)]
-        if fault.job is not None:
-            name = jobs[fault.job].name
-            place += [f"row {origin.rows[fault.job]}", *([f'job "{name}"'] if name else [])]
-        if fault.column and fault.column != "cycle":
-            place.append(
-                header.titles[header.ours[fault.column]]
-                if fault.column in header.ours
-                else fault.column
-            )
-        return f"{', '.join(place)}: {fault.cause}"
-
-    raise InputError("\n".join(map(describe, sorted(faults, key=lambda fault: fault.job or 0))))
+    faults.sort(key=lambda fault: fault.job or 0)
+    raise InputError("\n".join(grouped([_located(f, jobs, origin, header) for f in faults])))
 
 
-def _table(
-    header: Header, lines: list[Sequence[Any]], cells: list[dict[str, Any]], keep: str | None
-) -> Table:
-    ours, from_text = {at: column for column, at in header.ours.items()}, header.sheet.delimiter
-
-    def own(line: Sequence[Any], at: int) -> Any:
-        cell = line[at] if at < len(line) and line[at] != "" else None
-        return unguarded(cell) if from_text and cell else cell
-
-    untitled = dict.fromkeys(range(len(header.titles), max(map(len, lines), default=0)), "")
-    titles = {
-        at: title
-        for at, title in sorted(
-            itertools.chain(ours.items(), header.theirs.items(), untitled.items())
-        )
-        if title or any(trimmed(own(line, at)) is not None for line in lines)
-    }
-    rows = [
-        [written.get(ours[at]) if at in ours else own(line, at) for at in titles]
-        for line, written in zip(lines, cells, strict=True)
-    ]
-    return Table(list(titles.values()), rows, keep)
+def _located(fault: Fault, jobs: list[Job], origin: Source, header: Header) -> tuple[str, str, str]:
+    row = "" if fault.job is None else f"row {origin.rows[fault.job]}"
+    name = "" if fault.job is None else jobs[fault.job].name
+    column = None if fault.column == "cycle" else fault.column
+    title = header.titles[header.ours[column]] if column in header.ours else column
+    place = (origin.label, row, name and f'job "{name}"', title)
+    return ", ".join(filter(None, place)), fault.cause, row

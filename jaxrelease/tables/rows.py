@@ -6,8 +6,7 @@ from typing import Any
 
 from ..model import durations
 from ..model.validation import TIMES
-from .calendar import Calendar
-from .cells.dates import Dates, moment
+from .cells.dates import moment
 from .cells.names import NAMES, Names
 from .cells.numbers import Duration, Numbers, split_list
 from .cells.units import parse_unit
@@ -16,24 +15,17 @@ from .cells.values import (
     CellError,
     as_text,
 )
+from .timekeeping import Timekeeping
 
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
 
 class RowReader:
-    """`dates` is None where times are plain numbers. `unit` is the one the user named, if any."""
-
     def __init__(
-        self,
-        names: Names,
-        numbers: Numbers,
-        dates: Dates | None,
-        calendar: Calendar,
-        unit: str | None,
-        column_units: Mapping[str, str],
+        self, names: Names, numbers: Numbers, time: Timekeeping, column_units: Mapping[str, str]
     ) -> None:
-        self._names, self._numbers, self._dates, self._calendar = names, numbers, dates, calendar
-        self._unit, self._column_units = unit, column_units
+        self._names, self._numbers, self._column_units = names, numbers, column_units
+        self._dates, self._calendar, self._unit = time.dates, time.calendar, time.unit
 
     def read(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], dict[str, str]]:
         """By column: the values to plan with, the cells to write back, and what went wrong."""
@@ -55,7 +47,10 @@ class RowReader:
 
     def _cell(self, column: str, cell: Any, unit: str | None) -> tuple[Any, Any]:
         if isinstance(cell, Broken):
-            raise CellError("this cell holds an error, or a formula that was never calculated.")
+            raise CellError(
+                "this cell holds an error, or a formula that was never calculated. "
+                "Open the file in a spreadsheet, recalculate and save it."
+            )
         if column in TIMES:
             return self.time(cell, end_of_day=column == "due")
         if column == "after":

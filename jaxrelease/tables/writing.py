@@ -1,15 +1,17 @@
 """From a plan, or a problem, to a table."""
 
+import itertools
 import os
 from pathlib import Path
 from typing import Any
 
-from ..atomic import check_writable, replacing
+from ..atomic import check_writable, replace, same_file
 from ..model.errors import InputError
 from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
-from ..model.source import Table
+from ..model.source import Settings, Table
 from ..report import formatting
+from . import settings
 from .cells.values import as_text
 from .columns import MEANINGS
 from .formats.text import to_csv
@@ -22,8 +24,9 @@ def check_output(path: str | os.PathLike[str], problem: Problem) -> None:
     """Raise now whatever writing this problem's plan there would raise later."""
     if Path(path).suffix.casefold() not in (*_DELIMITERS, ".xlsx"):
         raise InputError(f"{path}: the name must end in .csv, .tsv or .xlsx.")
-    if problem.source.table is not None and problem.source.table.keep == os.path.realpath(path):
-        raise InputError(f"{path}: replacing this would lose its other sheets or title rows.")
+    for source, content in problem.source.keep.items():
+        if same_file(source, path):
+            raise InputError(f"{path}: replacing this would lose {content}. Choose another name.")
     check_writable(path)
 
 
@@ -34,17 +37,21 @@ def write(plan: Outcome | Problem, path: str | os.PathLike[str]) -> None:
     without results.
     """
     check_output(path, plan.problem if isinstance(plan, Outcome) else plan)
-    table, suffix = table_of(plan), Path(path).suffix.casefold()
-    with replacing(path) as scratch:
-        if suffix == ".xlsx":
-            from .formats.xlsx import write_xlsx
+    save(plan, path)
 
-            pages = plan_pages(table, plan) if isinstance(plan, Outcome) else template_pages(table)
-            write_xlsx(pages, scratch)
-        else:
-            text = to_csv(table, _DELIMITERS[suffix])
-            # Without the mark, Excel takes UTF-8 for the local code page.
-            scratch.write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+
+def save(plan: Outcome | Problem, path: str | os.PathLike[str]) -> Path:
+    """`write` to a path that has been checked. Returns where the file went."""
+    table, suffix = table_of(plan), Path(path).suffix.casefold()
+    if suffix == ".xlsx":
+        from .formats.xlsx import write_xlsx
+
+        pages = plan_pages(table, plan) if isinstance(plan, Outcome) else template_pages(table)
+        return replace(path, lambda scratch: write_xlsx(pages, scratch))
+    text = to_csv(table, _DELIMITERS[suffix])
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    data = text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+    return replace(path, lambda scratch: scratch.write_bytes(data))
 
 
 def to_records(plan: Outcome | Problem) -> list[dict[str, Any]]:
@@ -59,7 +66,7 @@ def table_of(plan: Outcome | Problem) -> Table:
     problem = plan.problem if isinstance(plan, Outcome) else plan
     table = problem.source.table or _from_jobs(problem)
     if not isinstance(plan, Outcome):
-        return table
+        return _with_settings(table, problem.source.settings) if problem.source.settings else table
     added: dict[str, list[Any]] = {}
     if problem.graph.resources:
         added["sequence"] = [plan.sequence.get(name) for name in problem.names]
@@ -70,7 +77,18 @@ def table_of(plan: Outcome | Problem) -> Table:
         at = titles.index(column)
         for row, cell in zip(rows, cells, strict=True):
             row[at] = cell
-    return Table(titles, rows)
+    table = Table(titles, rows)
+    # A dated plan always says so, to tell "every day counts" from a calendar that was not stored.
+    carries = plan.detail.settings or problem.source.clock
+    return _with_settings(table, plan.detail.settings) if carries else table
+
+
+def _with_settings(table: Table, carried: Settings) -> Table:
+    columns = settings.to_columns(carried, len(table.rows))
+    names = (settings.TITLE + f"_{n}" * (n > 1) for n in itertools.count(1))
+    titles = itertools.islice((name for name in names if name not in table.titles), len(columns))
+    rows = [[*row, *cells] for row, *cells in zip(table.rows, *columns, strict=True)]
+    return Table([*table.titles, *titles], rows)
 
 
 def _from_jobs(problem: Problem) -> Table:

@@ -35,11 +35,16 @@ class _Moments:
         self.squares += ((totals - self.centre) ** 2).sum()
 
     def cost(self, noise: float) -> Cost:
-        means = np.where(np.abs(self.sums) > noise * self.count, self.sums / self.count, 0)
-        means = means.round(-math.ceil(math.log10(noise))) if noise else means
-        variance = self.squares / self.count - (self.sums.sum() / self.count - self.centre) ** 2
-        error = np.sqrt(max(variance, 0) / (self.count - 1))
-        return Cost(float(means.sum()), float(error) if error > noise else 0.0, *means.tolist())
+        """Without the digits that are rounding errors: those below `noise`, and the 13th on."""
+
+        def clean(value: float) -> float:
+            return float(f"{round(value, -math.ceil(math.log10(noise or 1))):.12g}") + 0.0
+
+        means = self.sums / self.count
+        variance = self.squares / self.count - (means.sum() - self.centre) ** 2
+        error = float(np.sqrt(max(variance, 0) / (self.count - 1)))
+        exact = error <= noise + 1e-12 * abs(self.centre)
+        return Cost(clean(means.sum()), 0.0 if exact else error, *map(clean, means))
 
 
 def score(
@@ -110,7 +115,7 @@ def score(
         comparisons=comparisons,
         paths=paths,
         seed=source.seed,
-        detail=Detail(graph, levels, curves),
+        detail=Detail(graph, levels, curves, problem.source.settings),
         **{name: ByJob(problem, values) for name, values in columns.items()},  # type: ignore[arg-type]
     )
 

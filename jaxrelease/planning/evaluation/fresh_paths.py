@@ -23,7 +23,7 @@ class _Loaded(NamedTuple):
     due: Any
     earliness: Any  #: Cost rates, 0 for components.
     tardiness: Any
-    hair: Any  #: Taken off every duration, so that rounding errors decide no tie.
+    hair: Any  #: Taken off every duration, so that rounding errors decide no slope.
 
 
 class Batch(NamedTuple):
@@ -41,30 +41,33 @@ def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
     return jnp.stack([holding, earliness, tardiness])
 
 
-@jax.jit
-def _only_costs(plan: _Loaded, durations: Array) -> Array:
+@jax.jit(static_argnames="team")
+def _only_costs(plan: _Loaded, durations: Array, team: devices.Team) -> Array:
     def on_device(plan: _Loaded, durations: Array) -> Array:
-        return _costs(plan, kernel.forward(plan.net, plan.release, durations - plan.hair))
+        return _costs(plan, kernel.forward(plan.net, plan.release, durations))
 
-    return devices.on_each_device(on_device, (WHOLE, SPLIT), SPLIT)(plan, durations)
+    return team.on_each(on_device, (WHOLE, SPLIT), SPLIT)(plan, durations)
 
 
-@jax.jit
-def _everything(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
+@jax.jit(static_argnames="team")
+def _everything(
+    plan: _Loaded, durations: Array, count: Array, team: devices.Team
+) -> tuple[Array, ...]:
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
-        sweep = kernel.forward(plan.net, plan.release, durations - plan.hair)
-        finish, width = sweep.finish[plan.net.slot], durations.shape[1]
+        exact = kernel.forward(plan.net, plan.release, durations)
+        finish, width = exact.finish[plan.net.slot], durations.shape[1]
         counted = (width * lax.axis_index(AXIS) + jnp.arange(width) < count).astype(finish.dtype)
         on_time = (finish <= plan.deadline[:, None]).astype(finish.dtype)
+        sweep = kernel.forward(plan.net, plan.release, durations - plan.hair)
         # Ending on the due date is late for a later release, but early for a shorter duration.
         strict = plan.net._replace(pivot=plan.net.pivot - 1000 * plan.hair)
         by_release = kernel.backward(strict, plan.release, sweep)[0]
         by_duration = kernel.backward(plan.net, plan.release, sweep)[1]
         parts = finish - durations, finish, on_time, by_release, by_duration
         sums = lax.psum(jnp.stack([part @ counted for part in parts]), AXIS)
-        return _costs(plan, sweep), sums, finish, sweep.winner
+        return _costs(plan, exact), sums, finish, sweep.winner
 
-    run = devices.on_each_device(on_device, (WHOLE, SPLIT, WHOLE), (SPLIT, WHOLE, SPLIT, SPLIT))
+    run = team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (SPLIT, WHOLE, SPLIT, SPLIT))
     return run(plan, durations, count)
 
 
@@ -80,17 +83,20 @@ class FreshPaths:
     def __init__(self, graph: Graph, seed: int) -> None:
         self.seed, self.origin = seed, natural_frame(graph).origin
         self._tolerance = tolerance(graph)
-        self._width = int(np.clip(1 << (2**17 // len(graph)).bit_length(), kernel.TILE, 8192))
-        self.batch = self._width * jax.device_count()
+        # Each device holds the whole problem and a tile of paths, so large ones use few devices.
+        self._team = devices.Team.of(int(np.clip(2**14 // len(graph), 2, 8)))
+        paths = min(2 << (2**17 // len(graph)).bit_length(), 16_384)
+        self._width = max(kernel.TILE, paths >> max(1, (len(self._team) - 1).bit_length()))
+        self.batch = self._width * len(self._team)
         with jax.enable_x64():
-            self._sampler = devices.replicate(build_sampler(graph, np.float64))
+            self._sampler = self._team.replicate(build_sampler(graph, np.float64))
 
     def batches(self, stream: int, paths: int) -> Iterator[tuple[Array, int]]:
         """Durations, and how many of their columns count."""
         for number, done in enumerate(range(0, paths, self.batch)):
             with jax.enable_x64():
-                key = devices.replicate(devices.raw_key(self.seed, stream, number))
-                durations = devices.draw_on_each(draw, self._sampler, key, self._width)
+                key = self._team.replicate(devices.raw_key(self.seed, stream, number))
+                durations = self._team.draw(draw, self._sampler, key, self._width)
             yield durations, min(self.batch, paths - done)
 
     def load(self, graph: Graph, release: np.ndarray, like: _Loaded | None = None) -> _Loaded:
@@ -105,18 +111,20 @@ class FreshPaths:
         )
         with jax.enable_x64():
             if like is not None:
-                return _Loaded(like.net, *devices.replicate(arrays))
+                return _Loaded(like.net, *self._team.replicate(arrays))
             return _Loaded(
-                *devices.replicate((build_network(graph, float, Frame(self.origin)), *arrays))
+                *self._team.replicate((build_network(graph, float, Frame(self.origin)), *arrays))
             )
 
     def costs(self, plan: _Loaded, durations: Array, count: int) -> np.ndarray:
         with jax.enable_x64():
-            return devices.fetch(_only_costs(plan, durations))[:, :count]
+            return devices.fetch(_only_costs(plan, durations, self._team))[:, :count]
 
     def score(self, plan: _Loaded, durations: Array, count: int) -> Batch:
         with jax.enable_x64():
-            costs, sums, *rest = _everything(plan, durations, devices.replicate(np.int32(count)))
+            costs, sums, *rest = _everything(
+                plan, durations, self._team.replicate(np.int32(count)), self._team
+            )
             return Batch(devices.fetch(costs)[:, :count], devices.fetch(sums), *rest)
 
     def fetch(self, array: Array, count: int) -> np.ndarray:

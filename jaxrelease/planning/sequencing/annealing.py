@@ -10,8 +10,9 @@ Arrays with a leading axis of 2 hold the EARLIER and the LATER side of each job.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from ..compiling import compiled
 
 EARLIER, LATER = 0, 1
 
@@ -34,7 +35,7 @@ class Shop(NamedTuple):
     floored: bool  #: Whether any job has an `earliest`.
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
 def anneal(
     shop: Shop,
     order: np.ndarray,

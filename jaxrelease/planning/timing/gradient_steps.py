@@ -4,11 +4,13 @@ from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import optax
 from jax import Array, lax
 
+from ...model.errors import InputError
 from ...simulation import kernel
-from ...simulation.devices import AXIS, SPLIT, WHOLE, on_each_device
+from ...simulation.devices import AXIS, SPLIT, WHOLE, Team
 from ...simulation.network import Network
 from ...simulation.pool import draw_offsets
 from .lagrangian import Levels, pressed_gradient
@@ -23,12 +25,35 @@ class State(NamedTuple):
     multiplier: Any  #: Of each service level.
 
 
+def first_state(optimizer: optax.GradientTransformation, release: np.ndarray) -> Any:
+    """An optimiser's state, in the types that a step gives back, as a compiled loop needs."""
+
+    def step(state: Any, s: Array) -> tuple[Array, Any]:
+        update = optax.with_extra_args_support(optimizer).update
+        change, state = update(s, state, s, value=s.sum(), grad=s, value_fn=jnp.sum)
+        return s + change.reshape(s.shape), state
+
+    def cast(leaf: Any, like: Any) -> Array:
+        leaf = jnp.broadcast_to(leaf, like.shape)
+        return leaf if leaf.dtype == like.dtype else leaf.astype(like.dtype)
+
+    try:
+        state = optimizer.init(jnp.asarray(release))
+        after = jax.eval_shape(step, state, release)[1]
+        return jax.tree.map(cast, state, after)
+    except Exception as error:  # Whatever the caller's own code raises.
+        raise InputError(
+            "optimizer: this one cannot step one vector of releases, given its gradient and "
+            f"`value`, `grad` and `value_fn`. It said: {type(error).__name__}: {error}"
+        ) from error
+
+
 def _seeds(first: Any, count: int) -> Array:
     own = first + count * lax.axis_index(AXIS).astype(jnp.uint32)
     return own + jnp.arange(count, dtype=jnp.uint32)
 
 
-@jax.jit(static_argnames=("optimizer", "batch"))
+@jax.jit(static_argnames=("optimizer", "batch", "team"))
 def take_steps(
     net: Network,
     levels: Levels | None,
@@ -39,6 +64,7 @@ def take_steps(
     rate: Array,
     optimizer: optax.GradientTransformation,
     batch: int,
+    team: Team,
 ) -> tuple[State, Array]:
     """`CHUNK` steps on `batch` paths per device. Also returns the mean of the releases visited."""
     update = optax.with_extra_args_support(optimizer).update
@@ -74,12 +100,12 @@ def take_steps(
         return last, state.release + moved / CHUNK
 
     whole = net, levels, state, groups, key, rate
-    return on_each_device(on_device, (SPLIT, WHOLE), WHOLE)(pool, whole)
+    return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, whole)
 
 
-@jax.jit(static_argnames="batch")
+@jax.jit(static_argnames=("batch", "team"))
 def check(
-    net: Network, release: Array, pool: Array, groups: Array, batch: int
+    net: Network, release: Array, pool: Array, groups: Array, batch: int, team: Team
 ) -> tuple[Array, Array, Array]:
     """On fixed paths: the mean cost, and two low marks of when each job's predecessors are done.
 
@@ -99,4 +125,4 @@ def check(
         cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)
         return cost, lax.pmin(soonest.min(0), AXIS), usual
 
-    return on_each_device(on_device, (SPLIT, WHOLE), WHOLE)(pool, (net, release, groups))
+    return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, (net, release, groups))

@@ -39,7 +39,9 @@ class SampledCost:
         self.frame = frame if natural else Frame(frame.origin)
         # Small problems can afford more paths a step. Large ones average their noise over jobs.
         paths = paths_per_step or np.clip(_power_of_two(2**18 / len(graph)), 256, 2048)
-        self.batch = max(kernel.TILE, _power_of_two(paths / jax.device_count()))
+        # More devices than tiles would only add paths, and so work and memory.
+        self.team = devices.Team.of(paths // kernel.TILE)
+        self.batch = max(kernel.TILE, _power_of_two(paths / len(self.team)))
         self._pool_size = max(
             2 * self.batch, min(16 * self.batch, _power_of_two(2**23 / len(graph)))
         )
@@ -53,7 +55,7 @@ class SampledCost:
 
     @property
     def paths_per_step(self) -> int:
-        return self.batch * jax.device_count()
+        return self.batch * len(self.team)
 
     def resequenced(self, graph: Graph) -> "SampledCost":
         """The same paths and compiled code, for another order on the resources."""
@@ -67,12 +69,12 @@ class SampledCost:
 
     def _placed(self, tree: Any) -> Any:
         with self._precision():
-            return devices.replicate(tree)
+            return self.team.replicate(tree)
 
     def _pool(self, *stream: int) -> jax.Array:
         key = self._placed(devices.raw_key(self.seed, *stream))
         with self._precision():
-            return devices.draw_on_each(draw_pool, self._sampler, key, self._pool_size)
+            return self.team.draw(draw_pool, self._sampler, key, self._pool_size)
 
     def _inward(self, release: np.ndarray) -> np.ndarray:
         return self.frame.inward(self.graph.allowed(release)).astype(self.dtype)
@@ -81,7 +83,7 @@ class SampledCost:
         release = self._placed(self._inward(release))
         with self._precision():
             cost, *ready = gradient_steps.check(
-                self.net, release, self.check_pool, self.groups, self.batch
+                self.net, release, self.check_pool, self.groups, self.batch, self.team
             )
         return Check(
             float(cost) * self.frame.time * self.frame.rate, *map(self.frame.outward, ready)
@@ -92,9 +94,8 @@ class SampledCost:
     ) -> gradient_steps.State:
         inward = self._inward(release)
         with self._precision():
-            return self._placed(
-                gradient_steps.State(inward, optimizer.init(inward), np.zeros_like(inward))
-            )
+            inner = gradient_steps.first_state(optimizer, inward)
+            return self._placed(gradient_steps.State(inward, inner, np.zeros_like(inward)))
 
     def moved(self, state: gradient_steps.State, release: np.ndarray) -> gradient_steps.State:
         return state._replace(release=self._placed(self._inward(release)))
@@ -117,7 +118,15 @@ class SampledCost:
         pool = self._pool(Stream.STEPS, chunk, 0)
         with self._precision():
             state, mean = gradient_steps.take_steps(
-                self.net, whole[0], state, pool, self.groups, *whole[1:], optimizer, self.batch
+                self.net,
+                whole[0],
+                state,
+                pool,
+                self.groups,
+                *whole[1:],
+                optimizer,
+                self.batch,
+                self.team,
             )
         return state, self.graph.allowed(self.frame.outward(mean))
 

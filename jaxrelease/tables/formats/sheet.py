@@ -17,6 +17,10 @@ class Sheet(NamedTuple):
     #: Of a text file; None for cells that have types of their own.
     delimiter: str | None = None
     hidden: bool = False
+    #: The first row, last row and column of each cell that is merged over several rows.
+    merged: Sequence[tuple[int, int, int]] = ()
+    #: Whether its workbook has charts, pictures, comments or macros, which we cannot write.
+    has_objects: bool = False
 
 
 class Page(NamedTuple):

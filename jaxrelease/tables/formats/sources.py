@@ -70,7 +70,8 @@ def _plain(cell: Any) -> Any:
     if isinstance(cell, np.generic):
         cell = cell.item()
     if isinstance(cell, decimal.Decimal):
-        cell = float(cell)
+        whole = cell.is_finite() and cell == cell.to_integral_value()
+        cell = int(cell) if whole else float(cell)
     if isinstance(cell, datetime.datetime):
         return datetime.datetime.combine(cell.date(), cell.timetz())
     return None if cell != cell else cell

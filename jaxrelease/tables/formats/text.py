@@ -25,6 +25,8 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "cp1257", "cp1255", "cp1256"),
     *("cp932", "gb18030", "cp949", "cp950", "mac_roman", "cp850"),
 )
+#: €, £, ¥ and the hard space in Windows-1252, apart from any letter.
+_SIGN = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80\xa3\xa5\xa0]+(?![A-Za-z\x80-\xff])")
 
 
 def decode(data: bytes, label: str, encoding: str | None, warnings: list[str]) -> str:
@@ -49,9 +51,12 @@ def _legacy(data: bytes, label: str, warnings: list[str]) -> str:
 
     # Numbers say nothing about the code page, and would drown the few words that do.
     words = list(dict.fromkeys(w for w in re.split(rb"[,;\t\r\n]", data) if not w.isascii()))
-    matches = charset_normalizer.from_bytes(b" ".join(words[:500]), cp_isolation=list(_CODE_PAGES))
+    # Nor is a lone currency sign a word: the detector would find a language in which it is a
+    # letter.
+    prose = [word for word in (_SIGN.sub(b"", word) for word in words) if not word.isascii()]
+    matches = charset_normalizer.from_bytes(b" ".join(prose[:500]), cp_isolation=list(_CODE_PAGES))
     chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
-    for page in sorted(_CODE_PAGES, key=lambda page: round(chaos.get(page, 9), 1)):
+    for page in sorted(_CODE_PAGES, key=lambda page: round(chaos.get(page, 9), 1) * bool(prose)):
         try:
             text = data.decode(page)
         except UnicodeError:

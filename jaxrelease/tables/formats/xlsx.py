@@ -60,7 +60,7 @@ class _Book:
     def _write(self, sheet: Any, place: tuple[int, int], cell: Any, title: str) -> None:
         if isinstance(cell, bool):
             sheet.write_boolean(*place, cell)
-        elif isinstance(cell, int | float) and math.isfinite(cell):
+        elif _is_number(cell):
             sheet.write_number(*place, cell, self._style["share"] if title in _SHARES else None)
         elif type(cell) in self._style and not _needs_text(cell, title):
             sheet.write_datetime(*place, cell, self._style[type(cell)])
@@ -70,10 +70,24 @@ class _Book:
             raise InputError(f"row {place[0] + 1}, {title}: too long for a workbook. Write CSV.")
 
 
+def _is_number(cell: Any) -> bool:
+    """A spreadsheet keeps 15 digits, so a longer whole number goes in as text."""
+    return (
+        abs(cell) < 10**15
+        if isinstance(cell, int)
+        else isinstance(cell, float) and math.isfinite(cell)
+    )
+
+
 def _needs_text(cell: Any, title: str) -> bool:
-    # As a date cell, a due time of midnight would read back as the end of that day.
+    if getattr(cell, "tzinfo", None) is not None:
+        return True
+    if isinstance(cell, datetime.timedelta):
+        return cell.days < 0
+    # As a date cell, midnight would read back as the end of that day.
     midnight = isinstance(cell, datetime.datetime) and cell.time() == datetime.time()
-    return (title == "due" and midnight) or getattr(cell, "tzinfo", None) is not None
+    too_early = isinstance(cell, datetime.date) and (cell.year, cell.month) < (1900, 3)
+    return too_early or (midnight and title in ("due", "actual_finish"))
 
 
 def write_xlsx(pages: Sequence[Page], path: Path) -> None:

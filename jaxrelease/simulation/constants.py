@@ -1,0 +1,23 @@
+"""A problem's arrays, built once and kept for as long as the problem lives."""
+
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import jax
+import jax.numpy as jnp
+
+from ..model.graph import Graph
+
+Arrays = TypeVar("Arrays")
+_kept: weakref.WeakKeyDictionary[Graph, dict[Any, Any]] = weakref.WeakKeyDictionary()
+
+
+def arrays_of(graph: Graph, build: Callable[[Graph, Any], Arrays], dtype: Any) -> Arrays:
+    # Arrays put on a device under a caller's mesh would belong to that mesh for good.
+    placed, kept = jax.sharding.get_abstract_mesh().empty, _kept.setdefault(graph, {})
+    if (key := (build, dtype, placed)) not in kept:
+        arrays = build(graph, dtype)
+        with jax.ensure_compile_time_eval():
+            kept[key] = jax.tree.map(jnp.asarray, arrays) if placed else arrays
+    return kept[key]

@@ -1,0 +1,104 @@
+"""The rows under a header: our columns' cells by name, and the table that is written back."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..model.errors import Remarks
+from ..model.source import Table
+from . import settings
+from .cells.values import as_text, trimmed, unguarded
+from .columns import Header
+
+#: What people type for "nothing here".
+_BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n"}
+
+
+class Body(NamedTuple):
+    """One entry for each row that is not blank."""
+
+    numbers: list[int]
+    lines: list[list[Any]]  #: All its cells, as they were.
+    rows: list[dict[str, Any]]  #: Those of our columns that are filled.
+    stored: dict[str, int]  #: Each distinct cell of settings, and its first row.
+    stored_at: list[int]  #: The columns that they are in.
+
+
+def read_body(header: Header, label: str, said: Remarks) -> Body:
+    filled = {
+        number: [*line, *[None] * (len(header.titles) - len(line))]
+        for number, line in enumerate(header.sheet.rows[header.row + 1 :], header.row + 2)
+        if any(trimmed(cell) is not None for cell in line)
+    }
+    _fill_merged(header, filled, said)
+    numbers, lines = list(filled), list(filled.values())
+    rows = [
+        {c: cell for c, at in header.ours.items() if (cell := trimmed(line[at])) is not None}
+        for line in lines
+    ]
+    _clear_placeholders(numbers, rows, label, said)
+    places, stored = settings.find_columns(header.titles, lines), dict[str, int]()
+    for number, at in itertools.product(numbers, places):
+        if text := as_text(trimmed(filled[number][at])).replace("\u00a0", " "):
+            stored.setdefault(text, number)
+    return Body(numbers, lines, rows, stored, places)
+
+
+def _fill_merged(header: Header, lines: dict[int, list[Any]], said: Remarks) -> None:
+    """A cell merged over several rows belongs to them all; a due date, to the products there."""
+    parent, count = header.ours.get("parent"), 0
+    delivery = {header.ours.get("due"), header.ours.get("tardiness_cost")}
+    for top, bottom, at in header.sheet.merged:
+        if top + 1 not in lines or at >= len(header.titles):
+            continue
+        last = min(bottom + 1, len(header.sheet.rows))
+        covered = [lines[number] for number in range(top + 1, last + 1) if number in lines]
+        value, takers = covered[0][at], covered
+        if at in delivery and parent is not None:
+            takers = [line for line in covered if trimmed(line[parent]) is None] or covered[:1]
+        for line in covered:
+            line[at] = None
+        for line in takers:
+            line[at] = value
+        count += len(takers) > 1 and trimmed(value) is not None
+    if count:
+        said.notes.append(f"Merged cells apply to every row that they cover ({count:,} of them).")
+
+
+def _clear_placeholders(
+    numbers: Sequence[int], rows: list[dict[str, Any]], label: str, said: Remarks
+) -> None:
+    names, blanked = {as_text(row.get("job")) for row in rows}, []
+    for number, row in zip(numbers, rows, strict=True):
+        for column, cell in list(row.items()):
+            if not isinstance(cell, str) or len(cell) > 4 or cell.casefold() not in _BLANKS:
+                continue
+            if column not in ("job", "parent", "after") or cell not in names:
+                blanked.append(
+                    f'{label}, row {number}, {column}: "{row.pop(column)}" is read as blank'
+                )
+    if blanked:
+        more = f", as are {len(blanked) - 1:,} more such cells" * (len(blanked) > 1)
+        said.warnings.append(f"{blanked[0]}{more}.")
+
+
+def tidied_table(header: Header, body: Body, cells: list[dict[str, Any]]) -> Table:
+    """The user's own cells as they were, beside `cells` for our columns."""
+    ours, from_text = {at: column for column, at in header.ours.items()}, header.sheet.delimiter
+
+    def own(line: Sequence[Any], at: int) -> Any:
+        cell = line[at] if at < len(line) and line[at] != "" else None
+        return unguarded(cell) if from_text and cell else cell
+
+    untitled = dict.fromkeys(range(len(header.titles), max(map(len, body.lines), default=0)), "")
+    titles = {
+        at: title
+        for at, title in sorted((ours | header.theirs | untitled).items())
+        if at not in body.stored_at
+        and (title or any(trimmed(own(line, at)) is not None for line in body.lines))
+    }
+    rows = [
+        [written.get(ours[at]) if at in ours else own(line, at) for at in titles]
+        for line, written in zip(body.lines, cells, strict=True)
+    ]
+    return Table(list(titles.values()), rows)

@@ -1,0 +1,125 @@
+"""A table's time: its unit, calendar and present, from options or from its own settings."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..model.errors import InputError, Remarks, listing
+from .calendar import Calendar, parse_workweek
+from .cells.dates import Dates, looks_like_date, moment
+from .cells.units import parse_unit
+from .cells.values import CellError, as_text
+from .holidays import DaysOff, load_holidays
+
+
+class Timekeeping(NamedTuple):
+    calendar: Calendar
+    dates: Dates | None  #: None where times are plain numbers.
+    unit: str | None  #: If one was named.
+    now: Any  #: As a cell would have it.
+    settings: dict[str, Any]
+
+
+def option(flag: str, parse: Any, value: Any) -> Any:
+    try:
+        return parse(value)
+    except CellError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
+def keep_time(
+    times: list[Any],
+    given: Mapping[str, Any],
+    stored: Mapping[str, Any],
+    date_order: str | None,
+    label: str,
+    said: Remarks,
+) -> Timekeeping:
+    """`times` are the table's cells that hold one.
+
+    Options that are `given` override the `stored`.
+    """
+    chosen = {**stored, **given}
+    unit = option("--unit", parse_unit, chosen["unit"]) if "unit" in chosen else None
+    now = _present(given["now"]) if "now" in given else _stored_present(stored.get("now"))
+    dates = Dates([*times, now], date_order) if any(map(looks_like_date, times)) else None
+    if now is not None and dates is None and looks_like_date(now):
+        raise InputError(f"--now: the times in {label} are plain numbers, so give a number.")
+    days = _days(dates, [*times, now])
+    years, order = range(min(days).year, max(days).year + 1), dates.order if dates else date_order
+    if "holidays" not in given and "days_off" in stored:
+        off = load_holidays([day for day, *_ in stored["days_off"]], years, order, said)
+        off = off and off._replace(name=stored.get("holidays", off.name))
+    else:
+        off = (
+            load_holidays(chosen["holidays"], years, order, said) if "holidays" in chosen else None
+        )
+    workweek, hours = chosen.get("workweek"), chosen.get("hours")
+    calendar = Calendar(unit or "day", workweek, hours, off, min(days))
+    if dates is None:
+        _warn_if_dates_were_meant(times, chosen, label, said)
+    elif off and workweek:
+        _note_working_weekends(off, workweek, years, said)
+    plain = {"unit": unit, "workweek": workweek, "hours": hours}
+    settings: dict[str, Any] = {name: text for name, text in plain.items() if text}
+    if off and off.days:
+        settings["holidays"] = off.name if off.country else os.path.basename(off.name)
+        if not off.country:
+            settings["days_off"] = [(day.isoformat(),) for day in off.days]
+    return Timekeeping(calendar, dates, unit, now, settings)
+
+
+def _present(now: Any) -> Any:
+    if not isinstance(now, str):
+        return now
+    clock = datetime.datetime.now().replace(second=0, microsecond=0)
+    return {"today": clock.date(), "now": clock}.get(now.strip().casefold(), now.strip())
+
+
+def _stored_present(text: str | None) -> Any:
+    """We wrote it with a decimal point, whatever the table's cells have come to use since."""
+    try:
+        return text and float(text)
+    except ValueError:
+        return text
+
+
+def _days(dates: Dates | None, cells: list[Any]) -> list[datetime.date]:
+    """The days that the table mentions. Unreadable ones are reported later, with their rows."""
+    days = []
+    for cell in cells if dates else ():
+        try:
+            days.append(moment(dates.date(cell)).date())  # type: ignore[union-attr]
+        except CellError:
+            continue
+    return days or [datetime.date.today()]
+
+
+def _warn_if_dates_were_meant(
+    times: list[Any], given: Mapping[str, Any], label: str, said: Remarks
+) -> None:
+    if any(given.get(name) for name in ("workweek", "hours", "holidays")):
+        said.warnings.append(
+            f"{label} has no dates, so the calendar only converts units of duration."
+        )
+    elif times and all(_is_date_code(time) for time in times):
+        said.warnings.append(
+            f"{label}: times like {as_text(times[0])} are taken as plain numbers. "
+            "If they are dates, write them like 2027-03-09."
+        )
+
+
+def _is_date_code(cell: Any) -> bool:
+    """Whether a number looks like 20270309, or like a spreadsheet's serial number of a day."""
+    text = as_text(cell)
+    starts = {(8, "20"), *((5, f"4{digit}") for digit in range(5, 10))}
+    return text.isdecimal() and (len(text), text[:2]) in starts
+
+
+def _note_working_weekends(off: DaysOff, workweek: str, years: range, said: Remarks) -> None:
+    if extra := [str(day) for day in off.made_up(parse_workweek(workweek)) if day.year in years]:
+        said.notes.append(
+            f"{off.name} makes up for holidays on working weekends, so these count as working "
+            f"days: {listing(extra, 3)}. If yours do not, give --holidays a file of dates."
+        )
