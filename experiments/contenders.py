@@ -25,7 +25,7 @@ class Arena:
     def __init__(self, problem, test_paths):
         self.problem, graph = problem, problem.graph
         self.spread = float(np.sqrt(np.mean(graph.sd**2)))
-        self.slope = float(np.mean(graph.inflow + graph.tardiness))
+        self.slope = float(np.mean(graph.waits.on_start + graph.tardiness))
         self.start = jnp.asarray(jr.backward_schedule(problem, 1.0), jnp.float32)
         self.sampler = jax.tree.map(jnp.asarray, sampling.build_sampler(graph, np.float32))
         self.cost = jax.jit(functools.partial(jr.expected_cost, problem))
@@ -46,7 +46,7 @@ class Arena:
 @functools.cache
 def _compiled(arena, make, average, perturb, steps):
     problem = arena.problem
-    tails, heads = problem.graph.arcs
+    tails, heads = problem.graph.arcs[:2]
 
     def gradient(release, key, n):
         x = arena.independent(key)

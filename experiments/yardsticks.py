@@ -11,8 +11,8 @@ WIDTH = 128
 
 def _rates(graph):
     """Cost rates on a start, on a finish before the due date, and on one after it."""
-    late = np.where(graph.is_product, graph.tardiness, -graph.holding)
-    return np.array([graph.inflow, -graph.holding, late, graph.due], np.float32)
+    late = graph.waits.on_finish + graph.tardiness
+    return np.array([graph.waits.on_start, -graph.holding, late, graph.due], np.float32)
 
 
 def numpy_sweep(graph):
@@ -21,7 +21,7 @@ def numpy_sweep(graph):
     def run(release, x):
         start, held = np.repeat(release[:, None], x.shape[1], 1), []
         for job in graph.order:
-            for other in graph.before[job]:
+            for other, *_ in graph.before[job]:
                 finish = start[other] + x[other]
                 held.append((other, job, finish > start[job]))
                 np.maximum(start[job], finish, out=start[job])
@@ -41,7 +41,7 @@ def numba_sweep(graph):
     """One thread, `WIDTH` paths at a time, with inner loops that compile to vector code."""
     order, rank = np.array(graph.order), np.argsort(graph.order)
     bounds = np.cumsum([0, *(len(graph.before[job]) for job in order)])
-    tails = np.array([rank[other] for job in order for other in graph.before[job]], np.int32)
+    tails = np.array([rank[other] for job in order for other, *_ in graph.before[job]], np.int32)
     rates = np.ascontiguousarray(_rates(graph).T)
     return lambda release, x: _sweep(release, x, order, bounds, tails, rates)
 

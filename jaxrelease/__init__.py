@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .model.job import Job
     from .model.outcome import Checkpoint, Comparison, Cost, Shortfall
     from .model.problem import Problem
+    from .model.resource import Resource
     from .planning.api import evaluate, meet_service_levels, optimize
     from .planning.baselines import backward_schedule, twkcp
     from .planning.plan import Plan
@@ -35,6 +36,7 @@ _HOMES = {
     "model.job": "Job",
     "model.outcome": "Checkpoint Comparison Cost Shortfall",
     "model.problem": "Problem",
+    "model.resource": "Resource",
     "planning.api": "evaluate meet_service_levels optimize",
     "planning.baselines": "backward_schedule twkcp",
     "planning.plan": "Plan",

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 import jaxrelease as jr
 
 NAMES = ["<b>x</b>", "</script>", "<img src=a onerror=alert(1)>", "a &amp; %{y}", "007"]
-CHARTS = "delivery by-resource by-product risk savings-job savings-resource cost convergence"
+CHARTS = "delivery load by-resource by-product risk savings-job savings-resource cost convergence"
 
 
 @pytest.fixture(scope="module")

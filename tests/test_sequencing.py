@@ -102,13 +102,13 @@ def test_started_work_stays_first_and_levels_hold():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_annealers_running_times_match_a_fresh_pass(seed):
     graph = jr.Problem(random_jobs(seed, 40, sequenced=False)).graph
-    shop = chains.build_shop(graph, range(len(graph.queues)), graph.mean)._replace(floored=seed < 2)
+    shop = chains.build_shop(graph, range(len(graph.shop.resources)), graph.mean)._replace(
+        floored=seed < 2
+    )
     order, ends = np.array(graph.order, np.int32), shop.due.copy()
     cost, starts = annealing.anneal(shop, order, ends, 5000, 5.0, seed, np.zeros(0))
     again, fresh = annealing.anneal(shop, order, ends, 0, 0.0, seed, np.zeros(0))
     assert order.tolist() != graph.order
     assert (cost, starts.tolist()) == (again, fresh.tolist())
     place = np.argsort(order)
-    assert all(
-        place[other] < place[job] for job, others in enumerate(graph.needs) for other in others
-    )
+    assert all(place[arc.tail] < place[arc.head] for arc in graph.links)

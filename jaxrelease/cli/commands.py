@@ -93,7 +93,7 @@ def example(
     """List the examples, or write one as a template."""
     with plain_messages():
         if name is None and output is None:
-            print(*(f"{key:<10}{about}" for key, about in examples.ABOUT.items()), sep="\n")
+            print(*(f"{key:<13}{about}" for key, about in examples.ABOUT.items()), sep="\n")
             print("\nFor a template: jaxrelease example shop -o jobs.xlsx")
         elif output is None:
             from ..tables.formats.text import to_csv

@@ -14,7 +14,7 @@ import typer
 from ..model.errors import InputError
 
 Text = str | None
-_TIME, _TABLE, _HOSTS = "Time", "Reading the table", "Several hosts"
+_TIME, _SHOP, _TABLE, _HOSTS = "Time", "The shop", "Reading the table", "Several hosts"
 
 
 def option(panel: str | None, metavar: str | None, help: str, *names: str, **rest: Any) -> Any:
@@ -107,6 +107,18 @@ class Reading:
     hours: Annotated[Text, option(_TIME, "SHIFT", "Working hours, such as 08:00-16:00.")] = None
     holidays: Annotated[
         Text, option(_TIME, "FILE", "A file of dates, or a country such as US.")
+    ] = None
+    resources: Annotated[Path | None, option(_SHOP, "FILE", "A table of resource and count.")] = (
+        None
+    )
+    changeovers: Annotated[
+        Path | None, option(_SHOP, "FILE", "A table of resource, from, to and time.")
+    ] = None
+    ignore_capacity: Annotated[
+        bool | None,
+        option(
+            _SHOP, None, "Take every resource as unlimited.", "--ignore-capacity/--heed-capacity"
+        ),
     ] = None
     columns: Annotated[
         list[str] | None, option(_TABLE, "OURS=YOURS", 'Such as job="Work Order".', "--column")

@@ -43,6 +43,9 @@ class Distribution:
             low, high = (middle, high) if self.at(np.array(middle)) <= elapsed else (low, middle)
         return UpperTail(self, high)
 
+    def scaled(self, factor: float) -> "Distribution":
+        return self if factor == 1 else Scaled(self, factor)
+
     def _set(self, **moments: float) -> None:
         for name, value in moments.items():
             object.__setattr__(self, name, float(value))
@@ -62,6 +65,9 @@ class Fixed(Distribution):
 
     def beyond(self, elapsed: float) -> Distribution | None:
         return self if elapsed <= self.mean * (1 + 1e-9) else None
+
+    def scaled(self, factor: float) -> Distribution:
+        return Fixed(self.mean * factor)
 
 
 @dataclass(frozen=True)
@@ -188,6 +194,27 @@ class Discrete(Distribution):
         if left.any():
             return Discrete(self.values[left], self.weights[left])
         return Fixed(self.longest).beyond(elapsed)
+
+    def scaled(self, factor: float) -> Distribution:
+        return Discrete(self.values * factor, self.weights)
+
+
+class Scaled(Distribution):
+    """The same job on a faster or slower machine."""
+
+    def __init__(self, whole: Distribution, factor: float) -> None:
+        self.whole, self.factor = whole, factor
+        self.mean, self.sd = whole.mean * factor, whole.sd * factor
+
+    @property
+    def longest(self) -> float:
+        return self.whole.longest * self.factor
+
+    def at(self, z: np.ndarray) -> np.ndarray:
+        return self.whole.at(z) * self.factor
+
+    def table(self) -> np.ndarray:
+        return self.whole.table() * self.factor
 
 
 class UpperTail(Distribution):

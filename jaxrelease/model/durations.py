@@ -46,12 +46,18 @@ def _kind(job: Job) -> str:
 def duration_of(job: Job) -> d.Distribution:
     """The distribution of a job that has no `duration_faults`."""
     kind = _kind(job)
+    if kind == "fixed":
+        return d.Fixed(job.mean or 0.0)
     if job.mean is not None and (job.sd == 0 or (job.mean == 0 and kind != "normal")):
         return d.Fixed(job.mean)
     if job.min is not None and job.min == job.max:
         return d.Fixed(job.min)
     needed, optional, build = KINDS[kind]
     return build(*(getattr(job, column) for column in needed + optional))
+
+
+def stated_mean(job: Job) -> float:
+    return duration_of(job).mean if job.mean is None else job.mean
 
 
 def duration_faults(job: Job) -> Iterator[tuple[str, str]]:
@@ -61,6 +67,8 @@ def duration_faults(job: Job) -> Iterator[tuple[str, str]]:
         hint = suggestion(kind, KINDS) or f" Use one of: {', '.join(KINDS)}."
         yield "distribution", f'there is no distribution "{kind}".{hint}'
         return
+    if not given and job.distribution is None and "=" in str(job.resources):
+        return  # Each alternative has its own time.
     if not given:
         yield "mean", "no duration is given. Fill in mean, or min and max, or values."
         return

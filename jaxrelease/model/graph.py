@@ -2,12 +2,15 @@
 
 import dataclasses
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
+from .arcs import Arc, Arcs, topological
 from .distributions import Distribution
+from .shop import Allocation, Lane, Shop
+from .waits import Waits
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -16,103 +19,141 @@ class Graph:
 
     names: tuple[str, ...]
     index: Mapping[str, int]  #: The position of each name.
-    resources: Mapping[str, Sequence[int]]  #: The jobs of each, in the order of `queues`.
-    unsequenced: Sequence[int]  #: The queues whose order the table left open.
-    parent: np.ndarray  #: -1 for a product.
+    now: float  #: Or -inf.
+    is_product: np.ndarray
+    has_due: np.ndarray  #: Products, and jobs with a date along the way.
+    due: np.ndarray  #: 0 for the others.
     holding: np.ndarray
-    due: np.ndarray  #: 0 for a component.
     tardiness: np.ndarray
-    earliest: np.ndarray  #: Never before now; the actual start of a started job; or -inf.
+    floor: np.ndarray  #: Never before now; the actual start of a started job; or -inf.
     started: np.ndarray
-    durations: Sequence[Distribution]
-    mean: np.ndarray
+    finished: np.ndarray
+    durations: Sequence[Distribution]  #: What is drawn. A job takes `scale` times as long.
+    scale: np.ndarray  #: 1, unless another allocation has put the job on another machine.
+    mean: np.ndarray  #: Scaled, as are `sd` and `longest`.
     sd: np.ndarray
     risk_group: np.ndarray  #: The first job of the group, or the job itself.
     correlation: np.ndarray
-    needs: Sequence[tuple[int, ...]]  #: Components in table order, then `after` jobs.
-    queues: Sequence[Sequence[int]]  #: For each resource, the jobs yet to start, in order.
-    running: Sequence[Sequence[int]]  #: For each resource, the jobs on it now.
+    links: Sequence[Arc]  #: Those that still bind: components in table order, then `after`.
+    waits: Waits
+    shop: Shop
+    allocation: Allocation
 
     def __len__(self) -> int:
-        return len(self.parent)
+        return len(self.names)
 
-    def with_queues(self, queues: Sequence[Sequence[int]]) -> "Graph":
-        return dataclasses.replace(self, queues=queues)
-
-    @cached_property
-    def is_product(self) -> np.ndarray:
-        return self.parent < 0
+    def reallocated(self, allocation: Allocation) -> "Graph":
+        factor, old = np.ones(len(self)), self.allocation.seats
+        for job, seats in enumerate(allocation.seats if self.shop.has_choices else ()):
+            if not self.started[job] and (was := self.shop.length(job, old[job])):
+                factor[job] = self.shop.length(job, seats) / was
+        scaled = {name: getattr(self, name) * factor for name in ("scale", "mean", "sd")}
+        return dataclasses.replace(self, allocation=allocation, **scaled)
 
     @cached_property
     def longest(self) -> np.ndarray:
         """Each duration's upper bound, or inf."""
-        return np.array([duration.longest for duration in self.durations], float)
+        return np.array([duration.longest for duration in self.durations], float) * self.scale
 
     @cached_property
-    def inflow(self) -> np.ndarray:
-        """The summed holding cost of each job's components."""
-        parts = ~self.is_product
-        return np.bincount(self.parent[parts], self.holding[parts], len(self)).astype(float)
+    def earliness(self) -> np.ndarray:
+        """The cost per unit of time of finishing before the due date."""
+        return self.holding * self.is_product
 
     @cached_property
-    def before(self) -> list[tuple[int, ...]]:
-        """Each job's predecessors, in the order in which they win ties."""
-        before = list(self.needs)
-        for running, queue in zip(self.running, self.queues, strict=True):
-            if queue:
-                before[queue[0]] += tuple(running)
-            for ahead, job in itertools.pairwise(queue):
-                before[job] += (ahead,)
-        return [tuple(dict.fromkeys(jobs)) for jobs in before]
+    def slope(self) -> np.ndarray:
+        """The cost per unit of time of running later, while not late."""
+        return self.waits.on_start + self.waits.on_finish - self.earliness
 
     @cached_property
-    def successors(self) -> list[list[int]]:
-        successors: list[list[int]] = [[] for _ in self.before]
-        for job, others in enumerate(self.before):
-            for other in others:
-                successors[other].append(job)
-        return successors
+    def queues(self) -> dict[Lane, list[int]]:
+        return self.allocation.queues()
+
+    def handovers(self) -> Iterator[tuple[Lane, int | None, int, float]]:
+        """For each job yet to start on each lane: a job ahead, and the changeover from it."""
+        started = self.started.tolist()
+        for lane, queue in self.queues.items():
+            begun = [job for job in queue if started[job]]
+            waiting, running = queue[len(begun) :], [j for j in begun if not self.finished[j]]
+            ahead: Sequence[int | None] = running or begun[-1:] or [None]
+            firsts = itertools.product(ahead, waiting[:1])
+            for tail, head in itertools.chain(firsts, itertools.pairwise(waiting)):
+                yield lane, tail, head, self.shop.changeover(lane[0], tail, head)
+
+    @cached_property
+    def earliest(self) -> np.ndarray:
+        """The `floor`, and after a unit's first changeover."""
+        earliest = self.floor.copy()
+        if any(resource.changeovers for resource in self.shop.resources):
+            for _, tail, head, lag in self.handovers():
+                if tail is None:
+                    earliest[head] = max(earliest[head], self.now + lag)
+        return earliest
+
+    @cached_property
+    def before(self) -> list[list[Arc]]:
+        """The arcs into each job, in the order in which they win ties."""
+        queued = (
+            Arc(tail, head, lag)
+            for _, tail, head, lag in self.handovers()
+            if tail is not None and (lag or not self.finished[tail])
+        )
+        longest: dict[tuple[int, int, bool, bool], Arc] = {}
+        for arc in itertools.chain(self.links, queued):
+            key = arc.tail, arc.head, arc.from_start, arc.to_finish
+            if longest.setdefault(key, arc).lag < arc.lag:
+                longest[key] = arc
+        before: list[list[Arc]] = [[] for _ in self.names]
+        for arc in longest.values():
+            before[arc.head].append(arc)
+        return before
+
+    @cached_property
+    def after(self) -> list[list[Arc]]:
+        """The arcs out of each job."""
+        after: list[list[Arc]] = [[] for _ in self.names]
+        for arc in itertools.chain.from_iterable(self.before):
+            after[arc.tail].append(arc)
+        return after
 
     @cached_property
     def order(self) -> list[int]:
-        """A topological order. It leaves jobs out if the queues make a cycle."""
-        waiting = [len(others) for others in self.before]
-        order = [job for job, count in enumerate(waiting) if not count]
-        for job in order:
-            for other in self.successors[job]:
-                waiting[other] -= 1
-                if not waiting[other]:
-                    order.append(other)
-        return order
+        """A topological order."""
+        return topological(len(self), itertools.chain.from_iterable(self.before))
 
     @cached_property
-    def arcs(self) -> tuple[np.ndarray, np.ndarray]:
-        """The tails and heads of all arcs."""
-        heads = np.repeat(np.arange(len(self)), [len(others) for others in self.before])
-        return np.fromiter(itertools.chain.from_iterable(self.before), int), heads
+    def arcs(self) -> Arcs:
+        return Arcs.of([arc for job in self.order for arc in self.before[job]])
 
     @cached_property
-    def product(self) -> np.ndarray:
-        """The product that each job ends up in."""
-        product = np.where(self.is_product, np.arange(len(self)), self.parent)
-        while not np.array_equal(product, further := product[product]):
-            product = further
-        return product
-
-    @cached_property
-    def overdue(self) -> np.ndarray:
-        """Components whose assembly has started: they are wanted at once."""
-        return ~self.is_product & self.started[self.parent]
+    def due_or_never(self) -> np.ndarray:
+        return np.where(self.has_due, self.due, np.inf)
 
     @cached_property
     def ends(self) -> np.ndarray:
-        """When each job should finish, apart from what its successors ask."""
-        wanted = np.where(self.overdue, self.earliest[self.parent], np.inf)
-        return np.where(self.is_product, self.due, wanted)
+        """When each job should finish, apart from what the arcs ask: at once, if work went on."""
+        heads = self.waits.arcs.head
+        wanted = np.where(self.started[heads], self.floor[heads], np.inf)
+        np.minimum.at(ends := self.due_or_never.copy(), self.waits.arcs.tail, wanted)
+        return ends
+
+    @cached_property
+    def promises(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Job, waiter and margin: with no due date, a job is in time by that release plus this."""
+        arcs = self.waits.arcs
+        margin, kept = self.mean[arcs.tail] - arcs.gaps(self.mean), ~self.has_due[arcs.tail]
+        return arcs.tail[kept], arcs.head[kept], margin[kept]
+
+    @cached_property
+    def overdue(self) -> np.ndarray:
+        """Jobs that work has gone on without, or with: whether they were in time is history."""
+        return ~self.has_due & np.isfinite(self.ends)
 
     def deadlines(self, release: np.ndarray) -> np.ndarray:
         """What each job's service level is measured against."""
-        return np.where(self.is_product, self.due, release[self.parent])
+        job, waiter, margin = self.promises
+        np.minimum.at(deadlines := self.due_or_never.copy(), job, release[waiter] + margin)
+        return deadlines
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
         """The releases that take effect: none too early, and those of started jobs as they were."""
@@ -120,17 +161,33 @@ class Graph:
 
     def latest_starts(self, durations: np.ndarray, ends: np.ndarray | None = None) -> np.ndarray:
         """Schedule backward from the due dates, or from other `ends`, ignoring `earliest`."""
-        times = (self.ends if ends is None else ends).tolist()
-        lengths = durations.tolist()
-        for job in reversed(self.order):
-            finish = min((times[other] for other in self.successors[job]), default=np.inf)
-            times[job] = min(times[job], finish) - lengths[job]
-        return np.array(times)
+        return self.arcs.pulled((self.ends if ends is None else ends) - durations, durations)
 
     def starts(self, release: np.ndarray, durations: np.ndarray) -> np.ndarray:
         """When each job starts if the durations are as given."""
-        starts, lengths = self.allowed(release).tolist(), durations.tolist()
+        return self.arcs.pushed(self.allowed(release), durations)
+
+    def wanted_by(self, job: int, starts: np.ndarray, durations: np.ndarray) -> list[float]:
+        """The finishes with which a job would just not hold up each of its successors."""
+        return [
+            starts[head] - lag + durations[head] * to_finish + durations[job] * from_start
+            for _, head, lag, from_start, to_finish in self.after[job]
+        ]
+
+    def bound(self, job: int, release: float, worst: np.ndarray) -> None:
+        """Fill in the latest start and finish that a job can have, from its predecessors'."""
+        start, finish = release, -np.inf
+        for arc in self.before[job]:
+            ready = worst[arc.tail, 1 - arc.from_start] + arc.lag
+            start, finish = (
+                (start, max(finish, ready)) if arc.to_finish else (max(start, ready), finish)
+            )
+        shortest = 0 if self.sd[job] else self.mean[job]
+        own = start + self.longest[job] if start > -np.inf else start
+        worst[job] = max(start, finish - shortest), max(finish, own)
+
+    def worst_finishes(self, release: np.ndarray) -> np.ndarray:
+        worst, release = np.empty((len(self), 2)), self.allowed(release)
         for job in self.order:
-            for other in self.before[job]:
-                starts[job] = max(starts[job], starts[other] + lengths[other])
-        return np.array(starts)
+            self.bound(job, release[job], worst)
+        return worst[:, 1]

@@ -11,6 +11,9 @@ class Job:
     Times and durations are plain numbers in one unit; `read` takes dates and units. A job is
     checked when it joins a `Problem`, so that all faults are reported together.
 
+    `after` holds names, or links such as "Cut SS+8". `resources` and `assigned` are written as in
+    the table: "Saw 1|Saw 2; Fitter[2]". A list of texts stands for all of them.
+
     In the paper's symbols, `parent` is σ(i), `release` is sᵢ, `due` is dᵢ, `holding_cost` is hᵢ,
     `tardiness_cost` is hᵢ⁻ and `service_level` is pᵢ.
     """
@@ -39,10 +42,17 @@ class Job:
     actual_start: float | None = None
     actual_finish: float | None = None
     release: float | None = None
+    transfer_time: float | None = None
+    resources: str | None = None
+    assigned: str | None = None
+    family: str | None = None
 
     def __post_init__(self) -> None:
         after = (self.after,) if isinstance(self.after, str) else self.after
         object.__setattr__(self, "after", () if after is None else tuple(after))
+        for field in ("resources", "assigned"):
+            if isinstance(parts := getattr(self, field), list | tuple):
+                object.__setattr__(self, field, "; ".join(map(str, parts)) or None)
         for field in ("values", "weights"):
             if getattr(self, field) is not None:
                 object.__setattr__(self, field, tuple(getattr(self, field)))

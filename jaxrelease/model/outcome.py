@@ -102,7 +102,7 @@ class Detail(NamedTuple):
 
     graph: Graph  #: In the plan's sequence.
     levels: np.ndarray  #: Required service levels, with 0 for none.
-    curves: np.ndarray  #: For each product, its finish at probabilities 1%, 2%, … 99%.
+    curves: np.ndarray  #: For each job with a due date, its finish at probabilities 1%, 2%, … 99%.
     settings: Settings  #: The source's, and the options that shaped this plan.
 
 
@@ -113,6 +113,7 @@ class Outcome:
     problem: Problem
     release: ByJob
     sequence: Mapping[str, float]
+    assigned: Mapping[str, str]
     cost: Cost
     expected_start: ByJob
     expected_finish: ByJob

@@ -1,39 +1,60 @@
 """The validated problem."""
 
 import dataclasses
+import warnings
 from collections.abc import Iterable
-from typing import Final
+from typing import Any, Final
 
 from .building import build_graph
-from .errors import Fault, InputError, InvalidJobs, grouped, warn
+from .errors import Fault, InputError, InvalidJobs, PlanningWarning, grouped, warn
 from .job import Job
+from .resource import Resource
 from .source import Source
-from .validation import find_faults
+from .validation import check
 
 
 class Problem:
     """Jobs that have been checked and can be planned. An invalid `Problem` cannot exist.
 
     `now` is the present time: it is needed once work has begun, and nothing is released before
-    it. Raises `InputError` with every fault found. `jobs`, `names` and `now` may be read; arrays
+    it. `resources` gives the pools and changeovers, and `ignore_capacity` makes every resource
+    unlimited. Raises `InputError` with every fault found. These and `names` may be read; arrays
     everywhere follow the order of `names`. `graph` and `source` are what the package's own
     modules share, and may change in any release.
     """
 
     def __init__(
-        self, jobs: Iterable[Job], *, now: float | None = None, source: Source | None = None
+        self,
+        jobs: Iterable[Job],
+        *,
+        now: float | None = None,
+        resources: Iterable[Resource] = (),
+        ignore_capacity: bool = False,
+        source: Source | None = None,
     ) -> None:
-        self._jobs, self._now = tuple(jobs), now
+        self._jobs, self._now, self._resources = tuple(jobs), now, tuple(resources)
+        self._ignore_capacity = ignore_capacity
         if not all(isinstance(job, Job) for job in self._jobs):
             raise InputError("a Problem is made of Job objects. For a table, use jaxrelease.read.")
-        if faults := find_faults(self._jobs, now):
+        if not all(isinstance(resource, Resource) for resource in self._resources):
+            raise InputError("resources: give Resource objects. For a table, use jaxrelease.read.")
+        faults, shop, doubts = check(self._jobs, self._resources, now, ignore_capacity)
+        if faults or shop is None:
             error = InvalidJobs("\n".join(grouped([self._describe(fault) for fault in faults])))
             error.faults = faults
             raise error
-        graph, assumed = build_graph(self._jobs, now)
+        graph, assumed = build_graph(self._jobs, shop, now)
         self.graph: Final = graph
-        self.source: Final = _with_warnings(source or Source(), assumed)
-        warn(assumed)
+        self.source: Final = _with_warnings(source or Source(), [*assumed, *doubts])
+        warn([*assumed, *doubts])
+
+    @property
+    def resources(self) -> tuple[Resource, ...]:
+        return self._resources
+
+    @property
+    def ignore_capacity(self) -> bool:
+        return self._ignore_capacity
 
     @property
     def jobs(self) -> tuple[Job, ...]:
@@ -52,7 +73,7 @@ class Problem:
 
     def __repr__(self) -> str:
         products = self.graph.is_product.sum()
-        resources = len(self.graph.resources)
+        resources = len(self.graph.shop.resources)
         return f"Problem(jobs={len(self)}, products={products}, resources={resources})"
 
     def _describe(self, fault: Fault) -> tuple[str, str, str]:
@@ -60,5 +81,13 @@ class Problem:
         return ", ".join(filter(None, (job, fault.column))), fault.cause, job
 
 
-def _with_warnings(source: Source, warnings: list[str]) -> Source:
-    return dataclasses.replace(source, warnings=(*source.warnings, *warnings))
+def _with_warnings(source: Source, more: list[str]) -> Source:
+    return dataclasses.replace(source, warnings=tuple(dict.fromkeys([*source.warnings, *more])))
+
+
+def rebuilt(problem: Problem, jobs: Iterable[Job], source: Source) -> Problem:
+    """A problem in the same shop. What there is to warn of has been said already."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PlanningWarning)
+        shop: Any = {"resources": problem.resources, "ignore_capacity": problem.ignore_capacity}
+        return Problem(jobs, now=problem.now, source=source, **shop)

@@ -1,52 +1,122 @@
 """Everything that can be wrong with a list of jobs: fields first, then relations."""
 
+import dataclasses
 import datetime
-import graphlib
 import itertools
 import math
 import numbers
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import durations
 from .errors import Fault, listing, suggestion
 from .job import Job
+from .links import find_link
+from .ordering import order_faults
+from .resource import Resource
+from .shop import Shop
+from .staffing import Staffing
 
-_TEXT = ("parent", "resource", "risk_group", "distribution")
+_TEXT = ("parent", "resource", "risk_group", "distribution", "resources", "assigned", "family")
 _NOT_NEGATIVE = (*durations.COLUMNS, "holding_cost", "tardiness_cost")
 _SHARES = ("service_level", "correlation")
 TIMES = ("due", "earliest", "actual_start", "actual_finish", "release")
 _LARGEST = 1e15
-#: Suggestions and cycles cost a pass over the table each, so only so many are looked for.
+#: Suggestions cost a pass over the table each, so only so many are looked for.
 _MOST_SEARCHES = 20
 
 
-def find_faults(jobs: Sequence[Job], now: float | None) -> list[Fault]:
+class Checked(NamedTuple):
+    faults: list[Fault]
+    shop: Shop | None = None
+    warnings: Sequence[str] = ()
+
+
+def check(
+    jobs: Sequence[Job], resources: Sequence[Resource], now: float | None, unlimited: bool
+) -> Checked:
     if not jobs:
-        return [Fault(None, None, "there are no jobs. Give one row per job, below a header.")]
-    faults = []
+        return Checked(
+            [Fault(None, None, "there are no jobs. Give one row per job, below a header.")]
+        )
     if now is not None and (cause := number_fault("now", now)):
-        return [Fault(None, "now", cause)]
-    for i, job in enumerate(jobs):
-        faults += [Fault(i, *fault) for fault in _field_faults(job, now)]
-    broken = {(fault.job, fault.column) for fault in faults}
+        return Checked([Fault(None, "now", cause)])
+    if faults := list(_resource_faults(resources)):
+        return Checked(faults)
+    faults = [Fault(i, *fault) for i, job in enumerate(jobs) for fault in _field_faults(job, now)]
     if any(not isinstance(name, str | None) for job in jobs for name in _names_in(job)):
-        return faults
+        return Checked(faults)
     index: dict[str, int] = {}
     for i, job in enumerate(jobs):
         if index.setdefault(job.name, i) != i and job.name:
             faults.append(Fault(i, "job", f'the name "{job.name}" is used more than once.'))
-    faults += _reference_faults(jobs, index)
-    faults += _correlation_faults(jobs)
-    queues: dict[str, list[int]] = defaultdict(list)
+    sound = _without_faulty_fields(jobs, faults)
+    staffing = Staffing(sound, resources, unlimited)
+    shop = staffing.shop()
+    faults = [*_delivery_faults(jobs, index), *faults, *_reference_faults(jobs, index)]
+    faults += [*_correlation_faults(jobs), *staffing.faults, *order_faults(sound, index, shop)]
+    faults.sort(key=lambda fault: (fault.column == "cycle", fault.job or 0))
+    return Checked(
+        faults, shop, [*_look_alikes(jobs, shop), *_idle_transfers(jobs), *staffing.warnings()]
+    )
+
+
+def _without_faulty_fields(jobs: Sequence[Job], faults: list[Fault]) -> list[Job]:
+    """Stand-ins for the jobs, so that their relations can be checked in the same pass."""
+    sound = list(jobs)
+    for i, column, _ in faults:
+        if i is not None and column in ("distribution", *durations.COLUMNS):
+            blank: Any = dict.fromkeys(("distribution", *durations.COLUMNS))
+            sound[i] = dataclasses.replace(sound[i], **(blank | {"mean": 1.0}))
+        elif i is not None and column == "sequence":
+            sound[i] = dataclasses.replace(sound[i], resource=None, resources=None, assigned=None)
+    return sound
+
+
+def _resource_faults(resources: Sequence[Resource]) -> Iterator[Fault]:
+    seen = set()
+    for resource in resources:
+        if not isinstance(resource.name, str) or not resource.name.strip():
+            yield Fault(None, "resources", "every resource needs a name, as text.")
+            continue
+        place, count = f'resource "{resource.name}"', resource.count
+        if resource.name in seen:
+            yield Fault(None, place, "it is listed more than once.")
+        seen.add(resource.name)
+        if not isinstance(count, numbers.Integral) or count < 1:
+            yield Fault(None, place, f"count must be a whole number from 1, not {count!r}.")
+        for pair, time in resource.changeovers.items():
+            if not (
+                isinstance(pair, tuple)
+                and len(pair) == 2
+                and isinstance(pair[0], str | None)
+                and isinstance(pair[1], str)
+            ):
+                yield Fault(None, place, f"a changeover is between two families, not {pair!r}.")
+            elif cause := number_fault("mean", time):
+                yield Fault(None, place, f"changeover {pair!r}: {cause}")
+
+
+def _delivery_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fault]:
+    links = (find_link(text, index.__contains__) for job in jobs for text in job.after)
+    followed = {link.name for link in links if link}
     for i, job in enumerate(jobs):
-        if job.resource is not None and not job.started and (i, "sequence") not in broken:
-            queues[job.resource].append(i)
-    faults += _sequence_faults(jobs, queues)
-    faults.sort(key=lambda fault: fault.job or 0)
-    return faults + list(_cycles(jobs, index, queues))
+        if job.parent is None and (job.name not in followed or job.due is not None):
+            for column, words in (("due", "a due date"), ("tardiness_cost", "a tardiness cost")):
+                if getattr(job, column) is None:
+                    yield Fault(i, column, f"a job with no parent is a product, and needs {words}.")
+        elif job.due is None and job.tardiness_cost is not None:
+            yield Fault(i, "tardiness_cost", "a tardiness cost needs a due date.")
+        elif job.due is not None and job.tardiness_cost is None:
+            yield Fault(i, "tardiness_cost", "a due date along the way needs a tardiness cost.")
+
+
+def _idle_transfers(jobs: Sequence[Job]) -> list[str]:
+    names = [job.name for job in jobs if job.parent is None and job.transfer_time]
+    return [f"transfer_time is not used where there is no parent: {listing(names)}."] * bool(names)
 
 
 def number_fault(column: str, value: Any) -> str | None:
@@ -66,7 +136,16 @@ def number_fault(column: str, value: Any) -> str | None:
 
 
 def _names_in(job: Job) -> tuple[Any, ...]:
-    return (job.name, *job.after, job.parent, job.resource, job.risk_group)
+    return (
+        job.name,
+        *job.after,
+        job.parent,
+        job.resource,
+        job.risk_group,
+        job.resources,
+        job.assigned,
+        job.family,
+    )
 
 
 def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
@@ -77,7 +156,7 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
         if not isinstance(text, str | None):
             yield column, f"{text!r} is not text."
     bad = set()
-    for column in (*_NOT_NEGATIVE, *_SHARES, *TIMES, "sequence"):
+    for column in (*_NOT_NEGATIVE, *_SHARES, *TIMES, "sequence", "transfer_time"):
         if (value := getattr(job, column)) is not None:
             for number in value if column in ("values", "weights") else (value,):
                 if cause := number_fault(column, number):
@@ -86,12 +165,7 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
                     break
     if bad.isdisjoint(durations.COLUMNS) and isinstance(job.distribution, str | None):
         yield from durations.duration_faults(job)
-    for column, words in (("due", "a due date"), ("tardiness_cost", "a tardiness cost")):
-        if job.parent is None and getattr(job, column) is None:
-            yield column, f"a job with no parent is a product, and needs {words}."
-        elif job.parent is not None and getattr(job, column) is not None:
-            yield column, f'only products have {words}, and this job goes into "{job.parent}".'
-    if job.sequence is not None and job.resource is None:
+    if job.sequence is not None and job.resource is None and job.resources is None:
         yield "sequence", "a sequence needs a resource."
     if job.correlation is not None and job.risk_group is None:
         yield "correlation", "a correlation needs a risk_group."
@@ -113,13 +187,25 @@ def _progress_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
 def _reference_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fault]:
     count = itertools.count()
     for i, job in enumerate(jobs):
-        for column, name in [("parent", job.parent), *(("after", name) for name in job.after)]:
-            if name is not None and name not in index:
-                others = (other for other in index if other and other != job.name)
-                hint = suggestion(name, others) if next(count) < _MOST_SEARCHES else ""
-                if column == "after" and "," in name:
-                    hint = ' Separate names with ";".'
-                yield Fault(i, column, f'there is no job "{name}".{hint}')
+        missing = (
+            [("parent", job.parent)] if job.parent not in index and job.parent is not None else []
+        )
+        for text in job.after:
+            if (link := find_link(text, index.__contains__)) is None:
+                missing.append(("after", text))
+                continue
+            try:
+                link.time(1.0)
+            except ValueError:
+                yield Fault(i, "after", f'the lag in "{text[:80]}" is not a duration.')
+        for column, name in missing:
+            others = (other for other in index if other and other != job.name)
+            hint = suggestion(name, others) if next(count) < _MOST_SEARCHES else ""
+            if column == "after" and "," in name:
+                hint = ' Separate names with ";".'
+            elif column == "after" and re.search(r"[+-] ?\d|(FS|SS|FF|SF) ?\d", name):
+                hint += ' A link with a lag is written like "Cut FS+2".'
+            yield Fault(i, column, f'there is no job "{name}".{hint}')
 
 
 def group_correlations(jobs: Sequence[Job]) -> dict[str, list[float]]:
@@ -131,12 +217,13 @@ def group_correlations(jobs: Sequence[Job]) -> dict[str, list[float]]:
     return stated
 
 
-def look_alikes(jobs: Sequence[Job]) -> list[str]:
+def _look_alikes(jobs: Sequence[Job], shop: Shop) -> list[str]:
     """Warnings of names like "Lathe" and "lathe", which would quietly double a resource."""
     warnings = []
-    for column in ("resource", "risk_group"):
+    resources, groups = [r.name for r in shop.resources], [job.risk_group for job in jobs]
+    for column, names in (("resource", resources), ("risk_group", groups)):
         first: dict[str, str] = {}
-        for name in filter(None, dict.fromkeys(getattr(job, column) for job in jobs)):
+        for name in filter(None, dict.fromkeys(names)):
             plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
             if (other := first.setdefault(plain, name)) != name:
                 warnings.append(f'{column}: "{other}" and "{name}" are taken to be different.')
@@ -151,44 +238,3 @@ def _correlation_faults(jobs: Sequence[Job]) -> Iterator[Fault]:
         if job.risk_group is not None and job.correlation is None and job.risk_group not in agreed:
             cause = f'risk group "{job.risk_group}" has no single correlation: give one here.'
             yield Fault(i, "correlation", cause)
-
-
-def _sequence_faults(jobs: Sequence[Job], queues: dict[str, list[int]]) -> Iterator[Fault]:
-    for resource, queue in queues.items():
-        if all(jobs[i].sequence is None for i in queue):
-            continue
-        taken: dict[float, int] = {}
-        for i in queue:
-            if (place := jobs[i].sequence) is None:
-                cause = f'other jobs on "{resource}" have a sequence. Give it for all or for none.'
-                yield Fault(i, "sequence", cause)
-            elif (first := taken.setdefault(place, i)) != i:
-                cause = f'place {place:g} on "{resource}" is also given to "{jobs[first].name}".'
-                yield Fault(i, "sequence", cause)
-
-
-def _cycles(
-    jobs: Sequence[Job], index: dict[str, int], queues: dict[str, list[int]]
-) -> Iterator[Fault]:
-    before: dict[int, dict[int, str]] = {i: {} for i in range(len(jobs))}
-    for resource, queue in queues.items():
-        places = {jobs[i].sequence or 0: i for i in queue if jobs[i].sequence is not None}
-        for first, second in itertools.pairwise(sorted(places)):
-            before[places[second]][places[first]] = f"order on {resource}"
-    for i, job in enumerate(jobs):
-        before[i].update((index[name], "after") for name in job.after if name in index)
-        if job.parent in index:
-            before[index[job.parent]][i] = "component"
-    for _ in range(_MOST_SEARCHES):
-        try:
-            graphlib.TopologicalSorter(before).prepare()
-            return
-        except graphlib.CycleError as error:
-            cycle = error.args[1]
-        arcs = [f"{jobs[b].name} ({before[b][a]})" for a, b in itertools.pairwise(cycle)]
-        if len(arcs) > 30:
-            arcs[15:-15] = [f"… {listing(arcs[15:-15], 1)} …"]
-        chain = " → ".join([jobs[cycle[0]].name, *arcs])
-        yield Fault(cycle[0], "cycle", f"these jobs wait for each other: {chain}.")
-        for i in cycle:
-            before[i] = {}

@@ -8,7 +8,7 @@ from ..model.errors import InputError, warn
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
-from .arguments import Releases, check_counts, graph_of, releases_of
+from .arguments import Releases, check_counts, graphs_of, releases_of
 from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, best_baselines, cheapest
@@ -68,8 +68,7 @@ def optimize(
     timing, limits = releases.constrained(graph, free, stage("Meeting the service levels"))
     rivals = best_baselines(graph, source)
 
-    open_to = range(len(graph.queues)) if resequence else problem.graph.unsequenced
-    if searched := [resource for resource in open_to if len(graph.queues[resource]) > 1]:
+    if searched := search.open_resources(graph, resequence):
         tick = stage("Searching for a sequence")
         found = search.search(graph, searched, releases, seed, time_limit, tick)
         rivals["starting_sequence"] = Rival(graph, timing.release)
@@ -106,8 +105,8 @@ def evaluate(
     table order; or, if left out, the problem's own `release` column.
     """
     check_counts(seed=(seed, 0), paths=(paths, 2))
-    graph, release = graph_of(problem, plan), releases_of(problem, plan)
-    source, tick = FreshPaths(problem.graph, seed), _stage(progress, "Evaluating")
+    (drawn, graph), release = graphs_of(problem, plan), releases_of(problem, plan)
+    source, tick = FreshPaths(drawn, seed), _stage(progress, "Evaluating")
     asked = levels_asked(problem, None, None)
     levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
     result = score(problem, graph, release, levels, source, paths, rivals, tick)
@@ -133,8 +132,8 @@ def meet_service_levels(
     check_counts(seed=(seed, 0), paths=(paths, 2))
     asked = levels_asked(problem, service_level, product_service_level)
     levels = required_levels(problem, asked)
-    graph, release = graph_of(problem, plan), releases_of(problem, plan)
-    source = FreshPaths(graph, seed)
+    (drawn, graph), release = graphs_of(problem, plan), releases_of(problem, plan)
+    source = FreshPaths(drawn, seed)
     sample = LevelSample(graph, levels, Grid(problem), source)
     adjusted = sample.section_5_1(release)
     rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}

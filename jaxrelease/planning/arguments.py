@@ -1,5 +1,6 @@
 """Checking what a caller gives: counts, releases and the sequence that comes with them."""
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..model.errors import InputError, listing, suggestion
 from ..model.graph import Graph
-from ..model.problem import Problem
+from ..model.problem import Problem, rebuilt
 from .plan import Plan
 
 Releases = Plan | Mapping[str, float] | ArrayLike
@@ -21,23 +22,30 @@ def check_counts(**counts: tuple[Any, int]) -> None:
             raise InputError(f"{name}: give a whole number of at least {least}, not {count!r}.")
 
 
-def graph_of(problem: Problem, plan: Releases | None) -> Graph:
-    """The problem's graph, in the plan's sequence if it has one."""
-    graph = problem.graph
+def graphs_of(problem: Problem, plan: Releases | None) -> tuple[Graph, Graph]:
+    """The graph to draw durations for, and the same with the plan's sequence and units."""
     if not isinstance(plan, Plan):
-        return graph
-    queues = []
-    for queue in graph.queues:
-        places = [plan.sequence.get(problem.names[job]) for job in queue]
-        known = None not in places
-        queues.append(
-            [job for _, job in sorted(zip(places, queue, strict=True))] if known else queue
-        )
-    if queues == graph.queues:
-        return graph
-    if len((other := graph.with_queues(queues)).order) < len(graph):
-        raise InputError("in this plan's sequence, the problem's jobs would wait for each other.")
-    return other
+        return problem.graph, problem.graph
+    if plan.problem is problem:
+        return problem.graph, plan.detail.graph
+    # A resource with a job that the plan does not know keeps the problem's own order.
+    graph, jobs = problem.graph, list(problem.jobs)
+    uses = [
+        {seat.option.resource for seat in seats if seat.lanes} for seats in graph.allocation.seats
+    ]
+    unknown = [i for i, job in enumerate(jobs) if job.name not in plan.sequence and not job.started]
+    own = set[int]().union(*(uses[i] for i in unknown))
+    for i, job in enumerate(jobs):
+        if uses[i] and own.isdisjoint(uses[i]) and not job.started:
+            assigned = plan.assigned.get(job.name) if graph.shop.has_choices else None
+            jobs[i] = dataclasses.replace(job, sequence=plan.sequence[job.name], assigned=assigned)
+    try:
+        other = rebuilt(problem, jobs, problem.source).graph
+    except InputError as error:
+        raise InputError(
+            f"this plan's sequence and units do not fit the problem: {error}"
+        ) from None
+    return other, other
 
 
 def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:

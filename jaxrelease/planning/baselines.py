@@ -29,12 +29,8 @@ def _checked(k: float) -> float:
 
 
 def total_work(graph: Graph, k: float) -> np.ndarray:
-    # Add up the work between each job and its product's delivery, doubling the reach each time.
-    work, above = graph.mean.copy(), graph.parent.copy()
-    while (inner := above >= 0).any():
-        work[inner] += work[above[inner]]
-        above[inner] = above[above[inner]]
-    return graph.allowed(graph.due[graph.product] - k * work)
+    lengths = k * graph.mean
+    return graph.allowed(graph.waits.arcs.pulled(graph.due_or_never - lengths, lengths))
 
 
 def backward(graph: Graph, k: float) -> np.ndarray:

@@ -31,4 +31,8 @@ def tolerance(graph: Graph) -> float:
 
 def cost_noise(graph: Graph) -> float:
     """Costs below this are rounding errors."""
-    return tolerance(graph) / 100 * ((graph.holding + graph.inflow).sum() or graph.tardiness.sum())
+    return (
+        tolerance(graph)
+        / 100
+        * ((graph.holding.sum() + graph.waits.rate.sum()) or graph.tardiness.sum())
+    )

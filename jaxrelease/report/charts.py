@@ -9,6 +9,7 @@ from plotly.subplots import make_subplots
 from ..model.outcome import Outcome
 from . import facts, style
 from .formatting import places
+from .loads import loads, used_by
 from .style import literal, row_axis, styled
 
 _LINES = (
@@ -26,7 +27,7 @@ def plot_delivery(plan: Outcome) -> go.Figure:
     """Each product's chance of being finished by any date, the riskiest five first."""
     graph, names = plan.detail.graph, plan.problem.names
     ranked = facts.products_by_risk(plan)[:MOST_CURVES]
-    curve_of = dict(zip(np.flatnonzero(graph.is_product), plan.detail.curves, strict=True))
+    curve_of = dict(zip(np.flatnonzero(graph.has_due), plan.detail.curves, strict=True))
     traces, page_of, labels = [], [], []
     for first in range(0, len(ranked), len(_LINES)):
         page = ranked[first : first + len(_LINES)]
@@ -91,10 +92,9 @@ def _height(rows: int) -> int:
 
 def plot_risk(plan: Outcome) -> go.Figure:
     """The components most often on their product's critical chain, with their safety times."""
-    jobs = [
-        job for job in plan.problem.jobs if job.parent is not None and job.actual_finish is None
-    ]
-    names = [job.name for job in jobs or plan.problem.jobs]
+    graph = plan.detail.graph
+    names = [graph.names[job] for job in np.flatnonzero(~graph.is_product & ~graph.finished)]
+    names = names or list(graph.names)
     names = sorted(names, key=lambda name: -plan.criticality[name])[:_RANKED]
     chance = [plan.criticality[name] for name in names]
     safety = [plan.safety_time[name] for name in names]
@@ -118,9 +118,10 @@ def plot_savings(plan: Outcome, by: str = "job") -> go.Figure:
     if by not in ("job", "resource"):
         raise ValueError(f'by must be "job" or "resource", not {by!r}')
     totals: dict[str, float] = {}
-    for job in plan.problem.jobs:
-        if (key := job.name if by == "job" else job.resource) and job.actual_finish is None:
-            totals[key] = totals.get(key, 0) + plan.saving_per_unit[job.name]
+    graph = plan.detail.graph
+    for job in np.flatnonzero(~graph.finished).tolist():
+        for key in [graph.names[job]] if by == "job" else used_by(graph, job):
+            totals[key] = totals.get(key, 0) + plan.saving_per_unit[graph.names[job]]
     names = sorted(totals, key=lambda name: -totals[name])[:_RANKED]
     values = [round(totals[name], 9) for name in names]
     bars = _bars(names, values, [facts.amount(value, 3) for value in values], style.GREEN)
@@ -129,6 +130,24 @@ def plot_savings(plan: Outcome, by: str = "job") -> go.Figure:
     return styled(
         go.Figure(bars), _height(len(names)), xaxis=axis, yaxis=row_axis(names), margin_t=10
     )
+
+
+def plot_load(plan: Outcome) -> go.Figure:
+    """The busiest resources' share of time spent on jobs and on changeovers."""
+    busiest = loads(plan)[:_RANKED]
+    names = [load.resource + f" ({load.count} units)" * (load.count > 1) for load in busiest]
+    totals = [load.share for load in busiest]
+    changing = [load.changeovers / (load.available or 1) for load in busiest]
+    figure = go.Figure(_bars(names, totals, [f"{total:.0%}" for total in totals], style.SKY))
+    if any(changing):
+        bars = _bars(
+            names, changing, [f"{share:.0%} changeovers" for share in changing], style.GREY
+        )
+        figure.add_trace(
+            bars.update(textposition="none", name="Of which changeovers", showlegend=True)
+        )
+    axis = {"title": "Load", "tickformat": ".0%", "range": [0, 1.1 * max([1, *totals])]}
+    return styled(figure, _height(len(names)), barmode="overlay", xaxis=axis, yaxis=row_axis(names))
 
 
 def plot_cost(plan: Outcome) -> go.Figure:

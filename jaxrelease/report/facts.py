@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.outcome import RESULTS, Comparison, Outcome
 from .formatting import column, places, when
+from .loads import loads
 
 RIVALS = {
     "twkcp": "Fixed buffers (TWKCP)",
@@ -61,14 +62,15 @@ def units(plan: Outcome) -> str:
 def title(plan: Outcome) -> str:
     problem = plan.problem
     sizes = [count(len(problem), "job"), count(int(plan.detail.graph.is_product.sum()), "product")]
-    sizes += [count(len(problem.graph.resources), "resource")] * bool(problem.graph.resources)
+    resources = len(problem.graph.shop.resources)
+    sizes += [count(resources, "resource")] * bool(resources)
     return f"{os.path.basename(problem.source.label or 'Plan')}: {', '.join(sizes)}"
 
 
 def products_by_risk(plan: Outcome) -> list[int]:
-    """The least likely to be on time first, and those already delivered last."""
+    """All with a due date: the least likely to be on time first, and those delivered last."""
     jobs, chance = plan.problem.jobs, np.asarray(plan.achieved_service_level)
-    products = np.flatnonzero(plan.detail.graph.is_product).tolist()
+    products = np.flatnonzero(plan.detail.graph.has_due).tolist()
     return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i]))
 
 
@@ -110,6 +112,11 @@ def savings(plan: Outcome) -> list[str]:
     return lines
 
 
+def busiest(plan: Outcome) -> str | None:
+    shown = [f"{load.resource} {load.share:.0%}" for load in loads(plan)[:3] if load.share]
+    return f"Highest loads: {', '.join(shown)}." if shown else None
+
+
 def calendar(plan: Outcome) -> str | None:
     clock = plan.problem.source.clock
     if clock is None:
@@ -143,6 +150,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
     columns = {name: column(plan, name) for name in ("release", *RESULTS)}
     jobs = [
         {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
+        | {"assigned": plan.assigned.get(job.name)}
         | {name: plain(cells[i]) for name, cells in columns.items()}
         for i, job in enumerate(problem.jobs)
     ]
@@ -168,5 +176,6 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             for i, job in enumerate(jobs)
             if plan.detail.graph.is_product[i]
         ],
+        "resources": [load._asdict() | {"load": load.share} for load in loads(plan)],
         "jobs": jobs,
     }

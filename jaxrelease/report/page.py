@@ -35,8 +35,9 @@ def _render(plan: Outcome) -> str:
         "savings-job": charts.plot_savings(plan, "job"),
         "cost": charts.plot_cost(plan),
     }
-    if plan.problem.graph.resources:
+    if plan.problem.graph.shop.resources:
         figures["by-resource"] = plot_schedule(plan, "resource")
+        figures["load"] = charts.plot_load(plan)
         figures["savings-resource"] = charts.plot_savings(plan, "resource")
     if plan.history:
         figures["convergence"] = charts.plot_convergence(plan)
@@ -97,13 +98,15 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
     columns = [
         _column("Job", "text", problem.names),
         _times(plan, "Release", plan.release, end=False),
-        _column("Product", "text", [problem.names[job] for job in plan.detail.graph.product]),
+        _column("Product", "text", [problem.names[job] for job in plan.detail.graph.waits.product]),
         _times(plan, "Expected finish", plan.expected_finish),
         _column("Service level", "share", plan.achieved_service_level),
         _column("Criticality", "share", plan.criticality),
         _column("Safety time", "number", plan.safety_time, places(plan)),
         _column(f"Saving per {facts.units(plan)[:-1]}", "number", savings, decimals),
     ]
-    if problem.graph.resources:
-        columns.insert(2, _column("Resource", "text", [job.resource or "" for job in problem.jobs]))
+    if problem.graph.shop.resources:
+        columns.insert(
+            2, _column("Resource", "text", [plan.assigned.get(name, "") for name in problem.names])
+        )
     return {"columns": columns, "sort": 1, "page": 20}

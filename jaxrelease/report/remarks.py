@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..model.errors import listing
+from ..model.graph import Graph
 from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
 from .formatting import when
 
@@ -54,7 +55,7 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
         )
     if rest := [short.job for short in plan.shortfalls[_MOST_SHORTFALLS:]]:
         yield f"Service levels are not met for {listing(rest)} either."
-    if early := [problem.names[i] for i in np.flatnonzero(release < graph.earliest - tolerance)]:
+    if early := [problem.names[i] for i in np.flatnonzero(release < graph.floor - tolerance)]:
         yield f"Released before their earliest time or before now, so held back: {listing(early)}."
     if problem.source.clock is not None and (
         problem.now is None or "now" in problem.source.carried
@@ -79,18 +80,32 @@ def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
             plan.detail.settings.get(name),
         ):
             yield f"The {name.replace('_', ' ')} of {level} stored in the plan is overridden."
-    resources = list(problem.graph.resources)
-    blank = [r for r in problem.graph.unsequenced if len(graph.queues[r]) > 1]
-    if names := [resources[r] for r in blank]:
+    yield from _on_the_order(problem.graph, graph, searched)
+    if problem.ignore_capacity and graph.shop.resources:
+        yield "Capacity is ignored: every resource is taken to be unlimited."
+    if not graph.holding.any():
+        yield "No job has a holding_cost, so releasing early is taken to cost nothing."
+
+
+def _on_the_order(first: Graph, graph: Graph, searched: Sequence[int]) -> Iterator[str]:
+    """`first` is the problem's own graph."""
+    shop, blank = graph.shop, set[int]()
+    for (resource, _), queue in graph.queues.items():
+        waiting = [job for job in queue if not graph.started[job]]
+        if len(waiting) > 1 and any(first.shop.sequence[job] is None for job in waiting):
+            blank.add(resource)
+    lanes = first.queues.keys() | graph.queues.keys()
+    changed = {lane[0] for lane in lanes if first.queues.get(lane) != graph.queues.get(lane)}
+    if names := [shop.resources[resource].name for resource in sorted(blank)]:
         if searched:
             how = "the order was searched for, from latest-start order"
-        elif all(graph.queues[r] == problem.graph.queues[r] for r in blank):
+        elif blank.isdisjoint(changed):
             how = "jobs are taken in order of latest start"
         else:
             how = "the plan's own order is used"
         yield f"No sequence was given for {listing(names)}: {how}."
-    if given := [r for r in searched if r not in problem.graph.unsequenced]:
-        changed = sum(graph.queues[r] != problem.graph.queues[r] for r in given)
-        yield f"The given sequence was changed on {changed:,} of {len(given):,} resources."
-    if not graph.holding.any():
-        yield "No job has a holding_cost, so releasing early is taken to cost nothing."
+    if given := set(searched) - blank:
+        yield (
+            f"The given sequence was changed on {len(given & changed):,} of "
+            f"{len(given):,} resources."
+        )

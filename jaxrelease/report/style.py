@@ -18,7 +18,9 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
     "#CC79A7",
     "#56B4E9",
 )
-INK = "#1F2933"
+INK, GREY = "#1F2933", "#52606D"
+#: Light enough for dark text. Paul Tol's "light" scheme, which is also safe for colour blindness.
+PRODUCTS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866", "#BBCC33", "#DDDDDD")
 
 
 def literal(text: str, most: int | None = None) -> str:

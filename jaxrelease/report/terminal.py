@@ -44,9 +44,9 @@ def _products(plan: Outcome, most: int) -> Table:
 def _releases(plan: Outcome, most: int) -> Table:
     waiting = [job for job in plan.problem.jobs if not job.started]
     waiting.sort(key=lambda job: plan.release[job.name])
-    shared = bool(plan.problem.graph.resources)
+    shared = bool(plan.problem.graph.shop.resources)
     rows = [
-        [job.name, *[job.resource or ""] * shared, when(plan, plan.release[job.name])]
+        [job.name, *[plan.assigned.get(job.name, "")] * shared, when(plan, plan.release[job.name])]
         for job in waiting[:most]
     ]
     head = _of("Next jobs", most, len(waiting))
@@ -91,7 +91,9 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
         console.print()
         console.print(table)
     console.print()
-    for line in filter(None, (facts.calendar(plan), *plan.notes, facts.method(plan))):
+    for line in filter(
+        None, (facts.busiest(plan), facts.calendar(plan), *plan.notes, facts.method(plan))
+    ):
         console.print(printable(line), style="dim")
     ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
     console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)

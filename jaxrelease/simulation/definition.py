@@ -6,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike
 
+from ..model.arcs import Arcs
 from ..model.problem import Problem
 
 
@@ -23,21 +24,25 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     s, x = s.astype(dtype), x.astype(dtype)
 
     def constant(values: np.ndarray) -> jax.Array:
-        return jnp.asarray(values, dtype)
+        return jnp.asarray(values, dtype if values.dtype == float else None)
 
-    def relax(start: jax.Array, arc: jax.Array) -> tuple[jax.Array, None]:
+    def ready(start: jax.Array, arc: Arcs) -> jax.Array:
+        # The soonest start that an arc allows its head. In the paper, just the tail's finish.
+        point = start[arc.tail] + jnp.where(arc.from_start, 0, x[arc.tail])
+        return point + arc.lag - jnp.where(arc.to_finish, x[arc.head], 0)
+
+    def relax(start: jax.Array, arc: Arcs) -> tuple[jax.Array, None]:
         # Equations (1) and (2), one term of the max at a time. Unlike `jnp.maximum`, `where`
         # gives a tied gradient wholly to the earlier term.
-        before, job = arc
-        finish = start[before] + x[before]
-        return start.at[job].set(jnp.where(finish > start[job], finish, start[job])), None
+        term, so_far = ready(start, arc), start[arc.head]
+        return start.at[arc.head].set(jnp.where(term > so_far, term, so_far)), None
 
     earliest = constant(graph.earliest)
     start = jnp.where(graph.started | (s < earliest), earliest, s)
-    arcs = np.array([(b, job) for job in graph.order for b in graph.before[job]], np.int32)
-    start, _ = jax.lax.scan(relax, start, jnp.asarray(arcs.reshape(-1, 2)))
-    finish = start + x
+    start, _ = jax.lax.scan(relax, start, jax.tree.map(constant, graph.arcs))
 
-    holding, lateness = constant(graph.holding), finish - constant(graph.due)
-    delivery = jnp.where(lateness >= 0, constant(graph.tardiness), -holding) * lateness
-    return jnp.where(graph.is_product, delivery, holding * (start[graph.parent] - finish)).sum()
+    waits = jax.tree.map(constant, graph.waits.arcs)
+    holding = constant(graph.waits.rate) * (start[waits.head] - ready(start, waits))
+    lateness = start + x - constant(graph.due)
+    rate = jnp.where(lateness >= 0, constant(graph.tardiness), -constant(graph.earliness))
+    return holding.sum() + (rate * lateness).sum()

@@ -63,4 +63,4 @@ def fused(loop: Callable[..., Any], net: Network, paths: int) -> Callable[..., A
         result = touching_all(*jax.lax.optimization_barrier(arguments))
         return jax.tree.map(_mark.bind, result)
 
-    return functools.partial(call, net._replace(started=None))
+    return functools.partial(call, net._replace(started=None, is_gate=None))

@@ -73,7 +73,10 @@ def _forward(
     net: Network, release: Array, durations: Array, columns: Array, shift: Any, into: Sweep
 ) -> Sweep:
     def inputs(finish: Array, step: Array) -> list[Array]:
-        return [_rows(finish, _at(slots, step)) for slots in net.inputs]
+        rows = [_rows(finish, _at(slots, step)) for slots in net.inputs]
+        if net.lags is None:
+            return rows
+        return [row + _at(lags, step) for row, lags in zip(rows, net.lags, strict=True)]
 
     def start_of(finish: Array, step: Array) -> Array:
         first, second = inputs(finish, step)
@@ -83,7 +86,7 @@ def _forward(
     def advance(step: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
         (finish, winner, cost), start = state
         taken = _windows(durations, _at(net.job, step), _at(columns, step) + shift, cost.shape[1])
-        done = start + taken * _at(net.is_job, step)
+        done = start + taken * _at(net.scale, step)
         finish = _put(finish, done, step)
         first, second = inputs(finish, step)
         won = jnp.where(start > _at(release, step), jnp.where(first >= second, 1, 2), 0)
@@ -127,7 +130,7 @@ def _backward(
 def _slot_inputs(net: Network, release: Array, offsets: Array | None) -> tuple[Array, Array]:
     allowed = jnp.where(_is_free(net, release), release, net.earliest)
     columns = jnp.zeros_like(net.job) if offsets is None else offsets[net.job]
-    return jnp.where(net.is_job > 0, allowed[net.job], NEVER), columns
+    return jnp.where(net.is_gate, allowed[net.job], NEVER), columns
 
 
 def _is_free(net: Network, release: Array) -> Array:
@@ -141,7 +144,8 @@ def forward(
     release, columns = _slot_inputs(net, release, offsets)
     paths = paths or durations.shape[1]
     blank = _blank(net, release, paths)
-    return fused(_forward, net, paths)(release, durations, columns, jnp.int32(0), blank)
+    sweep = fused(_forward, net, paths)(release, durations, columns, jnp.int32(0), blank)
+    return sweep._replace(cost=sweep.cost + net.constant / len(sweep.cost))
 
 
 def backward(
@@ -151,11 +155,24 @@ def backward(
 
     `push` is a further cost per unit of each job's finish time, also (jobs, paths).
     """
+    job, scale = net.job.ravel(), net.scale.reshape(-1, 1)
     if push is not None:
-        push = push[net.job.ravel()] * net.is_job.reshape(-1, 1)
-    adjoint = fused(_backward, net, sweep.finish.shape[1])(sweep, push, None)[0][net.slot]
-    on_release = (sweep.winner[net.slot] == 0) & _is_free(net, release)[:, None]
-    return jnp.where(on_release, adjoint, 0), adjoint - net.inflow.ravel()[net.slot, None]
+        push = push[job] * (net.slot[job] == jnp.arange(len(job)))[:, None]
+    adjoint = fused(_backward, net, sweep.finish.shape[1])(sweep, push, None)[0]
+    on_release = (sweep.winner[net.gate] == 0) & _is_free(net, release)[:, None]
+    by_release = jnp.where(on_release, adjoint[net.gate], 0)
+    taken = jnp.where(scale == 0, 0, scale * (adjoint[:-1] - net.inflow.reshape(-1, 1)))
+    return by_release, jnp.zeros_like(by_release).at[job].add(taken)
+
+
+def ready_times(net: Network, sweep: Sweep) -> Array:
+    """When each job's predecessors let it start, on each path."""
+    rows = [sweep.finish[slots.ravel()[net.gate]] for slots in net.inputs]
+    if net.lags is not None:
+        rows = [
+            row + lags.ravel()[net.gate, None] for row, lags in zip(rows, net.lags, strict=True)
+        ]
+    return jnp.maximum(*rows)
 
 
 def _tiles(
@@ -182,5 +199,5 @@ def mean_and_gradient(
         return sweep.cost.sum() / paths, backward(net, release, sweep)[0].mean(1)
     slots, columns = _slot_inputs(net, release, offsets)
     cost, totals = fused(_tiles, net, TILE)(slots, durations, columns, jnp.int32(paths // TILE))
-    gradient = jnp.where(_is_free(net, release), totals.sum(1)[net.slot], 0)
-    return cost.sum() / paths, gradient / paths
+    gradient = jnp.where(_is_free(net, release), totals.sum(1)[net.gate], 0)
+    return cost.sum() / paths + net.constant, gradient / paths

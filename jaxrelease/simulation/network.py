@@ -2,18 +2,24 @@
 
 A job with more predecessors gets a tree of merging slots, and one with more successors a tree of
 copying slots. So every step does the same work, and the total follows the number of arcs.
+
+A slot takes the max of its inputs and adds a multiple of one job's duration. So a job whose start
+is read has a slot for it, before that of its finish; and an arc to a job's finish passes through a
+slot that takes the job's duration off.
 """
 
-import itertools
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
+from ..model.arcs import Arc, Arcs
 from ..model.graph import Graph
 
 #: Stands for "no release". It is finite so that a zero cost rate times it is zero.
 NEVER = -1e30
+#: A slot, and the lag from it.
+Input = tuple[int, float]
 
 
 class Frame(NamedTuple):
@@ -35,109 +41,157 @@ class Network(NamedTuple):
 
     steps: Any  #: How many steps are in use. The rest is room for other sequences.
     job: Any  #: 0 in a slot that only merges or copies.
-    is_job: Any
+    scale: Any  #: The multiple of that job's duration that it adds.
+    is_gate: Any  #: Whether it starts the job, and so has its release.
     inputs: tuple[Any, Any]  #: Slots; a missing one points past the end.
+    lags: tuple[Any, Any] | None  #: Added to the inputs, in a problem that has any.
     readers: tuple[Any, Any]
     read_as: tuple[Any, Any]  #: 1 or 2: which input of that reader this is. 3: no reader.
     inflow: Any  #: Cost per unit of time of starting later.
     anchor: Any  #: A time near the start, from which that cost is counted.
-    pivot: Any  #: The due date, or the parent's anchor.
+    pivot: Any  #: The due date, or a time near the finish.
     early: Any  #: Cost per unit of time of finishing later, before the pivot.
     late: Any  #: The same from the pivot on.
-    slot: Any  #: For each job.
+    constant: Any  #: The cost if all times were at their anchors and pivots.
+    slot: Any  #: For each job: where it finishes.
+    gate: Any  #: For each job: where it starts.
     earliest: Any  #: For each job.
     started: Any  #: For each job.
+
+
+class _Slots(NamedTuple):
+    """In topological order, with -1 for no job or no input."""
+
+    job: np.ndarray
+    sign: np.ndarray
+    inputs: np.ndarray  #: (2, slots)
+    lags: np.ndarray  #: (2, slots)
+    gate: np.ndarray  #: For each job.
+    end: np.ndarray  #: For each job.
 
 
 def build_network(
     graph: Graph, dtype: Any, frame: Frame | None = None, width: int | None = None
 ) -> Network:
     """Lay a graph out. A CPU takes one slot a step; other devices take blocks of them."""
-    frame = frame or Frame()
-    job, first, second = _wire(graph)
+    frame, slots = frame or Frame(), _wire(graph)
     if width is None and jax.default_backend() == "cpu":
         width = 1
     if width == 1:
-        place, steps, room = np.arange(len(job)), len(job), _most_slots(graph)
+        steps = len(slots.job)
+        place, room = np.arange(steps), _room(graph, steps)
     else:
-        place, steps, width = _pack(first, second, width)
+        place, steps, width = _pack(slots.inputs[0], slots.inputs[1], width)
         room = 1 << (steps - 1).bit_length()
-    size = room * width
+    size, gate, end = room * width, place[slots.gate], place[slots.end]
 
-    def spread(values: np.ndarray, blank: float, kind: Any) -> np.ndarray:
-        slots = np.full(size, blank, kind)
-        slots[place] = values
-        return slots.reshape(room, width)
+    def spread(values: Any, at: np.ndarray, kind: Any = dtype, blank: float = 0) -> np.ndarray:
+        filled = np.full(size, blank, kind)
+        filled[at] = values
+        return filled.reshape(room, width)
 
-    def by_job(values: np.ndarray) -> np.ndarray:
-        return spread(np.where(job >= 0, values[job], 0), 0, dtype)
+    def pair(values: np.ndarray, kind: Any, blank: float = 0) -> tuple[Any, Any]:
+        return spread(values[0], place, kind, blank), spread(values[1], place, kind, blank)
 
-    # Sort the reads by the slot read; its second reader, if any, then follows its first.
-    read = np.concatenate([first, second])
-    reads = np.flatnonzero(read >= 0)
-    reads = reads[np.argsort(read[reads], kind="stable")]
-    turn = np.diff(read[reads], prepend=-1) == 0
-    readers, read_as = np.zeros((2, len(job)), int), np.full((2, len(job)), 3)
-    readers[turn.astype(int), read[reads]] = place[reads % len(job)]
-    read_as[turn.astype(int), read[reads]] = 1 + reads // len(job)
-
-    slot = np.empty(len(graph), np.int32)
-    slot[job[job >= 0]] = place[job >= 0]
-    anchor = frame.inward(graph.allowed(graph.latest_starts(graph.mean))).astype(dtype)
-    late = np.where(graph.is_product, graph.tardiness, -graph.holding)
-    inputs = [spread(np.where(s >= 0, place[s], size), size, np.int32) for s in (first, second)]
+    readers, read_as = _readers(slots.inputs, place)
+    anchor, pivot, constant = _anchors(graph, frame, dtype)
+    waits = graph.waits
+    lagged = any(r.changeovers for r in graph.shop.resources) or any(arc.lag for arc in graph.links)
     return Network(
         steps=np.int32(steps),
-        job=spread(np.maximum(job, 0), 0, np.int32),
-        is_job=by_job(np.ones(len(graph))),
-        inputs=(inputs[0], inputs[1]),
-        readers=(spread(readers[0], 0, np.int32), spread(readers[1], 0, np.int32)),
-        read_as=(spread(read_as[0], 3, np.int8), spread(read_as[1], 3, np.int8)),
-        inflow=by_job(graph.inflow / frame.rate),
-        anchor=by_job(anchor),
-        pivot=by_job(np.where(graph.is_product, frame.inward(graph.due), anchor[graph.parent])),
-        early=by_job(-graph.holding / frame.rate),
-        late=by_job(late / frame.rate),
-        slot=slot,
+        job=spread(np.maximum(slots.job, 0), place, np.int32),
+        scale=spread(slots.sign * graph.scale[slots.job], place),
+        is_gate=spread(True, gate, bool),
+        inputs=pair(np.where(slots.inputs >= 0, place[slots.inputs], size), np.int32, size),
+        lags=pair(slots.lags / frame.time, dtype) if lagged else None,
+        readers=pair(readers, np.int32),
+        read_as=pair(read_as, np.int8, 3),
+        inflow=spread(waits.on_start / frame.rate, gate),
+        anchor=spread(anchor, gate),
+        pivot=spread(pivot, end),
+        early=spread((waits.on_finish - graph.earliness) / frame.rate, end),
+        late=spread((waits.on_finish + graph.tardiness) / frame.rate, end),
+        constant=np.array(constant, dtype),
+        slot=end.astype(np.int32),
+        gate=gate.astype(np.int32),
         earliest=np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype),
         started=graph.started,
     )
 
 
-def _wire(graph: Graph) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each slot's job and two inputs, in topological order, with -1 for none."""
-    slots: list[tuple[int, int, int]] = []
+def _anchors(graph: Graph, frame: Frame, dtype: Any) -> tuple[np.ndarray, np.ndarray, float]:
+    """Times to count each start's and finish's cost from, and the cost of waiting between those."""
+    anchor = frame.inward(graph.allowed(graph.latest_starts(graph.mean))).astype(dtype)
+    arcs, pivot = graph.waits.arcs, anchor + graph.mean / frame.time
+    # Counting a component from its parent's anchor leaves no constant to lose digits against.
+    pivot[arcs.tail] = anchor[arcs.head] - arcs.lag / frame.time
+    pivot = np.where(graph.has_due, frame.inward(graph.due), pivot).astype(dtype)
+    heads = np.where(arcs.to_finish, pivot[arcs.head], anchor[arcs.head]).astype(float)
+    tails = np.where(arcs.from_start, anchor[arcs.tail], pivot[arcs.tail])
+    return anchor, pivot, graph.waits.rate @ (heads - tails - arcs.lag / frame.time) / frame.rate
 
-    def add(job: int, first: int = -1, second: int = -1) -> int:
-        slots.append((job, first, second))
+
+def _readers(inputs: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    # Sort the reads by the slot read; its second reader, if any, then follows its first.
+    read, count = inputs.ravel(), len(place)
+    reads = np.flatnonzero(read >= 0)
+    reads = reads[np.argsort(read[reads], kind="stable")]
+    turn = (np.diff(read[reads], prepend=-1) == 0).astype(int)
+    readers, read_as = np.zeros((2, count), int), np.full((2, count), 3)
+    readers[turn, read[reads]] = place[reads % count]
+    read_as[turn, read[reads]] = 1 + reads // count
+    return readers, read_as
+
+
+def _wire(graph: Graph) -> _Slots:
+    slots: list[tuple[float, ...]] = []
+    outlets: dict[tuple[int, bool], list[int]] = {}
+    gate, end = np.zeros((2, len(graph)), int)
+
+    def add(job: int, sign: int, first: Input = (-1, 0), second: Input = (-1, 0)) -> int:
+        slots.append((job, sign, first[0], second[0], first[1], second[1]))
         return len(slots) - 1
 
-    outlets: dict[int, list[int]] = {}
+    def copies(slot: int, count: int) -> list[int]:
+        free, used = [slot] * 2, 0
+        while len(free) - used < count:
+            free += [add(-1, 0, (free[used], 0))] * 2
+            used += 1
+        return free[used:]
+
+    def arriving(arc: Arc) -> Input:
+        source = outlets[arc.tail, arc.from_start].pop(), arc.lag
+        return (add(arc.head, -1, source), 0) if arc.to_finish else source
+
     for job in graph.order:
-        inputs = [outlets[other].pop() for other in graph.before[job]]
+        inputs = [arriving(arc) for arc in graph.before[job]]
         while len(inputs) > 2:
             # Merging neighbours keeps the order in which predecessors win ties.
-            merged = [add(-1, *pair) for pair in zip(inputs[::2], inputs[1::2], strict=False)]
+            pairs = zip(inputs[::2], inputs[1::2], strict=False)
+            merged: list[Input] = [(add(-1, 0, *pair), 0) for pair in pairs]
             inputs = merged + inputs[2 * len(merged) :]
-        free, used = [add(job, *inputs)] * 2, 0
-        while len(free) - used < len(graph.successors[job]):
-            free += [add(-1, free[used])] * 2
-            used += 1
-        outlets[job] = free[used:]
-    job_of, first, second = np.array(slots).T
-    return job_of, first, second
+        from_start = sum(arc.from_start for arc in graph.after[job])
+        gate[job] = end[job] = last = add(job, int(not from_start), *inputs)
+        if from_start:
+            outlets[job, True] = copies(last, from_start + 1)
+            end[job] = last = add(job, 1, (outlets[job, True].pop(), 0))
+        outlets[job, False] = copies(last, len(graph.after[job]) - from_start)
+    table = np.array(slots, float).T
+    return _Slots(table[0].astype(int), table[1], table[2:4].astype(int), table[4:], gate, end)
 
 
-def _most_slots(graph: Graph) -> int:
-    """A bound that holds for every order of the queues, so that a new one compiles nothing."""
-    queued = np.zeros(len(graph), int)
-    queued[list(itertools.chain(*graph.queues, *graph.running))] = 1
-    inputs = queued + [len(others) for others in graph.needs]
-    readers = queued + np.bincount(
-        np.fromiter(itertools.chain(*graph.needs), int), None, len(graph)
+def _room(graph: Graph, used: int) -> int:
+    """Slots enough for nearly every allocation, so that a new one compiles nothing."""
+    links, shop = Arcs.of(graph.links), graph.shop
+    queued = np.array([sum(min(need[0].size, 2) for need in needs) for needs in shop.needs])
+    degrees = np.array([np.bincount(end, None, len(graph)) for end in (links.tail, links.head)])
+    room = len(graph) + int(np.maximum(degrees + queued - 2, 0).sum())
+    room += int(
+        links.from_start.sum() + links.to_finish.sum() + (graph.started & ~graph.finished).sum()
     )
-    extra = np.maximum(inputs - 2, 0) + np.maximum(readers - 2, 0)
-    return len(graph) + int(extra.sum()) + sum(map(len, graph.running))
+    while room < used:
+        room += room // 2 + 1
+    return room
 
 
 def _pack(first: np.ndarray, second: np.ndarray, width: int | None) -> tuple[np.ndarray, int, int]:

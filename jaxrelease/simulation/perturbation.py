@@ -16,32 +16,29 @@ def perturbation_gradient(problem: Problem, release: ArrayLike, durations: Array
     if s.shape != (len(graph),) or x.shape != s.shape:
         raise ValueError(f"expected two arrays of shape ({len(graph)},): {s.shape}, {x.shape}")
 
-    # The nominal path: when each job finishes, and whom its finish holds up.
-    finish = [0.0] * len(s)
+    # The nominal path: when each job starts, and whom it holds up. A job that is moved carries
+    # its start and its finish along together, so the kind of an arc matters only here.
+    starts = [0.0] * len(s)
     held_up: list[list[int]] = [[] for _ in s]
     generating = []
     for job in graph.order:
         on_release = s[job] >= graph.earliest[job] and not graph.started[job]
         start, cause = s[job] if on_release else graph.earliest[job], None
-        for other in graph.before[job]:
-            if finish[other] > start:
-                start, cause = finish[other], other
-        finish[job] = start + x[job]
+        for other, _, lag, from_start, to_finish in graph.before[job]:
+            ready = (starts[other] if from_start else starts[other] + x[other]) + lag
+            if (ready := ready - x[job] if to_finish else ready) > start:
+                start, cause = ready, other
+        starts[job] = start
         if cause is not None:
             held_up[cause].append(job)
         elif on_release:
             generating.append(job)
 
     # Theorem 1's terms, gathered by job: what the cost gains when I(job) is 1.
-    gain = np.zeros(len(s))
-    for job, parent in enumerate(graph.parent):
-        if parent >= 0:
-            gain[parent] += graph.holding[job]
-            gain[job] -= graph.holding[job]
-        elif finish[job] >= graph.due[job]:
-            gain[job] += graph.tardiness[job]
-        else:
-            gain[job] -= graph.holding[job]
+    late = starts + x >= graph.due
+    gain = np.where(late, graph.tardiness, -graph.holding * graph.is_product)
+    np.add.at(gain, graph.waits.arcs.head, graph.waits.rate)
+    np.subtract.at(gain, graph.waits.arcs.tail, graph.waits.rate)
 
     gradient = np.zeros(len(s))
     for source in generating:

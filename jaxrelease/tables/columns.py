@@ -14,10 +14,14 @@ from .formats.sheet import Sheet
 
 MEANINGS = {
     "job": "A unique name.",
-    "parent": "The job this one goes into. Blank: it is a product.",
-    "after": "Other jobs that must finish first, separated by semicolons.",
-    "resource": "The machine or crew it needs. Blank: no capacity limit.",
-    "sequence": "Its place on that resource. Leave blank for all its jobs to have one chosen.",
+    "parent": "The job this one goes into. Blank: it is a product, or others come after it.",
+    "transfer_time": "From its finish until its parent can start. Negative: they overlap.",
+    "after": "Jobs that come first, separated by semicolons: Cut, or links like Cut SS+2 days.",
+    "resource": "The one machine or crew it needs. Blank: no capacity limit.",
+    "resources": "For more: Crane; Rigger (both), Saw 1|Saw 2 (either), Old=6|New, Fitter[2].",
+    "assigned": "The units it is given, such as Saw 2; Fitter#1. Blank: they are chosen.",
+    "sequence": "Its place on those units. Leave blank for all their jobs to have one chosen.",
+    "family": "Its kind, which picks the changeover on the Changeovers sheet.",
     "distribution": f"Optional: {', '.join(durations.KINDS)}.",
     "mean": "The average duration, such as 3, 4h or 2 wks. Alone: a fixed duration.",
     "sd": "The duration's standard deviation. With mean: lognormal.",
@@ -28,8 +32,8 @@ MEANINGS = {
     "weights": "How likely each of the values is. Blank: equally likely.",
     "unit": "The unit of this row's durations: minutes, hours, days or weeks.",
     "holding_cost": "The cost per day (or per --unit) while the finished job waits.",
-    "due": "Products only, required. A date with no time means the end of that day.",
-    "tardiness_cost": "Products only, required. The cost per day (or per --unit) of being late.",
+    "due": "Required of products. A date with no time means the end of that day.",
+    "tardiness_cost": "Required with a due date. The cost per day (or per --unit) of being late.",
     "service_level": "The required chance of finishing in time, such as 95%.",
     "earliest": "Never release before this: material arrival or order date.",
     "risk_group": "Jobs in one group tend to run long together.",
@@ -38,6 +42,8 @@ MEANINGS = {
     "actual_finish": "When it really finished. A date with no time means by the end of that day.",
     "release": "When to release the job. Filled in by planning.",
 }
+#: Format 1 did not know these, so a column of such a name may be the user's own.
+LATER = ("transfer_time", "resources", "assigned", "family")
 _OTHER_NAMES = {
     "job": "task, operation, activity, job name, job id, task name, task id",
     "parent": "goes into, parent job, next assembly",
@@ -55,6 +61,7 @@ _OTHER_NAMES = {
     "actual_finish": "actual end",
 }
 _ROWS_ABOVE_HEADER = 100
+_TIMED = (*durations.COLUMNS, "transfer_time")
 
 
 def _key(header: str) -> str:
@@ -74,6 +81,7 @@ class Header(NamedTuple):
     units: dict[str, str]  #: From titles like "Duration (h)".
     theirs: dict[int, str]  #: The user's own columns, and their titles in the output.
     was_plan: bool  #: Whether it has our results.
+    named: frozenset[str]  #: The columns that the user pointed out.
 
 
 class HeaderFinder:
@@ -96,7 +104,7 @@ class HeaderFinder:
         for strength, names in ((2, _OWN), (1, _ALIASES)):
             if column := names.get(_key(title)):
                 return strength, column, None
-            if unit and (column := names.get(_key(stem))) in durations.COLUMNS:
+            if unit and (column := names.get(_key(stem))) in _TIMED:
                 return strength, str(column), unit
         return None
 
@@ -155,6 +163,9 @@ class HeaderFinder:
         ours, units = {}, {}
         for column, rivals in claims.items():
             (strength, place, unit), *others = sorted(rivals, reverse=True)
+            if others and others[0][0] == strength and column in LATER:
+                warnings.append(f'{where}: several columns are headed "{column}", so none is used.')
+                continue
             if others and others[0][0] == strength:
                 both = f'"{titles[others[0][1]]}" and "{titles[place]}" both mean {column}'
                 raise InputError(f'{where}: {both}. Rename one, or give --column {column}="…".')
@@ -168,7 +179,9 @@ class HeaderFinder:
             )
         was_plan = "release" in ours and sum(_key(title) in _RESULTS for title in titles) > 1
         theirs = _own_columns(titles, ours, was_plan, where, warnings)
-        return Header(sheet, row, titles, ours, units, theirs, was_plan)
+        return Header(
+            sheet, row, titles, ours, units, theirs, was_plan, frozenset(self._renamed.values())
+        )
 
 
 def _title(cell: Any) -> str:
@@ -179,17 +192,19 @@ def _own_columns(
     titles: list[str], ours: dict[str, int], was_plan: bool, where: str, warnings: list[str]
 ) -> dict[int, str]:
     """Unknown columns are kept. An earlier plan's results are not: they are worked out anew."""
-    unused = {key: column for key, column in (_OWN | _ALIASES).items() if column not in ours}
+    unused = {
+        key: column for key, column in (_OWN | _ALIASES).items() if column not in (*ours, *LATER)
+    }
     theirs = {}
     for place, title in enumerate(titles):
         key = _key(title)
         if place in ours.values() or (was_plan and key in _RESULTS):
             continue
         theirs[place] = title
-        if key in _RESULTS or key in _OWN:
+        if key in _RESULTS or (key in _OWN and _OWN[key] not in LATER):
             theirs[place] = f"{title} (yours)"
             warnings.append(f'{where}: your column "{title}" is kept as "{theirs[place]}".')
-        elif title.endswith("(yours)"):
+        elif title.endswith("(yours)") or key in _OWN:
             continue
         elif column := _near(key, unused):
             warnings.append(

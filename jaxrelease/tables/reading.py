@@ -1,27 +1,30 @@
 """From a planner's table to a `Problem`."""
 
 import datetime
+import functools
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ..model import durations
 from ..model.errors import Fault, InputError, InvalidJobs, Remarks, grouped, warn
 from ..model.job import Job
 from ..model.problem import Problem
-from ..model.source import Source
+from ..model.source import Settings, Source
 from ..model.validation import TIMES
 from . import actuals, settings
 from .body import Body, read_body, tidied_table
 from .cells.names import NAMES, Names
 from .cells.numbers import Numbers, split_list
 from .cells.values import as_text, trimmed
+from .claims import disown
 from .columns import Header, HeaderFinder
 from .formats.sheet import Sheet
 from .formats.sources import load
 from .holidays import Holidays
 from .pages import is_ours
 from .rows import RowReader
+from .shop_tables import COLUMNS, ShopReader, find_listing, names_in
 from .timekeeping import keep_time, option
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
@@ -35,6 +38,9 @@ def read(
     workweek: str | None = None,
     hours: str | None = None,
     holidays: Holidays | None = None,
+    resources: Any = None,
+    changeovers: Any = None,
+    ignore_capacity: bool | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
@@ -52,6 +58,10 @@ def read(
         workweek: Working days, such as "mon-fri". By default every day counts.
         hours: Working hours, such as "08:00-16:00".
         holidays: A file of dates, a list of dates, or a country code such as "US" or "DE-BY".
+        resources: A table of pools, in any form that `source` may have. By default the
+            workbook's sheet "Resources".
+        changeovers: The same for the sheet "Changeovers".
+        ignore_capacity: Take every resource to be unlimited.
         columns: Your titles for our columns, such as {"job": "Work Order"}.
         sheet: The sheet to read, if several hold jobs.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
@@ -66,48 +76,106 @@ def read(
     path, sheets = load(source, encoding, finder.merit, said.warnings)
     header = finder.find(sheets, sheet, path, said.warnings)
     label = f'{path}, sheet "{header.sheet.name}"' if len(sheets) > 1 else path
-    body = read_body(header, label, said)
+    options = {"unit": unit, "workweek": workweek, "hours": hours, "holidays": holidays, "now": now}
+    options |= {"resources": resources, "changeovers": changeovers}
+    given = {name: value for name, value in options.items() if value is not None}
+    if ignore_capacity is not None:
+        given["ignore_capacity"] = "yes" if ignore_capacity else "no"
+    spelling = Spelling(date_order, _MARKS[decimal], encoding)
+    return _Reading(path, label, sheets, header, given, spelling, said).problem()
 
-    given = {"unit": unit, "workweek": workweek, "hours": hours, "holidays": holidays, "now": now}
-    given = {name: value for name, value in given.items() if value is not None}
-    stored = settings.from_cells(body.stored, label, given)
-    times = [row[column] for row in body.rows for column in TIMES if column in row]
-    time = keep_time(times, given, stored, date_order, label, said)
-    if time.dates and header.was_plan and not body.stored and given.keys() <= {"now", "unit"}:
-        said.warnings.append(
-            f"{label} is a plan that does not carry its calendar, so every hour of every day is "
-            "taken as working time. Give the --workweek, --hours, --holidays and --unit it "
-            "was made with."
+
+class Spelling(NamedTuple):
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+
+
+class _Reading:
+    """One table on its way to a problem. `given` holds the options that a plan can also store."""
+
+    def __init__(
+        self,
+        path: str,
+        label: str,
+        sheets: list[Sheet],
+        header: Header,
+        given: dict[str, Any],
+        spelling: Spelling,
+        said: Remarks,
+    ) -> None:
+        self.label, self.given, self.said = label, given, said
+        self.body = body = read_body(header, label, said)
+        others = [sheet for sheet in sheets if sheet is not header.sheet]
+        at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
+        self.stored = settings.from_cells(body.stored, label, at_hand | given.keys())
+        self.pools, self.changeovers = (
+            find_listing(kind, given.get(kind), others, self.stored, path, spelling.encoding, said)
+            for kind in COLUMNS
         )
-    texts = _numeric_texts(body.rows, time.dates is not None)
-    reader = RowReader(
-        Names(body.rows, header.sheet.delimiter is not None),
-        Numbers(texts, header.sheet.delimiter, _MARKS[decimal]),
-        time,
-        header.units,
-    )
-    present, now = (None, None) if time.now is None else option("--now", reader.time, time.now)
-    values, cells, faults = _read_rows(reader, header, body, now)
-    if present is not None:
-        actuals.end_days(values, cells, time.calendar, present)
-    kept = time.settings | ({} if now is None else {"now": as_text(now)})
-    kept |= settings.levels(stored, label)
-    said.notes.extend(settings.notes(stored, given, kept))
-    warn(said.warnings)
-    origin = Source(
-        label=label,
-        rows=body.numbers,
-        table=tidied_table(header, body, cells),
-        clock=None if time.dates is None else time.calendar,
-        unit=time.unit or "day",
-        settings=kept,
-        carried=frozenset(stored.keys() - given.keys()),
-        keep=_not_to_be_replaced(path, sheets, header, holidays),
-        notes=tuple(said.notes),
-        warnings=tuple(said.warnings),
-    )
-    jobs = [Job(fields.pop("job", ""), **fields) for fields in values]
-    return _problem(jobs, present, faults, origin, header)
+        listed = names_in(self.pools)
+        self.header = disown(header, body, self.pools, self.changeovers, label, said)
+        self.keep = _not_to_be_replaced(path, sheets, header, given)
+        times = [row[column] for row in body.rows for column in TIMES if column in row]
+        self.time = keep_time(times, given, self.stored, spelling.date_order, label, said)
+        names = Names(body.rows, header.sheet.delimiter is not None)
+        texts = _numeric_texts(body.rows, self.time.dates is not None)
+        if not self.changeovers.stored:
+            texts += [
+                row["time"] for _, row in self.changeovers.rows if isinstance(row.get("time"), str)
+            ]
+        numbers = Numbers(texts, header.sheet.delimiter, spelling.decimal)
+        listed |= {
+            names.name("resource", row["resource"]) for row in body.rows if "resource" in row
+        }
+        self.reader = RowReader(names, numbers, self.time, header.units, listed)
+
+    def problem(self) -> Problem:
+        time, reader = self.time, self.reader
+        present, now = (None, None) if time.now is None else option("--now", reader.time, time.now)
+        values, cells, faults = _read_rows(reader, self.header, self.body, now)
+        if present is not None:
+            actuals.end_days(values, cells, time.calendar, present)
+        shop = ShopReader(self.pools, self.changeovers, reader, reader.used)
+        kept = {**time.settings, **shop.settings, **settings.levels(self.stored, self.label)}
+        kept |= {} if now is None else {"now": as_text(now)}
+        if unlimited := (self.stored | self.given).get("ignore_capacity") == "yes":
+            kept["ignore_capacity"] = "yes"
+        origin, jobs = self._source(cells, kept), [Job(row.pop("job", ""), **row) for row in values]
+        warn(origin.warnings)
+        build = functools.partial(
+            Problem,
+            jobs,
+            now=present,
+            resources=shop.resources,
+            ignore_capacity=unlimited,
+            source=origin,
+        )
+        return _checked(build, jobs, faults, origin, self.header)
+
+    def _source(self, cells: list[dict[str, Any]], kept: Settings) -> Source:
+        no_calendar = not self.body.stored and self.given.keys().isdisjoint(
+            ("workweek", "hours", "holidays")
+        )
+        if self.time.dates and self.header.was_plan and no_calendar:
+            self.said.warnings.append(
+                f"{self.label} is a plan that does not carry its calendar, so every hour of "
+                f"every day is "
+                "taken as working time. Give the --workweek, --hours, --holidays and --unit it "
+                "was made with."
+            )
+        return Source(
+            label=self.label,
+            rows=self.body.numbers,
+            table=tidied_table(self.header, self.body, cells),
+            clock=None if self.time.dates is None else self.time.calendar,
+            unit=self.time.unit or "day",
+            settings=kept,
+            carried=frozenset(self.stored.keys() - self.given.keys()),
+            keep=self.keep,
+            notes=(*self.said.notes, *settings.notes(self.stored, self.given, kept)),
+            warnings=tuple(self.said.warnings),
+        )
 
 
 def _read_rows(
@@ -125,15 +193,16 @@ def _read_rows(
 
 
 def _not_to_be_replaced(
-    path: str, sheets: list[Sheet], header: Header, holidays: Holidays | None
+    path: str, sheets: list[Sheet], header: Header, given: dict[str, Any]
 ) -> dict[str, str]:
     keep = {}
     if header.row or any(other is not header.sheet and not is_ours(other) for other in sheets):
         keep[os.path.abspath(path)] = "its other sheets or title rows"
     elif header.sheet.has_objects:
         keep[os.path.abspath(path)] = "its charts, pictures, comments or macros"
-    if isinstance(holidays, str | os.PathLike):
-        keep[os.path.abspath(holidays)] = "the holidays in it"
+    for name in ("holidays", *COLUMNS):
+        if isinstance(given.get(name), str | os.PathLike):
+            keep[os.path.abspath(given[name])] = f"the {name} in it"
     return keep
 
 
@@ -155,9 +224,9 @@ def _overflow(header: Header, line: Sequence[Any]) -> dict[Any, str]:
     return {None: f'there are more cells than headings. Is a "{header.sheet.delimiter}" unquoted?'}
 
 
-def _problem(
+def _checked(
+    build: Callable[[], Problem],
     jobs: list[Job],
-    now: float | None,
     faults: list[Fault],
     origin: Source,
     header: Header,
@@ -167,9 +236,13 @@ def _problem(
     unread |= {
         (job, c) for job, column in unread if column in durations.COLUMNS for c in durations.COLUMNS
     }
+    for job, column in list(unread):
+        # What follows from a cell that could not be read is no news.
+        if column in ("resources", "due"):
+            unread |= {(job, other) for other in ("assigned", "sequence", "mean", "tardiness_cost")}
     shifted = {job for job, column in unread if column is None}
     try:
-        problem = Problem(jobs, now=now, source=origin)
+        problem = build()
         if not faults:
             return problem
     except InvalidJobs as error:

@@ -1,12 +1,15 @@
 """One row's cells to a job's fields."""
 
 import datetime
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 from ..model import durations
+from ..model.needs import needs_text, parse_needs
 from ..model.validation import TIMES
 from .cells.dates import moment
+from .cells.links import read_links
 from .cells.names import NAMES, Names
 from .cells.numbers import Duration, Numbers, split_list
 from .cells.units import parse_unit
@@ -21,11 +24,20 @@ _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
 
 class RowReader:
+    """`resources` are the names that stand whole, whatever separators they hold."""
+
     def __init__(
-        self, names: Names, numbers: Numbers, time: Timekeeping, column_units: Mapping[str, str]
+        self,
+        names: Names,
+        numbers: Numbers,
+        time: Timekeeping,
+        column_units: Mapping[str, str],
+        resources: set[str],
     ) -> None:
-        self._names, self._numbers, self._column_units = names, numbers, column_units
+        self.names, self._numbers, self._column_units = names, numbers, column_units
         self._dates, self._calendar, self._unit = time.dates, time.calendar, time.unit
+        self._resources, self.used = resources, set[str]()  # Every resource that a row has named.
+        self._needs = functools.cache(self._needs_of)
 
     def read(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], dict[str, str]]:
         """By column: the values to plan with, the cells to write back, and what went wrong."""
@@ -54,7 +66,13 @@ class RowReader:
         if column in TIMES:
             return self.time(cell, end_of_day=column == "due")
         if column == "after":
-            return (names := self._names.references(cell)), ";".join(names)
+            return read_links(
+                cell, self.names, lambda text: self._lag(text, unit), self._numbers.mark == ","
+            )
+        if column == "resources":
+            return self._needs(self._listed(column, cell), unit)
+        if column == "assigned":
+            return (self._listed(column, cell),) * 2
         if column == "weights":
             weights = [self._numbers.share(item) for item in split_list(cell)]
             return weights, " ".join(map(as_text, weights))
@@ -64,15 +82,52 @@ class RowReader:
                 raise CellError("give a unit with every value or with none.")
             texts = (as_text(written).replace(" ", "") for _, written in items)
             return [value for value, _ in items], " ".join(texts)
-        if column in durations.COLUMNS:
+        if column in (*durations.COLUMNS, "transfer_time"):
             return self._duration(column, cell, unit)
         return (self._simple(column, cell),) * 2
 
+    def _listed(self, column: str, cell: Any) -> str:
+        return "; ".join(cell) if isinstance(cell, list) else self.names.name(column, cell)
+
+    def _lag(self, text: str, unit: str | None) -> tuple[str, str]:
+        if text.endswith("%"):
+            return (f"{self._numbers.number(text[:-1].strip()):+.15g}%",) * 2
+        sign = -1 if text[0] == "-" else 1
+        value, written = self._duration("after", text[1:], unit)
+        return f"{sign * value:+}".removesuffix(".0"), text[0] + as_text(written)
+
+    def _needs_of(self, text: str, row_unit: str | None) -> tuple[str, str]:
+        """Times on alternatives are in the unit of the job's own duration, unless they name one."""
+        texts = {}
+
+        def duration(time: str) -> float:
+            value, texts[value] = self._duration("mean", time, row_unit)
+            return value
+
+        try:
+            needs = parse_needs(text, self._resources, duration)
+        except ValueError as error:
+            raise CellError(str(error)) from None
+        self.used.update(choice.name for need in needs for choice in need)
+        if not texts:
+            return text, text
+        return needs_text(needs, as_text), needs_text(needs, lambda mean: as_text(texts[mean]))
+
+    def numbers_for(self, stored: bool) -> Numbers:
+        """What we stored has decimal points, whatever the table's cells have come to use since."""
+        return Numbers([], ",", ".") if stored else self._numbers
+
+    def duration(self, cell: Any, stored: bool) -> tuple[float, Any]:
+        """One from another table than that of the jobs."""
+        return self._duration("", cell, None, self.numbers_for(stored))
+
     def _simple(self, column: str, cell: Any) -> Any:
         if column == "parent":
-            return self._names.reference(cell)
+            return self.names.reference(cell)
+        if column == "resource":
+            self.used.add(self.names.name(column, cell))
         if column in NAMES:
-            return self._names.name(column, cell)
+            return self.names.name(column, cell)
         if column == "unit":
             return parse_unit(cell)
         if column == "distribution":
@@ -82,13 +137,15 @@ class RowReader:
             return self._numbers.share(cell)
         return self._numbers.money(cell) if column.endswith("cost") else self._numbers.number(cell)
 
-    def _duration(self, column: str, cell: Any, row_unit: str | None) -> tuple[float, Any]:
+    def _duration(
+        self, column: str, cell: Any, row_unit: str | None, numbers: Numbers | None = None
+    ) -> tuple[float, Any]:
         unit = row_unit or self._column_units.get(column)
         if isinstance(cell, datetime.date):
             raise CellError(
                 f'"{as_text(cell)}" is a date, not a duration. Check the cell\'s format.'
             )
-        parts: Duration = self._numbers.duration(cell, unit or self._unit)
+        parts: Duration = (numbers or self._numbers).duration(cell, unit or self._unit)
         # The output's titles carry no units, so a unit from the title moves into the cell.
         parts = [(amount, own or (None if row_unit else unit)) for amount, own in parts]
         value = sum(

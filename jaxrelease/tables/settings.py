@@ -10,7 +10,7 @@ loss is noticed.
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -22,8 +22,17 @@ TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
 VERSION = 2
 #: For each setting that is a list, the option that gives it.
-LISTS = {"days_off": "holidays"}
-OPTIONS = ("unit", "workweek", "hours", "holidays", "now", "service_level", "product_service_level")
+LISTS = {"days_off": "holidays", "resources": "resources", "changeovers": "changeovers"}
+OPTIONS = (
+    "unit",
+    "workweek",
+    "hours",
+    "holidays",
+    "now",
+    "service_level",
+    "product_service_level",
+    "ignore_capacity",
+)
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
 #: A row takes this many characters of each list if it can, and a cell never more than Excel holds.
@@ -87,7 +96,7 @@ def _entries(text: str, where: str) -> Iterator[tuple[str, str | None, str]]:
         yield entry[1], entry[2], entry[3].strip()
 
 
-def from_cells(cells: Mapping[str, int], label: str, given: Mapping[str, Any]) -> dict[str, Any]:
+def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> dict[str, Any]:
     """The settings in these texts, each with its row. What is `given` need not be sound here."""
     plain: dict[str, tuple[str, int]] = {}
     lists: dict[str, set[str]] = {}
@@ -126,7 +135,11 @@ def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:
 def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -> Iterator[str]:
     """Which stored settings are in use, and which an option has overridden."""
     plain = {name.replace("_", "-"): name for name in stored if name not in LISTS}
-    if kept := [f"--{flag} {stored[name]}" for flag, name in plain.items() if name not in given]:
+    if kept := [
+        f"--{flag} {stored[name]}".removesuffix(" yes")
+        for flag, name in plain.items()
+        if name not in given
+    ]:
         yield f"Settings stored in the plan: {', '.join(kept)}."
     changed = [
         f"--{flag} {used.get(name, 'none')} (was {stored[name]})"
@@ -135,7 +148,14 @@ def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -
     ]
     if stored:
         changed += [
-            f"--{n} {used[n]}" for n in given if n in used and n not in stored and n != "now"
+            f"--{n} {used[n]}"
+            for n in given
+            if n in used and n not in stored and n not in ("now", *LISTS)
         ]
+    changed += [
+        f"--{name}"
+        for name in LISTS
+        if name in given and name in stored and sorted(used.get(name, ())) != sorted(stored[name])
+    ]
     if changed:
         yield f"Options override the plan's settings: {', '.join(changed)}."

@@ -15,7 +15,8 @@ from . import settings
 from .cells.values import as_text
 from .columns import MEANINGS
 from .formats.text import to_csv
-from .pages import plan_pages, template_pages
+from .pages import plan_pages, shop_pages, template_pages
+from .shop_tables import as_settings
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -47,7 +48,9 @@ def save(plan: Outcome | Problem, path: str | os.PathLike[str]) -> Path:
         from .formats.xlsx import write_xlsx
 
         pages = plan_pages(table, plan) if isinstance(plan, Outcome) else template_pages(table)
-        return replace(path, lambda scratch: write_xlsx(pages, scratch))
+        return replace(
+            path, lambda scratch: write_xlsx(pages + shop_pages(settings_of(plan)), scratch)
+        )
     text = to_csv(table, _DELIMITERS[suffix])
     # Without the mark, Excel takes UTF-8 for the local code page.
     data = text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
@@ -66,12 +69,16 @@ def table_of(plan: Outcome | Problem) -> Table:
     problem = plan.problem if isinstance(plan, Outcome) else plan
     table = problem.source.table or _from_jobs(problem)
     if not isinstance(plan, Outcome):
-        return _with_settings(table, problem.source.settings) if problem.source.settings else table
+        carried = settings_of(problem)
+        return _with_settings(table, carried) if carried else table
     added: dict[str, list[Any]] = {}
-    if problem.graph.resources:
+    titles = list(table.titles)
+    if problem.graph.shop.resources:
         added["sequence"] = [plan.sequence.get(name) for name in problem.names]
+    if problem.graph.shop.has_choices or any(job.resources for job in problem.jobs):
+        added["assigned"] = [plan.assigned.get(name) for name in problem.names]
     added |= {column: formatting.column(plan, column) for column in ("release", *RESULTS)}
-    titles = [*table.titles, *(column for column in added if column not in table.titles)]
+    titles += [column for column in added if column not in titles]
     rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
     for column, cells in added.items():
         at = titles.index(column)
@@ -79,8 +86,17 @@ def table_of(plan: Outcome | Problem) -> Table:
             row[at] = cell
     table = Table(titles, rows)
     # A dated plan always says so, to tell "every day counts" from a calendar that was not stored.
-    carries = plan.detail.settings or problem.source.clock
-    return _with_settings(table, plan.detail.settings) if carries else table
+    carries = settings_of(plan) or problem.source.clock or "assigned" in added
+    return _with_settings(table, settings_of(plan)) if carries else table
+
+
+def settings_of(plan: Outcome | Problem) -> Settings:
+    problem = plan.problem if isinstance(plan, Outcome) else plan
+    own = plan.detail.settings if isinstance(plan, Outcome) else problem.source.settings
+    if problem.source.table is not None:
+        return own
+    unlimited = {"ignore_capacity": "yes"} if problem.ignore_capacity else {}
+    return {**own, **as_settings(problem.resources), **unlimited}
 
 
 def _with_settings(table: Table, carried: Settings) -> Table:

@@ -8,21 +8,21 @@ from ...simulation.network import Network
 
 def count_critical(graph: Graph, net: Network, winner: np.ndarray) -> np.ndarray:
     """Follow the stored winners back from each product, on each path, until a release won."""
-    slot = np.asarray(net.slot)
+    gate, product_of = np.asarray(net.gate), graph.waits.product
     inputs = np.stack([np.asarray(slots).ravel() for slots in net.inputs])
     owner = np.full(inputs.shape[1], -1)
-    owner[slot] = graph.product
+    owner[gate] = product_of
     # A chain may pass through other products' jobs, but is of no interest below its own first.
     first = np.full(len(graph), len(owner))
-    np.minimum.at(first, graph.product, slot)
+    np.minimum.at(first, product_of, gate)
 
     products, paths = np.flatnonzero(graph.is_product), winner.shape[1]
     product, path = np.repeat(products, paths), np.tile(np.arange(paths), len(products))
-    at, counts = slot[product], np.zeros(len(owner), int)
+    at, counts = gate[product], np.zeros(len(owner), int)
     while at.size:
         np.add.at(counts, at[owner[at] == product], 1)
         won = winner[at, path]
         at = inputs[won - 1, at]
         going = (won > 0) & (at >= first[product])
         at, product, path = at[going], product[going], path[going]
-    return counts[slot]
+    return counts[gate]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ...model.graph import Graph
+from ...model.numbering import assignments, places
 from ...model.outcome import ByJob, Comparison, Cost, Detail
 from ...model.problem import Problem
 from ..plan import Plan
@@ -65,7 +66,7 @@ def score(
     }
     own, sums = _Moments(), np.zeros((5, len(graph)))
     theirs = {name: (_Moments(), _Moments()) for name in rivals}
-    products = np.flatnonzero(graph.is_product)
+    products = np.flatnonzero(graph.has_due)
     all_kept = np.empty((len(graph), min(paths, max(512, _KEPT // len(graph)))))
     products_kept = np.empty((len(products), min(paths, max(512, _KEPT // len(products)))))
     critical = np.zeros(len(graph))
@@ -92,7 +93,6 @@ def score(
     percentiles = times(_percentiles(all_kept, np.array(_PERCENTS)))
     curves = times(_percentiles(products_kept, np.arange(1, 100)))
     percentiles[products] = curves[:, np.array(_PERCENTS) - 1]
-    finished = np.array([job.actual_finish is not None for job in problem.jobs])
     columns = {
         "release": release,
         "expected_start": times(start),
@@ -101,7 +101,7 @@ def score(
         "achieved_service_level": on_time,
         "safety_time": graph.deadlines(release) - release - graph.mean,
         "criticality": critical / all_kept.shape[1],
-        "saving_per_unit": np.where(finished, 0, saving_per_unit),
+        "saving_per_unit": np.where(graph.finished, 0, saving_per_unit),
         "gradient": gradient,
     }
     comparisons, noise = {}, cost_noise(graph)
@@ -110,7 +110,8 @@ def score(
         comparisons[name] = Comparison(cost.cost(noise), total, error, rivals[name].k)
     return Plan(
         problem=problem,
-        sequence=_sequence(problem, graph),
+        sequence=places(graph),
+        assigned=assignments(problem, graph),
         cost=own.cost(noise),
         comparisons=comparisons,
         paths=paths,
@@ -124,17 +125,3 @@ def _percentiles(sample: np.ndarray, percents: np.ndarray) -> np.ndarray:
     """For each row, the least values that so many percent of it do not exceed. Sorts in place."""
     sample.sort(axis=1)
     return sample[:, -(-percents * sample.shape[1] // 100) - 1]
-
-
-def _sequence(problem: Problem, graph: Graph) -> dict[str, float]:
-    """The user's own numbers where their order stands, and otherwise 1, 2, 3, …"""
-    places: dict[str, float] = {}
-    for r, jobs in enumerate(problem.graph.resources.values()):
-        given = {problem.names[i]: problem.jobs[i].sequence for i in jobs}
-        if r not in problem.graph.unsequenced and list(graph.queues[r]) == problem.graph.queues[r]:
-            places.update({name: place for name, place in given.items() if place is not None})
-        else:
-            begun = sorted((i for i in jobs if graph.started[i]), key=lambda i: graph.earliest[i])
-            order = [*begun, *graph.queues[r]]
-            places.update({problem.names[i]: place for place, i in enumerate(order, 1)})
-    return places

@@ -63,7 +63,8 @@ def _everything(
         strict = plan.net._replace(pivot=plan.net.pivot - 1000 * plan.hair)
         by_release = kernel.backward(strict, plan.release, sweep)[0]
         by_duration = kernel.backward(plan.net, plan.release, sweep)[1]
-        parts = finish - durations, finish, on_time, by_release, by_duration
+        scale = plan.net.scale.ravel()[plan.net.slot, None]
+        parts = finish - durations * scale, finish, on_time, by_release, by_duration / scale
         sums = lax.psum(jnp.stack([part @ counted for part in parts]), AXIS)
         return _costs(plan, exact), sums, finish, sweep.winner
 
@@ -105,7 +106,7 @@ class FreshPaths:
             release - self.origin,
             graph.deadlines(release) - self.origin + self._tolerance,
             graph.due - self.origin,
-            graph.holding * graph.is_product,
+            graph.earliness,
             graph.tardiness,
             np.float64(self._tolerance / 1000),
         )

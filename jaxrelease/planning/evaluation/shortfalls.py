@@ -26,7 +26,7 @@ def find_shortfalls(plan: Outcome, limits: Mapping[int, Limit]) -> tuple[Shortfa
     short = achieved < levels - errors * np.sqrt(levels * (1 - levels) / plan.paths)
     if (levels == 1).any():
         release = np.asarray(plan.release)
-        worst = graph.starts(release, graph.longest) + graph.longest
+        worst = graph.worst_finishes(release)
         short |= (levels == 1) & (worst > graph.deadlines(release) + tolerance(graph))
     short[list(limits)] = True
     jobs = sorted(np.flatnonzero(short).tolist(), key=lambda job: not graph.is_product[job])

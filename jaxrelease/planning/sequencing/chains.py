@@ -49,23 +49,29 @@ class Chain:
 
     def result(self) -> Graph:
         """The graph with the best queues met."""
-        place, queues = np.argsort(self._best), list(self._graph.queues)
-        for resource in self._free:
-            queues[resource] = sorted(queues[resource], key=place.__getitem__)
-        return self._graph.with_queues(queues)
+        order = sorted(self._best.tolist(), key=lambda job: not self._graph.started[job])
+        begun = int(self._graph.started.sum())
+        order[:begun] = self._graph.allocation.order[:begun]
+        return self._graph.reallocated(self._graph.allocation._replace(order=order))
 
 
 def build_shop(graph: Graph, free: Sequence[int], durations: np.ndarray) -> Shop:
-    resource, queues = np.full(len(graph), -1, np.int32), list(graph.queues)
+    resource, earliest = np.full(len(graph), -1, np.int32), graph.earliest.copy()
+    seats = list(graph.allocation.seats)
     for r in free:
-        resource[queues[r]], queues[r] = r, []
-    fixed = graph.with_queues(queues)
-    sides = fixed.before, fixed.successors
-    earliest = graph.earliest.copy()
-    for r in free:
-        busy = [graph.earliest[job] + durations[job] for job in graph.running[r]]
-        waiting = list(graph.queues[r])
-        earliest[waiting] = np.maximum(earliest[waiting], max(busy, default=-np.inf))
+        queue = np.array(graph.queues[r, 0])
+        waiting, begun = queue[~graph.started[queue]], queue[graph.started[queue]]
+        busy = (graph.earliest + durations)[begun].max(initial=-np.inf)
+        resource[waiting], earliest[waiting] = r, np.maximum(earliest[waiting], busy)
+        for job in waiting:
+            seats[job] = ()
+    fixed = graph.reallocated(graph.allocation._replace(seats=seats))
+    sides = (
+        [[arc.tail for arc in arcs] for arcs in fixed.before],
+        [[arc.head for arc in arcs] for arcs in fixed.after],
+    )
+    parent = np.full(len(graph), -1, np.int32)
+    parent[graph.waits.arcs.tail] = graph.waits.arcs.head
     frame = natural_frame(graph)
 
     def exact(times: np.ndarray) -> np.ndarray:
@@ -79,7 +85,7 @@ def build_shop(graph: Graph, free: Sequence[int], durations: np.ndarray) -> Shop
     return Shop(
         first=np.array([np.cumsum([0, *map(len, side)]) for side in sides], np.int32),
         neighbour=np.array([list(itertools.chain(*side)) for side in sides], np.int32),
-        parent=graph.parent.astype(np.int32),
+        parent=parent,
         resource=resource,
         movable=np.flatnonzero(resource >= 0),
         products=np.flatnonzero(graph.is_product),
@@ -87,7 +93,7 @@ def build_shop(graph: Graph, free: Sequence[int], durations: np.ndarray) -> Shop
         earliest=earliest,
         latest=np.where(graph.started, earliest, np.inf),
         due=exact(frame.inward(graph.ends)),
-        slope=rate(graph.inflow - graph.holding),
-        penalty=rate(graph.is_product * (graph.holding + graph.tardiness)),
+        slope=rate(graph.slope),
+        penalty=rate(graph.earliness + graph.tardiness),
         floored=bool(np.isfinite(earliest).any()),
     )

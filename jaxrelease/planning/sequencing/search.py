@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 from numpy.random import default_rng
 
+from ...model.arcs import topological
 from ...model.graph import Graph
 from ...simulation import devices
 from ..streams import Stream
@@ -57,7 +58,7 @@ class _Search:
         self.best = judge.roughly(graph)
 
     def _is_new(self, graph: Graph) -> bool:
-        return _signature(graph) not in self._seen and len(graph.order) == len(graph)
+        return _signature(graph) not in self._seen
 
     def _try(self, graph: Graph) -> bool:
         self._seen.add(_signature(graph))
@@ -119,11 +120,32 @@ class _Search:
             tick(trial / most)
 
 
+def open_resources(graph: Graph, resequence: bool) -> list[int]:
+    """Those whose order may be searched.
+
+    The annealer knows single machines and plain links only.
+    """
+    shop = graph.shop
+    plain = not shop.has_choices and all(len(needs) < 2 for needs in shop.needs)
+    plain &= not any(r.changeovers for r in shop.resources) and not any(
+        any(arc[2:]) for arc in graph.links
+    )
+    waiting = {
+        r: [job for job in queue if not graph.started[job]]
+        for (r, _), queue in graph.queues.items()
+    }
+    return [
+        r
+        for r, jobs in waiting.items()
+        if plain and len(jobs) > 1 and (resequence or shop.sequence[jobs[0]] is None)
+    ]
+
+
 def search(
     graph: Graph, free: Sequence[int], judge: Judge, seed: int, limit: float | None, tick: Tick
 ) -> Graph:
     """The graph with the best order found for the `free` resources, or itself if none is better."""
-    movable, small = sum(len(graph.queues[resource]) for resource in free), len(graph) <= _SMALL
+    movable, small = sum(len(graph.queues[resource, 0]) for resource in free), len(graph) <= _SMALL
     moves = min(_MOST_MOVES, max(100_000, 120 * movable**2))
     first, second = (0.2, 0.3) if small else (0.75, 1.0)
 
@@ -140,7 +162,7 @@ def search(
 
 
 def _signature(graph: Graph) -> tuple[tuple[int, ...], ...]:
-    return tuple(map(tuple, graph.queues))
+    return tuple(tuple(queue) for _, queue in sorted(graph.queues.items()))
 
 
 def _neighbours(best: Candidate, free: Sequence[int]) -> Iterator[Graph]:
@@ -148,12 +170,16 @@ def _neighbours(best: Candidate, free: Sequence[int]) -> Iterator[Graph]:
     graph = best.graph
     starts, moves = graph.starts(best.release, graph.mean), []
     for resource in free:
-        queue = graph.queues[resource]
+        queue = [job for job in graph.queues[resource, 0] if not graph.started[job]]
         for old, new in itertools.permutations(range(len(queue)), 2):
             first, second = queue[min(old, new)], queue[max(old, new)]
             idle = starts[second] - starts[first] - graph.mean[first]
-            moves.append((abs(old - new), idle, resource, old, new))
-    for *_, resource, old, new in sorted(moves):
-        queues = [list(queue) for queue in graph.queues]
-        queues[resource].insert(new, queues[resource].pop(old))
-        yield graph.with_queues(queues)
+            moves.append((abs(old - new), idle, resource, old, new, queue))
+    for *_, resource, old, new, queue in sorted(moves):
+        moved = list(queue)
+        moved.insert(new, moved.pop(old))
+        queues = graph.queues | {(resource, 0): moved}
+        arcs = [*graph.links, *itertools.chain(*map(itertools.pairwise, queues.values()))]
+        order = topological(len(graph), arcs, np.argsort(graph.allocation.order).tolist())
+        if len(order) == len(graph):
+            yield graph.reallocated(graph.allocation._replace(order=order))

@@ -118,8 +118,7 @@ def check(
         def one(seed: Array) -> tuple[Array, Array]:
             offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
             sweep = kernel.forward(net, release, pool, offsets, batch)
-            ready = jnp.maximum(*(sweep.finish[slots.ravel()[net.slot]] for slots in net.inputs))
-            return sweep.cost.sum(0).mean(), ready.min(1)
+            return sweep.cost.sum(0).mean(), kernel.ready_times(net, sweep).min(1)
 
         costs, soonest = lax.map(one, _seeds(jnp.uint32(0), _CHECK_BATCHES))
         cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)

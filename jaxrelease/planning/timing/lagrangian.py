@@ -20,11 +20,9 @@ _BISECTIONS = 9
 
 
 class Levels(NamedTuple):
-    """One entry per job."""
-
-    level: Any  #: 0 for none.
-    parent: Any  #: -1 for a product.
-    due: Any
+    level: Any  #: For each job, with 0 for none.
+    due: Any  #: Infinite where there is none.
+    promises: tuple[Any, Any, Any]  #: As on the graph.
     stiffness: Any  #: ρᵢ is this plus λᵢ, per typical spread of a duration.
 
 
@@ -53,7 +51,9 @@ def pressed_gradient(
     sweep = kernel.forward(net, release, pool, offsets, batch)
     finish = sweep.finish[net.slot]
     quantile, span = _quantiles(finish, levels.level)
-    deadline = jnp.where(levels.parent < 0, levels.due, release[levels.parent])
+    job, waiter, margin = levels.promises
+    wanted = release[waiter] + margin
+    deadline = levels.due.at[job].min(wanted)
     excess = lax.pmean(quantile, devices.AXIS) - deadline
     force = multiplier + (levels.stiffness + multiplier) * excess
     force = jnp.where(levels.level > 0, jnp.maximum(force, 0), 0)
@@ -62,5 +62,7 @@ def pressed_gradient(
     push = near * (force * batch / jnp.maximum(near.sum(1), 1))[:, None]
     gradient = kernel.backward(net, release, sweep, push)[0].mean(1)
     cost, gradient = lax.pmean((sweep.cost.sum(0).mean(), gradient), devices.AXIS)
-    gradient = gradient.at[levels.parent].add(jnp.where(levels.parent < 0, 0, -force))
+    binding = (wanted == deadline[job]).astype(force.dtype)
+    shared = jnp.zeros_like(force).at[job].add(binding)[job]
+    gradient = gradient.at[waiter].add(-force[job] * binding / jnp.maximum(shared, 1))
     return cost, gradient, multiplier + PACE * (force - multiplier)

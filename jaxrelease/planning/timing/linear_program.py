@@ -8,27 +8,28 @@ from ...model.graph import Graph
 def best_starts(
     graph: Graph, durations: np.ndarray, on_time: np.ndarray | None = None
 ) -> np.ndarray:
-    """The cheapest start times. The products marked `on_time` may not be late."""
+    """The cheapest start times. The jobs with a due date marked `on_time` may not be late."""
     from scipy import optimize, sparse
 
-    jobs, products = len(graph), np.flatnonzero(graph.is_product)
+    jobs, dated = len(graph), np.flatnonzero(graph.has_due)
     # The solver's tolerances are absolute, so work in units in which the data are about 1.
     origin = graph.latest_starts(durations)
     unit, rate = durations.mean() or 1.0, graph.holding.mean() or graph.tardiness.max() or 1.0
-    tails, heads = graph.arcs
-    # The variables are the starts, then each product's lateness. Each row is one difference.
-    first, second = np.r_[tails, products], np.r_[heads, jobs + np.arange(len(products))]
+    tails, heads, gaps = graph.arcs.tail, graph.arcs.head, graph.arcs.gaps(durations)
+    # The variables are the starts, then the lateness of each job with a due date. Each row is one
+    # difference.
+    first, second = np.r_[tails, dated], np.r_[heads, jobs + np.arange(len(dated))]
     rows = np.arange(len(first))
     matrix = sparse.coo_array(
         (np.repeat([1.0, -1.0], len(rows)), (np.r_[rows, rows], np.r_[first, second])),
-        shape=(len(rows), jobs + len(products)),
+        shape=(len(rows), jobs + len(dated)),
     )
-    room = np.r_[origin[heads], graph.due[products]] - (origin + durations)[first]
-    lower = np.r_[(graph.earliest - origin) / unit, np.zeros(len(products))]
-    upper = np.where(np.r_[graph.started, np.zeros(len(products), bool)], lower, np.inf)
+    room = np.r_[origin[heads], graph.due[dated]] - (origin[first] + np.r_[gaps, durations[dated]])
+    lower = np.r_[(graph.earliest - origin) / unit, np.zeros(len(dated))]
+    upper = np.where(np.r_[graph.started, np.zeros(len(dated), bool)], lower, np.inf)
     if on_time is not None:
-        upper[jobs:][on_time[products]] = 0
-    cost = np.r_[graph.inflow - graph.holding, (graph.holding + graph.tardiness)[products]]
+        upper[jobs:][on_time[dated]] = 0
+    cost = np.r_[graph.slope, (graph.earliness + graph.tardiness)[dated]]
     solution = optimize.linprog(cost / rate, matrix, room / unit, bounds=np.c_[lower, upper])
     if not solution.success:
         raise RuntimeError(f"the linear program failed: {solution.message}")
@@ -37,9 +38,9 @@ def best_starts(
 
 def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
     """Settle ties between optima: start as late as is free, but not late for the customer."""
-    free = (graph.inflow <= graph.holding * (1 + 1e-12)) & ~graph.started
+    free = (graph.slope <= 1e-12 * graph.holding) & ~graph.started
     for job in reversed(graph.order):
         if free[job]:
-            finish = min([graph.ends[job], *starts[graph.successors[job]]])
+            finish = min([graph.ends[job], *graph.wanted_by(job, starts, durations)])
             starts[job] = max(starts[job], finish - durations[job])
     return starts

@@ -113,11 +113,14 @@ class ReleaseOptimizer:
         sums = source.score(source.load(graph, candidate.release), *batch).sums
         start, finish = sums[:2] / source.batch + source.origin
         needed = graph.ends.copy()
-        np.minimum.at(needed, graph.arcs[0], start[graph.arcs[1]])
+        np.minimum.at(needed, graph.arcs.tail, start[graph.arcs.head])
         return needed - finish
 
 
 def _paper(graph: Graph, sampled: SampledCost) -> optax.GradientTransformation:
     """Robbins–Monro with a first step of a fraction of a spread at the steepest slope there is."""
-    steepest = max((graph.inflow + graph.tardiness).max(), graph.holding.max()) / sampled.frame.rate
+    steepest = (
+        max((graph.waits.on_start + graph.tardiness).max(), graph.holding.max())
+        / sampled.frame.rate
+    )
     return robbins_monro(30 / (steepest or 1), offset=100, power=0.6)

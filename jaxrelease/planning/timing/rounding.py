@@ -77,8 +77,10 @@ def close_gaps(graph: Graph, grid: Grid, release: np.ndarray, reach: float) -> n
         duration = graph.durations[job]
         if graph.started[job] or not (duration.sd == 0 or isinstance(duration, Discrete)):
             continue
-        dates = np.append(release[graph.successors[job]], graph.ends[job])
-        options = np.subtract.outer(dates, getattr(duration, "values", duration.mean))
+        dates = np.append(graph.wanted_by(job, release, graph.mean), graph.ends[job])
+        options = np.subtract.outer(
+            dates, getattr(duration, "values", duration.mean) * graph.scale[job]
+        )
         if (near := options[np.abs(options - release[job]) <= reach]).size:
             release[job] = max(grid.down(near.min()), floor[job])
     return release

@@ -48,7 +48,7 @@ def required_levels(problem: Problem, asked: Mapping[str, float]) -> np.ndarray:
 class _Pass(NamedTuple):
     release: np.ndarray
     quantile: np.ndarray  #: Of each job's finish, at its target.
-    lateness: np.ndarray  #: (products, paths)
+    lateness: np.ndarray  #: (jobs with a due date, paths)
     cost: float
 
 
@@ -72,10 +72,14 @@ class LevelSample:
         for number, batch in enumerate(source.batches(Stream.LEVELS, paths)):
             done = number * source.batch
             self._durations[:, done : done + batch[1]] = source.fetch(*batch)
+        self._durations *= graph.scale[:, None]
         self._costs: dict[bytes, float] = {}
-        self._products = np.flatnonzero(graph.is_product)
+        self._dated = np.flatnonzero(graph.has_due)
+        self._waiters: dict[int, list[tuple[int, float]]] = {}
+        for job, waiter, margin in zip(*(array.tolist() for array in graph.promises), strict=True):
+            self._waiters.setdefault(job, []).append((waiter, margin))
 
-        unbounded = np.isinf(graph.starts(np.zeros(len(graph)), graph.longest) + graph.longest)
+        unbounded = np.isinf(graph.worst_finishes(np.zeros(len(graph))))
         endless = (levels == 1) & unbounded
         aim = np.where(endless, NEARLY_CERTAIN, levels)
         self.target = np.minimum(aim + 2 * np.sqrt(aim * (1 - aim) / paths), 1)
@@ -85,9 +89,9 @@ class LevelSample:
         # No plan that keeps the components' levels finishes sooner than releasing all at once.
         soonest = self._lift(grid.up(graph.earliest))
         # The products made of something whose release waits for a random component's level.
-        waiting = (soonest.quantile > graph.earliest[graph.parent]) & ~graph.is_product
-        held = set(graph.product[waiting & (graph.sd > 0)].tolist())
-        for job, lateness in zip(self._products.tolist(), soonest.lateness, strict=True):
+        waiting = (soonest.quantile > graph.deadlines(graph.earliest)) & ~graph.has_due
+        held = set(graph.waits.product[waiting & (graph.sd > 0)].tolist())
+        for job, lateness in zip(self._dated.tolist(), soonest.lateness, strict=True):
             if levels[job] and soonest.quantile[job] > graph.due[job] + self._tolerance:
                 reachable = min(float(np.mean(lateness <= self._tolerance)), NEARLY_CERTAIN)
                 if reachable < levels[job]:
@@ -99,39 +103,47 @@ class LevelSample:
 
     def _lift(self, release: np.ndarray) -> _Pass:
         """Simulate job by job, raising each release to its components' quantiles."""
-        graph, paths = self.graph, self._durations.shape[1]
-        release = self._grid.allowed(release)
-        quantile, worst = np.full((2, len(graph)), -np.inf)
-        lateness = np.empty((len(self._products), paths))
-        finishes: dict[int, np.ndarray] = {}
-        readers = [len(others) for others in graph.successors]
-        cost = 0.0
+        graph, waits, release = self.graph, self.graph.waits, self._grid.allowed(release)
+        quantile, worst = np.full(len(graph), -np.inf), np.empty((len(graph), 2))
+        lateness = np.empty((len(self._dated), self._durations.shape[1]))
+        starts: dict[int, np.ndarray] = {}
+        readers, cost = [len(arcs) for arcs in graph.after], 0.0
         for job in graph.order:
-            start, latest = np.full(paths, release[job]), release[job]
-            for other in graph.before[job]:
-                np.maximum(start, finishes[other], out=start)
-                latest = max(latest, worst[other])
-                readers[other] -= 1
-                if not readers[other]:
-                    del finishes[other]
+            start = self._start(job, release[job], starts, readers)
             finish = start + self._durations[job]
             if readers[job]:
-                finishes[job] = finish
-            if latest > -np.inf:
-                worst[job] = latest + graph.longest[job]
-                with np.errstate(invalid="ignore"):
-                    cost += graph.inflow[job] * start.mean()
-                    cost -= 0 if graph.is_product[job] else graph.holding[job] * finish.mean()
-            if self._certain[job]:
-                quantile[job] = worst[job]
-            elif self.target[job] > 0:
-                rank = max(0, math.ceil(self.target[job] * paths - 1e-9) - 1)
-                quantile[job] = np.partition(finish, rank)[rank]
-            if (parent := graph.parent[job]) < 0:
-                lateness[np.searchsorted(self._products, job)] = finish - graph.due[job]
-            elif quantile[job] > release[parent] + self._tolerance / 2:
-                release[parent] = self._ceiling(quantile[job], job)
+                starts[job] = start
+            graph.bound(job, release[job], worst)
+            with np.errstate(invalid="ignore"):
+                cost += waits.on_start[job] * start.mean() + waits.on_finish[job] * finish.mean()
+            quantile[job] = worst[job, 1] if self._certain[job] else self._quantile(job, finish)
+            if graph.has_due[job]:
+                lateness[np.searchsorted(self._dated, job)] = finish - graph.due[job]
+            for waiter, margin in self._waiters.get(job, ()):
+                if quantile[job] - margin > release[waiter] + self._tolerance / 2:
+                    release[waiter] = self._ceiling(quantile[job] - margin, job)
         return _Pass(release, quantile, lateness, cost)
+
+    def _start(
+        self, job: int, release: float, starts: dict[int, np.ndarray], readers: list[int]
+    ) -> np.ndarray:
+        """A job's start on each path. Forgets the `starts` that have no `readers` left."""
+        start = np.full(self._durations.shape[1], release)
+        for tail, _, lag, from_start, to_finish in self.graph.before[job]:
+            ready = starts[tail] if from_start else starts[tail] + self._durations[tail]
+            if lag or to_finish:
+                ready = ready + lag - self._durations[job] * to_finish
+            np.maximum(start, ready, out=start)
+            readers[tail] -= 1
+            if not readers[tail]:
+                del starts[tail]
+        return start
+
+    def _quantile(self, job: int, finish: np.ndarray) -> float:
+        if not self.target[job]:
+            return -np.inf
+        rank = max(0, math.ceil(self.target[job] * len(finish) - 1e-9) - 1)
+        return np.partition(finish, rank)[rank]
 
     def _ceiling(self, time: float, job: int) -> float:
         """Round up: to a short number where that cannot matter, and otherwise only if we must."""
@@ -141,10 +153,8 @@ class LevelSample:
 
     def _cost(self, state: _Pass) -> float:
         early, late = np.maximum(-state.lateness, 0).mean(1), np.maximum(state.lateness, 0).mean(1)
-        graph, products = self.graph, self._products
-        return float(
-            state.cost + graph.holding[products] @ early + graph.tardiness[products] @ late
-        )
+        graph, dated = self.graph, self._dated
+        return float(state.cost + graph.earliness[dated] @ early + graph.tardiness[dated] @ late)
 
     def enforce(self, release: np.ndarray, together: bool = False) -> np.ndarray:
         """Lift releases for the components' levels, then bring work forward for the products'.
@@ -154,12 +164,13 @@ class LevelSample:
         graph, grid = self.graph, self._grid
         state = self._lift(release)
         for attempt in range(60):
-            excess = np.where(graph.is_product, state.quantile - graph.due, 0)
+            excess = np.where(graph.has_due, state.quantile - graph.due, 0)
             excess[excess <= self._tolerance] = 0
             if not excess.any():
                 break
             # One shift is exact unless it runs into `earliest`. After that, try ever harder.
-            shift = -graph.latest_starts(np.zeros(len(graph)), -excess) * 2.0 ** max(0, attempt - 2)
+            rigid = graph.arcs._replace(lag=np.zeros_like(graph.arcs.lag))
+            shift = -rigid.pulled(-excess, np.zeros(len(graph))) * 2.0 ** max(0, attempt - 2)
             shift = np.full_like(shift, shift.max()) if together else shift
             shift = np.ceil(shift / grid.tick) * grid.tick
             state = self._lift(grid.down(state.release - shift))
@@ -169,13 +180,13 @@ class LevelSample:
     def section_5_1(self, release: np.ndarray) -> np.ndarray:
         """The paper's procedure: lift each parent's release, then shift all to the best time."""
         state = self._lift(release)
-        graph, products, paths = self.graph, self._products, state.lateness.shape[1]
+        graph, dated, paths = self.graph, self._dated, state.lateness.shape[1]
         # The best common shift is a weighted quantile of the products' lateness.
-        weight = np.repeat((graph.holding + graph.tardiness)[products], paths)
+        weight = np.repeat((graph.earliness + graph.tardiness)[dated], paths)
         order = np.argsort(state.lateness, axis=None)
-        rank = np.searchsorted(np.cumsum(weight[order]), graph.tardiness[products].sum() * paths)
+        rank = np.searchsorted(np.cumsum(weight[order]), graph.tardiness[dated].sum() * paths)
         best = state.lateness.ravel()[order[min(rank, len(order) - 1)]] if weight.any() else 0.0
-        shift = max(best, (state.quantile - graph.due)[products].max())
+        shift = max(best, (state.quantile - graph.due)[dated].max())
         # Near `earliest` a shift is not rigid, and leaving the plan where it is may be better.
         starts = self._grid.down(state.release - self._grid.nearest(np.array(shift))), state.release
         return self.cheapest([self.enforce(start, together=True) for start in starts])

@@ -22,10 +22,11 @@ def descend_within(
     release = sample.enforce(free.release)
     if sampled.check(patched).cost <= sampled.check(free.release).cost * (1 + 2e-4):
         return free._replace(release=sample.cheapest([patched, release]))
+    job, waiter, margin = graph.promises
     levels = Levels(
         level=sample.target.astype(sampled.dtype),
-        parent=graph.parent.astype(np.int32),
-        due=frame.inward(graph.due).astype(sampled.dtype),
+        promises=(job, waiter, (margin / frame.time).astype(sampled.dtype)),
+        due=frame.inward(graph.due_or_never).astype(sampled.dtype),
         stiffness=np.maximum(graph.holding / frame.rate, 1).astype(sampled.dtype),
     )
     state, history = sampled.begin(release, ADAM), list(free.history)
@@ -41,7 +42,7 @@ def descend_within(
     # releases, and let the exact pass lift them just far enough.
     release = tidy(sampled, grid, release)
     pressed = np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate
-    held = np.isin(np.arange(len(graph)), graph.parent[pressed & (sample.target > 0)])
+    held = np.isin(np.arange(len(graph)), waiter[(pressed & (sample.target > 0))[job]])
     tight = sample.enforce(grid.nearest(release - 0.1 * sampled.spread * held))
     plans = [patched, sample.enforce(release), tight, sample.section_5_1(tight)]
     return Timing(sample.cheapest(plans), free.converged, tuple(history))

@@ -1,11 +1,11 @@
 """Names of jobs and resources, and references to them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from .values import POINT_ZERO, as_name, unguarded, were_whole_numbers
 
-NAMES = ("job", "parent", "after", "resource", "risk_group")
+NAMES = ("job", "parent", "after", "resource", "risk_group", "resources", "assigned", "family")
 
 
 class Names:
@@ -15,7 +15,7 @@ class Names:
         self._from_text = from_text
         self._spoiled = {
             column: from_text and were_whole_numbers([row[column] for row in rows if column in row])
-            for column in ("job", "resource", "risk_group")
+            for column in ("job", "resource", "risk_group", "resources", "family")
         }
         self.jobs = {self.name("job", row["job"]) for row in rows if "job" in row}
 
@@ -25,20 +25,13 @@ class Names:
             return whole[1]
         return unguarded(name) if self._from_text else name
 
-    def _known(self, name: str) -> str:
-        whole = POINT_ZERO.fullmatch(name)
-        return whole[1] if name not in self.jobs and whole and whole[1] in self.jobs else name
+    def plain(self, cell: Any, known: Container[str]) -> str:
+        """A name, without the ".0" of an export if only then is it `known`."""
+        whole = POINT_ZERO.fullmatch(name := as_name(cell))
+        return whole[1] if name not in known and whole and whole[1] in known else name
+
+    def job(self, cell: Any) -> str:
+        return self.plain(cell, self.jobs)
 
     def reference(self, cell: Any) -> str:
-        return self._known(self.name("parent", cell))
-
-    def references(self, cell: Any) -> list[str]:
-        if isinstance(cell, list):
-            return [self._known(as_name(item)) for item in cell]
-        if (whole := self.reference(cell)) in self.jobs:
-            return [whole]
-        names = []
-        for part in filter(None, (self._known(part.strip()) for part in whole.split(";"))):
-            pieces = [self._known(piece.strip()) for piece in part.split(",")]
-            names += pieces if part not in self.jobs and self.jobs.issuperset(pieces) else [part]
-        return names
+        return self.job(self.name("parent", cell))

@@ -59,7 +59,7 @@ class Numbers:
             elif not seen and delimiter == ",":
                 mark = "."
             self._point_is_plain = not seen and delimiter != ";"
-        self._mark = mark
+        self.mark = mark
 
     def number(self, cell: Any) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
@@ -68,11 +68,11 @@ class Numbers:
             raise CellError(f'"{as_text(cell)[:60]}" is not a finite number.')
         if len(set(readings.values())) == 1:
             return next(iter(readings.values()))
-        if self._mark is None and not (self._point_is_plain and "." in cell):
+        if self.mark is None and not (self._point_is_plain and "." in cell):
             low, high = sorted(readings.values(), key=abs)
             settle = "Say which with --decimal point or --decimal comma."
             raise CellError(f'"{cell}" could be {low:g} or {high:g}. {settle}')
-        return readings[self._mark or "."]
+        return readings[self.mark or "."]
 
     def money(self, cell: Any) -> float:
         return self.number(
@@ -102,4 +102,6 @@ class Numbers:
             return [(amount, unit if clock[3] is None else "hour")]
         if len(cell) > 100 or _AMOUNT.sub("", cell):
             raise CellError(f'"{cell[:60]}" is not a finite number, or a duration such as "4h".')
-        return [(self.number(amount), parse_unit(word)) for amount, word in _AMOUNT.findall(cell)]
+        (first, unit), *rest = [(self.number(n), parse_unit(w)) for n, w in _AMOUNT.findall(cell)]
+        # In "-1h 30min" the sign is of the whole.
+        return [(first, unit), *((-abs(n) if first < 0 else n, own) for n, own in rest)]

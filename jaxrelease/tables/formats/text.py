@@ -107,8 +107,8 @@ def to_csv(table: Table, delimiter: str = ",") -> str:
     at_risk = {
         at
         for at, title in enumerate(table.titles)
-        if title in ("job", "resource", "risk_group")
-        and were_whole_numbers([row[at] for row in table.rows if row[at]])
+        if title in ("job", "resource", "risk_group", "resources", "family")
+        and were_whole_numbers([as_text(row[at]) for row in table.rows if row[at]])
     }
 
     def text(at: int, cell: Any) -> str:

@@ -14,6 +14,7 @@ from ..cells.names import NAMES
 from ..cells.values import as_text
 from .sheet import Page
 
+_TEXTS = (*NAMES, "from", "to")
 _SHARES = ("service_level", "achieved_service_level", "criticality")
 _LONGEST_TEXT = 32_767
 _MOST_PAGE_BREAKS = 1023
@@ -47,7 +48,7 @@ class _Book:
                 (min(len(as_text(c)), 12 if type(c) is float else 90) for c in sample), default=0
             )
             # Typing 007 into a text column keeps it 007.
-            style = self._style["text"] if title in NAMES else None
+            style = self._style["text"] if title in _TEXTS else None
             dated = title.startswith("actual") or title in ("due", "earliest")
             sheet.set_column(at, at, max(len(title) + 4, longest + 2, 17 * dated), style)
             sheet.write_string(0, at, title, self._head)
@@ -65,7 +66,7 @@ class _Book:
         elif type(cell) in self._style and not _needs_text(cell, title):
             sheet.write_datetime(*place, cell, self._style[type(cell)])
         elif len(text := as_text(cell)) <= _LONGEST_TEXT:
-            sheet.write_string(*place, text, self._style["text"] if title in NAMES else None)
+            sheet.write_string(*place, text, self._style["text"] if title in _TEXTS else None)
         else:
             raise InputError(f"row {place[0] + 1}, {title}: too long for a workbook. Write CSV.")
 

@@ -1,0 +1,81 @@
+"""Arcs: this start or finish, plus a lag, comes before that start or finish."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    lag: float = 0.0
+    from_start: bool = False  #: Otherwise from the tail's finish.
+    to_finish: bool = False  #: Otherwise to the head's start.
+
+
+class Arcs(NamedTuple):
+    """The fields of many arcs. Each comes after all those that lead to its tail."""
+
+    tail: np.ndarray
+    head: np.ndarray
+    lag: np.ndarray
+    from_start: np.ndarray
+    to_finish: np.ndarray
+
+    @classmethod
+    def of(cls, arcs: Sequence[Arc]) -> "Arcs":
+        columns = list(zip(*arcs, strict=True)) or [()] * 5
+        return cls(*map(np.array, columns, (np.int32, np.int32, float, bool, bool)))
+
+    def gaps(self, durations: np.ndarray) -> np.ndarray:
+        """The least time from each tail's start to its head's."""
+        before = np.where(self.from_start, 0, durations[self.tail])
+        return before + self.lag - np.where(self.to_finish, durations[self.head], 0)
+
+    def _steps(self, durations: np.ndarray) -> list[tuple[int, int, float]]:
+        return list(
+            zip(self.tail.tolist(), self.head.tolist(), self.gaps(durations).tolist(), strict=True)
+        )
+
+    def pushed(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        """The starts, each put off as far as its predecessors demand."""
+        times = starts.tolist()
+        for tail, head, gap in self._steps(durations):
+            times[head] = max(times[head], times[tail] + gap)
+        return np.array(times)
+
+    def pulled(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        """The starts, each brought forward as far as its successors demand."""
+        times = starts.tolist()
+        for tail, head, gap in reversed(self._steps(durations)):
+            times[tail] = min(times[tail], times[head] - gap)
+        return np.array(times)
+
+
+def topological(jobs: int, arcs: Iterable[Any], priority: Sequence[Any] | None = None) -> list[int]:
+    """An order in which tails come before heads, and low priorities first.
+
+    A cycle cuts it short.
+    """
+    waiting, successors = [0] * jobs, [list[int]() for _ in range(jobs)]
+    for tail, head, *_ in arcs:
+        waiting[head] += 1
+        successors[tail].append(head)
+    ready = [(priority[job] if priority else job, job) for job in range(jobs) if not waiting[job]]
+    heapq.heapify(ready)
+    order, met = [], jobs
+    while ready:
+        order.append(heapq.heappop(ready)[1])
+        for head in successors[order[-1]]:
+            waiting[head] -= 1
+            if not waiting[head]:
+                heapq.heappush(ready, (priority[head] if priority else (met := met + 1), head))
+    return order
+
+
+def in_order(jobs: int, arcs: Sequence[Arc]) -> list[int]:
+    """The arcs' positions, sorted as `Arcs` needs them."""
+    rank = np.argsort(topological(jobs, arcs))
+    return np.argsort(rank[[arc.head for arc in arcs]], kind="stable").tolist()

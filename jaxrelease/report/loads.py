@@ -1,0 +1,79 @@
+"""Each resource's units, the jobs on them, and how busy they are."""
+
+import itertools
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.graph import Graph
+from ..model.needs import Share
+from ..model.outcome import Outcome
+
+
+class Load(NamedTuple):
+    resource: str
+    count: int  # type: ignore[assignment]
+    #: Mean time still to be spent on jobs and on changeovers, over all its units.
+    work: float
+    changeovers: float
+    available: float  #: All its units' time, from the first expected start to the last finish.
+
+    @property
+    def share(self) -> float:
+        return (self.work + self.changeovers) / self.available if self.available else 0.0
+
+
+def _natural(name: str) -> list[tuple[int, str]]:  # R2 before R10
+    return [(len(part) * part.isdecimal(), part) for part in re.split(r"(\d+)", name)]
+
+
+def units(graph: Graph) -> dict[str, list[tuple[int, Share]]]:
+    """For each unit in use, by name: its jobs in order, with the share of it that each takes."""
+    found: dict[str, list[tuple[int, Share]]] = {}
+    for job in graph.allocation.order:
+        for share in itertools.chain(*map(graph.shop.shares, graph.allocation.seats[job])):
+            found.setdefault(Share(share.name, share.unit).text(), []).append((job, share))
+    return {name: found[name] for name in sorted(found, key=_natural)}
+
+
+def changeovers(graph: Graph) -> dict[tuple[str, int], float]:
+    """The time that each unit needs before each job, where it needs any."""
+    shop, found = graph.shop, dict[tuple[str, int], float]()
+    for (resource, lane), _, job, time in graph.handovers():
+        if time:
+            unit = (lane // shop.grains[resource] + 1) * (shop.capacity(resource) > 1)
+            key = Share(shop.resources[resource].name, unit).text(), job
+            found[key] = max(found.get(key, 0), time)
+    return found
+
+
+def work_left(graph: Graph) -> list[tuple[float, float]]:
+    """For each resource, the mean time of its units that jobs and changeovers have yet to take."""
+    shop, sums = graph.shop, np.zeros((len(graph.shop.resources), 2))
+    left = graph.mean - np.where(
+        graph.started, graph.now - np.where(graph.started, graph.floor, 0), 0
+    )
+    for job in np.flatnonzero(~graph.finished).tolist():
+        for option, _ in graph.allocation.seats[job]:
+            sums[option.resource, 0] += left[job] * option.units
+    for (resource, _), _, _, time in graph.handovers():
+        sums[resource, 1] += time / shop.grains[resource]
+    return [(work, change) for work, change in sums.tolist()]
+
+
+def loads(plan: Outcome) -> list[Load]:
+    """The busiest first."""
+    graph = plan.detail.graph
+    jobs = ~graph.finished & np.array([bool(seats) for seats in graph.allocation.seats])
+    first = max(graph.now, np.asarray(plan.expected_start)[jobs].min(initial=np.inf))
+    span = max(0.0, float(np.asarray(plan.expected_finish)[jobs].max(initial=-np.inf) - first))
+    found = [
+        Load(resource.name, resource.count, *left, resource.count * span)
+        for resource, left in zip(graph.shop.resources, work_left(graph), strict=True)
+    ]
+    return sorted(found, key=lambda load: -load.share)
+
+
+def used_by(graph: Graph, job: int) -> list[str]:
+    return [graph.shop.resources[s.option.resource].name for s in graph.allocation.seats[job]]
