@@ -11,8 +11,8 @@ import numpy as np
 from jax.sharding import NamedSharding
 
 import jaxrelease as jr
-from jaxrelease.cli import process
 from jaxrelease.simulation import devices
+from jaxrelease.simulation.cores import cores
 
 from . import common, problems, yardsticks
 from .timing import command, fastest, seconds
@@ -161,9 +161,7 @@ def _gap(problem, path):
 
 
 def sequencing(quick):
-    cases = (
-        [(12, [])] if quick else [(30, []), (220, []), (1000, []), (10_000, ["--time-limit", 300])]
-    )
+    cases = [(12, [])] if quick else [(30, []), (220, []), (1000, []), (10_000, [])]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         # The first search on a machine compiles the annealer, and keeps it on disk.
@@ -194,7 +192,7 @@ PARTS = {
 
 def main():
     given = common.arguments(__doc__, parts=list(PARTS))
-    jax.config.update("jax_num_cpu_devices", process.cores())
+    jax.config.update("jax_num_cpu_devices", cores())
     for part in given.parts:
         title, run = PARTS[part]
         how = f"Written by `python -m experiments.benchmark --parts {part}` on {common.machine()}."

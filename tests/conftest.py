@@ -5,9 +5,11 @@ import hypothesis
 import pytest
 
 import jaxrelease as jr
+from jaxrelease.planning.sequencing import search
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+search.BUDGET /= 50  # Ample for problems of the size that tests have.
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,10 @@ import numba
 import pytest
 
 import jaxrelease as jr
-from jaxrelease.cli import process
 from jaxrelease.cli.cluster import Cluster
 from jaxrelease.cli.options import Hosts
 from jaxrelease.planning.compiling import compiled
+from jaxrelease.simulation import cores
 
 INTERRUPTED = """
 import gc, signal
@@ -46,7 +46,7 @@ def test_a_containers_quota(tmp_path, groups, files, quotas):
     for name, text in (files | {"proc/self/cgroup": groups}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    assert list(process.quotas(tmp_path)) == quotas
+    assert list(cores.quotas(tmp_path)) == quotas
 
 
 def test_compiling_needs_no_cache():

@@ -1,12 +1,21 @@
+import contextlib
 import dataclasses
 import itertools
 
 import numpy as np
 import pytest
+import shops
 from helpers import part, predecessors, product, random_jobs
 
 import jaxrelease as jr
-from jaxrelease.planning.sequencing import annealing, chains
+from jaxrelease.planning.sequencing import search
+from jaxrelease.planning.timing.linear_program import best_starts, certain_cost
+
+ASSIGNMENTS = {
+    "A": ["A"],
+    "A=3|B": ["A", "B"],
+    "Oven; A|B": [f"Oven#{unit}; {machine}" for unit in (1, 2) for machine in "AB"],
+}
 
 
 def small_shop(seed, earliest, spread):
@@ -99,16 +108,51 @@ def test_started_work_stays_first_and_levels_hold():
     assert min(plan.achieved_service_level.values()) > 0.897
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_annealers_running_times_match_a_fresh_pass(seed):
-    graph = jr.Problem(random_jobs(seed, 40, sequenced=False)).graph
-    shop = chains.build_shop(graph, range(len(graph.shop.resources)), graph.mean)._replace(
-        floored=seed < 2
+@pytest.mark.filterwarnings("ignore:(Resources|Changeovers). no job")
+@pytest.mark.parametrize(("seed", "spread"), [(0, 0), (1, 0), (2, 0), (3, 0.3)])
+def test_it_finds_the_best_of_all_orders_and_units(seed, spread):
+    problem = shops.random_shop(seed, 4, spread, ["A", "A=3|B", "Oven; A|B"])
+    plans = {}
+    for order in itertools.permutations(range(4)):
+        choices = [ASSIGNMENTS[job.resources] for job in problem.jobs]
+        for units in itertools.product(*choices):
+            jobs = [
+                dataclasses.replace(j, sequence=p, assigned=u)
+                for j, p, u in zip(problem.jobs, order, units, strict=True)
+            ]
+            with contextlib.suppress(jr.InputError):  # An order against the links.
+                fixed = jr.Problem(jobs, now=0, resources=shops.RESOURCES)
+                graph = fixed.graph
+                plans[frozenset(itertools.chain(*graph.before)), *graph.mean, *graph.earliest] = (
+                    fixed
+                )
+    # Only those that are not far behind with fixed durations are worth simulating.
+    rough = {p: certain_cost(p.graph, best_starts(p.graph, p.graph.mean)) for p in plans.values()}
+    finalists = sorted(rough, key=rough.get)[: 8 if spread else 1]
+    best = min(jr.optimize(fixed, paths=20_000).cost.total for fixed in finalists)
+    assert max(rough.values()) > 1.05 * min(rough.values())
+    assert jr.optimize(problem, paths=20_000).cost.total <= best * (1.003 if spread else 1 + 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore:(Resources|Changeovers). no job")
+@pytest.mark.parametrize("holding", [0, 2])
+def test_a_searched_shop_is_feasible_and_cheaper(holding):
+    plan = jr.optimize(shops.random_shop(1, 14, holding=holding))
+    shops.assert_feasible(plan, shops.Times(plan.expected_start, plan.expected_finish))
+    assert plan.comparisons["starting_sequence"].saving > 0
+
+
+def test_changeovers_group_the_colours():
+    # W1, W2 and then B has one short changeover, and B is 3 late. Due-date order costs 8.
+    on = {"resource": "Booth", "mean": 2, "holding_cost": 0, "tardiness_cost": 1}
+    jobs = [product(n, family=n[0], due=due, **on) for n, due in (("W1", 2), ("B", 4), ("W2", 6))]
+    booth = jr.Resource("Booth", changeovers={("W", "B"): 1, ("B", "W"): 6})
+    assert jr.optimize(jr.Problem(jobs, now=0, resources=[booth])).cost.total == 3
+
+
+def test_a_time_limit_takes_the_place_of_the_budget(monkeypatch):
+    monkeypatch.setattr(search, "BUDGET", 0)
+    plan = jr.optimize(jr.Problem(small_shop(0, True, 0)), time_limit=600)
+    assert plan.cost.total == pytest.approx(
+        min(jr.optimize(p).cost.total for p in every_sequence(small_shop(0, True, 0)))
     )
-    order, ends = np.array(graph.order, np.int32), shop.due.copy()
-    cost, starts = annealing.anneal(shop, order, ends, 5000, 5.0, seed, np.zeros(0))
-    again, fresh = annealing.anneal(shop, order, ends, 0, 0.0, seed, np.zeros(0))
-    assert order.tolist() != graph.order
-    assert (cost, starts.tolist()) == (again, fresh.tolist())
-    place = np.argsort(order)
-    assert all(place[arc.tail] < place[arc.head] for arc in graph.links)

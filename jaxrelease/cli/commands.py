@@ -9,6 +9,7 @@ import jaxrelease as jr
 
 from .. import examples
 from ..model.errors import InputError
+from . import process
 from .messages import plain_messages
 from .options import Hosts, Output, Planning, Reading, Results, Scoring, Text, grouped, option
 from .running import Run
@@ -61,7 +62,12 @@ def plan(
         how = reading.arguments()
         problem = jr.read(table, **how) if table else jr.example(str(example), **how)
         with run.working(problem, options) as progress:
-            result = jr.optimize(problem, progress=progress, **options)
+            optimize = jr.optimize  # Importing it takes its part of the time.
+            if planning.time_limit:
+                options["time_limit"] = max(
+                    0, planning.time_limit - process.age() - run.closing(problem)
+                )
+            result = optimize(problem, progress=progress, **options)
         run.deliver(result)
 
 

@@ -80,7 +80,10 @@ class Planning:
         bool, option(None, None, "Allow changes to given sequences.", "--resequence")
     ] = False
     time_limit: Annotated[
-        float | None, option(None, "SECONDS", "Cut the sequence search short.", min=0)
+        float | None,
+        option(
+            None, "SECONDS", "Aim to be done by then. A longer limit buys a longer search.", min=0
+        ),
     ] = None
     optimizer: Annotated[
         Optimizer, option(None, "NAME", "adam (the default) or robbins-monro.")

@@ -59,6 +59,11 @@ class Run:
         if self._peers:
             self._peers.leave()
 
+    def closing(self, problem: "Problem") -> float:
+        """Roughly the seconds that writing the results and ending will take."""
+        files = bool(self._results.output) + 3 * bool(self._results.report)
+        return 0.5 + files * (0.3 + len(problem) / 5000)
+
     def deliver(self, plan: "Outcome") -> None:
         from ..report import facts, terminal
         from ..tables.writing import save

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from .graph import Graph
 from .problem import Problem
@@ -32,29 +33,27 @@ def _groups(graph: Graph) -> list[int]:
     return [find(resource) for resource in range(len(first))]
 
 
-def reordered(graph: Graph) -> set[int]:
+def reordered(graph: Graph, numbers: Sequence[float | None]) -> set[int]:
     """The resources whose jobs do not run in the order of the table's own numbers."""
     found = set()
     for (resource, _), queue in graph.queues.items():
-        given = [graph.shop.sequence[job] for job in queue if not graph.started[job]]
+        given = [numbers[job] for job in queue if not graph.started[job]]
         known = [math.nan if place is None else place for place in given]
         if not all(a < b for a, b in itertools.pairwise([-math.inf, *known])):
             found.add(resource)
     return found
 
 
-def places(graph: Graph) -> dict[str, float]:
+def places(problem: Problem, graph: Graph) -> dict[str, float]:
     """The user's own numbers where their order stands, and otherwise 1, 2, 3, …
 
     A job has one number for all its resources, so resources that share jobs are counted together.
     """
-    group, found = _groups(graph), {}
-    counters = {group[resource]: itertools.count(1) for resource in reordered(graph)}
+    group, numbers, found = _groups(graph), problem.graph.shop.sequence, {}
+    counters = {group[resource]: itertools.count(1) for resource in reordered(graph, numbers)}
     for job in graph.allocation.order:
         used = [group[seat.option.resource] for seat in graph.allocation.seats[job] if seat.lanes]
-        place = (
-            next(counters[used[0]]) if used and used[0] in counters else graph.shop.sequence[job]
-        )
+        place = next(counters[used[0]]) if used and used[0] in counters else numbers[job]
         if place is not None:
             found[job] = place
     return {graph.names[job]: found[job] for job in sorted(found)}

@@ -2,9 +2,11 @@
 
 import dataclasses
 import functools
+import time
 from collections.abc import Callable, Mapping, Sequence
 
 from ..model.errors import InputError, warn
+from ..model.graph import Graph
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
@@ -15,7 +17,8 @@ from .evaluation.rivals import Rival, best_baselines, cheapest
 from .evaluation.shortfalls import Limit, find_shortfalls
 from .plan import Plan
 from .scales import tolerance
-from .sequencing import search
+from .sequencing.freedom import freed, open_resources
+from .sequencing.stopwatch import Stopwatch
 from .timing.approximation import Tick
 from .timing.releases import Optimizer, ReleaseOptimizer
 from .timing.rounding import Grid
@@ -47,8 +50,9 @@ def optimize(
             optax transformation, whose steps are in the problem's unit of time.
         service_level: Required of every job that has no level of its own.
         product_service_level: The same for products only. It overrides `service_level`.
-        resequence: Also search the sequences that were given. Missing ones always are searched.
-        time_limit: Seconds after which the sequence search stops with the best so far.
+        resequence: Also search the sequences and units that were given. Missing ones always are.
+        time_limit: Seconds that the call should take. The search gets what timing and scoring
+            leave of them, in place of its usual effort.
         start: Releases to begin from, in place of our own choice.
         max_steps: The optimiser gives up, with a warning, after about this many steps.
         paths: How many paths the result is evaluated on.
@@ -57,6 +61,7 @@ def optimize(
     check_counts(seed=(seed, 0), paths=(paths, 2), max_steps=(max_steps, 1))
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
+    begun, watch = time.monotonic(), Stopwatch(time_limit)
     stage = functools.partial(_stage, progress)
     asked = levels_asked(problem, service_level, product_service_level)
     levels = required_levels(problem, asked)
@@ -68,11 +73,14 @@ def optimize(
     timing, limits = releases.constrained(graph, free, stage("Meeting the service levels"))
     rivals = best_baselines(graph, source)
 
-    if searched := search.open_resources(graph, resequence):
-        tick = stage("Searching for a sequence")
-        found = search.search(graph, searched, releases, seed, time_limit, tick)
+    loosened = freed(graph) if resequence else graph
+    if searched := open_resources(loosened):
+        # Timing the winner and scoring it will take about as long as all this has.
+        left, spent = watch.left(), time.monotonic() - begun
+        allowed, tick = Stopwatch(max(left - spent, left / 4)), stage("Searching for a sequence")
+        found = _search(loosened, searched, releases, seed, allowed, tick)
         rivals["starting_sequence"] = Rival(graph, timing.release)
-        if found is not graph:
+        if found is not loosened:
             new_free = releases.unconstrained(found, None, stage("Timing the new sequence"))
             new, new_limits = releases.constrained(
                 found, new_free, stage("Meeting the service levels")
@@ -139,6 +147,21 @@ def meet_service_levels(
     rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}
     result = score(problem, graph, adjusted, levels, source, paths, rivals, _stage(None, ""))
     return _with_remarks(result, asked, sample.limits, [])
+
+
+def _search(
+    graph: Graph,
+    free: Sequence[int],
+    judge: ReleaseOptimizer,
+    seed: int,
+    watch: Stopwatch,
+    tick: Tick,
+) -> Graph:
+    if watch.is_up():
+        return graph
+    from .sequencing.search import search  # Numba takes a while to import.
+
+    return search(graph, free, judge, seed, watch, tick)
 
 
 def _stage(progress: Progress | None, name: str) -> Tick:

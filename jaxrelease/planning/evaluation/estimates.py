@@ -110,7 +110,7 @@ def score(
         comparisons[name] = Comparison(cost.cost(noise), total, error, rivals[name].k)
     return Plan(
         problem=problem,
-        sequence=places(graph),
+        sequence=places(problem, graph),
         assigned=assignments(problem, graph),
         cost=own.cost(noise),
         comparisons=comparisons,

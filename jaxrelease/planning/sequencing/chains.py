@@ -1,99 +1,128 @@
-"""One run of the annealer: setting it up, cooling it, and reading its sequence off."""
+"""One annealer's run: its state, and the mix of moves that it has found to pay."""
 
-import itertools
-from collections.abc import Sequence
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.graph import Graph
-from ..scales import natural_frame
-from .annealing import Shop, anneal
+from . import moves, targets
+from . import state as st
+from .annealing import anneal
+from .stopwatch import Stopwatch
 
-#: The first and last temperatures, as shares of the median cost of a bad move.
-HOT, COLD = 0.7, 0.004
+_WHEEL = 512
+#: Every move that can apply keeps this much of an even share of the work.
+_EXPLORE = 1.0
+#: The most work between two looks at the clock and at the mix of moves.
+_STRETCH = 5e6
+
+
+class Heats(NamedTuple):
+    hot: float  #: Where a run from scratch begins.
+    mild: float  #: The least that a run from a good solution begins at.
+    cold: float  #: Where all end.
+
+    def warm(self, rng: np.random.Generator) -> float:
+        return self.mild * (0.8 * self.hot / self.mild) ** rng.random()
+
+
+class Solution(NamedTuple):
+    cost: float
+    order: np.ndarray
+    options: np.ndarray  #: For each seat.
+    keys: np.ndarray  #: For each job, about its start: they never fall along the list.
+
+
+def _arms(state: st.State) -> np.ndarray:
+    """Which moves, aimed where, make sense for a problem."""
+    status, usable = state.status[0], np.ones((3, moves.KINDS), bool)
+    usable[targets.CRITICAL] = status.floored and status.dated
+    usable[targets.PRESSED] = status.holding
+    usable[:, moves.PARTS : moves.TRADE + 1] &= (state.jobs.owner[: status.jobs] >= 0).any()
+    usable[:, moves.PRODUCT : moves.TRADE + 1] &= len(set(state.jobs.product[: status.jobs])) > 1
+    usable[:, moves.RESEAT :] &= (state.seats.last > state.seats.options).any()
+    return np.flatnonzero(usable)
 
 
 class Chain:
-    """Anneals the `free` resources' queues, for a world in which the durations are as given."""
+    def __init__(self, state: st.State, rng: np.random.Generator) -> None:
+        self._rng, self._arms = rng, _arms(state)
+        self._tallies = np.zeros(3 * moves.KINDS, st.TALLY)
+        self.enter(state)
 
-    def __init__(
-        self, graph: Graph, free: Sequence[int], durations: np.ndarray, rng: np.random.Generator
-    ) -> None:
-        self._graph, self._free, self._rng = graph, free, rng
-        self._shop = build_shop(graph, free, durations)
-        self._order = np.array(graph.order, np.int32)
-        self._ends = self._shop.due.copy()
-        self.lowest = self._run(0, 0.0)
-        self._best = self._order
-        rises = np.zeros(2000)
-        self._run(len(rises), 0.0, rises)
-        rises = rises[rises > 1e-9]
-        self._typical = float(np.median(rises)) if rises.size else 1.0
+    def enter(self, state: st.State) -> None:
+        """Go on in another world: the same problem, with other durations."""
+        self.state = st.State(*(array.copy() for array in state))
+        self._status = self.state.status[0]
 
-    def _run(self, moves: int, heat: float, rises: np.ndarray | None = None) -> float:
-        order, seed = self._order.copy(), int(self._rng.integers(2**31))
-        rises = np.zeros(0) if rises is None else rises
-        cost, starts = anneal(self._shop, order, self._ends, moves, heat, seed, rises)
-        # In order of time, jobs that are near in the list are near in the schedule.
-        self._order = order[np.argsort(starts[order], kind="stable")]
-        return cost
+    def _wheel(self) -> np.ndarray:
+        """Share the work among the moves by the changes in cost that each has had kept for it."""
+        tallies = self._tallies[self._arms]
+        merit = np.sqrt(tallies["gain"] / (tallies["work"] + 1))
+        share = merit + _EXPLORE * (merit.mean() or 1)
+        chance = np.cumsum(share * (tallies["tries"] + 1) / (tallies["work"] + 100))
+        spokes = (np.arange(_WHEEL) + self._rng.random()) / _WHEEL * chance[-1]
+        return self._arms[np.minimum(np.searchsorted(chance, spokes), len(chance) - 1)]
 
-    def advance(self, moves: int, cooled: float) -> None:
-        """Try some moves, at the temperature that is a share `cooled` of the way down."""
-        heat = self._typical * HOT * (COLD / HOT) ** cooled
-        stride = max(1000, 4 * len(self._order))
-        for done in range(0, moves, stride):
-            cost = self._run(min(stride, moves - done), heat)
-            if cost < self.lowest - 1e-6:
-                self.lowest, self._best = cost, self._order
+    def _anneal(self, work: float, hot: float, cold: float, samples: int = 0) -> np.ndarray:
+        seed, rises, wheel = int(self._rng.integers(2**31)), np.zeros(samples), self._wheel()
+        self._tallies.view(float)[:] *= 0.8
+        anneal(self.state, float(work), float(hot), float(cold), seed, wheel, self._tallies, rises)
+        return rises[rises > 0]
 
-    def result(self) -> Graph:
-        """The graph with the best queues met."""
-        order = sorted(self._best.tolist(), key=lambda job: not self._graph.started[job])
-        begun = int(self._graph.started.sum())
-        order[:begun] = self._graph.allocation.order[:begun]
-        return self._graph.reallocated(self._graph.allocation._replace(order=order))
+    def _take(self, order: np.ndarray, options: np.ndarray, thorough: bool) -> None:
+        self.state.lists[st.ORDER, : len(order)], self.state.seats.option[: len(options)] = (
+            order,
+            options,
+        )
+        self._status.lowest, self._status.thorough = math.inf, thorough
 
+    def _lists(self, order: int, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.state.lists[order, : self._status.jobs].copy(), options[
+            : self._status.seats
+        ].copy()
 
-def build_shop(graph: Graph, free: Sequence[int], durations: np.ndarray) -> Shop:
-    resource, earliest = np.full(len(graph), -1, np.int32), graph.earliest.copy()
-    seats = list(graph.allocation.seats)
-    for r in free:
-        queue = np.array(graph.queues[r, 0])
-        waiting, begun = queue[~graph.started[queue]], queue[graph.started[queue]]
-        busy = (graph.earliest + durations)[begun].max(initial=-np.inf)
-        resource[waiting], earliest[waiting] = r, np.maximum(earliest[waiting], busy)
-        for job in waiting:
-            seats[job] = ()
-    fixed = graph.reallocated(graph.allocation._replace(seats=seats))
-    sides = (
-        [[arc.tail for arc in arcs] for arcs in fixed.before],
-        [[arc.head for arc in arcs] for arcs in fixed.after],
-    )
-    parent = np.full(len(graph), -1, np.int32)
-    parent[graph.waits.arcs.tail] = graph.waits.arcs.head
-    frame = natural_frame(graph)
+    def timed(self, start: Solution | None = None) -> Solution:
+        """A solution, or the state's own, with its best timing. The state is left at it."""
+        if start is not None:
+            self._take(start.order, start.options, True)
+        self._status.thorough = True
+        # In a list that is not in order of time, a pool's lanes could not be handed out as timed.
+        for _ in range(4 if self._status.pooled else 1):
+            self._anneal(0, 1, 1)
+        keys = self.state.trial.key[: self._status.jobs].copy()
+        return Solution(
+            float(self._status.cost), *self._lists(st.ORDER, self.state.seats.option), keys
+        )
 
-    def exact(times: np.ndarray) -> np.ndarray:
-        # On this grid sums are exact, so a move that changes nothing is seen to change nothing.
-        return np.round(times * 2**16) / 2**16
+    def heats(self, start: Solution, work: float) -> Heats:
+        """Temperatures from what bad moves cost, once the plainly good ones have been made."""
+        self._take(start.order, start.options, False)
+        self._anneal(work, 1e-9, 1e-9)
+        rises = self._anneal(min(work, 3e5), 1e-9, 1e-9, 3000)
+        small, usual = np.quantile(rises, [0.1, 0.5]) if rises.size else (1.0, 1.0)
+        # Holding costs span decades, and the cheap parts' moves say nothing of the products'.
+        hot = max(0.6 * small, 0.4 * usual * self._status.holding)
+        return Heats(hot, 0.15 * small, 0.05 * small)
 
-    def rate(costs: np.ndarray) -> np.ndarray:
-        return np.round(costs / frame.rate * 2**20) / 2**20
-
-    earliest = exact(frame.inward(earliest))
-    return Shop(
-        first=np.array([np.cumsum([0, *map(len, side)]) for side in sides], np.int32),
-        neighbour=np.array([list(itertools.chain(*side)) for side in sides], np.int32),
-        parent=parent,
-        resource=resource,
-        movable=np.flatnonzero(resource >= 0),
-        products=np.flatnonzero(graph.is_product),
-        duration=exact(durations / frame.time),
-        earliest=earliest,
-        latest=np.where(graph.started, earliest, np.inf),
-        due=exact(frame.inward(graph.ends)),
-        slope=rate(graph.slope),
-        penalty=rate(graph.earliness + graph.tardiness),
-        floored=bool(np.isfinite(earliest).any()),
-    )
+    def cool(
+        self,
+        start: Solution,
+        work: float,
+        heats: tuple[float, float],
+        thorough: bool,
+        watch: Stopwatch,
+    ) -> Solution:
+        """The best that one annealing meets. Short of time it cools faster, so as to end cold."""
+        self._take(start.order, start.options, thorough)
+        (hot, cold), done, left = heats, 0.0, watch.left()
+        while done < 1 and watch.left() > 0:
+            until = min(1.0, done + max(_STRETCH, 500 * len(start.order)) / work)
+            self._anneal(
+                (until - done) * work, hot * (cold / hot) ** done, hot * (cold / hot) ** until
+            )
+            done = max(until, (1 - watch.left() / left) / 0.95 if left < math.inf else 0)
+        self._anneal(work / 30 * (watch.left() > 0), cold / 2, cold / 30)
+        return self.timed(
+            Solution(0, *self._lists(st.BEST_ORDER, self.state.lists[st.BEST_OPTION]), start.keys)
+        )

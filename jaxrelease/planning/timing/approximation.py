@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import optax
 
+from ...model.graph import Graph
 from ...model.outcome import Checkpoint
 from .gradient_steps import CHUNK
 from .linear_program import best_starts
@@ -31,16 +32,30 @@ class Timing(NamedTuple):
     history: tuple[Checkpoint, ...] = ()
 
 
+def _padded(graph: Graph, spreads: float) -> np.ndarray:
+    return np.minimum(graph.mean + spreads * graph.sd, graph.longest)
+
+
+def _backward(graph: Graph, durations: np.ndarray) -> np.ndarray:
+    return graph.starts(graph.latest_starts(durations), durations)
+
+
 def find_start(sampled: SampledCost) -> np.ndarray:
     """The best of some deterministic schedules, each with durations padded by so many spreads."""
     graph = sampled.graph
-    padded = [np.minimum(graph.mean + k * graph.sd, graph.longest) for k in (0, 0.5, 1, 2, 3)]
-    plans = [graph.starts(graph.latest_starts(durations), durations) for durations in padded]
+    padded = [_padded(graph, k) for k in (0, 0.5, 1, 2, 3)]
+    plans = [_backward(graph, durations) for durations in padded]
     costs = [sampled.check(plan).cost for plan in plans]
     programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]
     plans += [best_starts(graph, durations) for durations in programs if len(graph) <= _ONE_PROGRAM]
     costs += [sampled.check(plan).cost for plan in plans[len(costs) :]]
     return plans[np.argmin(costs)]
+
+
+def quick_start(sampled: SampledCost) -> np.ndarray:
+    """One such schedule, for when many sequences are to be timed."""
+    start = best_starts if len(sampled.graph) <= _ONE_PROGRAM else _backward
+    return start(sampled.graph, _padded(sampled.graph, 0.6))
 
 
 class _Run:

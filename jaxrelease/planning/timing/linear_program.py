@@ -44,3 +44,13 @@ def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.nd
             finish = min([graph.ends[job], *graph.wanted_by(job, starts, durations)])
             starts[job] = max(starts[job], finish - durations[job])
     return starts
+
+
+def certain_cost(graph: Graph, release: np.ndarray) -> float:
+    """The cost of releases if every duration is its mean."""
+    starts, waits = graph.starts(release, graph.mean), graph.waits
+    slack = starts[waits.arcs.head] - starts[waits.arcs.tail] - waits.arcs.gaps(graph.mean)
+    late = starts + graph.mean - graph.due
+    return float(
+        waits.rate @ slack + np.maximum(graph.tardiness * late, -graph.earliness * late).sum()
+    )

@@ -15,7 +15,7 @@ from ..evaluation.shortfalls import Limit
 from ..streams import Stream
 from . import approximation
 from .approximation import Tick, Timing
-from .linear_program import best_starts
+from .linear_program import best_starts, certain_cost
 from .robbins_monro import robbins_monro
 from .rounding import Grid, close_gaps, tidy
 from .sampled_cost import SampledCost
@@ -45,7 +45,7 @@ class ReleaseOptimizer:
     ) -> None:
         if isinstance(optimizer, str) and optimizer not in ("adam", "robbins-monro"):
             raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
-        self._problem, self._levels, self._source = problem, levels, source
+        self._problem, self.levels, self._source = problem, levels, source
         self._optimizer = None if optimizer == "adam" else optimizer
         self._max_steps, self._grid = max_steps, Grid(problem)
         self._certain = not problem.graph.sd.any()
@@ -82,9 +82,9 @@ class ReleaseOptimizer:
         self, graph: Graph, free: Timing, tick: Tick
     ) -> tuple[Timing, dict[int, Limit]]:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
-        if not self._levels.any():
+        if not self.levels.any():
             return free, {}
-        sample = LevelSample(graph, self._levels, self._grid, self._source)
+        sample = LevelSample(graph, self.levels, self._grid, self._source)
         if self._certain:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
@@ -93,28 +93,33 @@ class ReleaseOptimizer:
 
     def roughly(self, graph: Graph) -> Candidate:
         """Quick releases and their cost on common paths, for comparing sequences."""
-        sampled = self._sampled_for(graph)
         if self._certain:
-            release = self._exact(graph)
-        else:
-            release = approximation.descend_briefly(
-                sampled, approximation.find_start(sampled), 4
-            ).release
-        missed = 0
-        if self._levels.any():
-            sample = LevelSample(graph, self._levels, self._grid, self._source, rough=True)
+            timing, limits = self.constrained(
+                graph, Timing(self._exact(graph), True), lambda _: None
+            )
+            return Candidate(
+                graph, timing.release, certain_cost(graph, timing.release), len(limits)
+            )
+        sampled, missed = self._sampled_for(graph), 0
+        release = approximation.descend_briefly(
+            sampled, approximation.quick_start(sampled), 4
+        ).release
+        if self.levels.any():
+            sample = LevelSample(graph, self.levels, self._grid, self._source, rough=True)
             release, missed = sample.enforce(release), len(sample.limits)
         return Candidate(graph, release, sampled.check(release).cost, missed)
 
     def slack(self, candidate: Candidate) -> np.ndarray:
-        """The mean time from each job's finish to the start of whatever comes next."""
+        """The mean time by which each job could be put off without holding anything up."""
         graph, source = candidate.graph, self._source
         batch = next(source.batches(Stream.SEQUENCE, source.batch))
-        sums = source.score(source.load(graph, candidate.release), *batch).sums
-        start, finish = sums[:2] / source.batch + source.origin
-        needed = graph.ends.copy()
-        np.minimum.at(needed, graph.arcs.tail, start[graph.arcs.head])
-        return needed - finish
+        start = (
+            source.score(source.load(graph, candidate.release), *batch).sums[0] / source.batch
+            + source.origin
+        )
+        needed = graph.ends - graph.mean
+        np.minimum.at(needed, graph.arcs.tail, start[graph.arcs.head] - graph.arcs.gaps(graph.mean))
+        return needed - start
 
 
 def _paper(graph: Graph, sampled: SampledCost) -> optax.GradientTransformation:

@@ -1,0 +1,45 @@
+"""Comparing allocations in the true model, each with its releases optimised."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ...model.graph import Graph
+from ..timing.releases import Candidate
+
+#: Of the best verdicts.
+_KEPT = 12
+
+
+class Judge(Protocol):
+    levels: np.ndarray
+
+    def roughly(self, graph: Graph) -> Candidate: ...
+
+    def slack(self, candidate: Candidate) -> np.ndarray: ...
+
+
+class Jury:
+    """Hears each allocation once, and keeps the best. Service levels come before cost."""
+
+    def __init__(self, graph: Graph, judge: Judge) -> None:
+        self.judge, self._heard = judge, {_signature(graph)}
+        self.best = judge.roughly(graph)
+        self.verdicts = [self.best]
+
+    def hear(self, graph: Graph) -> Candidate | None:
+        """None if it has been heard before."""
+        if (signature := _signature(graph)) in self._heard:
+            return None
+        self._heard.add(signature)
+        new, doubt = self.judge.roughly(graph), 3e-4 if graph.sd.any() else 1e-9
+        self.verdicts = sorted([*self.verdicts, new], key=lambda c: (c.missed, c.cost))[:_KEPT]
+        if (new.missed, new.cost) < (self.best.missed, self.best.cost * (1 - doubt)):
+            self.best = new
+        return new
+
+
+def _signature(graph: Graph) -> int:
+    """Plans with the same durations and arcs are the same, whatever their units are called."""
+    times = np.r_[graph.mean, graph.earliest].tobytes()
+    return hash((times, frozenset(arc for arcs in graph.before for arc in arcs)))

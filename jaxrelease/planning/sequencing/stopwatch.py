@@ -1,0 +1,31 @@
+"""What is left of a time limit."""
+
+import math
+import time
+
+import numpy as np
+
+from ...simulation import devices
+
+
+class Stopwatch:
+    def __init__(self, seconds: float | None = None) -> None:
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    @property
+    def limited(self) -> bool:
+        return self._end < math.inf
+
+    def left(self) -> float:
+        return self._end - time.monotonic()
+
+    def is_up(self) -> bool:
+        """By the first host's clock, so all hosts must ask together."""
+        return self.limited and bool(devices.agreed(np.array(self.left() <= 0)))
+
+    def used(self, seconds: float) -> float:
+        """The share that is gone of what was once so many seconds, by the first host's clock."""
+        return float(devices.agreed(np.array(1 - self.left() / seconds, np.float32)))
+
+    def part(self, share: float) -> "Stopwatch":
+        return Stopwatch(share * self.left())
