@@ -43,7 +43,7 @@ def _add_changeovers(model, graph, resource, jobs, times):
 
 
 def _slack(arc, times):
-    tail, head, lag, from_start, to_finish = arc
+    tail, head, lag, from_start, to_finish, _ = arc
     return times[head][int(to_finish)] - times[tail][1 - int(from_start)] - _whole(lag)
 
 

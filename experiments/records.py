@@ -21,7 +21,7 @@ from .timing import command
 SOURCES = """The instances and records are from repository copies of published tables: Lawrence's
 job shops with weighted tardiness, and Brandimarte's flexible shops (ScheduleOpt/benchmarks, with
 values from sbudelman/tfm-repo); OR-Library's single machines, Biskup and Feldmann's common due
-dates, and Cicirello's changeovers with Tanaka and Araki's optima 
+dates, and Cicirello's changeovers with Tanaka and Araki's optima
 (cicirello/scheduling-benchmarks);
 Pessoa et al.'s parallel machines (DanielKowalczyk1984/PM); and PSPLIB's crews
 (ScheduleOpt/optalcp-benchmarks, with optima from PyJobShop/Experiments). They are not part of

@@ -89,7 +89,7 @@ def test_a_holiday_file(table):
     "options",
     [
         {"workweek": "mon-fry"},
-        {"hours": "22:00-06:00"},
+        {"hours": "22:00-06:00,05:00-09:00"},
         {"holidays": "QQ"},
         {"unit": "ages"},
         {"now": 5},

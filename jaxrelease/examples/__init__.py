@@ -12,7 +12,9 @@ if TYPE_CHECKING:
 ABOUT = {
     "song2001": "From Song, Hicks and Earl (2001); the resource sequences are reconstructed.",
     "shop": "An invented pump shop with four orders; no real company's data.",
-    "fabrication": "An invented steel shop with crews and changeovers; no real company's data.",
+    "fabrication": (
+        "An invented steel shop with crews, changeovers and shifts; no real company's data."
+    ),
 }
 
 

@@ -1,17 +1,19 @@
 """Choosing an order and units by rule, wherever the table leaves them open."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from .arcs import Arc, Arcs, in_order, topological
+from .calendar_graph import CalendarGraph
 from .errors import InputError
 from .graph import Graph
 from .needs import distinct
 from .pools import Offer, Pool
 from .shop import Allocation, Option, Seat
 
+CanWork = Callable[[int, Sequence[Option]], bool]
 Pins = Sequence[tuple[Seat | None, ...]]
 
 
@@ -46,6 +48,7 @@ def given_order(graph: Graph) -> tuple[list[Arc], list[Arc]]:
 
 def by_latest_start(graph: Graph) -> Allocation:
     """Take the jobs in order of latest start, and give each the units that finish it soonest."""
+    can_work, graph = graph.can_work, graph.flat if isinstance(graph, CalendarGraph) else graph
     on_lanes, in_pools = given_order(graph)
     arcs = [*graph.links, *on_lanes]
     order = topological(len(graph), arcs + in_pools)
@@ -62,11 +65,16 @@ def by_latest_start(graph: Graph) -> Allocation:
         (~graph.started).tolist(), wanted.tolist(), np.argsort(order).tolist(), strict=True
     )
     order = topological(len(graph), arcs + in_pools, list(priority))
-    return hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)))
+    return hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
 
 
 def hand_out(
-    graph: Graph, order: Sequence[int], pins: Pins, wanted: np.ndarray, padding: np.ndarray
+    graph: Graph,
+    order: Sequence[int],
+    pins: Pins,
+    wanted: np.ndarray,
+    padding: np.ndarray,
+    can_work: CanWork = lambda *_: True,
 ) -> Allocation:
     """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean."""
     shop = graph.shop
@@ -75,7 +83,7 @@ def hand_out(
             tuple(Seat(need[0], (0,) * need[0].size) for need in needs) for needs in shop.needs
         ]
         return Allocation(order, seats)
-    floor = _Floor(graph, wanted, padding)
+    floor = _Floor(graph, wanted, padding, can_work)
     seated = {job: floor.seat(job, pins[job]) for job in order}
     return Allocation(order, [seated[job] for job in range(len(graph))])
 
@@ -83,8 +91,10 @@ def hand_out(
 class _Floor:
     """The jobs seated so far, with the times that they are expected to have."""
 
-    def __init__(self, graph: Graph, wanted: np.ndarray, padding: np.ndarray) -> None:
-        self._graph, self._padding = graph, padding
+    def __init__(
+        self, graph: Graph, wanted: np.ndarray, padding: np.ndarray, can_work: CanWork
+    ) -> None:
+        self._graph, self._padding, self._can_work = graph, padding, can_work
         self._pools = [Pool(graph.shop, r, graph.now) for r in range(len(graph.shop.resources))]
         self._start = np.maximum(wanted, graph.floor).tolist()
         self._finish = list(self._start)
@@ -143,6 +153,15 @@ class _Floor:
         options = [
             next(o for o in need if o.resource == r) for need, r in zip(ranked, chosen, strict=True)
         ]
+        if not self._can_work(job, options):
+            others = (
+                o for o in itertools.product(*ranked) if len({one.resource for one in o}) == len(o)
+            )
+            options = list(
+                next(
+                    (o for o in itertools.islice(others, 10_000) if self._can_work(job, o)), options
+                )
+            )
         length = self._length(job, [Seat(option) for option in options])
         start, seats = self._ready(job, length), []
         if (

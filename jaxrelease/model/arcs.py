@@ -13,6 +13,7 @@ class Arc(NamedTuple):
     lag: float = 0.0
     from_start: bool = False  #: Otherwise from the tail's finish.
     to_finish: bool = False  #: Otherwise to the head's start.
+    calendar: int = -1  #: That of the lag, if there are several and it is not the tail's.
 
 
 class Arcs(NamedTuple):
@@ -23,11 +24,15 @@ class Arcs(NamedTuple):
     lag: np.ndarray
     from_start: np.ndarray
     to_finish: np.ndarray
+    calendar: np.ndarray
 
     @classmethod
     def of(cls, arcs: Sequence[Arc]) -> "Arcs":
-        columns = list(zip(*arcs, strict=True)) or [()] * 5
-        return cls(*map(np.array, columns, (np.int32, np.int32, float, bool, bool)))
+        columns = list(zip(*arcs, strict=True)) or [()] * 6
+        return cls(*map(np.array, columns, (np.int32, np.int32, float, bool, bool, np.int32)))
+
+    def each(self) -> list[Arc]:
+        return list(map(Arc, *(column.tolist() for column in self)))
 
     def gaps(self, durations: np.ndarray) -> np.ndarray:
         """The least time from each tail's start to its head's."""

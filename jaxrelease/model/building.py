@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .allocating import by_latest_start
+from .calendar_graph import CalendarGraph
+from .calendars import CLOCK, Calendars
 from .distributions import Distribution, Fixed
 from .durations import duration_of
 from .errors import listing
@@ -18,7 +20,9 @@ from .shop import Allocation, Seat, Shop
 from .validation import group_correlations
 
 
-def build_graph(jobs: Sequence[Job], shop: Shop, now: float | None) -> tuple[Graph, list[str]]:
+def build_graph(
+    jobs: Sequence[Job], shop: Shop, now: float | None, calendars: Calendars | None = None
+) -> tuple[Graph, list[str]]:
     """The graph, and the assumptions made."""
 
     def column(name: str, blank: float) -> np.ndarray:
@@ -26,8 +30,19 @@ def build_graph(jobs: Sequence[Job], shop: Shop, now: float | None) -> tuple[Gra
 
     index, present = {job.name: i for i, job in enumerate(jobs)}, -np.inf if now is None else now
     shop, warnings = _with_started_settled(jobs, shop)
-    progress = apply_progress(jobs, [_duration(job, i, shop) for i, job in enumerate(jobs)], now)
-    precedence = build_precedence(jobs, index, shop.mean, progress.starts)
+    progress = apply_progress(
+        jobs,
+        [_duration(job, i, shop) for i, job in enumerate(jobs)],
+        now,
+        _Worked(calendars, shop) if calendars else None,
+    )
+    precedence = build_precedence(
+        jobs,
+        index,
+        shop.mean,
+        progress.starts,
+        calendars.roster.timetable.elapsed_lags if calendars else (),
+    )
     floor = np.maximum(column("earliest", -np.inf), present)
     floor[list(progress.starts)] = list(progress.starts.values())
     has_due, (risk_group, correlation) = np.isfinite(column("due", np.inf)), _risks(jobs)
@@ -54,6 +69,8 @@ def build_graph(jobs: Sequence[Job], shop: Shop, now: float | None) -> tuple[Gra
         shop=shop,
         allocation=Allocation([], [()] * len(jobs)),
     )
+    if calendars is not None:
+        graph = CalendarGraph(**vars(graph), calendars=calendars)
     graph = graph.reallocated(by_latest_start(graph))
     warnings += [*progress.warnings, *_crowding(graph)]
     if precedence.jumped:
@@ -67,6 +84,31 @@ def build_graph(jobs: Sequence[Job], shop: Shop, now: float | None) -> tuple[Gra
         for d, k in zip(graph.durations, graph.scale.tolist(), strict=True)
     ]
     return dataclasses.replace(graph, durations=durations, scale=np.ones(len(jobs))), warnings
+
+
+class _Worked:
+    """The working time of started jobs, whose resources are settled."""
+
+    def __init__(self, calendars: Calendars, shop: Shop) -> None:
+        self._roster, self._convert, self._shop = (
+            calendars.roster,
+            calendars.tables.convert_one,
+            shop,
+        )
+
+    def _own(self, job: int) -> int:
+        pins = zip(self._shop.needs[job], self._shop.pinned[job], strict=True)
+        return self._roster.number[
+            self._roster.mask(job, (pin.option if pin else need[0] for need, pin in pins))
+        ]
+
+    def between(self, job: int, start: float, end: float) -> float:
+        first, last = (self._convert(CLOCK, self._own(job), time, False) for time in (start, end))
+        return last - first
+
+    def before(self, job: int, end: float, work: float) -> float:
+        start = self._convert(CLOCK, self._own(job), end, False) - work
+        return min(end, self._convert(self._own(job), CLOCK, start, False))
 
 
 def _duration(job: Job, i: int, shop: Shop) -> Distribution:

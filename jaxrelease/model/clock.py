@@ -16,7 +16,10 @@ class Clock(Protocol):
         """The working time of a date."""
 
     def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
-        """The non-working periods between two times."""
+        """The shop's non-working periods between two times."""
+
+    def check_known(self, start: float, end: float) -> None:
+        """Raise `InputError` unless the holidays are known from one time to another."""
 
     def describe(self) -> str:
         """The calendar, in words."""

@@ -4,13 +4,16 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .arcs import Arc, Arcs, topological
 from .distributions import Distribution
-from .shop import Allocation, Lane, Shop
+from .shop import Allocation, Lane, Option, Shop
 from .waits import Waits
+
+ALL = slice(None)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -50,6 +53,50 @@ class Graph:
         scaled = {name: getattr(self, name) * factor for name in ("scale", "mean", "sd")}
         return dataclasses.replace(self, allocation=allocation, **scaled)
 
+    # With one calendar, the next few are trivial. `CalendarGraph` has the others.
+
+    def calendar_of_resource(self, resource: int) -> int:
+        return -1
+
+    def can_work(self, job: int, options: Sequence[Option]) -> bool:
+        """Whether these resources ever work together."""
+        return True
+
+    def own_time(self, times: Any, jobs: Any = ALL) -> Any:
+        """From the times that users see to the jobs' own, in which planning is done."""
+        return times
+
+    def public_time(self, times: Any, end: bool, jobs: Any = ALL) -> Any:
+        return times
+
+    def cost_time(self, times: Any, end: bool, jobs: Any = ALL) -> Any:
+        """From the jobs' own times to the shop's, which costs run on."""
+        return times
+
+    def shop_time(self, times: Any) -> Any:
+        """The same from the times that users see."""
+        return times
+
+    def carry(self, arc: Arc | Arcs, time: Any) -> Any:
+        """When a lag that begins at a time of its tail ends, for its head."""
+        return time + arc.lag
+
+    def carry_back(self, arc: Arc | Arcs, time: Any) -> Any:
+        """The latest time of the tail that `carry` takes to no later than this."""
+        return time - arc.lag
+
+    @cached_property
+    def stretch(self) -> np.ndarray:
+        """On average, the shop's working time that passes in a unit of each job's own."""
+        return np.ones(len(self))
+
+    def set_up(self, resource: int, job: int, lag: float) -> float:
+        """When a changeover for a job that begins now is over."""
+        return self.now + lag
+
+    def pulled(self, arcs: Arcs, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        return arcs.pulled(starts, durations)
+
     @cached_property
     def longest(self) -> np.ndarray:
         """Each duration's upper bound, or inf."""
@@ -83,24 +130,24 @@ class Graph:
     @cached_property
     def earliest(self) -> np.ndarray:
         """The `floor`, and after a unit's first changeover."""
-        earliest = self.floor.copy()
+        earliest = self.own_time(self.floor).copy()
         if any(resource.changeovers for resource in self.shop.resources):
-            for _, tail, head, lag in self.handovers():
-                if tail is None:
-                    earliest[head] = max(earliest[head], self.now + lag)
+            for (resource, _), tail, head, lag in self.handovers():
+                if tail is None and lag:
+                    earliest[head] = max(earliest[head], self.set_up(resource, head, lag))
         return earliest
 
     @cached_property
     def before(self) -> list[list[Arc]]:
         """The arcs into each job, in the order in which they win ties."""
         queued = (
-            Arc(tail, head, lag)
-            for _, tail, head, lag in self.handovers()
+            Arc(tail, head, lag, calendar=self.calendar_of_resource(resource) if lag else -1)
+            for (resource, _), tail, head, lag in self.handovers()
             if tail is not None and (lag or not self.finished[tail])
         )
-        longest: dict[tuple[int, int, bool, bool], Arc] = {}
+        longest: dict[tuple[int, ...], Arc] = {}
         for arc in itertools.chain(self.links, queued):
-            key = arc.tail, arc.head, arc.from_start, arc.to_finish
+            key = arc.tail, arc.head, arc.from_start, arc.to_finish, arc.calendar
             if longest.setdefault(key, arc).lag < arc.lag:
                 longest[key] = arc
         before: list[list[Arc]] = [[] for _ in self.names]
@@ -127,22 +174,26 @@ class Graph:
 
     @cached_property
     def due_or_never(self) -> np.ndarray:
-        return np.where(self.has_due, self.due, np.inf)
+        return np.where(self.has_due, self.own_time(self.due), np.inf)
 
     @cached_property
     def ends(self) -> np.ndarray:
         """When each job should finish, apart from what the arcs ask: at once, if work went on."""
         heads = self.waits.arcs.head
-        wanted = np.where(self.started[heads], self.floor[heads], np.inf)
+        wanted = self.own_time(self.floor[heads], self.waits.arcs.tail)
+        wanted = np.where(self.started[heads], wanted, np.inf)
         np.minimum.at(ends := self.due_or_never.copy(), self.waits.arcs.tail, wanted)
         return ends
 
     @cached_property
-    def promises(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Job, waiter and margin: with no due date, a job is in time by that release plus this."""
-        arcs = self.waits.arcs
-        margin, kept = self.mean[arcs.tail] - arcs.gaps(self.mean), ~self.has_due[arcs.tail]
-        return arcs.tail[kept], arcs.head[kept], margin[kept]
+    def promises(self) -> Arcs:
+        """With no due date, a job is in time if it holds up none of these heads' releases."""
+        return Arcs(*(column[~self.has_due[self.waits.arcs.tail]] for column in self.waits.arcs))
+
+    def finish_for(self, arc: Arc | Arcs, starts: np.ndarray, durations: np.ndarray) -> Any:
+        """The finish with which a tail would just not hold up its head."""
+        point = self.carry_back(arc, starts[arc.head] + durations[arc.head] * arc.to_finish)
+        return point + durations[arc.tail] * arc.from_start
 
     @cached_property
     def overdue(self) -> np.ndarray:
@@ -151,8 +202,8 @@ class Graph:
 
     def deadlines(self, release: np.ndarray) -> np.ndarray:
         """What each job's service level is measured against."""
-        job, waiter, margin = self.promises
-        np.minimum.at(deadlines := self.due_or_never.copy(), job, release[waiter] + margin)
+        asked = self.finish_for(self.promises, release, self.mean)
+        np.minimum.at(deadlines := self.due_or_never.copy(), self.promises.tail, asked)
         return deadlines
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
@@ -161,7 +212,7 @@ class Graph:
 
     def latest_starts(self, durations: np.ndarray, ends: np.ndarray | None = None) -> np.ndarray:
         """Schedule backward from the due dates, or from other `ends`, ignoring `earliest`."""
-        return self.arcs.pulled((self.ends if ends is None else ends) - durations, durations)
+        return self.pulled(self.arcs, (self.ends if ends is None else ends) - durations, durations)
 
     def starts(self, release: np.ndarray, durations: np.ndarray) -> np.ndarray:
         """When each job starts if the durations are as given."""
@@ -169,16 +220,22 @@ class Graph:
 
     def wanted_by(self, job: int, starts: np.ndarray, durations: np.ndarray) -> list[float]:
         """The finishes with which a job would just not hold up each of its successors."""
-        return [
-            starts[head] - lag + durations[head] * to_finish + durations[job] * from_start
-            for _, head, lag, from_start, to_finish in self.after[job]
-        ]
+        return [self.finish_for(arc, starts, durations) for arc in self.after[job]]
+
+    def waited(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        """The time that costs run for on each of the `waits`."""
+        arcs = self.waits.arcs
+        return starts[arcs.head] - starts[arcs.tail] - arcs.gaps(durations)
+
+    def lateness(self, finishes: Any, jobs: Any = ALL) -> Any:
+        """In the time that costs run on."""
+        return self.cost_time(finishes, True, jobs) - self.shop_time(self.due[jobs])
 
     def bound(self, job: int, release: float, worst: np.ndarray) -> None:
         """Fill in the latest start and finish that a job can have, from its predecessors'."""
         start, finish = release, -np.inf
         for arc in self.before[job]:
-            ready = worst[arc.tail, 1 - arc.from_start] + arc.lag
+            ready = self.carry(arc, worst[arc.tail, 1 - arc.from_start])
             start, finish = (
                 (start, max(finish, ready)) if arc.to_finish else (max(start, ready), finish)
             )

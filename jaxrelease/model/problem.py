@@ -3,10 +3,11 @@
 import dataclasses
 import warnings
 from collections.abc import Iterable
-from typing import Any, Final
+from typing import Any, Final, NoReturn
 
 from .building import build_graph
 from .errors import Fault, InputError, InvalidJobs, PlanningWarning, grouped, warn
+from .horizon import build_on_calendars
 from .job import Job
 from .resource import Resource
 from .source import Source
@@ -40,10 +41,13 @@ class Problem:
             raise InputError("resources: give Resource objects. For a table, use jaxrelease.read.")
         faults, shop, doubts = check(self._jobs, self._resources, now, ignore_capacity)
         if faults or shop is None:
-            error = InvalidJobs("\n".join(grouped([self._describe(fault) for fault in faults])))
-            error.faults = faults
-            raise error
-        graph, assumed = build_graph(self._jobs, shop, now)
+            self._refuse(faults)
+        if source is None or source.timetable is None:
+            graph, assumed = build_graph(self._jobs, shop, now)
+        else:
+            graph, assumed, faults = build_on_calendars(self._jobs, shop, now, source.timetable)
+            if faults:
+                self._refuse(faults)
         self.graph: Final = graph
         self.source: Final = _with_warnings(source or Source(), [*assumed, *doubts])
         warn([*assumed, *doubts])
@@ -75,6 +79,11 @@ class Problem:
         products = self.graph.is_product.sum()
         resources = len(self.graph.shop.resources)
         return f"Problem(jobs={len(self)}, products={products}, resources={resources})"
+
+    def _refuse(self, faults: list[Fault]) -> NoReturn:
+        error = InvalidJobs("\n".join(grouped([self._describe(fault) for fault in faults])))
+        error.faults = faults
+        raise error
 
     def _describe(self, fault: Fault) -> tuple[str, str, str]:
         job = "" if fault.job is None else f'job "{self._jobs[fault.job].name}"'

@@ -1,7 +1,7 @@
 """What work already done means for the rest: facts, conditional durations and assumptions."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from .distributions import Distribution, Fixed
 from .errors import listing
@@ -11,6 +11,14 @@ from .job import Job
 OVERRUN_SHARE = 0.1
 
 
+class Shift(Protocol):
+    def between(self, job: int, start: float, end: float) -> float:
+        """The job's working time between two times."""
+
+    def before(self, job: int, end: float, work: float) -> float:
+        """The time from which the job has so much working time until `end`."""
+
+
 class Progress(NamedTuple):
     starts: dict[int, float]
     durations: list[Distribution]
@@ -18,8 +26,12 @@ class Progress(NamedTuple):
 
 
 def apply_progress(
-    jobs: Sequence[Job], durations: Sequence[Distribution], now: float | None
+    jobs: Sequence[Job],
+    durations: Sequence[Distribution],
+    now: float | None,
+    shifted: Shift | None = None,
 ) -> Progress:
+    """`shifted` is needed if the times are not working times."""
     starts, actual = {}, list(durations)
     undated, overrun = [], []
     for i, job in enumerate(jobs):
@@ -27,11 +39,16 @@ def apply_progress(
             if job.actual_start is None:
                 undated.append(job.name)
             assumed = job.actual_finish - durations[i].mean
+            assumed = (
+                shifted.before(i, job.actual_finish, durations[i].mean) if shifted else assumed
+            )
             starts[i] = assumed if job.actual_start is None else job.actual_start
             actual[i] = Fixed(job.actual_finish - starts[i])
         elif job.actual_start is not None and now is not None:
             starts[i] = job.actual_start
-            elapsed = now - job.actual_start
+            elapsed = (
+                shifted.between(i, job.actual_start, now) if shifted else now - job.actual_start
+            )
             if (rest := durations[i].beyond(elapsed)) is None:
                 overrun.append(job.name)
             actual[i] = rest or Fixed(elapsed + OVERRUN_SHARE * durations[i].mean)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .clock import Clock
+from .working_time import Timetable
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
 Settings = Mapping[str, str | Sequence[tuple[str, ...]]]
@@ -26,6 +27,7 @@ class Source:
     rows: Sequence[int] = ()  #: Each job's row number.
     table: Table | None = None
     clock: Clock | None = None  #: None where times are plain numbers.
+    timetable: Timetable | None = None  #: None where all keep one calendar.
     unit: str | None = None
     settings: Settings = field(default_factory=dict)
     carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.

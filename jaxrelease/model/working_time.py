@@ -1,9 +1,11 @@
 """When work goes on: a week's shifts, and the days that differ from them."""
 
 import datetime
+import functools
 import itertools
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 DAY = 86_400
 #: One day's working periods, in order, in seconds from its midnight.
@@ -12,6 +14,30 @@ Shifts = Sequence[tuple[int, int]]
 
 def length(shifts: Shifts) -> int:
     return sum(end - start for start, end in shifts)
+
+
+def joined(shifts: Iterable[tuple[int, int]]) -> Shifts:
+    found: list[tuple[int, int]] = []
+    for start, end in sorted(shift for shift in shifts if shift[0] < shift[1]):
+        if found and start <= found[-1][1]:
+            start, end = found[-1][0], max(end, found.pop()[1])
+        found.append((start, end))
+    return found
+
+
+def overnight(week: Sequence[Shifts], special: Mapping[int, Shifts]) -> "WorkingTime":
+    """From shifts that may end after midnight. Each belongs to the day on which it begins."""
+
+    def within(yesterday: Shifts, today: Shifts) -> Shifts:
+        spilt = ((0, end - DAY) for _, end in yesterday)
+        return joined([*spilt, *((start, min(end, DAY)) for start, end in today)])
+
+    def on(day: int) -> Shifts:
+        return special.get(day, week[(day - 1) % 7])
+
+    days = {day + after for day in special for after in (0, 1)}
+    usual = [within(week[day - 1], week[day]) for day in range(7)]
+    return WorkingTime(usual, {day: within(on(day - 1), on(day)) for day in days})
 
 
 class WorkingTime:
@@ -27,6 +53,13 @@ class WorkingTime:
         gains = (length(special[day]) - length(week[(day - 1) % 7]) for day in self._days)
         self._gained = [0, *itertools.accumulate(gains)]
         self._marks = [self._before(day) for day in self._days]
+
+    @functools.cached_property
+    def key(self) -> tuple[object, ...]:
+        """Equal for two that work the same hours."""
+        usual = [tuple(shifts) for shifts in self.week]
+        special = ((day, tuple(self.special[day])) for day in self._days)
+        return *usual, *(entry for entry in special if entry[1] != usual[(entry[0] - 1) % 7])
 
     def shifts(self, day: int) -> Shifts:
         return self.special.get(day, self.week[(day - 1) % 7])
@@ -64,3 +97,19 @@ class WorkingTime:
         for day in range(first, last + 1):
             for start, end in self.shifts(day):
                 yield day * DAY + start, day * DAY + end
+
+
+AROUND_THE_CLOCK = WorkingTime([[(0, DAY)]] * 7, {})
+
+
+class Timetable(NamedTuple):
+    """Who works when, where not all keep the shop's calendar. Times are then on the clock."""
+
+    origin: int  #: The day that begins at time 0.
+    unit: int  #: Seconds in one unit of time.
+    shop: WorkingTime
+    resources: Mapping[str, WorkingTime]  #: Those with a calendar of their own.
+    jobs: Mapping[str, WorkingTime]  #: The same.
+    elapsed: frozenset[str]  #: The jobs that run on the clock, whatever their resources do.
+    #: The lags that do: a job, and a position in its `after` or -1 for its `transfer_time`.
+    elapsed_lags: frozenset[tuple[str, int]]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..model.errors import InputError, warn
 from ..model.graph import Graph
+from ..model.horizon import check_within
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
@@ -68,7 +69,7 @@ def optimize(
     graph, source = problem.graph, FreshPaths(problem.graph, seed)
     releases = ReleaseOptimizer(problem, levels, optimizer, max_steps, source)
 
-    first = None if start is None else releases_of(problem, start)
+    first = None if start is None else graph.own_time(releases_of(problem, start))
     free = releases.unconstrained(graph, first, stage("Timing the releases"))
     timing, limits = releases.constrained(graph, free, stage("Meeting the service levels"))
     rivals = best_baselines(graph, source)
@@ -113,7 +114,8 @@ def evaluate(
     table order; or, if left out, the problem's own `release` column.
     """
     check_counts(seed=(seed, 0), paths=(paths, 2))
-    (drawn, graph), release = graphs_of(problem, plan), releases_of(problem, plan)
+    drawn, graph = graphs_of(problem, plan)
+    release = graph.own_time(releases_of(problem, plan))
     source, tick = FreshPaths(drawn, seed), _stage(progress, "Evaluating")
     asked = levels_asked(problem, None, None)
     levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
@@ -140,9 +142,10 @@ def meet_service_levels(
     check_counts(seed=(seed, 0), paths=(paths, 2))
     asked = levels_asked(problem, service_level, product_service_level)
     levels = required_levels(problem, asked)
-    (drawn, graph), release = graphs_of(problem, plan), releases_of(problem, plan)
+    drawn, graph = graphs_of(problem, plan)
+    release = graph.own_time(releases_of(problem, plan))
     source = FreshPaths(drawn, seed)
-    sample = LevelSample(graph, levels, Grid(problem), source)
+    sample = LevelSample(graph, levels, Grid(problem, graph), source)
     adjusted = sample.section_5_1(release)
     rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}
     result = score(problem, graph, adjusted, levels, source, paths, rivals, _stage(None, ""))
@@ -172,6 +175,10 @@ def _with_remarks(
     plan: Plan, asked: Mapping[str, float], limits: Mapping[int, Limit], searched: Sequence[int]
 ) -> Plan:
     """Attach what a planner must be told, and issue the warnings among it."""
+    span = min(plan.release.values()), max(plan.finish_p95.values())
+    check_within(plan.detail.graph, *span)
+    if clock := plan.problem.source.clock:
+        clock.check_known(*span)
     settings = {name: text for name, text in plan.detail.settings.items() if "level" not in name}
     settings |= {name: str(level) for name, level in asked.items()}
     detail = plan.detail._replace(settings=settings)

@@ -49,7 +49,10 @@ def graphs_of(problem: Problem, plan: Releases | None) -> tuple[Graph, Graph]:
 
 
 def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:
-    """Releases in table order. Started jobs need none: theirs is their actual start."""
+    """Releases in table order, as users see them.
+
+    Started jobs need none: theirs is their actual start.
+    """
     graph, given = problem.graph, plan.release if isinstance(plan, Plan) else plan
     if isinstance(plan, Plan) and plan.problem.source.clock is not problem.source.clock:
         # Each table with dates counts time from its own first one.
@@ -70,7 +73,7 @@ def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:
         raise InputError("release: give plain numbers, or a table that holds the dates.") from None
     if release.shape != (len(graph),):
         raise InputError(f"release: expected {len(graph)} numbers, not shape {release.shape}.")
-    release = np.where(graph.started, graph.earliest, release)
+    release = np.where(graph.started, graph.floor, release)
     if (missing := np.flatnonzero(~np.isfinite(release))).size:
         label = problem.source.label
         raise InputError(

@@ -14,12 +14,12 @@ def twkcp(problem: Problem, k: float = 1.0) -> np.ndarray:
     This is backward scheduling at infinite capacity, as in MRP. The releases are in table order,
     and none is before its `earliest`.
     """
-    return total_work(problem.graph, _checked(k))
+    return problem.graph.public_time(total_work(problem.graph, _checked(k)), False)
 
 
 def backward_schedule(problem: Problem, k: float = 1.0) -> np.ndarray:
     """As `twkcp`, but also leaving room for `after` jobs and the order on each resource."""
-    return backward(problem.graph, _checked(k))
+    return problem.graph.public_time(backward(problem.graph, _checked(k)), False)
 
 
 def _checked(k: float) -> float:
@@ -30,7 +30,7 @@ def _checked(k: float) -> float:
 
 def total_work(graph: Graph, k: float) -> np.ndarray:
     lengths = k * graph.mean
-    return graph.allowed(graph.waits.arcs.pulled(graph.due_or_never - lengths, lengths))
+    return graph.allowed(graph.pulled(graph.waits.arcs, graph.due_or_never - lengths, lengths))
 
 
 def backward(graph: Graph, k: float) -> np.ndarray:

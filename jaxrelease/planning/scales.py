@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..model.calendar_graph import CalendarGraph
 from ..model.graph import Graph
 from ..simulation.network import Frame
 
@@ -12,6 +13,7 @@ def natural_frame(graph: Graph) -> Frame:
     """Time from the middle of the schedule, in typical spreads; cost in typical holding rates."""
     spread = max(math.sqrt(np.mean(graph.sd**2)), 0.05 * graph.mean.mean())
     middle = np.median(graph.allowed(graph.latest_starts(graph.mean)))
+    middle = 0 if isinstance(graph, CalendarGraph) else middle  # Each calendar has another.
     rate = graph.holding.mean() or graph.tardiness.max()
     return Frame(float(middle), float(spread or 1), float(rate or 1))
 

@@ -10,3 +10,4 @@ class Stream(enum.IntEnum):
     CHOICE = 3
     SEQUENCE = 4
     EVALUATION = 5
+    LEAPS = 6

@@ -76,8 +76,9 @@ def products_by_risk(plan: Outcome) -> list[int]:
 
 def moved_most(plan: Outcome) -> list[tuple[str, float, float]]:
     """Name, earlier release and change, for the releases that differ from the table's."""
+    worked = plan.detail.graph.shop_time
     moves = [
-        (job.name, job.release, plan.release[job.name] - job.release)
+        (job.name, job.release, float(worked(plan.release[job.name]) - worked(job.release)))
         for job in plan.problem.jobs
         if job.release is not None and not job.started
     ]
@@ -128,6 +129,8 @@ def method(plan: Outcome) -> str:
     scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
     if plan.converged is None:
         return scored
+    if not plan.history and plan.problem.source.timetable:
+        return f"All durations are known; the releases are the best found. {scored}"
     if not plan.history:
         return f"All durations are known, so the releases are exact. {scored}"
     state = "Converged in" if plan.converged else "NOT converged after"

@@ -1,6 +1,5 @@
 """The schedule as a Gantt chart."""
 
-import datetime
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,7 +9,7 @@ import plotly.graph_objects as go
 
 from ..model.needs import Share
 from ..model.outcome import Outcome
-from . import facts, loads, style
+from . import facts, loads, shading, style
 from .formatting import places, when
 from .style import literal
 
@@ -206,7 +205,9 @@ class _Page:
         )
         times = np.array([self.look.changeovers.get(key, 0.0) * self.shared for key in keys])
         start = self.of(self.plan.expected_start)[times > 0]
-        return self._bars("Changeover", times > 0, start - times[times > 0], start) | {
+        graph, jobs = self.plan.detail.graph, self.jobs[times > 0]
+        begun = graph.public_time(graph.own_time(start, jobs) - times[times > 0], False, jobs)
+        return self._bars("Changeover", times > 0, begun, start) | {
             "marker": {"color": style.GREY},
             "customdata": self.names[times > 0].tolist(),
             "hovertemplate": "Changeover for %{customdata}<extra></extra>",
@@ -263,16 +264,14 @@ class _Page:
         }
 
     def _closed(self) -> Trace:
-        clock = self.plan.problem.source.clock
-        name, periods = "Not working", clock.closed(*self.span) if clock else []
-        if len(periods) > 45:  # So many nights would be mere stripes.
-            name = "Days off"
-            periods = [(a, b) for a, b in periods if b - a >= datetime.timedelta(1)]
-        corners = ([f"{edge:%Y-%m-%d %H:%M}" for edge in period] for period in periods)
+        bands = shading.bands(self.plan, self.rows if self.shared else None, self.span)
+        corners = [
+            (f"{a:%Y-%m-%d %H:%M}", f"{b:%Y-%m-%d %H:%M}", *rows) for a, b, *rows in bands.periods
+        ]
         return {
-            "name": name,
-            "x": [x for a, b in corners for x in (a, a, b, b, None)],
-            "y": [-1, 99, 99, -1, None] * len(periods),
+            "name": bands.name,
+            "x": [x for a, b, *_ in corners for x in (a, a, b, b, None)],
+            "y": [y for *_, top, bottom in corners for y in (top, bottom, bottom, top, None)],
             "fill": "toself",
             "fillcolor": "rgba(123,135,148,0.16)",
             "mode": "none",

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.calendar_graph import CalendarGraph
+from ..model.calendars import CLOCK
 from ..model.graph import Graph
 from ..model.needs import Share
 from ..model.outcome import Outcome
@@ -51,8 +53,9 @@ def changeovers(graph: Graph) -> dict[tuple[str, int], float]:
 def work_left(graph: Graph) -> list[tuple[float, float]]:
     """For each resource, the mean time of its units that jobs and changeovers have yet to take."""
     shop, sums = graph.shop, np.zeros((len(graph.shop.resources), 2))
+    begun = np.where(graph.started, graph.floor, 0)
     left = graph.mean - np.where(
-        graph.started, graph.now - np.where(graph.started, graph.floor, 0), 0
+        graph.started, graph.own_time(np.full(len(graph), graph.now)) - graph.own_time(begun), 0
     )
     for job in np.flatnonzero(~graph.finished).tolist():
         for option, _ in graph.allocation.seats[job]:
@@ -62,15 +65,29 @@ def work_left(graph: Graph) -> list[tuple[float, float]]:
     return [(work, change) for work, change in sums.tolist()]
 
 
+def _worked(graph: Graph, resource: int, start: float, end: float) -> float:
+    if not isinstance(graph, CalendarGraph):
+        return float(end - start)
+    own = graph.calendar_of_resource(resource)
+    return float(
+        np.diff(graph.calendars.tables.convert(CLOCK, own, np.array([start, end]), False))[0]
+    )
+
+
 def loads(plan: Outcome) -> list[Load]:
     """The busiest first."""
     graph = plan.detail.graph
     jobs = ~graph.finished & np.array([bool(seats) for seats in graph.allocation.seats])
     first = max(graph.now, np.asarray(plan.expected_start)[jobs].min(initial=np.inf))
-    span = max(0.0, float(np.asarray(plan.expected_finish)[jobs].max(initial=-np.inf) - first))
+    last = np.asarray(plan.expected_finish)[jobs].max(initial=-np.inf)
     found = [
-        Load(resource.name, resource.count, *left, resource.count * span)
-        for resource, left in zip(graph.shop.resources, work_left(graph), strict=True)
+        Load(
+            own.name,
+            own.count,
+            *left,
+            own.count * _worked(graph, r, first, last) if first < last else 0.0,
+        )
+        for r, (own, left) in enumerate(zip(graph.shop.resources, work_left(graph), strict=True))
     ]
     return sorted(found, key=lambda load: -load.share)
 

@@ -55,7 +55,7 @@ def _releases(plan: Outcome, most: int) -> Table:
 
 def _moves(plan: Outcome, moves: list[tuple[str, float, float]], most: int) -> Table:
     rows = [
-        [name, when(plan, was), when(plan, was + by), f"{by:+,.{places(plan)}f}"]
+        [name, when(plan, was), when(plan, plan.release[name]), f"{by:+,.{places(plan)}f}"]
         for name, was, by in moves[:most]
     ]
     return _table(

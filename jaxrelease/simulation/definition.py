@@ -7,7 +7,9 @@ import numpy as np
 from jax.typing import ArrayLike
 
 from ..model.arcs import Arcs
+from ..model.calendar_graph import CalendarGraph
 from ..model.problem import Problem
+from .calendar_definition import cost_on_calendars
 
 
 def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> jax.Array:
@@ -22,6 +24,8 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     chex.assert_shape([s, x], (len(graph),))
     dtype = jnp.result_type(s, x, float)
     s, x = s.astype(dtype), x.astype(dtype)
+    if isinstance(graph, CalendarGraph):
+        return cost_on_calendars(graph, s, x)
 
     def constant(values: np.ndarray) -> jax.Array:
         return jnp.asarray(values, dtype if values.dtype == float else None)

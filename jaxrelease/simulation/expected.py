@@ -11,8 +11,10 @@ from jax.custom_derivatives import SymbolicZero
 from jax.sharding import NamedSharding, PartitionSpec
 from jax.typing import ArrayLike
 
+from ..model.calendar_graph import CalendarGraph
 from ..model.problem import Problem
 from . import kernel
+from .calendar_definition import own_releases
 from .constants import arrays_of
 from .network import Network, build_network
 
@@ -30,6 +32,8 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     chex.assert_axis_dimension_gt(x, 1, 0)
     dtype = jnp.result_type(s, x, jnp.float32)
     net = arrays_of(problem.graph, build_network, dtype)
+    if isinstance(problem.graph, CalendarGraph):
+        s = own_releases(problem.graph, s.astype(dtype))
     return network_cost(net, s.astype(dtype), x.astype(dtype))
 
 

@@ -17,6 +17,7 @@ from jax import Array, lax
 
 from .fusion import fused
 from .network import NEVER, Network
+from .turns import look_up
 
 #: FreshPaths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
 TILE = 128
@@ -27,6 +28,7 @@ class Sweep(NamedTuple):
     finish: Array  #: (slots, paths)
     winner: Array  #: (slots, paths)
     cost: Array  #: (width, paths)
+    gain: Any = None  #: (slots, paths): the slope of each turn between calendars, if there are any.
 
 
 def _at(array: Array, step: Array) -> Array:
@@ -66,7 +68,8 @@ def _blank(net: Network, like: Array, paths: int) -> Sweep:
     """Made `like` an input, so that in a caller's `shard_map` it varies along the same axes."""
     shape, full = (net.job.size + 1, paths), functools.partial(lax.full_like, like)
     cost = full(0, shape=(net.job.shape[1], paths))
-    return Sweep(full(NEVER, shape=shape), full(0, jnp.int8, shape), cost)
+    gain = None if net.turns is None else full(0, shape=shape)
+    return Sweep(full(NEVER, shape=shape), full(0, jnp.int8, shape), cost, gain)
 
 
 def _forward(
@@ -84,16 +87,21 @@ def _forward(
         return jnp.where(ready > own, ready, own)
 
     def advance(step: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
-        (finish, winner, cost), start = state
+        (finish, winner, cost, gain), start = state
         taken = _windows(durations, _at(net.job, step), _at(columns, step) + shift, cost.shape[1])
         done = start + taken * _at(net.scale, step)
+        if net.turns is not None:
+            done, slope = look_up(
+                net.turns, _at(net.turns.row, step), _at(net.turns.shift, step), done
+            )
+            gain = _put(gain, slope, step)
         finish = _put(finish, done, step)
         first, second = inputs(finish, step)
         won = jnp.where(start > _at(release, step), jnp.where(first >= second, 1, 2), 0)
         cost += _at(net.inflow, step) * (start - _at(net.anchor, step))
         cost += _slope(net, step, done) * (done - _at(net.pivot, step))
         winner = _put(winner, won.astype(jnp.int8), step)
-        return Sweep(finish, winner, cost), start_of(finish, step + 1)
+        return Sweep(finish, winner, cost, gain), start_of(finish, step + 1)
 
     zero = jnp.int32(0)
     return lax.fori_loop(zero, net.steps, advance, (into, start_of(into.finish, zero)))[0]
@@ -111,7 +119,9 @@ def _backward(
             reader = _at(readers, step)
             held_up = _rows(sweep.winner, reader) == _at(read_as, step)
             adjoint += jnp.where(held_up, _rows(buffer, reader), 0)
-        return adjoint if push is None else adjoint + _block(push, step, width)
+        adjoint = adjoint if push is None else adjoint + _block(push, step, width)
+        # A slot that turns has no inflow.
+        return adjoint if sweep.gain is None else adjoint * _block(sweep.gain, step, width)
 
     def retreat(count: Array, state: tuple[Array, Any, Array]) -> tuple[Array, Any, Array]:
         buffer, totals, adjoint = state

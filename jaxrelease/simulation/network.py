@@ -2,10 +2,6 @@
 
 A job with more predecessors gets a tree of merging slots, and one with more successors a tree of
 copying slots. So every step does the same work, and the total follows the number of arcs.
-
-A slot takes the max of its inputs and adds a multiple of one job's duration. So a job whose start
-is read has a slot for it, before that of its finish; and an arc to a job's finish passes through a
-slot that takes the job's duration off.
 """
 
 from typing import Any, NamedTuple
@@ -13,13 +9,14 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from ..model.arcs import Arc, Arcs
+from ..model.arcs import Arcs
+from ..model.calendar_graph import CalendarGraph
 from ..model.graph import Graph
+from .turns import Turns, build_turns
+from .wiring import Slots, wire
 
 #: Stands for "no release". It is finite so that a zero cost rate times it is zero.
 NEVER = -1e30
-#: A slot, and the lag from it.
-Input = tuple[int, float]
 
 
 class Frame(NamedTuple):
@@ -55,26 +52,24 @@ class Network(NamedTuple):
     constant: Any  #: The cost if all times were at their anchors and pivots.
     slot: Any  #: For each job: where it finishes.
     gate: Any  #: For each job: where it starts.
+    priced: Any  #: For each job with a due date: where it finishes in the time of the costs.
+    turns: Turns | None  #: In a problem with several calendars.
     earliest: Any  #: For each job.
     started: Any  #: For each job.
 
 
-class _Slots(NamedTuple):
-    """In topological order, with -1 for no job or no input."""
-
-    job: np.ndarray
-    sign: np.ndarray
-    inputs: np.ndarray  #: (2, slots)
-    lags: np.ndarray  #: (2, slots)
-    gate: np.ndarray  #: For each job.
-    end: np.ndarray  #: For each job.
-
-
 def build_network(
-    graph: Graph, dtype: Any, frame: Frame | None = None, width: int | None = None
+    graph: Graph,
+    dtype: Any,
+    frame: Frame | None = None,
+    width: int | None = None,
+    blur: float = 0.0,
 ) -> Network:
-    """Lay a graph out. A CPU takes one slot a step; other devices take blocks of them."""
-    frame, slots = frame or Frame(), _wire(graph)
+    """Lay a graph out. A CPU takes one slot a step; other devices take blocks of them.
+
+    `blur` smooths the calendars, if there are several. Their frame has no other origin than 0.
+    """
+    frame, slots = frame or Frame(), wire(graph)
     if width is None and jax.default_backend() == "cpu":
         width = 1
     if width == 1:
@@ -94,8 +89,16 @@ def build_network(
         return spread(values[0], place, kind, blank), spread(values[1], place, kind, blank)
 
     readers, read_as = _readers(slots.inputs, place)
-    anchor, pivot, constant = _anchors(graph, frame, dtype)
-    waits = graph.waits
+    turns = None
+    if isinstance(graph, CalendarGraph):
+        costs, constant = _costs_on_calendars(graph, slots, frame)
+        turns = build_turns(graph.calendars, slots.turn, frame.time, dtype, blur)
+        turns = turns._replace(
+            row=spread(turns.row, place, np.int32), shift=spread(turns.shift, place)
+        )
+    else:
+        costs, constant = _costs(graph, slots, frame, dtype)
+    inflow, anchor, pivot, early, late = (spread(values, place) for values in costs)
     lagged = any(r.changeovers for r in graph.shop.resources) or any(arc.lag for arc in graph.links)
     return Network(
         steps=np.int32(steps),
@@ -106,14 +109,16 @@ def build_network(
         lags=pair(slots.lags / frame.time, dtype) if lagged else None,
         readers=pair(readers, np.int32),
         read_as=pair(read_as, np.int8, 3),
-        inflow=spread(waits.on_start / frame.rate, gate),
-        anchor=spread(anchor, gate),
-        pivot=spread(pivot, end),
-        early=spread((waits.on_finish - graph.earliness) / frame.rate, end),
-        late=spread((waits.on_finish + graph.tardiness) / frame.rate, end),
+        inflow=inflow,
+        anchor=anchor,
+        pivot=pivot,
+        early=early,
+        late=late,
         constant=np.array(constant, dtype),
         slot=end.astype(np.int32),
         gate=gate.astype(np.int32),
+        priced=place[slots.priced].astype(np.int32),
+        turns=turns,
         earliest=np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype),
         started=graph.started,
     )
@@ -131,6 +136,37 @@ def _anchors(graph: Graph, frame: Frame, dtype: Any) -> tuple[np.ndarray, np.nda
     return anchor, pivot, graph.waits.rate @ (heads - tails - arcs.lag / frame.time) / frame.rate
 
 
+def _costs(graph: Graph, slots: Slots, frame: Frame, dtype: Any) -> tuple[np.ndarray, float]:
+    """Each slot's inflow, anchor, pivot, early and late; and the constant."""
+    (anchor, pivot, constant), waits = _anchors(graph, frame, dtype), graph.waits
+    costs = np.zeros((5, len(slots.job)))
+    costs[:2, slots.gate] = waits.on_start / frame.rate, anchor
+    costs[2, slots.end] = pivot
+    costs[3:, slots.end] = (
+        waits.on_finish + np.array([-graph.earliness, graph.tardiness])
+    ) / frame.rate
+    return costs, constant
+
+
+def _costs_on_calendars(
+    graph: CalendarGraph, slots: Slots, frame: Frame
+) -> tuple[np.ndarray, float]:
+    costs, rate = (
+        np.zeros((5, len(slots.job))),
+        graph.waits.rate[graph.waits.rate != 0] / frame.rate,
+    )
+    inflow, _, pivot, early, late = costs
+    tails, heads = slots.waits
+    np.add.at(inflow, -1 - heads[heads < 0], rate[heads < 0])
+    np.add.at(early, np.r_[heads[heads >= 0], tails], np.r_[rate[heads >= 0], -rate])
+    dated = slots.priced[graph.has_due]
+    pivot[dated], late[:] = graph.shop_time(graph.due[graph.has_due]) / frame.time, early
+    constant = early @ pivot - rate @ slots.wait_lags / frame.time
+    early[dated] -= graph.earliness[graph.has_due] / frame.rate
+    late[dated] += graph.tardiness[graph.has_due] / frame.rate
+    return costs, constant
+
+
 def _readers(inputs: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Sort the reads by the slot read; its second reader, if any, then follows its first.
     read, count = inputs.ravel(), len(place)
@@ -141,43 +177,6 @@ def _readers(inputs: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndar
     readers[turn, read[reads]] = place[reads % count]
     read_as[turn, read[reads]] = 1 + reads // count
     return readers, read_as
-
-
-def _wire(graph: Graph) -> _Slots:
-    slots: list[tuple[float, ...]] = []
-    outlets: dict[tuple[int, bool], list[int]] = {}
-    gate, end = np.zeros((2, len(graph)), int)
-
-    def add(job: int, sign: int, first: Input = (-1, 0), second: Input = (-1, 0)) -> int:
-        slots.append((job, sign, first[0], second[0], first[1], second[1]))
-        return len(slots) - 1
-
-    def copies(slot: int, count: int) -> list[int]:
-        free, used = [slot] * 2, 0
-        while len(free) - used < count:
-            free += [add(-1, 0, (free[used], 0))] * 2
-            used += 1
-        return free[used:]
-
-    def arriving(arc: Arc) -> Input:
-        source = outlets[arc.tail, arc.from_start].pop(), arc.lag
-        return (add(arc.head, -1, source), 0) if arc.to_finish else source
-
-    for job in graph.order:
-        inputs = [arriving(arc) for arc in graph.before[job]]
-        while len(inputs) > 2:
-            # Merging neighbours keeps the order in which predecessors win ties.
-            pairs = zip(inputs[::2], inputs[1::2], strict=False)
-            merged: list[Input] = [(add(-1, 0, *pair), 0) for pair in pairs]
-            inputs = merged + inputs[2 * len(merged) :]
-        from_start = sum(arc.from_start for arc in graph.after[job])
-        gate[job] = end[job] = last = add(job, int(not from_start), *inputs)
-        if from_start:
-            outlets[job, True] = copies(last, from_start + 1)
-            end[job] = last = add(job, 1, (outlets[job, True].pop(), 0))
-        outlets[job, False] = copies(last, len(graph.after[job]) - from_start)
-    table = np.array(slots, float).T
-    return _Slots(table[0].astype(int), table[1], table[2:4].astype(int), table[4:], gate, end)
 
 
 def _room(graph: Graph, used: int) -> int:

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from ..model.calendar_graph import CalendarGraph
 from ..model.distributions import SCORES, Discrete
 from ..model.graph import Graph
 from ..model.problem import Problem
@@ -40,6 +41,11 @@ def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0) -> Sampler:
             count, crowd = count + len(duration.values), max(crowd, int(np.diff(guide).max()))
         else:
             table[job] = duration.table() / unit
+    if isinstance(graph, CalendarGraph):
+        # A job that took no time at all could end at the close of the shift before its start.
+        least = 3 * graph.calendars.tables.for_precision(dtype).tolerance / unit * (graph.sd > 0)
+        table = np.maximum(table, (least * ~is_discrete)[:, None], dtype=dtype)
+        values = [np.maximum(own, least.max()) for own in values]
     room = max(8 * len(graph), 4096, 1 << count.bit_length())
 
     def joined(parts: list[np.ndarray]) -> np.ndarray:

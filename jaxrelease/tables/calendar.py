@@ -1,11 +1,14 @@
 """The shop calendar: dates to working time and back."""
 
+import copy
 import datetime
 import itertools
 import re
+from collections.abc import Iterable
 
 from ..model.errors import InputError
-from ..model.working_time import DAY, Shifts, WorkingTime, length
+from ..model.working_time import AROUND_THE_CLOCK, DAY, Shifts, WorkingTime, length, overnight
+from .cells.units import ELAPSED
 from .holidays import DaysOff
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -14,7 +17,7 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 def parse_workweek(text: str) -> list[bool]:
     """Monday to Sunday, from ranges and lists such as "mon-fri" or "sun-wed,fri"."""
     works = [False] * 7
-    for part in text.casefold().replace("–", "-").split(","):
+    for part in text.casefold().replace("–", "-").replace(";", ",").split(","):
         words = [word.strip() for word in part.split("-")]
         ends = [d for w in words for d, day in enumerate(_DAYS) if len(w) > 1 and day.startswith(w)]
         if len(ends) != len(words) or len(ends) > 2:
@@ -25,21 +28,37 @@ def parse_workweek(text: str) -> list[bool]:
 
 
 def parse_hours(text: str) -> list[tuple[int, int]]:
-    """Shifts in seconds from midnight, from "08:00-16:00" or "08:00-12:00,13:00-17:00"."""
+    """Shifts in seconds from midnight, from "08:00-16:00". A night's ends past `DAY`."""
     shifts = []
-    for part in text.split(","):
-        clock = r"\s*(\d\d?)(?::([0-5]\d))?\s*"
+    for part in re.split("[,;]", text):
+        clock = r"\s*([01]?\d|2[0-4])(?::([0-5]\d))?\s*"
         found = re.fullmatch(f"{clock}[-–]{clock}", part)
         numbers = [int(number or 0) for number in found.groups()] if found else [0] * 4
-        shifts.append((numbers[0] * 3600 + numbers[1] * 60, numbers[2] * 3600 + numbers[3] * 60))
+        start, end = numbers[0] * 3600 + numbers[1] * 60, numbers[2] * 3600 + numbers[3] * 60
+        shifts.append((start, end + DAY * (end < start)) if start < DAY >= end else (0, 0))
     shifts.sort()
-    edges = [0, *itertools.chain(*shifts), DAY]
+    edges = [*itertools.chain(*shifts), shifts[0][0] + DAY]
     if edges != sorted(edges) or any(start == end for start, end in shifts):
         raise InputError(
-            f'--hours: write shifts like 08:00-16:00 or 08:00-12:00,13:00-17:00, not "{text}". '
-            "Split a night shift at midnight: 00:00-06:00,22:00-24:00."
+            "--hours: write shifts like 08:00-16:00, 22:00-06:00 or 08:00-12:00,13:00-17:00, that "
+            f'do not overlap. Not "{text}".'
         )
     return shifts
+
+
+def working_time(
+    workweek: str | None,
+    hours: str | None,
+    holidays: DaysOff | None,
+    closed: Iterable[datetime.date] = (),
+) -> WorkingTime:
+    week = [True] * 7 if workweek is None else parse_workweek(workweek)
+    shifts = [(0, DAY)] if hours is None else parse_hours(hours)
+    special: dict[int, Shifts] = {
+        day.toordinal(): shifts for day in (holidays.made_up(week) if holidays else ())
+    }
+    special |= {day.toordinal(): [] for day in (*(holidays.days if holidays else ()), *closed)}
+    return overnight([shifts * works for works in week], special)
 
 
 def _date(second: int) -> datetime.datetime:
@@ -59,24 +78,37 @@ class Calendar:
     ) -> None:
         self._week = [True] * 7 if workweek is None else parse_workweek(workweek)
         self._shifts = [(0, DAY)] if hours is None else parse_hours(hours)
-        self._holidays_name = holidays and holidays.name
-        special: dict[int, Shifts] = {}
-        if holidays is not None:
-            special = {day.toordinal(): self._shifts for day in holidays.made_up(self._week)}
-            special |= {day.toordinal(): [] for day in holidays.days}
-        self._work = WorkingTime([self._shifts * works for works in self._week], special)
+        self.workweek, self.hours, self.holidays, self.origin = workweek, hours, holidays, origin
+        self.work = working_time(workweek, hours, holidays)
         self._day = length(self._shifts)
         self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": self._day}
         self._seconds["week"] = self._day * sum(self._week)
-        self._unit = self._seconds[unit]
-        self._zero = self._work.worked(datetime.datetime.combine(origin, datetime.time()))
-        self.tick = 60 / self._unit
+        self._seconds |= ELAPSED
+        self.unit = self._seconds[unit]
+        self.count(self.work, "")
+        self.tick = 60 / self.unit
+
+    def on_the_clock(self, others: str) -> "Calendar":
+        """The same, but counting all time. `others` says who keeps another calendar."""
+        clock = copy.copy(self)
+        clock.count(AROUND_THE_CLOCK, others)
+        return clock
+
+    def count(self, work: WorkingTime, others: str) -> None:
+        self._work, self._others = work, others
+        self._zero = work.worked(datetime.datetime.combine(self.origin, datetime.time()))
+
+    def check_known(self, start: float, end: float) -> None:
+        years = self.holidays and self.holidays.years
+        if years and not (self.date(start).year in years and self.date(end).year in years):
+            raise InputError(
+                f"the plan runs past the known calendar: its holidays are those of {years[0]} to "
+                f"{years[-1]}. Check the durations' units, or give --holidays a file of dates."
+            )
 
     def convert(self, amount: float, unit: str) -> float:
         return (
-            amount
-            if self._seconds[unit] == self._unit
-            else amount * self._seconds[unit] / self._unit
+            amount if self._seconds[unit] == self.unit else amount * self._seconds[unit] / self.unit
         )
 
     def time(self, date: datetime.datetime) -> float:
@@ -84,7 +116,7 @@ class Calendar:
         part = date.microsecond / 1e6
         if part:
             part *= self._work.worked(date + datetime.timedelta(seconds=1)) - worked
-        return (worked - self._zero + part) / self._unit
+        return (worked - self._zero + part) / self.unit
 
     def date(self, time: float, end: bool = False) -> datetime.datetime:
         """To the nearest minute."""
@@ -96,7 +128,7 @@ class Calendar:
             ) from None
 
     def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
-        periods = self._work.periods(self.date(start).toordinal(), self.date(end).toordinal())
+        periods = self.work.periods(self.date(start).toordinal(), self.date(end).toordinal())
         gaps = [(a[1], b[0]) for a, b in itertools.pairwise(periods) if a[1] < b[0]]
         return [(_date(a), _date(b)) for a, b in gaps]
 
@@ -106,8 +138,12 @@ class Calendar:
         if 2 < len(names) < 7 and all(self._week[: len(names)]):
             days = f"{names[0]}–{names[-1]}"
         hours = ", ".join(
-            "–".join(f"{edge // 3600:02}:{edge // 60 % 60:02}" for edge in shift)
+            "–".join(
+                f"{(edge - DAY * (edge > DAY)) // 3600:02}:{edge // 60 % 60:02}" for edge in shift
+            )
             for shift in self._shifts
         )
-        holidays = f"holidays from {self._holidays_name}" if self._holidays_name else "no holidays"
-        return f"{days}, {'around the clock' if self._day == DAY else hours}, {holidays}"
+        holidays = f"holidays from {self.holidays.name}" if self.holidays else "no holidays"
+        return (
+            f"{days}, {'around the clock' if self._day == DAY else hours}, {holidays}{self._others}"
+        )

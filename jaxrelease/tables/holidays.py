@@ -26,7 +26,7 @@ _YEARS_AROUND = 10
 class DaysOff(NamedTuple):
     name: str
     days: Sequence[datetime.date]
-    country: bool = False
+    years: range | None = None  #: Those that a country's are known for.
     #: Weekend days that the country works to make up for a holiday, and its weekend.
     working: Sequence[datetime.date] = ()
     weekend: Sequence[int] = ()
@@ -92,7 +92,7 @@ def _public(country: str, region: str | None, years: range, said: Remarks) -> Da
             f"--holidays {name} has only the days that the whole country keeps. For a region's "
             f"too, give one of {listing([f'{country}-{region}' for region in richer], 4)}."
         )
-    return DaysOff(name, list(found), True, sorted(found.weekend_workdays), list(found.weekend))
+    return DaysOff(name, list(found), around, sorted(found.weekend_workdays), list(found.weekend))
 
 
 def _cells(line: str) -> list[str]:

@@ -12,8 +12,11 @@ from ..model.job import Job
 from ..model.problem import Problem
 from ..model.source import Settings, Source
 from ..model.validation import TIMES
+from ..model.working_time import Timetable
 from . import actuals, settings
 from .body import Body, read_body, tidied_table
+from .calendar import Calendar
+from .cells.dates import moment
 from .cells.names import NAMES, Names
 from .cells.numbers import Numbers, split_list
 from .cells.values import as_text, trimmed
@@ -26,6 +29,7 @@ from .pages import is_ours
 from .rows import RowReader
 from .shop_tables import COLUMNS, ShopReader, find_listing, names_in
 from .timekeeping import keep_time, option
+from .timetables import find_timetable, put_on_the_clock
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -134,14 +138,25 @@ class _Reading:
         time, reader = self.time, self.reader
         present, now = (None, None) if time.now is None else option("--now", reader.time, time.now)
         values, cells, faults = _read_rows(reader, self.header, self.body, now)
+        shop = ShopReader(self.pools, self.changeovers, reader, reader.used, self.said)
+        own = {name: work for name, work in shop.calendars.items() if name in reader.used}
+        clock, timetable = (
+            time.calendar,
+            find_timetable(time.calendar, cells, own, {}) if time.dates else None,
+        )
+        if timetable:
+            clock = put_on_the_clock(clock, timetable, values, cells)
+            present = now and clock.time(moment(now))
         if present is not None:
-            actuals.end_days(values, cells, time.calendar, present)
-        shop = ShopReader(self.pools, self.changeovers, reader, reader.used)
+            actuals.end_days(values, cells, clock, present)
         kept = {**time.settings, **shop.settings, **settings.levels(self.stored, self.label)}
         kept |= {} if now is None else {"now": as_text(now)}
         if unlimited := (self.stored | self.given).get("ignore_capacity") == "yes":
             kept["ignore_capacity"] = "yes"
-        origin, jobs = self._source(cells, kept), [Job(row.pop("job", ""), **row) for row in values]
+        origin, jobs = (
+            self._source(cells, kept, clock, timetable),
+            [Job(row.pop("job", ""), **row) for row in values],
+        )
         warn(origin.warnings)
         build = functools.partial(
             Problem,
@@ -153,7 +168,13 @@ class _Reading:
         )
         return _checked(build, jobs, faults, origin, self.header)
 
-    def _source(self, cells: list[dict[str, Any]], kept: Settings) -> Source:
+    def _source(
+        self,
+        cells: list[dict[str, Any]],
+        kept: Settings,
+        clock: Calendar,
+        timetable: Timetable | None,
+    ) -> Source:
         no_calendar = not self.body.stored and self.given.keys().isdisjoint(
             ("workweek", "hours", "holidays")
         )
@@ -168,7 +189,8 @@ class _Reading:
             label=self.label,
             rows=self.body.numbers,
             table=tidied_table(self.header, self.body, cells),
-            clock=None if self.time.dates is None else self.time.calendar,
+            clock=None if self.time.dates is None else clock,
+            timetable=timetable,
             unit=self.time.unit or "day",
             settings=kept,
             carried=frozenset(self.stored.keys() - self.given.keys()),

@@ -2,17 +2,19 @@
 
 import datetime
 import functools
-from collections.abc import Mapping
+import re
+from collections.abc import Container, Iterator, Mapping
 from typing import Any
 
 from ..model import durations
+from ..model.links import find_link
 from ..model.needs import needs_text, parse_needs
 from ..model.validation import TIMES
 from .cells.dates import moment
 from .cells.links import read_links
 from .cells.names import NAMES, Names
 from .cells.numbers import Duration, Numbers, split_list
-from .cells.units import parse_unit
+from .cells.units import ELAPSED, parse_unit
 from .cells.values import (
     Broken,
     CellError,
@@ -21,6 +23,33 @@ from .cells.values import (
 from .timekeeping import Timekeeping
 
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
+
+
+def _is_elapsed(written: Any, row_unit: str | None) -> bool:
+    """Of a duration as it is written back."""
+    named = re.findall(r"[a-z]{3,}", written) if isinstance(written, str) else []
+    return (
+        any(word.removesuffix("s") in ELAPSED for word in named) if named else row_unit in ELAPSED
+    )
+
+
+def _kinds_of_time(cells: Mapping[str, Any]) -> set[bool]:
+    given = (cells[column] for column in durations.COLUMNS[:-1] if cells.get(column))
+    return {_is_elapsed(cell, cells.get("unit")) for cell in given}
+
+
+def runs_on_the_clock(cells: Mapping[str, Any]) -> bool:
+    return _kinds_of_time(cells) == {True}
+
+
+def lags_on_the_clock(cells: Mapping[str, Any], names: Container[str]) -> Iterator[int]:
+    """Positions in `after`, and -1 for the `transfer_time`."""
+    if cells.get("transfer_time") and _is_elapsed(cells["transfer_time"], cells.get("unit")):
+        yield -1
+    for at, text in enumerate(cells.get("after", "").split(";")):
+        link = find_link(text, names.__contains__)
+        if link and link.lag and "%" not in link.lag and _is_elapsed(link.lag, cells.get("unit")):
+            yield at
 
 
 class RowReader:
@@ -37,6 +66,7 @@ class RowReader:
         self.names, self._numbers, self._column_units = names, numbers, column_units
         self._dates, self._calendar, self._unit = time.dates, time.calendar, time.unit
         self._resources, self.used = resources, set[str]()  # Every resource that a row has named.
+        self.timekeeping = time
         self._needs = functools.cache(self._needs_of)
 
     def read(self, row: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any], dict[str, str]]:
@@ -48,6 +78,8 @@ class RowReader:
                 values[column], cells[column] = self._cell(column, row[column], values.get("unit"))
             except CellError as error:
                 faults[column] = str(error)
+        if len(_kinds_of_time(cells)) > 1:
+            faults["mean"] = "some of its durations are in elapsed time and some are not."
         values.pop("unit", None)
         return values, cells, faults
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from ..model.errors import InputError, Remarks, grouped, listing, suggestion
 from ..model.resource import Resource
 from ..model.source import Settings
+from ..model.working_time import WorkingTime
+from . import own_calendars
 from .cells.names import Names
 from .cells.values import Broken, CellError, as_text, trimmed, unguarded
 from .formats.sheet import Sheet
@@ -14,7 +16,10 @@ from .formats.sources import load
 from .rows import RowReader
 
 #: Each table's columns, and those that it cannot do without.
-COLUMNS = {"resources": ("resource", "count"), "changeovers": ("resource", "from", "to", "time")}
+COLUMNS = {
+    "resources": ("resource", "count", *own_calendars.COLUMNS),
+    "changeovers": ("resource", "from", "to", "time"),
+}
 _REQUIRED = {"resources": {"resource"}, "changeovers": {"resource", "to", "time"}}
 
 
@@ -108,9 +113,15 @@ class ShopReader:
     """Reads both tables into `resources`, and into the `settings` that carry them."""
 
     def __init__(
-        self, pools: Listing, changeovers: Listing, reader: RowReader, used: Collection[str]
+        self,
+        pools: Listing,
+        changeovers: Listing,
+        reader: RowReader,
+        used: Collection[str],
+        said: Remarks,
     ) -> None:
-        self._reader, self._used = reader, used
+        self._reader, self._used, self._said = reader, used, said
+        self.calendars: dict[str, WorkingTime] = {}  #: Of the resources that have their own.
         self._fields: dict[str, dict[str, Any]] = {}
         self._written: dict[str, list[tuple[str, ...]]] = {"resources": [], "changeovers": []}
         faults = [*self._each(pools, self._pool), *self._each(changeovers, self._changeover)]
@@ -145,7 +156,12 @@ class ShopReader:
         if not (1 <= count <= 1e9 and count.is_integer()):
             raise CellError(f'the count of "{name}" must be a whole number from 1, not {count:g}.')
         self._fields[name] = {"count": int(count), "changeovers": {}}
-        self._written["resources"].append((name, str(int(count))))
+        cells = ("",) * len(own_calendars.COLUMNS)
+        if not row.keys().isdisjoint(own_calendars.COLUMNS):
+            self.calendars[name], cells = own_calendars.read_calendar(
+                row, self._reader.timekeeping, self._said
+            )
+        self._written["resources"].append((name, str(int(count)), *cells))
 
     def _changeover(self, row: dict[str, Any]) -> None:
         if (name := self._name(row["resource"])) not in self._fields:
@@ -168,7 +184,10 @@ class ShopReader:
 
 def as_settings(resources: Sequence[Resource]) -> Settings:
     """For resources that came from no table."""
-    pools = [(resource.name, str(resource.count)) for resource in resources]
+    pools = [
+        (resource.name, str(resource.count), *[""] * len(own_calendars.COLUMNS))
+        for resource in resources
+    ]
     changeovers = [
         (resource.name, before or "", after, as_text(float(time)))
         for resource in resources

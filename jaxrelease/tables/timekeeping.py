@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..model.errors import InputError, Remarks, listing
 from .calendar import Calendar, parse_workweek
 from .cells.dates import Dates, looks_like_date, moment
-from .cells.units import parse_unit
+from .cells.units import ELAPSED, parse_unit
 from .cells.values import CellError, as_text
 from .holidays import DaysOff, load_holidays
 
@@ -19,6 +19,7 @@ class Timekeeping(NamedTuple):
     unit: str | None  #: If one was named.
     now: Any  #: As a cell would have it.
     settings: dict[str, Any]
+    years: range  #: Those that the table mentions.
 
 
 def option(flag: str, parse: Any, value: Any) -> Any:
@@ -42,6 +43,8 @@ def keep_time(
     """
     chosen = {**stored, **given}
     unit = option("--unit", parse_unit, chosen["unit"]) if "unit" in chosen else None
+    if unit in ELAPSED:
+        raise InputError("--unit: costs run in working time, so give days, hours or the like.")
     now = _present(given["now"]) if "now" in given else _stored_present(stored.get("now"))
     dates = Dates([*times, now], date_order) if any(map(looks_like_date, times)) else None
     if now is not None and dates is None and looks_like_date(now):
@@ -64,10 +67,10 @@ def keep_time(
     plain = {"unit": unit, "workweek": workweek, "hours": hours}
     settings: dict[str, Any] = {name: text for name, text in plain.items() if text}
     if off and off.days:
-        settings["holidays"] = off.name if off.country else os.path.basename(off.name)
-        if not off.country:
+        settings["holidays"] = off.name if off.years else os.path.basename(off.name)
+        if not off.years:
             settings["days_off"] = [(day.isoformat(),) for day in off.days]
-    return Timekeeping(calendar, dates, unit, now, settings)
+    return Timekeeping(calendar, dates, unit, now, settings, years)
 
 
 def _present(now: Any) -> Any:

@@ -3,10 +3,11 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
-from ...model.graph import Graph
+from ...model.graph import ALL, Graph
 from ...model.numbering import assignments, places
 from ...model.outcome import ByJob, Comparison, Cost, Detail
 from ...model.problem import Problem
@@ -86,16 +87,17 @@ def score(
                 critical += count_critical(graph, plan.net, source.fetch(batch.winner, room))
         tick(own.count / paths)
 
-    def times(values: np.ndarray) -> np.ndarray:
-        return (values + source.origin).round(-math.floor(math.log10(tolerance(graph)))) + 0.0
+    def times(values: np.ndarray, end: bool = True, jobs: Any = ALL) -> np.ndarray:
+        public = graph.public_time((values + source.origin).T, end, jobs).T
+        return public.round(-math.floor(math.log10(tolerance(graph)))) + 0.0
 
     start, finish, on_time, gradient, saving_per_unit = sums / paths
     percentiles = times(_percentiles(all_kept, np.array(_PERCENTS)))
-    curves = times(_percentiles(products_kept, np.arange(1, 100)))
+    curves = times(_percentiles(products_kept, np.arange(1, 100)), jobs=products)
     percentiles[products] = curves[:, np.array(_PERCENTS) - 1]
     columns = {
-        "release": release,
-        "expected_start": times(start),
+        "release": np.where(graph.started, graph.floor, graph.public_time(release, False)),
+        "expected_start": times(start, end=False),
         "expected_finish": times(finish),
         **{f"finish_p{p}": percentiles[:, i] for i, p in enumerate(_PERCENTS)},
         "achieved_service_level": on_time,

@@ -34,7 +34,7 @@ class Batch(NamedTuple):
 
 
 def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
-    lateness = sweep.finish[plan.net.slot] - plan.due[:, None]
+    lateness = sweep.finish[plan.net.priced] - plan.due[:, None]
     earliness = (plan.earliness[:, None] * jnp.maximum(-lateness, 0)).sum(0)
     tardiness = (plan.tardiness[:, None] * jnp.maximum(lateness, 0)).sum(0)
     holding = jnp.maximum(sweep.cost.sum(0) - earliness - tardiness, 0)
@@ -105,7 +105,7 @@ class FreshPaths:
         arrays = (
             release - self.origin,
             graph.deadlines(release) - self.origin + self._tolerance,
-            graph.due - self.origin,
+            graph.shop_time(graph.due) - self.origin,
             graph.earliness,
             graph.tardiness,
             np.float64(self._tolerance / 1000),

@@ -21,7 +21,7 @@ class Rival(NamedTuple):
 def best_baselines(graph: Graph, source: FreshPaths) -> dict[str, Rival]:
     """Each fixed-buffer rule at the allowance factor that suits it best."""
     batches = list(source.batches(Stream.CHOICE, max(source.batch, default_paths(graph) // 20)))
-    like = source.load(graph, graph.allowed(graph.due))
+    like = source.load(graph, graph.allowed(graph.own_time(graph.due)))
     found = {}
     for name, rule in (("twkcp", baselines.total_work), ("backward", baselines.backward)):
         costs: dict[float, float] = {}

@@ -25,7 +25,7 @@ def find_shortfalls(plan: Outcome, limits: Mapping[int, Limit]) -> tuple[Shortfa
     errors = max(3.0, math.sqrt(2 * math.log(int(np.count_nonzero(levels)) or 1)))
     short = achieved < levels - errors * np.sqrt(levels * (1 - levels) / plan.paths)
     if (levels == 1).any():
-        release = np.asarray(plan.release)
+        release = graph.own_time(np.asarray(plan.release))
         worst = graph.worst_finishes(release)
         short |= (levels == 1) & (worst > graph.deadlines(release) + tolerance(graph))
     short[list(limits)] = True

@@ -122,7 +122,7 @@ def try_move(s: State, arm: int, heat: float) -> tuple[float, bool]:
     if not status.noted_seats:
         conclude(s, True)
         return 0.0, False
-    if status.thorough and not (status.holding or status.pooled):
+    if status.thorough and not (status.holding or status.pooled or status.calendars):
         return _weigh_by_filling(s, heat)
     return _weigh(s, heat)
 

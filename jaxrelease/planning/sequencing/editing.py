@@ -122,14 +122,28 @@ def measure(s: State, job: int) -> None:
 
 
 @piece
+def calendar_of(s: State, job: int, seat: int, option: int) -> int:
+    """A job's calendar if one seat had this option, or -1 if it would never work."""
+    mask = s.shifts[job].mask
+    for own in range(s.jobs[job].seats, s.jobs[job + 1].seats):
+        mask |= s.option_masks[option if own == seat else s.seats[own].option]
+    for calendar in range(s.status[0].calendars):
+        if s.masks[0, calendar] == mask:
+            return calendar
+    return -1
+
+
+@piece
 def reseat(s: State, seat: int, option: int) -> bool:
-    """Give a seat another option, unless another seat of its job is on that resource."""
+    """Give a seat another option, unless its job's other seats rule that out."""
     job, wanted = s.seats[seat].job, s.options[option]
     for other in range(s.jobs[job].seats, s.jobs[job + 1].seats):
         if s.seats[other].option == option or (
             other != seat and s.options[s.seats[other].option].group == wanted.group
         ):
             return False
+    if s.status[0].calendars and calendar_of(s, job, seat, option) < 0:
+        return False
     before = seat_before(s, wanted.resource, s.lists[PLACE, job])
     note_seat(s, seat)
     note_job(s, job)

@@ -8,11 +8,14 @@ import numpy as np
 
 from ...model.allocating import given_order, hand_out
 from ...model.arcs import Arc, Arcs, in_order
+from ...model.calendar_graph import CalendarGraph
+from ...model.calendars import CLOCK
 from ...model.graph import Graph
 from ...model.resource import ANY
 from ...model.shop import Allocation, Option, Seat
 from ..scales import natural_frame
 from . import state as st
+from .calendar_encoding import calendar_arrays
 from .editing import NO_JOB, UNNAMED
 
 #: A pool of up to so many units, used one at a time, is searched as so many machines.
@@ -45,6 +48,7 @@ class Encoding:
 
     def __init__(self, graph: Graph, free: Sequence[int], tardiness: np.ndarray) -> None:
         self.graph, self._free, shop = graph, set(free), graph.shop
+        self._flat = graph.flat if isinstance(graph, CalendarGraph) else graph
         self._tardiness = tardiness
         frame = natural_frame(graph)
         # With a power of two for a unit, whole numbers stay exact.
@@ -118,7 +122,8 @@ class Encoding:
 
     def state(self, padding: np.ndarray) -> st.State:
         """The graph as a state, in a world where each job takes `padding` times its mean."""
-        graph, count, resources = self.graph, len(self.graph), len(self._resource)
+        graph, count, resources = self._flat, len(self.graph), len(self._resource)
+        padding = padding * self.graph.stretch
         jobs, links = self._jobs(padding)
         seats, options = self._seats_and_options(padding, graph.allocation)
         pools, changeovers = self._resources(options)
@@ -153,6 +158,11 @@ class Encoding:
             _records(st.RUN, pools.runs[-1] + pools.used[-1]),
             _records(st.TRIAL, len(jobs), early=jobs.early),
         )
+        choices = [(job, choice.option) for job, _, own in self._seats for choice in own]
+        calendars, more = calendar_arrays(
+            self.graph, self._free, choices, resources, self.frame.time
+        )
+        status |= more
         status_record = _records(st.STATUS, 1, **{name: [value] for name, value in status.items()})
         return st.State(
             status_record,
@@ -167,18 +177,19 @@ class Encoding:
             runs,
             arcs,
             trial,
+            *calendars,
         )
 
     def _wanted(self, lengths: np.ndarray) -> np.ndarray:
         arcs = Arcs.of([self._links[at] for at in in_order(len(lengths), self._links)])
         lengths = lengths * self.frame.time
-        return self._times(arcs.pulled(self.graph.ends - lengths, lengths))
+        return self._times(arcs.pulled(self._flat.ends - lengths, lengths))
 
     def _times(self, times: np.ndarray) -> np.ndarray:
         return _exact(np.maximum(self.frame.inward(times), st.LONG_AGO))
 
     def _jobs(self, padding: np.ndarray) -> tuple[Any, Any]:
-        graph, frame, count = self.graph, self.frame, len(self.graph)
+        graph, frame, count = self._flat, self.frame, len(self.graph)
         arcs, waits, size = Arcs.of(self._links), graph.waits, count + len(self._resource) + 1
         owner = np.full(count, -1)
         owner[waits.arcs.tail[::-1]] = waits.arcs.head[::-1]
@@ -195,6 +206,7 @@ class Encoding:
             from_start=arcs.from_start[both],
             to_finish=arcs.to_finish[both],
             is_part=is_part[both],
+            elapsed=arcs.calendar[both] == CLOCK,
         )
         floor = graph.floor.copy()
         for (resource, _), tail, head, lag in graph.handovers():
@@ -301,7 +313,7 @@ class Encoding:
 
     def cost(self, cost: float) -> float:
         """A cost of the annealer's in the user's terms, with the constants that it leaves out."""
-        graph, waits = self.graph, self.graph.waits
+        graph, waits = self._flat, self.graph.waits
         constant = graph.earliness @ (graph.due - self.frame.origin) - waits.rate @ waits.arcs.lag
         return float(cost * self.frame.time * self.frame.rate + constant)
 
@@ -324,6 +336,6 @@ class Encoding:
         order = state.lists[st.ORDER, :count].tolist()
         if state.status[0].pooled:
             return graph.reallocated(
-                hand_out(graph, order, list(map(tuple, pins)), starts, padding)
+                hand_out(self._flat, order, list(map(tuple, pins)), starts, padding * graph.stretch)
             )
         return graph.reallocated(Allocation(order, [tuple(filter(None, seats)) for seats in pins]))

@@ -6,6 +6,7 @@ The state is first flattened into arcs, with the lanes of each pool handed on in
 import math
 
 from ..compiling import piece, small_piece
+from .calendar_timing import time_on_calendars
 from .editing import changeover
 from .forest import best_starts
 from .retiming import aim, gap, price
@@ -13,10 +14,10 @@ from .state import LONG_AGO, ORDER, State
 
 
 @small_piece
-def _add_arc(s: State, tail: int, head: int, length: float) -> float:
+def _add_arc(s: State, tail: int, head: int, length: float, link: int = -1) -> float:
     """Returns the start that it allows the head."""
     arc = s.arcs[s.status[0].arcs]
-    arc.tail, arc.head, arc.gap = tail, head, length
+    arc.tail, arc.head, arc.gap, arc.link = tail, head, length, link
     s.status[0].arcs += 1
     return s.trial[tail].early + length
 
@@ -111,7 +112,7 @@ def flatten(s: State) -> None:
         start = max(own.floor, own.wanted)
         for link in range(own.ins, following.ins):
             tail = s.links[link].other
-            start = max(start, _add_arc(s, tail, job, gap(s.links[link], s.jobs[tail], own)))
+            start = max(start, _add_arc(s, tail, job, gap(s.links[link], s.jobs[tail], own), link))
         for seat in range(own.seats, following.seats):
             if not (status.pooled and is_pooled(s, seat)):
                 tail = s.seats[s.seats[seat].before].job
@@ -160,6 +161,8 @@ def time_in_full(s: State) -> float:
     """The cost. The times are left in `trial`."""
     status, cost = s.status[0], 0.0
     flatten(s)
+    if status.calendars and status.thorough:
+        return time_on_calendars(s)
     if not status.holding:
         for job in range(status.jobs):
             cost += price(s.jobs[job], s.trial[job].early)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...model.calendar_graph import CalendarGraph
 from ...model.graph import Graph
 from ...simulation import devices
 from ...simulation.cores import cores
@@ -37,7 +38,8 @@ def search(
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(Stream.SEQUENCE,)))
     budget = BUDGET * count * max(1, len(graph) / _LARGE) ** 0.5
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
-    polished = len(graph) <= _SMALL and bool(uncertain or graph.holding.any() or judge.levels.any())
+    inexact = uncertain or graph.holding.any() or judge.levels.any()
+    polished = len(graph) <= _SMALL and bool(inexact or isinstance(graph, CalendarGraph))
     share = 0.8 if polished else 1.0
     if uncertain:
         Worlds(encoding, jury, count, rng).search(

@@ -30,7 +30,7 @@ JOB = _record(
     "ins outs seats family owner product",
     "started noted",
 )
-LINK = _record("lag", "other", "from_start to_finish is_part")
+LINK = _record("lag", "other", "from_start to_finish is_part elapsed")
 #: `lag` is the changeover from the seat before. Its options are those from `options` to `last`.
 SEAT = _record(
     "lag was_lag", "job before after option was_before was_after was_option options last", "noted"
@@ -42,7 +42,14 @@ OPTION = _record("length", "resource group lanes kind")
 RESOURCE = _record("", "capacity table kinds runs used")
 #: So many lanes of a resource, which a seat holds from `start` until they are `free`.
 RUN = _record("start free", "lanes seat")
-ARC = _record("gap", "tail head")
+#: `link` is -1 between two seats.
+ARC = _record("gap", "tail head link")
+#: A job's times on the clock, its calendar as a mask and as found, and `stretch`: how much longer
+#: than its work its `length` is.
+SHIFT = np.dtype(
+    [(name, "f8") for name in ("floor", "end", "stretch", "work", "soonest")]
+    + [("mask", "i8"), ("calendar", "i8")]
+)
 #: A job's times while it is timed in full, its node in a heap, and its `key` in the list.
 TRIAL = _record("early late best room gap shift pull kink weight key", "next heap left right")
 TALLY = _record("work gain tries")
@@ -50,8 +57,8 @@ TALLY = _record("work gain tries")
 #: from `low` to `high` have changed since the last `conclude`. `thorough` asks for the slower
 #: timing: by filling gaps, or with `holding` costs by the forest.
 STATUS = _record(
-    "cost lowest work",
-    "jobs seats resources first low high noted_jobs noted_seats arcs path tight reuse "
+    "cost lowest work cell tolerance",
+    "calendars jobs seats resources first low high noted_jobs noted_seats arcs path tight reuse "
     "dated movable",
     "holding floored pooled thorough reseated best_unsaved",
 )
@@ -70,6 +77,13 @@ class State(NamedTuple):
     runs: Any
     arcs: Any
     trial: Any
+    #: The rest are for several calendars: as in `Tables`, with each calendar's mask and count.
+    shifts: Any
+    option_masks: Any
+    masks: Any
+    is_open: Any
+    worked: Any
+    place: Any
 
 
 ORDER, PLACE, WAS_ORDER, BEST_ORDER, BEST_OPTION, NOTED_JOBS, NOTED_SEATS = range(7)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.calendar_graph import CalendarGraph
 from ..timing.approximation import Tick
 from .breeding import Breeder, Run, blend
 from .chains import Solution
@@ -48,9 +49,9 @@ class Worlds:
         self, starts: list[tuple[Solution, float, np.ndarray]], work: float, watch: Stopwatch
     ) -> None:
         """Anneal each start from its heat, with its padding, and have the results judged."""
-        thorough = len(self._graph) <= 60 or (
-            not self._graph.holding.any() and len(self._graph) <= 400
-        )
+        jobs, shifts = len(self._graph), isinstance(self._graph, CalendarGraph)
+        worth = shifts or not self._graph.holding.any()
+        thorough = jobs <= (400 if worth else 60) or (shifts and bool(self._pool))
         runs = [
             Run(start, work, heat, thorough, self._encoding.state(padding))
             for start, heat, padding in starts

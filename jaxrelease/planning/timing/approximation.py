@@ -112,6 +112,25 @@ def descend(sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick)
     return run.result(converged=False)
 
 
+def descend_through_blur(sampled: SampledCost, start: np.ndarray, longest: float) -> np.ndarray:
+    """Descend on calendars that are smoothed less and less, from a blur of `longest` on.
+
+    Smoothed much, nights and weekends are mere slopes, which the steps can cross.
+    """
+    run, finest = _Run(sampled, start, ADAM), sampled.spread / 4
+    for blur in np.geomspace(max(longest, 2 * finest), finest, 6):
+        sampled.blur(blur)
+        for share in 1, 0.4:
+            run.advance(
+                share
+                * FIRST_STEP
+                * min(1, blur / sampled.spread)
+                * sampled.spread
+                / sampled.frame.time
+            )
+    return run.best
+
+
 def descend_briefly(sampled: SampledCost, start: np.ndarray, chunks: int) -> Timing:
     """A fixed, short run: enough to tell one sequence from another."""
     run = _Run(sampled, start, ADAM)

@@ -20,10 +20,15 @@ _BISECTIONS = 9
 
 
 class Levels(NamedTuple):
+    """`job`, `waiter`, `pace` and `margin` give deadlines: pace × the waiter's release + margin."""
+
+    job: Any
+    waiter: Any
     level: Any  #: For each job, with 0 for none.
     due: Any  #: Infinite where there is none.
-    promises: tuple[Any, Any, Any]  #: As on the graph.
     stiffness: Any  #: ρᵢ is this plus λᵢ, per typical spread of a duration.
+    pace: Any
+    margin: Any
 
 
 def _quantiles(finish: Array, level: Array) -> tuple[Array, Array]:
@@ -51,8 +56,8 @@ def pressed_gradient(
     sweep = kernel.forward(net, release, pool, offsets, batch)
     finish = sweep.finish[net.slot]
     quantile, span = _quantiles(finish, levels.level)
-    job, waiter, margin = levels.promises
-    wanted = release[waiter] + margin
+    job, waiter = levels.job, levels.waiter
+    wanted = levels.pace * release[waiter] + levels.margin
     deadline = levels.due.at[job].min(wanted)
     excess = lax.pmean(quantile, devices.AXIS) - deadline
     force = multiplier + (levels.stiffness + multiplier) * excess
@@ -64,5 +69,5 @@ def pressed_gradient(
     cost, gradient = lax.pmean((sweep.cost.sum(0).mean(), gradient), devices.AXIS)
     binding = (wanted == deadline[job]).astype(force.dtype)
     shared = jnp.zeros_like(force).at[job].add(binding)[job]
-    gradient = gradient.at[waiter].add(-force[job] * binding / jnp.maximum(shared, 1))
+    gradient = gradient.at[waiter].add(-force[job] * levels.pace * binding / jnp.maximum(shared, 1))
     return cost, gradient, multiplier + PACE * (force - multiplier)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ...model.calendar_graph import CalendarGraph
+from ...model.calendars import SHOP
 from ...model.graph import Graph
 
 
@@ -11,6 +13,8 @@ def best_starts(
     """The cheapest start times. The jobs with a due date marked `on_time` may not be late."""
     from scipy import optimize, sparse
 
+    if isinstance(graph, CalendarGraph):
+        return _on_calendars(graph, durations, on_time)
     jobs, dated = len(graph), np.flatnonzero(graph.has_due)
     # The solver's tolerances are absolute, so work in units in which the data are about 1.
     origin = graph.latest_starts(durations)
@@ -36,6 +40,33 @@ def best_starts(
     return _postponed(graph, origin + unit * solution.x[:jobs], durations)
 
 
+def _on_calendars(
+    graph: CalendarGraph, durations: np.ndarray, on_time: np.ndarray | None
+) -> np.ndarray:
+    """No longer linear, and so not always the best: schedule back from the best of a few aims.
+
+    They are the due dates, and the finishes that would be best on one calendar; never sooner than
+    can be met. Jobs that would rather be early are tried there too.
+    """
+    soonest = graph.starts(np.full(len(graph), -np.inf), durations) + durations
+    aims = [np.maximum(graph.ends, soonest)]
+    if on_time is None and graph.holding.any():
+        lengths = durations * graph.stretch
+        finish = best_starts(graph.flat, lengths) + lengths
+        own = graph.calendars.tables.convert(SHOP, graph.runs_on, finish, True)
+        aims.append(
+            np.where(
+                graph.has_due & (finish > graph.flat.due + 1e-6), np.maximum(aims[0], own), aims[0]
+            )
+        )
+    plans = [graph.starts(graph.latest_starts(durations, ends), durations) for ends in aims]
+    eager = (graph.slope > 0) & np.array([bool(arcs) for arcs in graph.before])
+    plans += [
+        graph.starts(np.where(eager, -np.inf, plan), durations) for plan in plans if eager.any()
+    ]
+    return min(plans, key=lambda plan: certain_cost(graph, plan, durations))
+
+
 def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
     """Settle ties between optima: start as late as is free, but not late for the customer."""
     free = (graph.slope <= 1e-12 * graph.holding) & ~graph.started
@@ -46,11 +77,11 @@ def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.nd
     return starts
 
 
-def certain_cost(graph: Graph, release: np.ndarray) -> float:
-    """The cost of releases if every duration is its mean."""
-    starts, waits = graph.starts(release, graph.mean), graph.waits
-    slack = starts[waits.arcs.head] - starts[waits.arcs.tail] - waits.arcs.gaps(graph.mean)
-    late = starts + graph.mean - graph.due
+def certain_cost(graph: Graph, release: np.ndarray, durations: np.ndarray | None = None) -> float:
+    """The cost of releases if the durations are as given, or their means."""
+    durations = graph.mean if durations is None else durations
+    starts = graph.starts(release, durations)
+    slack, late = graph.waited(starts, durations), graph.lateness(starts + durations)
     return float(
-        waits.rate @ slack + np.maximum(graph.tardiness * late, -graph.earliness * late).sum()
+        graph.waits.rate @ slack + np.maximum(graph.tardiness * late, -graph.earliness * late).sum()
     )

@@ -7,14 +7,17 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import optax
 
+from ...model.calendar_graph import CalendarGraph
 from ...model.errors import InputError
 from ...model.graph import Graph
 from ...model.problem import Problem
 from ..evaluation.fresh_paths import FreshPaths
 from ..evaluation.shortfalls import Limit
+from ..scales import natural_frame
 from ..streams import Stream
 from . import approximation
 from .approximation import Tick, Timing
+from .leaps import MOST_JOBS, leap
 from .linear_program import best_starts, certain_cost
 from .robbins_monro import robbins_monro
 from .rounding import Grid, close_gaps, tidy
@@ -47,7 +50,7 @@ class ReleaseOptimizer:
             raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
         self._problem, self.levels, self._source = problem, levels, source
         self._optimizer = None if optimizer == "adam" else optimizer
-        self._max_steps, self._grid = max_steps, Grid(problem)
+        self._max_steps = max_steps
         self._certain = not problem.graph.sd.any()
 
     @functools.cached_property
@@ -57,17 +60,45 @@ class ReleaseOptimizer:
     def _sampled_for(self, graph: Graph) -> SampledCost:
         return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
 
+    def _grid(self, graph: Graph) -> Grid:
+        return Grid(self._problem, graph)
+
+    def _leapt(
+        self, graph: Graph, release: np.ndarray, cost: Callable[[np.ndarray], float]
+    ) -> np.ndarray:
+        if not isinstance(graph, CalendarGraph):
+            return release
+        seed = np.random.SeedSequence(self._source.seed, spawn_key=(Stream.LEAPS,))
+        scale = max(natural_frame(graph).time, graph.calendars.day / 12)
+        return leap(graph, self._grid(graph), release, cost, scale, seed)
+
+    def _start_on_calendars(self, graph: CalendarGraph, sampled: SampledCost) -> np.ndarray:
+        """Small problems can afford several ways in."""
+        first, day = approximation.find_start(sampled), graph.calendars.day
+        blurs = (day, day / 3, 0) if len(graph) <= MOST_JOBS else (sampled.spread,)
+        plans = [approximation.descend_through_blur(sampled, first, blur) for blur in blurs]
+        best = min(plans, key=lambda plan: sampled.check(plan).cost)
+        return self._leapt(graph, best, lambda plan: sampled.check(plan).cost)
+
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
-        starts = self._grid.down(best_starts(graph, graph.mean, on_time))
+        starts = self._grid(graph).down(best_starts(graph, graph.mean, on_time))
         # With dates, rounding down must not make anything late that was exactly in time.
         if self._problem.source.clock is not None:
-            starts = close_gaps(graph, self._grid, starts, 2 * self._grid.tick)
-        return self._grid.allowed(starts)
+            starts = close_gaps(graph, self._grid(graph), starts, 2 * self._grid(graph).tick)
+        return self._grid(graph).allowed(starts)
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
         if self._certain and not isinstance(self._optimizer, optax.GradientTransformation):
-            return Timing(self._exact(graph), converged=True)
+            release = self._leapt(graph, self._exact(graph), functools.partial(certain_cost, graph))
+            return Timing(
+                self._grid(graph).up(graph.starts(release, graph.mean))
+                if isinstance(graph, CalendarGraph)
+                else release,
+                converged=True,
+            )
         sampled = self._sampled_for(graph)
+        if start is None and isinstance(graph, CalendarGraph):
+            start = self._start_on_calendars(graph, sampled)
         start = approximation.find_start(sampled) if start is None else graph.allowed(start)
         run: Callable[..., Timing] = approximation.descend
         if isinstance(self._optimizer, str):
@@ -76,7 +107,8 @@ class ReleaseOptimizer:
             sampled = SampledCost(graph, self._source.seed, natural=False)
             run = functools.partial(approximation.descend_with, self._optimizer)
         timing = run(sampled, start, self._max_steps, tick)
-        return timing._replace(release=tidy(sampled, self._grid, timing.release))
+        release = self._leapt(graph, timing.release, lambda plan: sampled.check(plan).cost)
+        return timing._replace(release=tidy(sampled, self._grid(graph), release))
 
     def constrained(
         self, graph: Graph, free: Timing, tick: Tick
@@ -84,11 +116,11 @@ class ReleaseOptimizer:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
         if not self.levels.any():
             return free, {}
-        sample = LevelSample(graph, self.levels, self._grid, self._source)
+        sample = LevelSample(graph, self.levels, self._grid(graph), self._source)
         if self._certain:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
-        timing = descend_within(self._sampled_for(graph), sample, self._grid, free, tick)
+        timing = descend_within(self._sampled_for(graph), sample, self._grid(graph), free, tick)
         return timing, sample.limits
 
     def roughly(self, graph: Graph) -> Candidate:
@@ -105,7 +137,7 @@ class ReleaseOptimizer:
             sampled, approximation.quick_start(sampled), 4
         ).release
         if self.levels.any():
-            sample = LevelSample(graph, self.levels, self._grid, self._source, rough=True)
+            sample = LevelSample(graph, self.levels, self._grid(graph), self._source, rough=True)
             release, missed = sample.enforce(release), len(sample.limits)
         return Candidate(graph, release, sampled.check(release).cost, missed)
 
@@ -118,7 +150,11 @@ class ReleaseOptimizer:
             + source.origin
         )
         needed = graph.ends - graph.mean
-        np.minimum.at(needed, graph.arcs.tail, start[graph.arcs.head] - graph.arcs.gaps(graph.mean))
+        np.minimum.at(
+            needed,
+            graph.arcs.tail,
+            graph.finish_for(graph.arcs, start, graph.mean) - graph.mean[graph.arcs.tail],
+        )
         return needed - start
 
 

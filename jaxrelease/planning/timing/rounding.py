@@ -14,13 +14,13 @@ from .sampled_cost import SampledCost
 class Grid:
     """The times that a release may take: whole minutes with dates, and otherwise decimals."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._graph, self._dated = problem.graph, problem.source.clock is not None
-        self._places = 3 - math.floor(math.log10(tolerance(self._graph)))
+    def __init__(self, problem: Problem, graph: Graph) -> None:
+        self._graph, self._dated = graph, problem.source.clock is not None
+        self._places = 3 - math.floor(math.log10(tolerance(problem.graph)))
         self.tick = (
             problem.source.clock.tick
             if problem.source.clock
-            else 10.0 ** -finest_place(self._graph)
+            else 10.0 ** -finest_place(problem.graph)
         )
 
     def _clean(self, times: np.ndarray) -> np.ndarray:

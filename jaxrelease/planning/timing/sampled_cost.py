@@ -7,6 +7,7 @@ import jax
 import numpy as np
 import optax
 
+from ...model.calendar_graph import CalendarGraph
 from ...model.graph import Graph
 from ...simulation import devices, kernel
 from ...simulation.network import Frame, build_network
@@ -47,10 +48,12 @@ class SampledCost:
         )
         schedule = np.r_[graph.latest_starts(graph.mean), graph.allowed(graph.ends)]
         reach = np.abs(frame.inward(schedule[np.isfinite(schedule)])).max()
-        self.dtype: Any = np.float64 if reach > _FLOAT32_REACH else np.float32
+        self.dtype: Any = (
+            np.float64 if reach > _FLOAT32_REACH or isinstance(graph, CalendarGraph) else np.float32
+        )
         self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time))
         self.groups = self._placed(graph.risk_group.astype(np.int32))
-        self.net = self._placed(build_network(graph, self.dtype, self.frame))
+        self.lay_out(graph)
         self.check_pool = self._pool(Stream.CHECKS)
 
     @property
@@ -60,9 +63,18 @@ class SampledCost:
     def resequenced(self, graph: Graph) -> "SampledCost":
         """The same paths and compiled code, for another order on the resources."""
         other = copy.copy(self)
-        other.graph = graph
-        other.net = self._placed(build_network(graph, self.dtype, self.frame))
+        other.lay_out(graph)
         return other
+
+    def lay_out(self, graph: Graph) -> None:
+        self.graph = graph
+        self.net = self._stepped = self._placed(build_network(graph, self.dtype, self.frame))
+        if isinstance(graph, CalendarGraph):
+            self.blur(self.spread / 4)
+
+    def blur(self, time: float) -> None:
+        """Have steps see the calendars' jumps spread over so long. Checks stay exact."""
+        self._stepped = self._placed(build_network(self.graph, self.dtype, self.frame, blur=time))
 
     def _precision(self) -> Any:
         return jax.enable_x64(self.dtype is np.float64)
@@ -118,7 +130,7 @@ class SampledCost:
         pool = self._pool(Stream.STEPS, chunk, 0)
         with self._precision():
             state, mean = gradient_steps.take_steps(
-                self.net,
+                self._stepped,
                 whole[0],
                 state,
                 pool,

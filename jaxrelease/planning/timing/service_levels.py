@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...model.arcs import Arc
 from ...model.errors import InputError
 from ...model.graph import Graph
 from ...model.outcome import NEARLY_CERTAIN
@@ -75,9 +76,9 @@ class LevelSample:
         self._durations *= graph.scale[:, None]
         self._costs: dict[bytes, float] = {}
         self._dated = np.flatnonzero(graph.has_due)
-        self._waiters: dict[int, list[tuple[int, float]]] = {}
-        for job, waiter, margin in zip(*(array.tolist() for array in graph.promises), strict=True):
-            self._waiters.setdefault(job, []).append((waiter, margin))
+        self._promises: dict[int, list[Arc]] = {}
+        for arc in graph.promises.each():
+            self._promises.setdefault(arc.tail, []).append(arc)
 
         unbounded = np.isinf(graph.worst_finishes(np.zeros(len(graph))))
         endless = (levels == 1) & unbounded
@@ -92,10 +93,10 @@ class LevelSample:
         waiting = (soonest.quantile > graph.deadlines(graph.earliest)) & ~graph.has_due
         held = set(graph.waits.product[waiting & (graph.sd > 0)].tolist())
         for job, lateness in zip(self._dated.tolist(), soonest.lateness, strict=True):
-            if levels[job] and soonest.quantile[job] > graph.due[job] + self._tolerance:
+            if levels[job] and soonest.quantile[job] > graph.due_or_never[job] + self._tolerance:
                 reachable = min(float(np.mean(lateness <= self._tolerance)), NEARLY_CERTAIN)
                 if reachable < levels[job]:
-                    due = float(grid.up(soonest.quantile[job]))
+                    due = float(graph.public_time(grid.up(soonest.quantile[job]), True, job))
                     self.limits[job] = Limit(reachable, due, job in held)
                 # The very last half point would have everything released ages ahead.
                 self.target[job] = reachable if reachable >= levels[job] else reachable - 0.005
@@ -103,7 +104,7 @@ class LevelSample:
 
     def _lift(self, release: np.ndarray) -> _Pass:
         """Simulate job by job, raising each release to its components' quantiles."""
-        graph, waits, release = self.graph, self.graph.waits, self._grid.allowed(release)
+        graph, release = self.graph, self._grid.allowed(release)
         quantile, worst = np.full(len(graph), -np.inf), np.empty((len(graph), 2))
         lateness = np.empty((len(self._dated), self._durations.shape[1]))
         starts: dict[int, np.ndarray] = {}
@@ -115,13 +116,15 @@ class LevelSample:
                 starts[job] = start
             graph.bound(job, release[job], worst)
             with np.errstate(invalid="ignore"):
-                cost += waits.on_start[job] * start.mean() + waits.on_finish[job] * finish.mean()
+                cost += self._price(job, start, finish)
             quantile[job] = worst[job, 1] if self._certain[job] else self._quantile(job, finish)
             if graph.has_due[job]:
-                lateness[np.searchsorted(self._dated, job)] = finish - graph.due[job]
-            for waiter, margin in self._waiters.get(job, ()):
-                if quantile[job] - margin > release[waiter] + self._tolerance / 2:
-                    release[waiter] = self._ceiling(quantile[job] - margin, job)
+                lateness[np.searchsorted(self._dated, job)] = finish - graph.due_or_never[job]
+            for arc in self._promises.get(job, ()):
+                ready = graph.carry(arc, quantile[job] - graph.mean[job] * arc.from_start)
+                ready -= graph.mean[arc.head] * arc.to_finish
+                if ready > release[arc.head] + self._tolerance / 2:
+                    release[arc.head] = self._ceiling(ready, job)
         return _Pass(release, quantile, lateness, cost)
 
     def _start(
@@ -129,10 +132,12 @@ class LevelSample:
     ) -> np.ndarray:
         """A job's start on each path. Forgets the `starts` that have no `readers` left."""
         start = np.full(self._durations.shape[1], release)
-        for tail, _, lag, from_start, to_finish in self.graph.before[job]:
-            ready = starts[tail] if from_start else starts[tail] + self._durations[tail]
-            if lag or to_finish:
-                ready = ready + lag - self._durations[job] * to_finish
+        for arc in self.graph.before[job]:
+            tail = arc.tail
+            ready = self.graph.carry(
+                arc, starts[tail] if arc.from_start else starts[tail] + self._durations[tail]
+            )
+            ready = ready - self._durations[job] if arc.to_finish else ready
             np.maximum(start, ready, out=start)
             readers[tail] -= 1
             if not readers[tail]:
@@ -151,10 +156,18 @@ class LevelSample:
             return float(self._grid.nearest(np.array(time + self._grid.tick / 2)))
         return float(self._grid.up(np.array(time)))
 
-    def _cost(self, state: _Pass) -> float:
-        early, late = np.maximum(-state.lateness, 0).mean(1), np.maximum(state.lateness, 0).mean(1)
-        graph, dated = self.graph, self._dated
-        return float(state.cost + graph.earliness[dated] @ early + graph.tardiness[dated] @ late)
+    def _price(self, job: int, start: np.ndarray, finish: np.ndarray) -> float:
+        """A job's part of the mean cost, but for a constant."""
+        graph, waits, cost = self.graph, self.graph.waits, 0.0
+        for rate, times, end in (
+            (waits.on_start[job], start, False),
+            (waits.on_finish[job], finish, True),
+        ):
+            cost += rate and rate * graph.cost_time(times, end, job).mean()
+        if graph.has_due[job]:
+            late = graph.lateness(finish, job)
+            cost += np.maximum(graph.tardiness[job] * late, -graph.earliness[job] * late).mean()
+        return cost
 
     def enforce(self, release: np.ndarray, together: bool = False) -> np.ndarray:
         """Lift releases for the components' levels, then bring work forward for the products'.
@@ -164,7 +177,7 @@ class LevelSample:
         graph, grid = self.graph, self._grid
         state = self._lift(release)
         for attempt in range(60):
-            excess = np.where(graph.has_due, state.quantile - graph.due, 0)
+            excess = np.where(graph.has_due, state.quantile - graph.due_or_never, 0)
             excess[excess <= self._tolerance] = 0
             if not excess.any():
                 break
@@ -174,7 +187,7 @@ class LevelSample:
             shift = np.full_like(shift, shift.max()) if together else shift
             shift = np.ceil(shift / grid.tick) * grid.tick
             state = self._lift(grid.down(state.release - shift))
-        self._costs[state.release.tobytes()] = self._cost(state)
+        self._costs[state.release.tobytes()] = state.cost
         return state.release
 
     def section_5_1(self, release: np.ndarray) -> np.ndarray:
@@ -186,7 +199,7 @@ class LevelSample:
         order = np.argsort(state.lateness, axis=None)
         rank = np.searchsorted(np.cumsum(weight[order]), graph.tardiness[dated].sum() * paths)
         best = state.lateness.ravel()[order[min(rank, len(order) - 1)]] if weight.any() else 0.0
-        shift = max(best, (state.quantile - graph.due)[dated].max())
+        shift = max(best, (state.quantile - graph.due_or_never)[dated].max())
         # Near `earliest` a shift is not rigid, and leaving the plan where it is may be better.
         starts = self._grid.down(state.release - self._grid.nearest(np.array(shift))), state.release
         return self.cheapest([self.enforce(start, together=True) for start in starts])

@@ -13,6 +13,18 @@ from .service_levels import LevelSample
 _CHUNKS = 30
 
 
+def _levels(sampled: SampledCost, sample: LevelSample, release: np.ndarray) -> Levels:
+    """Each deadline as a line in its waiter's release. Between calendars that holds only nearby."""
+    graph, frame, arcs = sampled.graph, sampled.frame, sampled.graph.promises
+    pace = graph.stretch[arcs.head] / graph.stretch[arcs.tail]
+    margin = frame.inward(graph.finish_for(arcs, release, graph.mean)) - pace * frame.inward(
+        release[arcs.head]
+    )
+    stiffness = np.maximum(graph.holding / frame.rate, 1)
+    numbers = (sample.target, frame.inward(graph.due_or_never), stiffness, pace, margin)
+    return Levels(arcs.tail, arcs.head, *(array.astype(sampled.dtype) for array in numbers))
+
+
 def descend_within(
     sampled: SampledCost, sample: LevelSample, grid: Grid, free: Timing, tick: Tick
 ) -> Timing:
@@ -22,16 +34,11 @@ def descend_within(
     release = sample.enforce(free.release)
     if sampled.check(patched).cost <= sampled.check(free.release).cost * (1 + 2e-4):
         return free._replace(release=sample.cheapest([patched, release]))
-    job, waiter, margin = graph.promises
-    levels = Levels(
-        level=sample.target.astype(sampled.dtype),
-        promises=(job, waiter, (margin / frame.time).astype(sampled.dtype)),
-        due=frame.inward(graph.due_or_never).astype(sampled.dtype),
-        stiffness=np.maximum(graph.holding / frame.rate, 1).astype(sampled.dtype),
-    )
     state, history = sampled.begin(release, ADAM), list(free.history)
     for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, _CHUNKS)):
-        state, release = sampled.advance(state, len(history), ADAM, rate, levels)
+        state, release = sampled.advance(
+            state, len(history), ADAM, rate, _levels(sampled, sample, release)
+        )
         check = sampled.check(release)
         state = sampled.lifted(state, check.soonest_ready)
         steps = len(history) * CHUNK
@@ -42,7 +49,10 @@ def descend_within(
     # releases, and let the exact pass lift them just far enough.
     release = tidy(sampled, grid, release)
     pressed = np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate
-    held = np.isin(np.arange(len(graph)), waiter[(pressed & (sample.target > 0))[job]])
+    held = np.isin(
+        np.arange(len(graph)),
+        graph.promises.head[(pressed & (sample.target > 0))[graph.promises.tail]],
+    )
     tight = sample.enforce(grid.nearest(release - 0.1 * sampled.spread * held))
     plans = [patched, sample.enforce(release), tight, sample.section_5_1(tight)]
     return Timing(sample.cheapest(plans), free.converged, tuple(history))

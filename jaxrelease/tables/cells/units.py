@@ -11,6 +11,9 @@ _SPELLINGS = {
     "day": "d day days",
     "week": "w wk wks week weeks",
 }
+#: Elapsed time, as project tools write it: on the clock, whatever the calendar.
+ELAPSED = {"eminute": 60, "ehour": 3600, "eday": 86_400, "eweek": 604_800}
+_SPELLINGS |= {unit: "e" + _SPELLINGS[unit[1:]].replace(" ", " e") for unit in ELAPSED}
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 

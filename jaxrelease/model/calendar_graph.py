@@ -1,0 +1,130 @@
+"""A graph whose jobs keep different calendars.
+
+Users see times on the clock, and so are `now`, `floor` and `due`. All other times of a job are its
+own calendar's working time. In that, it runs without a pause and every release is a working one, so
+only the arcs between calendars, and the costs, need more than with one calendar.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arcs import Arc, Arcs
+from .calendars import CLOCK, SHOP, Calendars
+from .graph import ALL, Graph
+from .shop import Option
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class CalendarGraph(Graph):
+    calendars: Calendars
+
+    @cached_property
+    def keeps(self) -> np.ndarray:
+        """The calendar of each job's resources, on which the lags from it run."""
+        roster, seats = self.calendars.roster, self.allocation.seats
+        masks = (roster.mask(job, (seat.option for seat in own)) for job, own in enumerate(seats))
+        return np.array([roster.number[mask] for mask in masks])
+
+    @cached_property
+    def runs_on(self) -> np.ndarray:
+        """What is finished was done when it was, and what takes no time waits for no shift."""
+        return np.where(self.finished | (self.longest == 0), CLOCK, self.keeps)
+
+    def calendar_of_resource(self, resource: int) -> int:
+        return self.calendars.roster.number[self.calendars.roster.of_resource(resource)]
+
+    def can_work(self, job: int, options: Sequence[Option]) -> bool:
+        return self.calendars.works(job, options)
+
+    def _convert(self, source: Any, target: Any, time: Any, end: Any) -> Any:
+        tables = self.calendars.tables
+        if isinstance(time, float) and isinstance(source + target, int | np.integer):
+            return tables.convert_one(source, target, time, end)
+        return tables.convert(source, target, np.asarray(time, float), end)
+
+    def own_time(self, times: Any, jobs: Any = ALL) -> Any:
+        return self._convert(CLOCK, self.runs_on[jobs], times, False)
+
+    def public_time(self, times: Any, end: bool, jobs: Any = ALL) -> Any:
+        return self._convert(self.runs_on[jobs], CLOCK, times, end)
+
+    def cost_time(self, times: Any, end: bool, jobs: Any = ALL) -> Any:
+        return self._convert(self.runs_on[jobs], SHOP, times, end)
+
+    def shop_time(self, times: Any) -> Any:
+        return self._convert(CLOCK, SHOP, times, False)
+
+    def lag_calendar(self, arc: Arc | Arcs) -> Any:
+        if isinstance(arc, Arc):
+            own = arc.calendar if arc.calendar >= 0 else self.keeps[arc.tail]
+            return own if arc.lag else self.runs_on[arc.tail]
+        own = np.where(arc.calendar >= 0, arc.calendar, self.keeps[arc.tail])
+        return np.where(arc.lag != 0, own, self.runs_on[arc.tail])
+
+    def _lagged(self, arc: Arc | Arcs, time: Any, target: Any) -> Any:
+        """A lag is over at the first moment by which it has run: at the close of a shift."""
+        between, from_finish = self.lag_calendar(arc), arc.from_start ^ True
+        time = self._convert(self.runs_on[arc.tail], between, time, from_finish) + arc.lag
+        return self._convert(between, target, time, from_finish | (arc.lag != 0))
+
+    def carry(self, arc: Arc | Arcs, time: Any) -> Any:
+        return self._lagged(arc, time, self.runs_on[arc.head])
+
+    def carry_back(self, arc: Arc | Arcs, time: Any) -> Any:
+        between = self.lag_calendar(arc)
+        time = self._convert(self.runs_on[arc.head], between, time, False) - arc.lag
+        return self._convert(between, self.runs_on[arc.tail], time, False)
+
+    def set_up(self, resource: int, job: int, lag: float) -> float:
+        own = self.calendar_of_resource(resource)
+        return self._convert(
+            own, self.runs_on[job], self._convert(CLOCK, own, float(self.now), False) + lag, True
+        )
+
+    def pulled(self, arcs: Arcs, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        times, lengths = starts.tolist(), durations.tolist()
+        for arc in reversed(arcs.each()):
+            point = self.carry_back(arc, times[arc.head] + lengths[arc.head] * arc.to_finish)
+            start = point if arc.from_start else point - lengths[arc.tail]
+            if (
+                arc.from_start
+                and not arc.lag
+                and self.carry(arc, start)
+                > times[arc.head]
+                + lengths[arc.head] * arc.to_finish
+                + self.calendars.tables.tolerance
+            ):
+                start -= self.calendars.day / 1440  # The close of a shift is no time to start at.
+            times[arc.tail] = min(times[arc.tail], start)
+        return np.array(times)
+
+    def starts(self, release: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        times, lengths = self.allowed(release).tolist(), durations.tolist()
+        for job in self.order:
+            for arc in self.before[job]:
+                ready = self.carry(arc, times[arc.tail] + lengths[arc.tail] * (not arc.from_start))
+                times[job] = max(times[job], ready - lengths[job] * arc.to_finish)
+        return np.array(times)
+
+    def waited(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        arcs = self.waits.arcs
+        ready = self._lagged(
+            arcs, starts[arcs.tail] + durations[arcs.tail] * ~arcs.from_start, SHOP
+        )
+        point = starts[arcs.head] + durations[arcs.head] * arcs.to_finish
+        return self._convert(self.runs_on[arcs.head], SHOP, point, arcs.to_finish) - ready
+
+    @cached_property
+    def flat(self) -> Graph:
+        """As if all kept the shop's calendar: near enough to start from."""
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(Graph)}
+        times = {name: self.shop_time(fields[name]) for name in ("now", "floor")}
+        return Graph(**fields | times | {"due": self.shop_time(self.due) * self.has_due})
+
+    @cached_property
+    def stretch(self) -> np.ndarray:
+        return self.calendars.density[SHOP] / self.calendars.density[self.runs_on]
