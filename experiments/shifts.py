@@ -164,7 +164,7 @@ def plant(size):
     """Rows of a generated plant, and Resources on one shift, two shifts or six days."""
     rows = []
     for job in problems.plant(size).jobs:
-        row = {k: v for k, v in dataclasses.asdict(job).items() if v not in (None, ())}
+        row = {k: v for k, v in dataclasses.asdict(job).items() if v is not None and k != "after"}
         row["job"] = row.pop("name")
         if job.due is not None:
             row["due"] = MONDAY.date() + datetime.timedelta(

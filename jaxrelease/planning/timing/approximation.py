@@ -87,12 +87,17 @@ class _Run:
         return Timing(self.release if last_is_good else self.best, converged, tuple(self.history))
 
 
-def descend(sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick) -> Timing:
-    """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing."""
-    run, rate = _Run(sampled, start, ADAM), FIRST_STEP
+def descend(
+    sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick, halved: int = 0
+) -> Timing:
+    """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing.
+
+    From a start that has had its coarse steps, begin with the step `halved` so many times.
+    """
+    run, rate = _Run(sampled, start, ADAM), FIRST_STEP / 2**halved
     mark, stalls, stage_costs = run.lowest, 0, list[float]()
     # Where the cost is flat, finer steps still settle the dates. Small problems can afford them.
-    stages = 8 if len(sampled.graph) <= 50 else 5
+    stages = max(3, (8 if len(sampled.graph) <= 50 else 5) - halved)
     while run.history[-1].steps < max_steps:
         cost = run.advance(rate)
         stalls = 0 if cost < mark * (1 - _GAIN) else stalls + 1

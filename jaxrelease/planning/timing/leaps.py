@@ -13,7 +13,9 @@ from .rounding import Grid
 
 #: Beyond so many jobs, too few leaps each could be afforded.
 MOST_JOBS = 80
-_EFFORT, _MOST_LEAPS = 25_000, 1600
+_EFFORT, _MOST_LEAPS = 15_000, 1600
+#: Up to so many, there is effort to spare for other dips.
+_FEW_JOBS = 8
 
 
 def _reached(graph: CalendarGraph, job: int, upstream: bool) -> list[int]:
@@ -25,15 +27,30 @@ def _reached(graph: CalendarGraph, job: int, upstream: bool) -> list[int]:
     return list(found)
 
 
+def _some_jobs(graph: CalendarGraph, rng: np.random.Generator) -> tuple[int, np.ndarray]:
+    """A job; and it alone, or with all before or after it."""
+    job, kind = int(rng.choice(np.flatnonzero(~graph.started))), rng.random()
+    return job, np.array([job] if kind < 0.4 else _reached(graph, job, kind < 0.8))
+
+
+def _by_days(
+    graph: CalendarGraph, release: np.ndarray, jobs: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    days, moved = (
+        rng.choice([-7, -3, -2, -1, -1, 1, 1, 2, 3, 7]) * graph.calendars.day,
+        release.copy(),
+    )
+    moved[jobs] = graph.own_time(graph.public_time(release[jobs], False, jobs) + days, jobs)
+    return moved
+
+
 def _leap(
     graph: CalendarGraph, release: np.ndarray, scale: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Move a job, alone or with all before or after it: by days, or in each one's working time."""
-    job, kind, moved = int(rng.choice(np.flatnonzero(~graph.started))), rng.random(), release.copy()
-    jobs = np.array([job] if kind < 0.4 else _reached(graph, job, kind < 0.8))
+    """Move some jobs by days, or in each one's working time."""
+    (job, jobs), moved = _some_jobs(graph, rng), release.copy()
     if rng.random() < 0.3:
-        days = rng.choice([-7, -3, -2, -1, -1, 1, 1, 2, 3, 7]) * graph.calendars.day
-        moved[jobs] = graph.own_time(graph.public_time(release[jobs], False, jobs) + days, jobs)
+        moved = _by_days(graph, release, jobs, rng)
     elif rng.random() < 0.2:  # To the edge of a shift.
         edges = np.ravel(
             graph.calendars.closed(
@@ -61,14 +78,29 @@ def leap(
     scale: float,
     seed: np.random.SeedSequence,
 ) -> np.ndarray:
-    """Keep each leap that lowers the `cost`, until many in a row have not."""
+    """Keep each leap that lowers the `cost`, until many in a row have not.
+
+    What effort is left goes on other dips: a leap that raises the cost, and a fresh search from it.
+    """
     if len(graph) > MOST_JOBS or graph.started.all():
         return release
-    rng, lowest, failures = np.random.default_rng(seed), cost(release), 0
-    for _ in range(min(_MOST_LEAPS, _EFFORT // len(graph))):
-        moved = grid.allowed(grid.nearest(_leap(graph, release, scale, rng)))
-        if lowest <= 0 or (failures := failures + 1) > 100 * len(graph):
+    rng, left = np.random.default_rng(seed), min(_MOST_LEAPS, _EFFORT // len(graph))
+
+    def settled(release: np.ndarray, patience: int) -> tuple[float, np.ndarray]:
+        nonlocal left
+        lowest, failures = cost(release), 0
+        while left > 0 and lowest > 0 and failures < patience:
+            moved = grid.allowed(grid.nearest(_leap(graph, release, scale, rng)))
+            left, failures = left - 1, failures + 1
+            if (new := cost(moved)) < lowest * (1 - 2e-5):
+                # Crumbs do not buy more patience.
+                release, lowest, failures = moved, new, failures * (new > lowest * 0.998)
+        return lowest, release
+
+    best = settled(release, 40 * len(graph))
+    for _ in range(8 * len(graph) if len(graph) <= _FEW_JOBS else 0):
+        start = grid.allowed(grid.nearest(_by_days(graph, best[1], _some_jobs(graph, rng)[1], rng)))
+        best = min(best, settled(start, 10 * len(graph)), key=lambda found: found[0])
+        if left <= 0 or best[0] <= 0:
             break
-        if (new := cost(moved)) < lowest * (1 - 2e-5):
-            release, lowest, failures = moved, new, 0
-    return release
+    return best[1]

@@ -97,10 +97,11 @@ class ReleaseOptimizer:
                 converged=True,
             )
         sampled = self._sampled_for(graph)
+        run: Callable[..., Timing] = approximation.descend
         if start is None and isinstance(graph, CalendarGraph):
+            run = functools.partial(run, halved=3)
             start = self._start_on_calendars(graph, sampled)
         start = approximation.find_start(sampled) if start is None else graph.allowed(start)
-        run: Callable[..., Timing] = approximation.descend
         if isinstance(self._optimizer, str):
             run = functools.partial(approximation.descend_with, _paper(graph, sampled))
         elif self._optimizer is not None:
