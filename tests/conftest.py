@@ -1,5 +1,7 @@
+import os
 import subprocess
 import sys
+import tempfile
 
 import hypothesis
 import pytest
@@ -10,6 +12,14 @@ from jaxrelease.planning.sequencing import search
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
 search.BUDGET /= 50  # Ample for problems of the size that tests have.
+
+
+def pytest_configure(config):
+    """Let the workers, and the commands that tests start, share one run's compiled code."""
+    if "JAX_COMPILATION_CACHE_DIR" not in os.environ:
+        config.add_cleanup((folder := tempfile.TemporaryDirectory()).cleanup)
+        os.environ["JAX_COMPILATION_CACHE_DIR"] = folder.name
+        os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.2"
 
 
 @pytest.fixture(scope="session")

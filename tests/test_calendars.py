@@ -147,13 +147,13 @@ def test_evaluation_matches_a_simulation_by_the_minute(seed):
     assert plan.cost.total == pytest.approx(cost)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [1, 3, "fabrication"])
 def test_three_gradients_agree(seed):
-    problem = jr.example("fabrication") if seed == 2 else random_case(seed)[2]
-    rng, mean = np.random.default_rng(seed), problem.graph.mean
+    problem = jr.example(seed) if seed == "fabrication" else random_case(seed)[2]
+    rng, mean = np.random.default_rng(0), problem.graph.mean
     own = problem.graph.own_time(jr.backward_schedule(problem))
     s = problem.graph.public_time(own + rng.normal(0, mean.mean(), len(mean)), False)
-    x = mean[:, None] * rng.uniform(0.5, 1.5, (len(mean), 128 if seed else 9))
+    x = mean[:, None] * rng.uniform(0.5, 1.5, (len(mean), 100 if seed == 1 else 128))
     with jax.enable_x64():
         each = jax.vmap(jax.value_and_grad(functools.partial(jr.sample_cost, problem)), (None, 1))
         costs, plain = jax.jit(each)(s, x)

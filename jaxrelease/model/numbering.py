@@ -49,7 +49,10 @@ def places(problem: Problem, graph: Graph) -> dict[str, float]:
 
     A job has one number for all its resources, so resources that share jobs are counted together.
     """
-    group, numbers, found = _groups(graph), problem.graph.shop.sequence, {}
+    # A graph that was freed for the search has forgotten the table's numbers.
+    pairs = zip(graph.shop.sequence, problem.graph.shop.sequence, strict=True)
+    numbers = [given if own is None else own for own, given in pairs]
+    group, found = _groups(graph), {}
     counters = {group[resource]: itertools.count(1) for resource in reordered(graph, numbers)}
     for job in graph.allocation.order:
         used = [group[seat.option.resource] for seat in graph.allocation.seats[job] if seat.lanes]
