@@ -145,7 +145,7 @@ def test_what_a_countrys_holidays_leave_open_is_said():
         return " ".join(jr.read([GATE | {"due": due}], holidays=country, **OFFICE).source.notes)
 
     assert "GB-ENG" in notes("2031-04-15", "GB")
-    assert not notes("2031-04-15", "GB-ENG")
+    assert "--holidays" not in notes("2031-04-15", "GB-ENG")
     with pytest.warns(jr.PlanningWarning, match="none are known for 2150"):
         notes("2150-04-15", "DE-BY")
     for days in ("sun", "sat-sun", "Saturday, Sunday", "weekends"):

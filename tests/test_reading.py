@@ -126,10 +126,13 @@ def test_frames_and_records(table):
 
 def test_other_names_and_the_column_option(table):
     text = "Work Order,Work Center,Predecessors,Optimistic,Most likely,Pessimistic,due,tardiness_cost\n"
-    path = table(text + 'A,M,,1,2,3,9,1\nB,M,,1,2,3,9,1\nC,M,"A, B",1,2,4,9,1\n')
+    path = table(
+        text.replace("Work Order", "Auftrag")
+        + 'A,M,,1,2,3,9,1\nB,M,,1,2,3,9,1\nC,M,"A, B",1,2,4,9,1\n'
+    )
     with pytest.raises(jr.InputError, match="--column job="):
         jr.read(path)
-    job = jr.read(path, columns={"job": "work order"}).jobs[2]
+    job = jr.read(path, columns={"job": "auftrag"}).jobs[2]
     assert job == jr.Job(
         "C", resource="M", after=["A", "B"], min=1, mode=2, max=4, due=9, tardiness_cost=1
     )
@@ -149,7 +152,7 @@ def test_placeholders_are_blank_with_a_warning(table):
 def test_all_faults_come_at_once_with_their_rows(table):
     path = table(
         "Title\njob,parent,after,mean,due,tardiness_cost\n"
-        "Rotor,,,2,9,\nShaft,Rotr,,-1,,\n\nShaft,Rotor,,soon,,\nX,Rotor,Y,1,,\nY,Rotor,X,1,,\n"
+        "Rotor,,,2,9,\nShaft,Rotr,,-1,,\n\nShaft,Rotor,,soon,,\nX,Rotor,Y,1,,\nY,Rotor,X,1,,\nZ,,,1,9,1\n"
     )
     with pytest.raises(jr.InputError) as caught:
         jr.read(path)
@@ -172,11 +175,10 @@ def test_all_faults_come_at_once_with_their_rows(table):
         (b"PK\x03\x04 cut short", "damaged"),
         (ONE + 'A,1,1,9,1\n"B,1,1,9,1\nC,1,1,9,1\n', "row 3: a quotation mark"),
         (ONE + "A,1,5,1,9,1\n", "row 2.*more cells than headings"),
-        ("job,mean,Mean\n", "both mean mean"),
+        ("job,mean,Mean\n", "both headed"),
         (ONE + "A,nan,1,9,1\n", "row 2.*not a finite"),
-        (ONE + "A,2 months,1,9,1\n", "not a unit"),
+        (ONE + "A,2 moons,1,9,1\n", "not a unit"),
         (ONE + "A,1,1,2077-02-30,1\n", "no such date"),
-        (ONE + "A,1,1,2077-02-03T10:00Z,1\n", "time zone"),
         (ONE + "A,1,1,2077-02-03,1\nB,1,1,40,1\n", "row 3.*all dates or all plain numbers"),
     ],
 )

@@ -1,5 +1,6 @@
 """The commands: arguments in, calls out. JAX is imported only once there is work for it."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -11,8 +12,21 @@ from .. import examples
 from ..model.errors import InputError
 from . import process
 from .messages import plain_messages
-from .options import Hosts, Output, Planning, Reading, Results, Scoring, Text, grouped, option
+from .options import (
+    AsJson,
+    Hosts,
+    Output,
+    Planning,
+    Reading,
+    Results,
+    Scoring,
+    Text,
+    grouped,
+    option,
+)
 from .running import Run
+
+_FILES = "A CSV, a workbook, MS Project XML or P6 XER."
 
 app = typer.Typer(
     help="Tell a make-to-order factory when to release each job.\n\n"
@@ -45,7 +59,7 @@ def _root(
 def plan(
     *,
     table: Annotated[
-        Path | None, typer.Argument(metavar="JOBS", help="A CSV or a workbook.", show_default=False)
+        Path | None, typer.Argument(metavar="JOBS", help=_FILES, show_default=False)
     ] = None,
     example: Annotated[Text, option(None, "NAME", "Plan a shipped example instead.")] = None,
     results: Results,
@@ -74,19 +88,37 @@ def plan(
 @app.command()
 @grouped
 def evaluate(
-    table: Annotated[Path, typer.Argument(metavar="PLAN", help="A table with a release column.")],
+    table: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan, or any file of jobs.")],
     results: Results,
     scoring: Scoring,
     reading: Reading,
     hosts: Hosts,
 ) -> None:
-    """Score a plan as it is written."""
+    """Score a plan as it is written. With no releases, all work starts as soon as it can."""
     with plain_messages():
         run = Run(hosts, results)
         problem = jr.read(table, **reading.arguments())
         with run.working(problem, vars(scoring)) as progress:
             result = jr.evaluate(problem, progress=progress, **vars(scoring))
         run.deliver(result)
+
+
+@app.command()
+@grouped
+def check(
+    table: Annotated[Path, typer.Argument(metavar="JOBS", help=_FILES)],
+    reading: Reading,
+    as_json: AsJson = False,
+) -> None:
+    """Show how a file is understood, without planning it."""
+    from ..report import checking
+
+    with plain_messages():
+        problem = jr.read(table, **reading.arguments())
+        if as_json:
+            print(json.dumps(checking.as_json(problem), indent=2))
+        else:
+            checking.print_check(problem)
 
 
 @app.command()

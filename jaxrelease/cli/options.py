@@ -14,6 +14,7 @@ import typer
 from ..model.errors import InputError
 
 Text = str | None
+_GAPS = "What the table lacks"
 _TIME, _SHOP, _TABLE, _HOSTS = "Time", "The shop", "Reading the table", "Several hosts"
 
 
@@ -49,6 +50,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+AsJson = Annotated[bool, option(None, None, "Print JSON, not the summary.", "--json")]
 Output = Annotated[Path | None, option(None, "FILE", "Write a .csv or .xlsx.", "--output", "-o")]
 
 
@@ -56,7 +58,7 @@ Output = Annotated[Path | None, option(None, "FILE", "Write a .csv or .xlsx.", "
 class Results:
     output: Output = None
     report: Annotated[Path | None, option(None, "FILE", "Write an HTML report.")] = None
-    as_json: Annotated[bool, option(None, None, "Print JSON, not the summary.", "--json")] = False
+    as_json: AsJson = False
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,13 @@ class Reading:
         option(
             _SHOP, None, "Take every resource as unlimited.", "--ignore-capacity/--heed-capacity"
         ),
+    ] = None
+    due: Annotated[Text, option(_GAPS, "WHEN", "The due date of whatever has none.")] = None
+    spread: Annotated[
+        Text, option(_GAPS, "P", "Of single estimates: 25%, or --spread=-10%,+40%.")
+    ] = None
+    on_time: Annotated[
+        Text, option(_GAPS, "P", "The chance that assumed costs aim at. Default: 90%.")
     ] = None
     columns: Annotated[
         list[str] | None, option(_TABLE, "OURS=YOURS", 'Such as job="Work Order".', "--column")

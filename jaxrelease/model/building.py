@@ -75,7 +75,8 @@ def build_graph(
     warnings += [*progress.warnings, *_crowding(graph)]
     if precedence.jumped:
         warnings.append(
-            f"Started before a predecessor had finished: {listing(precedence.jumped)}. Accepted as "
+            f"Started before a predecessor had finished: {listing(precedence.jumped, 3)}. Accepted "
+            "as "
             "it is; the next job up the assembly that has not started waits for both."
         )
     # A problem's own durations are those on its own machines.

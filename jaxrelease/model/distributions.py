@@ -46,6 +46,9 @@ class Distribution:
     def scaled(self, factor: float) -> "Distribution":
         return self if factor == 1 else Scaled(self, factor)
 
+    def shifted(self, elapsed: float) -> "Distribution":
+        return Shifted(self, elapsed)
+
     def _set(self, **moments: float) -> None:
         for name, value in moments.items():
             object.__setattr__(self, name, float(value))
@@ -68,6 +71,9 @@ class Fixed(Distribution):
 
     def scaled(self, factor: float) -> Distribution:
         return Fixed(self.mean * factor)
+
+    def shifted(self, elapsed: float) -> Distribution:
+        return Fixed(self.mean + elapsed)
 
 
 @dataclass(frozen=True)
@@ -198,6 +204,9 @@ class Discrete(Distribution):
     def scaled(self, factor: float) -> Distribution:
         return Discrete(self.values * factor, self.weights)
 
+    def shifted(self, elapsed: float) -> Distribution:
+        return Discrete(self.values + elapsed, self.weights)
+
 
 class Scaled(Distribution):
     """The same job on a faster or slower machine."""
@@ -215,6 +224,21 @@ class Scaled(Distribution):
 
     def table(self) -> np.ndarray:
         return self.whole.table() * self.factor
+
+
+class Shifted(Distribution):
+    """A job that has run for a known time, with the `rest` still to go."""
+
+    def __init__(self, rest: Distribution, elapsed: float) -> None:
+        self.rest, self.elapsed = rest, elapsed
+        self.mean, self.sd = rest.mean + elapsed, rest.sd
+
+    @property
+    def longest(self) -> float:
+        return self.rest.longest + self.elapsed
+
+    def at(self, z: np.ndarray) -> np.ndarray:
+        return np.maximum(self.rest.at(z), 0) + self.elapsed
 
 
 class UpperTail(Distribution):

@@ -1,5 +1,6 @@
 """Building a graph on several calendars, laid out for long enough."""
 
+import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 
@@ -33,10 +34,15 @@ def build_on_calendars(
     spread = math.sqrt(np.mean([duration_of(job).sd ** 2 for job in jobs]))
     first, last = min(times), max(times)
     before = after = 0
+    graph: Graph | None = None
     while True:
         margins = _MARGINS[before] * day, _MARGINS[after] * day
         calendars = Calendars(roster, first - margins[0], last + margins[1], spread / 4 or math.inf)
-        graph, assumed = build_graph(jobs, shop, now, calendars)
+        # Times count from the origin, so a longer calendar changes only who can work at all.
+        if isinstance(graph, CalendarGraph) and graph.calendars.density.all():
+            graph = dataclasses.replace(graph, calendars=calendars)
+        else:
+            graph, assumed = build_graph(jobs, shop, now, calendars)
         assert isinstance(graph, CalendarGraph)
         start, end = _reach(graph)
         early = start < first - margins[0] / 2 and before + 1 < len(_MARGINS)

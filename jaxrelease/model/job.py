@@ -46,6 +46,7 @@ class Job:
     resources: str | None = None
     assigned: str | None = None
     family: str | None = None
+    remaining: float | None = None
 
     def __post_init__(self) -> None:
         after = (self.after,) if isinstance(self.after, str) else self.after

@@ -25,6 +25,10 @@ class Progress(NamedTuple):
     warnings: list[str]
 
 
+def _scaled_to(duration: Distribution, mean: float) -> Distribution:
+    return duration.scaled(mean / duration.mean) if duration.sd and mean else Fixed(mean)
+
+
 def apply_progress(
     jobs: Sequence[Job],
     durations: Sequence[Distribution],
@@ -49,6 +53,9 @@ def apply_progress(
             elapsed = (
                 shifted.between(i, job.actual_start, now) if shifted else now - job.actual_start
             )
+            if job.remaining is not None:
+                actual[i] = _scaled_to(durations[i], job.remaining).shifted(elapsed)
+                continue
             if (rest := durations[i].beyond(elapsed)) is None:
                 overrun.append(job.name)
             actual[i] = rest or Fixed(elapsed + OVERRUN_SHARE * durations[i].mean)
@@ -62,6 +69,6 @@ def apply_progress(
         warnings.append(
             f"Still running beyond the longest stated duration: {listing(overrun)}. "
             f"Assumed to need another {OVERRUN_SHARE:.0%} of the mean duration; "
-            "if you know better, change the duration."
+            "if you know better, change the duration or fill in remaining."
         )
     return Progress(starts, actual, warnings)

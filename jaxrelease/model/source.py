@@ -33,5 +33,8 @@ class Source:
     carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.
     #: Files that were read and must not be replaced, with what would be lost.
     keep: Mapping[str, str] = field(default_factory=dict)
+    #: Each title of the table that was read, and what it was read as: blank if it is not used.
+    columns: Sequence[tuple[str, str]] = ()
+    assumed_costs: bool = False  #: Whether the table had no cost of lateness.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

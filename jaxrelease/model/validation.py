@@ -21,7 +21,7 @@ from .shop import Shop
 from .staffing import Staffing
 
 _TEXT = ("parent", "resource", "risk_group", "distribution", "resources", "assigned", "family")
-_NOT_NEGATIVE = (*durations.COLUMNS, "holding_cost", "tardiness_cost")
+_NOT_NEGATIVE = (*durations.COLUMNS, "holding_cost", "tardiness_cost", "remaining")
 _SHARES = ("service_level", "correlation")
 TIMES = ("due", "earliest", "actual_start", "actual_finish", "release")
 _LARGEST = 1e15

@@ -111,7 +111,8 @@ def evaluate(
     """Score releases as they are, on fresh paths and in memory that does not grow with `paths`.
 
     `plan` is a `Plan`, whose sequence is used too; a mapping from names to releases; an array in
-    table order; or, if left out, the problem's own `release` column.
+    table order; or, if left out, the problem's own `release` column. If that is blank too, all
+    work starts as soon as it can.
     """
     check_counts(seed=(seed, 0), paths=(paths, 2))
     drawn, graph = graphs_of(problem, plan)
@@ -120,7 +121,10 @@ def evaluate(
     asked = levels_asked(problem, None, None)
     levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
     result = score(problem, graph, release, levels, source, paths, rivals, tick)
-    return _with_remarks(result, asked, {}, [])
+    result = _with_remarks(result, asked, {}, [])
+    if plan is None and all(job.release is None for job in problem.jobs):
+        result = dataclasses.replace(result, notes=(remarks.at_once(problem), *result.notes))
+    return result
 
 
 @own_mesh()

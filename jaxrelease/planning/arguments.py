@@ -1,6 +1,7 @@
 """Checking what a caller gives: counts, releases and the sequence that comes with them."""
 
 import dataclasses
+import datetime
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -61,6 +62,7 @@ def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:
         given = {name: problem.source.clock.time(date) for name, date in plan.release_date.items()}
     if given is None:
         given = {job.name: job.release for job in problem.jobs if job.release is not None}
+        given = given or _at_once(problem)
     if isinstance(given, Mapping):
         for name in given:
             if name not in problem.graph.index:
@@ -82,6 +84,17 @@ def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:
             "Only a plan can be evaluated: fill the releases in, or make one with `plan`."
         )
     return release
+
+
+def _at_once(problem: Problem) -> np.ndarray:
+    """Everything as soon as it may start. With no `now`, that is today, or time 0."""
+    graph, clock = problem.graph, problem.source.clock
+    today = (
+        clock.time(datetime.datetime.combine(datetime.date.today(), datetime.time()))
+        if clock
+        else 0
+    )
+    return np.maximum(graph.floor, today if problem.now is None else problem.now)
 
 
 def _place(problem: Problem, job: int) -> str:

@@ -126,7 +126,8 @@ def plot_savings(plan: Outcome, by: str = "job") -> go.Figure:
     values = [round(totals[name], 9) for name in names]
     bars = _bars(names, values, [facts.amount(value, 3) for value in values], style.GREEN)
     what = "the job" if by == "job" else "each of its jobs"
-    axis = {"title": f"Saved per {facts.units(plan)[:-1]} off {what}", "range": _room(values)}
+    saved = "Assumed saving" if plan.problem.source.assumed_costs else "Saved"
+    axis = {"title": f"{saved} per {facts.units(plan)[:-1]} off {what}", "range": _room(values)}
     return styled(
         go.Figure(bars), _height(len(names)), xaxis=axis, yaxis=row_axis(names), margin_t=10
     )
@@ -184,7 +185,7 @@ def plot_cost(plan: Outcome) -> go.Figure:
     totals = [f"  {facts.amount(cost.total)}" for cost in costs]
     text = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip"}
     figure.add_scatter(x=ends, y=rows, text=totals, showlegend=False, **text)
-    axis = {"title": "Expected cost", "range": _room(ends)}
+    axis = {"title": facts.cost_name(plan), "range": _room(ends)}
     return styled(figure, 100 + 46 * len(rows), barmode="stack", xaxis=axis, yaxis=row_axis(labels))
 
 
@@ -194,7 +195,10 @@ def plot_convergence(plan: Outcome) -> go.Figure:
     figure = go.Figure(go.Scatter(x=steps, y=costs, mode="lines+markers", line_color=style.BLUE))
     figure.update_traces(marker_size=5, hovertemplate="%{y:,.5r} after %{x} steps<extra></extra>")
     wide = bool(costs) and 0 < 5 * min(costs) < max(costs)
-    axis = {"title": "Cost on the check paths", "type": "log" if wide else "linear"}
+    axis = {
+        "title": f"{facts.cost_name(plan)} on the check paths",
+        "type": "log" if wide else "linear",
+    }
     return styled(
         figure,
         280,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..model.outcome import RESULTS, Comparison, Outcome
+from ..model.problem import Problem
 from .formatting import column, places, when
 from .loads import loads
 
@@ -59,9 +60,12 @@ def units(plan: Outcome) -> str:
     return f"{plan.problem.source.unit or 'time unit'}s"
 
 
-def title(plan: Outcome) -> str:
-    problem = plan.problem
-    sizes = [count(len(problem), "job"), count(int(plan.detail.graph.is_product.sum()), "product")]
+def cost_name(plan: Outcome) -> str:
+    return "Expected cost" + " (assumed rates)" * plan.problem.source.assumed_costs
+
+
+def title(problem: Problem) -> str:
+    sizes = [count(len(problem), "job"), count(int(problem.graph.is_product.sum()), "product")]
     resources = len(problem.graph.shop.resources)
     sizes += [count(resources, "resource")] * bool(resources)
     return f"{os.path.basename(problem.source.label or 'Plan')}: {', '.join(sizes)}"
@@ -71,7 +75,8 @@ def products_by_risk(plan: Outcome) -> list[int]:
     """All with a due date: the least likely to be on time first, and those delivered last."""
     jobs, chance = plan.problem.jobs, np.asarray(plan.achieved_service_level)
     products = np.flatnonzero(plan.detail.graph.has_due).tolist()
-    return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i]))
+    stake = plan.detail.graph.tardiness
+    return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i], -stake[i]))
 
 
 def moved_most(plan: Outcome) -> list[tuple[str, float, float]]:
@@ -118,11 +123,11 @@ def busiest(plan: Outcome) -> str | None:
     return f"Highest loads: {', '.join(shown)}." if shown else None
 
 
-def calendar(plan: Outcome) -> str | None:
-    clock = plan.problem.source.clock
+def calendar(problem: Problem) -> str | None:
+    clock = problem.source.clock
     if clock is None:
         return None
-    return f"Calendar: {clock.describe()}. Time is in working {units(plan)}."
+    return f"Calendar: {clock.describe()}. Time is in working {problem.source.unit}s."
 
 
 def method(plan: Outcome) -> str:
@@ -159,6 +164,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
     ]
     return {
         "cost": dataclasses.asdict(plan.cost),
+        "assumed_costs": problem.source.assumed_costs,
         "comparisons": {name: dataclasses.asdict(c) for name, c in plan.comparisons.items()},
         "converged": plan.converged,
         "paths": plan.paths,

@@ -80,6 +80,10 @@ def loads(plan: Outcome) -> list[Load]:
     jobs = ~graph.finished & np.array([bool(seats) for seats in graph.allocation.seats])
     first = max(graph.now, np.asarray(plan.expected_start)[jobs].min(initial=np.inf))
     last = np.asarray(plan.expected_finish)[jobs].max(initial=-np.inf)
+    return loads_between(graph, first, last)
+
+
+def loads_between(graph: Graph, first: float, last: float) -> list[Load]:
     found = [
         Load(
             own.name,

@@ -3,6 +3,7 @@
 import html
 
 from ..model.outcome import Outcome
+from .facts import cost_name
 from .formatting import when
 
 
@@ -12,7 +13,7 @@ def summary(plan: Outcome) -> str:
     state = {True: ", converged", False: ", NOT converged", None: ""}[plan.converged]
     lines = [
         f"Plan for {len(plan.problem):,} jobs{state}",
-        f"Expected cost {cost.total:,.6g} ± {cost.standard_error:.2g} on {plan.paths:,} paths: "
+        f"{cost_name(plan)} {cost.total:,.6g} ± {cost.standard_error:.2g} on {plan.paths:,} paths: "
         f"holding {cost.holding:,.4g}, earliness {cost.earliness:,.4g}, "
         f"tardiness {cost.tardiness:,.4g}",
     ]

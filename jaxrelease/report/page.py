@@ -50,6 +50,9 @@ def _render(plan: Outcome) -> str:
         facts=facts,
         when=when,
         dated=plan.problem.source.clock is not None,
+        assumed=plan.problem.source.assumed_costs,
+        assumptions=[note for note in plan.notes if note.startswith("Assumed")],
+        last_promise=np.asarray(plan.finish_p80)[products].max(),
         products=len(products),
         on_time=np.asarray(plan.achieved_service_level)[products].mean(),
         most_curves=charts.MOST_CURVES,
@@ -94,6 +97,7 @@ def _products(plan: Outcome, products: list[int]) -> dict[str, Any]:
 def _jobs(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
     savings = np.asarray(plan.saving_per_unit)
+    saving = "Assumed saving" if problem.source.assumed_costs else "Saving"
     decimals = len(facts.amount(np.abs(savings).max()).partition(".")[2])
     columns = [
         _column("Job", "text", problem.names),
@@ -103,7 +107,7 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
         _column("Service level", "share", plan.achieved_service_level),
         _column("Criticality", "share", plan.criticality),
         _column("Safety time", "number", plan.safety_time, places(plan)),
-        _column(f"Saving per {facts.units(plan)[:-1]}", "number", savings, decimals),
+        _column(f"{saving} per {facts.units(plan)[:-1]}", "number", savings, decimals),
     ]
     if problem.graph.shop.resources:
         columns.insert(

@@ -9,6 +9,7 @@ import numpy as np
 from ..model.errors import listing
 from ..model.graph import Graph
 from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
+from ..model.problem import Problem
 from .formatting import when
 
 _MOST_SHORTFALLS = 5
@@ -67,6 +68,11 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
                 f"{past:,} of the releases lie before today, the first on "
                 f"{when(plan, release.min())}. To plan from the present, add --now today."
             )
+
+
+def at_once(problem: Problem) -> str:
+    since = "now" if problem.now is not None else "today" if problem.source.clock else "time 0"
+    return f"There are no releases, so every job starts as soon as it can from {since}."
 
 
 def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
@@ -14,15 +15,22 @@ from . import facts
 from .formatting import places, when
 
 
-def _table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
+def _shortened(text: str, most: int) -> str:
+    """Long names tend to differ at their ends."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 - most + 1 :]}"
+
+
+def plain_table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
     table = Table(box=None, pad_edge=False, header_style="bold")
+    widest = {2: 54, 3: 27, 4: 26}.get(len(heads), 22)
     for at, head in enumerate(heads):
         if at < left:
-            table.add_column(head, no_wrap=True, max_width=32 if len(heads) < 4 else 22)
+            table.add_column(head, no_wrap=True)
         else:
             table.add_column(head, no_wrap=True, justify="right")
     for row in rows:
-        table.add_row(*(Text(printable(cell).replace("\n", " ")) for cell in row))
+        cells = (printable(cell).replace("\n", " ") for cell in row)
+        table.add_row(*(Text(_shortened(cell, widest)) for cell in cells))
     return table
 
 
@@ -32,25 +40,32 @@ def _of(noun: str, shown: int, total: int) -> str:
 
 def _products(plan: Outcome, most: int) -> Table:
     ranked, rows = facts.products_by_risk(plan), []
-    for job in (plan.problem.jobs[i] for i in ranked[:most]):
+    shown = ranked[:most]
+    last = max(ranked, key=np.asarray(plan.finish_p95).__getitem__)
+    if plan.problem.source.assumed_costs and last not in shown:  # The end of the whole project.
+        shown.append(last)
+    for job in (plan.problem.jobs[i] for i in shown):
         promises = (plan.finish_p50, plan.finish_p80, plan.finish_p95)
         chance = facts.percent(plan.achieved_service_level[job.name])
         due = facts.day(plan, job.due or 0)
         rows.append([job.name, due, chance, *(facts.day(plan, p[job.name]) for p in promises)])
     head = "Product" if len(ranked) <= most else _of("Riskiest", most, len(ranked))
-    return _table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
+    head = head if len(shown) <= most else f"Riskiest {most}, and last"
+    return plain_table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
 
 
 def _releases(plan: Outcome, most: int) -> Table:
     waiting = [job for job in plan.problem.jobs if not job.started]
+    graph = plan.detail.graph
+    waiting = [job for job in waiting if graph.longest[graph.index[job.name]]] or waiting
     waiting.sort(key=lambda job: plan.release[job.name])
-    shared = bool(plan.problem.graph.shop.resources)
+    shared = any(job.name in plan.assigned for job in waiting[:most])
     rows = [
         [job.name, *[plan.assigned.get(job.name, "")] * shared, when(plan, plan.release[job.name])]
         for job in waiting[:most]
     ]
     head = _of("Next jobs", most, len(waiting))
-    return _table([head, *["Resource"] * shared, "Release"], rows, 1 + shared)
+    return plain_table([head, *["Resource"] * shared, "Release"], rows, 1 + shared)
 
 
 def _moves(plan: Outcome, moves: list[tuple[str, float, float]], most: int) -> Table:
@@ -58,43 +73,58 @@ def _moves(plan: Outcome, moves: list[tuple[str, float, float]], most: int) -> T
         [name, when(plan, was), when(plan, plan.release[name]), f"{by:+,.{places(plan)}f}"]
         for name, was, by in moves[:most]
     ]
-    return _table(
+    return plain_table(
         [_of("Moved most", most, len(moves)), "Was", "Now", facts.units(plan).title()], rows
     )
 
 
-def print_summary(plan: Outcome, written: Sequence[str]) -> None:
-    console, cost = Console(highlight=False, markup=False, emoji=False), plan.cost
+def _costs(plan: Outcome) -> Text:
+    cost = plan.cost
     parts = ", ".join(
         f"{part} {facts.amount(getattr(cost, part), 3)}"
         for part in ("holding", "earliness", "tardiness")
     )
-    console.print(printable(facts.title(plan)), style="bold")
     total = facts.with_error(cost.total, cost.standard_error)
-    console.print(Text.assemble("Expected cost ", (total, "bold"), f": {parts}"))
-    console.print("\n".join(facts.savings(plan)))
-    if plan.shortfalls:
-        console.print(
-            f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", style="bold red"
-        )
-    elif plan.detail.levels.any():
-        held = facts.count(int((plan.detail.levels > 0).sum()), "job")
-        console.print(f"All service levels are met ({held}).")
+    savings = facts.savings(plan)
+    if plan.problem.source.assumed_costs:
+        savings = [f"At those rates: {savings[0][0].lower()}{savings[0][1:]}"]
+    return Text.assemble(
+        f"{facts.cost_name(plan)} ", (total, "bold"), f": {parts}\n", "\n".join(savings)
+    )
 
+
+def _levels(plan: Outcome) -> list[Text]:
+    if plan.shortfalls:
+        return [Text(f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", "bold red")]
+    held = int((plan.detail.levels > 0).sum())
+    return [Text(f"All service levels are met ({facts.count(held, 'job')}).")] * bool(held)
+
+
+def _tables(plan: Outcome) -> list[Table]:
     moves, small = facts.moved_most(plan), len(plan.problem) <= 12
     tables = [_products(plan, 4)]
     if not plan.detail.graph.started.all():
         tables.append(_releases(plan, 3 if moves else 12 if small else 5))
-    if moves:
-        tables.append(_moves(plan, moves, 3))
-    for table in tables:
+    return tables + ([_moves(plan, moves, 3)] if moves else [])
+
+
+def print_summary(plan: Outcome, written: Sequence[str]) -> None:
+    """Costs come first, unless they are assumed: then dates and chances do."""
+    console, assumed = (
+        Console(highlight=False, markup=False, emoji=False),
+        plan.problem.source.assumed_costs,
+    )
+    console.print(printable(facts.title(plan.problem)), style="bold")
+    for line in [_costs(plan)] * (not assumed) + _levels(plan):
+        console.print(line)
+    for block in [*_tables(plan), *[_costs(plan)] * assumed]:
         console.print()
-        console.print(table)
+        console.print(block)
     console.print()
-    for line in filter(
-        None, (facts.busiest(plan), facts.calendar(plan), *plan.notes, facts.method(plan))
+    for remark in filter(
+        None, (facts.busiest(plan), facts.calendar(plan.problem), *plan.notes, facts.method(plan))
     ):
-        console.print(printable(line), style="dim")
+        console.print(printable(remark), style="dim")
     ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
     console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
 

@@ -9,9 +9,14 @@ from ..model.source import Table
 from . import settings
 from .cells.values import as_text, trimmed, unguarded
 from .columns import Header
+from .titles import MEANINGS
 
 #: What people type for "nothing here".
-_BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n"}
+_BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n", "[]", "00.00.0000"}
+
+
+#: In these, "NA" is only how project tools write that there is no date.
+_UNDATED = ("start", "finish", "constraint_date")
 
 
 class Body(NamedTuple):
@@ -36,6 +41,8 @@ def read_body(header: Header, label: str, said: Remarks) -> Body:
         {c: cell for c, at in header.ours.items() if (cell := trimmed(line[at])) is not None}
         for line in lines
     ]
+    if project := header.sheet.project:
+        return Body(list(project.numbers), lines, rows, {}, [])
     _clear_placeholders(numbers, rows, label, said)
     places, stored = settings.find_columns(header.titles, lines), dict[str, int]()
     for number, at in itertools.product(numbers, places):
@@ -68,12 +75,14 @@ def _fill_merged(header: Header, lines: dict[int, list[Any]], said: Remarks) -> 
 def _clear_placeholders(
     numbers: Sequence[int], rows: list[dict[str, Any]], label: str, said: Remarks
 ) -> None:
-    names, blanked = {as_text(row.get("job")) for row in rows}, []
+    names, blanked = {as_text(row.get(c)) for row in rows for c in ("job", "id", "name")}, []
     for number, row in zip(numbers, rows, strict=True):
         for column, cell in list(row.items()):
-            if not isinstance(cell, str) or len(cell) > 4 or cell.casefold() not in _BLANKS:
+            if not isinstance(cell, str) or len(cell) > 10 or cell.casefold() not in _BLANKS:
                 continue
-            if column not in ("job", "parent", "after") or cell not in names:
+            if column in _UNDATED or cell == "[]":
+                del row[column]
+            elif column not in ("job", "parent", "after", "id", "name") or cell not in names:
                 blanked.append(
                     f'{label}, row {number}, {column}: "{row.pop(column)}" is read as blank'
                 )
@@ -97,6 +106,10 @@ def tidied_table(header: Header, body: Body, cells: list[dict[str, Any]]) -> Tab
         if at not in body.stored_at
         and (title or any(trimmed(own(line, at)) is not None for line in body.lines))
     }
+    # Columns that the user's table lacked: the names go first, and the rest last.
+    filled = {column for written in cells for column in written} - header.ours.keys()
+    added = {-at: column for at, column in enumerate(MEANINGS, 1) if column in filled}
+    ours, titles = ours | added, ({-1: "job"} if -1 in added else {}) | titles | added
     rows = [
         [written.get(ours[at]) if at in ours else own(line, at) for at in titles]
         for line, written in zip(body.lines, cells, strict=True)

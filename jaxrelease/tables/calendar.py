@@ -4,10 +4,12 @@ import copy
 import datetime
 import itertools
 import re
+import statistics
 from collections.abc import Iterable
 
 from ..model.errors import InputError
 from ..model.working_time import AROUND_THE_CLOCK, DAY, Shifts, WorkingTime, length, overnight
+from .cells.shifts import hours_text
 from .cells.units import ELAPSED
 from .holidays import DaysOff
 
@@ -61,12 +63,29 @@ def working_time(
     return overnight([shifts * works for works in week], special)
 
 
+def _workweek_of(work: WorkingTime) -> str:
+    return ",".join(day for day, shifts in zip(_DAYS, work.week, strict=True) if shifts)
+
+
+def _hours_of(work: WorkingTime) -> str:
+    """Those of its commonest working day."""
+    return statistics.mode(hours_text(shifts, ",") for shifts in work.week if shifts)
+
+
+def _days_off(work: WorkingTime) -> list[datetime.date]:
+    off = (day for day, shifts in work.special.items() if work.week[(day - 1) % 7] and not shifts)
+    return list(map(datetime.date.fromordinal, off))
+
+
 def _date(second: int) -> datetime.datetime:
     return datetime.datetime.min + datetime.timedelta(seconds=second - DAY)
 
 
 class Calendar:
-    """Working time, in `unit`s since the start of `origin`. A day is one working day."""
+    """Working time, in `unit`s since the start of `origin`. A day is one working day.
+
+    `base` is a project file's calendar and its name, which stands as far as no option is given.
+    """
 
     def __init__(
         self,
@@ -75,14 +94,25 @@ class Calendar:
         hours: str | None,
         holidays: DaysOff | None,
         origin: datetime.date,
+        base: tuple[str, WorkingTime] | None = None,
     ) -> None:
+        self._base, plain = base, workweek or hours or not base
+        self.days_off = _days_off(base[1]) if base else []
+        if base:
+            workweek, hours = workweek or _workweek_of(base[1]), hours or _hours_of(base[1])
         self._week = [True] * 7 if workweek is None else parse_workweek(workweek)
         self._shifts = [(0, DAY)] if hours is None else parse_hours(hours)
         self.workweek, self.hours, self.holidays, self.origin = workweek, hours, holidays, origin
-        self.work = working_time(workweek, hours, holidays)
+        self.work = working_time(workweek, hours, holidays, self.days_off)
+        if base and not plain:
+            off: dict[int, Shifts] = (
+                {day.toordinal(): [] for day in holidays.days} if holidays else {}
+            )
+            self.work = WorkingTime(base[1].week, {**base[1].special, **off})
         self._day = length(self._shifts)
         self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": self._day}
         self._seconds["week"] = self._day * sum(self._week)
+        self._seconds["month"] = 4 * self._seconds["week"]
         self._seconds |= ELAPSED
         self.unit = self._seconds[unit]
         self.count(self.work, "")
@@ -144,6 +174,9 @@ class Calendar:
             for shift in self._shifts
         )
         holidays = f"holidays from {self.holidays.name}" if self.holidays else "no holidays"
+        if self._base:
+            more = f", {holidays}" * bool(self.holidays)
+            holidays = f'as in "{self._base[0]}"{more}'
         return (
             f"{days}, {'around the clock' if self._day == DAY else hours}, {holidays}{self._others}"
         )

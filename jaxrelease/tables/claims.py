@@ -1,9 +1,11 @@
 """Telling our newer columns from a user's own that happen to bear their names."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..model import durations
 from ..model.errors import Remarks
 from ..model.needs import parse_needs
 from .body import Body
@@ -12,17 +14,28 @@ from .cells.values import CellError, as_text
 from .columns import Header
 from .shop_tables import Listing, names_in
 
+_PIECES = ("setup_time", "run_time", "quantity")
+
 
 def disown(
-    header: Header, body: Body, pools: Listing, changeovers: Listing, label: str, said: Remarks
+    header: Header,
+    body: Body,
+    pools: Listing,
+    changeovers: Listing,
+    calendars: bool,
+    label: str,
+    said: Remarks,
 ) -> Header:
     """Hand back the columns that hold something else."""
-    for column, doubt in _doubts(header, body, pools, changeovers):
-        if column not in header.ours or column in header.named:
+    said.notes.extend(_beside_a_duration(header, body))
+    doubts = _doubts(header, body, pools, changeovers), _doubts_on_work(header, body, calendars)
+    for column, doubt in itertools.chain(*doubts):
+        if column not in header.ours or (column in header.named and column not in _PIECES):
             continue
         at, cells = header.ours[column], [row.pop(column) for row in body.rows if column in row]
-        ours = {name: place for name, place in header.ours.items() if name != column}
-        header = header._replace(ours=ours, theirs=header.theirs | {at: header.titles[at]})
+        header = header.without(column)
+        if doubt and column == "remaining":
+            header.theirs[at] += " (yours)"
         if doubt and cells:
             said.warnings.append(
                 f'{label}: column "{header.titles[at]}" is kept but not used: {doubt}. '
@@ -50,12 +63,55 @@ def _doubts(
         yield "transfer_time", "it holds no durations"
     ours = bool(body.stored and header.was_plan and cells("assigned"))
     both = any("resource" in row and "resources" in row for row in body.rows)
-    if not ours and (
+    if not (ours or header.sheet.project) and (
         doubt := _resources_doubt(list(map(as_text, cells("resources"))), listed, both)
     ):
         yield "resources", doubt
     if cells("assigned") and not (cells("resources") or pooled):
         yield "assigned", None
+
+
+def _has_duration(row: dict[str, Any]) -> bool:
+    return not row.keys().isdisjoint(durations.COLUMNS[:1] + durations.COLUMNS[2:])
+
+
+def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
+    rows = [row for row in body.rows if _has_duration(row)] if header.ours.keys() & _PIECES else []
+    idle = [
+        f'"{header.title(column)}"'
+        for column, nothing in zip(_PIECES, "001", strict=True)
+        if any(as_text(row.get(column, nothing)) != nothing for row in rows)
+    ]
+    if idle:
+        own = header.title("mean") if "mean" in header.ours else "…"
+        yield (
+            f"A duration is for the whole job, so beside one {' and '.join(idle)} "
+            f"{'is' if len(idle) == 1 else 'are'} not used. For setup_time + quantity × run_time, "
+            + (
+                "clear the duration."
+                if "run_time" in header.ours
+                else f'give --column run_time="{own}".'
+            )
+        )
+
+
+def _doubts_on_work(
+    header: Header, body: Body, calendars: bool
+) -> Iterator[tuple[str, str | None]]:
+    if not calendars:
+        yield "calendar", None
+    if header.ours.keys() & _PIECES and not any(
+        row.keys() & _PIECES[:2] and not _has_duration(row) for row in body.rows
+    ):
+        yield from ((column, None) for column in _PIECES)
+    rows = [row for row in body.rows if "remaining" in row]
+    running = [row for row in rows if "actual_start" in row and "actual_finish" not in row]
+    if not running:
+        yield "remaining", None
+    elif not all(_is_duration(row["remaining"]) for row in running):
+        yield "remaining", "it holds no durations"
+    elif len(running) < len(rows) and not (header.foreign or body.stored):
+        yield "remaining", "it is filled in for jobs that are not running"
 
 
 def _is_duration(cell: Any) -> bool:

@@ -1,76 +1,33 @@
-"""The table's columns: what they mean, what else people call them, and finding their header."""
+"""Finding a table's header, and which of its titles is which of our columns."""
 
 import difflib
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model import durations
 from ..model.errors import InputError, listing, suggestion
 from ..model.outcome import RESULTS
-from .cells.units import unit_named
+from . import settings
 from .cells.values import as_text, trimmed, unguarded
 from .formats.sheet import Sheet
+from .titles import (
+    ALIASES,
+    LATER,
+    LITERAL,
+    NAMED,
+    OWN,
+    STRUCTURE,
+    Claim,
+    exported_claims,
+    key,
+    named_unit,
+    plain_claim,
+)
 
-MEANINGS = {
-    "job": "A unique name.",
-    "parent": "The job this one goes into. Blank: it is a product, or others come after it.",
-    "transfer_time": "From its finish until its parent can start. Negative: they overlap.",
-    "after": "Jobs that come first, separated by semicolons: Cut, or links like Cut SS+2 days.",
-    "resource": "The one machine or crew it needs. Blank: no capacity limit.",
-    "resources": "For more: Crane; Rigger (both), Saw 1|Saw 2 (either), Old=6|New, Fitter[2].",
-    "assigned": "The units it is given, such as Saw 2; Fitter#1. Blank: they are chosen.",
-    "sequence": "Its place on those units. Leave blank for all their jobs to have one chosen.",
-    "family": "Its kind, which picks the changeover on the Changeovers sheet.",
-    "distribution": f"Optional: {', '.join(durations.KINDS)}.",
-    "mean": "The average duration, such as 3, 4h or 2 wks. Alone: a fixed duration.",
-    "sd": "The duration's standard deviation. With mean: lognormal.",
-    "min": "The shortest duration. With max: uniform. With mode and max: PERT.",
-    "mode": "The most likely duration.",
-    "max": "The longest duration.",
-    "values": "Possible or past durations, separated by spaces.",
-    "weights": "How likely each of the values is. Blank: equally likely.",
-    "unit": "The unit of this row's durations: minutes, hours, days or weeks.",
-    "holding_cost": "The cost per day (or per --unit) while the finished job waits.",
-    "due": "Required of products. A date with no time means the end of that day.",
-    "tardiness_cost": "Required with a due date. The cost per day (or per --unit) of being late.",
-    "service_level": "The required chance of finishing in time, such as 95%.",
-    "earliest": "Never release before this: material arrival or order date.",
-    "risk_group": "Jobs in one group tend to run long together.",
-    "correlation": "How strongly they do, from 0 to 1.",
-    "actual_start": "When the job really started. Plan with --now.",
-    "actual_finish": "When it really finished. A date with no time means by the end of that day.",
-    "release": "When to release the job. Filled in by planning.",
-}
-#: Format 1 did not know these, so a column of such a name may be the user's own.
-LATER = ("transfer_time", "resources", "assigned", "family")
-_OTHER_NAMES = {
-    "job": "task, operation, activity, job name, job id, task name, task id",
-    "parent": "goes into, parent job, next assembly",
-    "after": "predecessors, predecessor, depends on",
-    "resource": "work center, work centre, machine",
-    "sequence": "seq",
-    "mean": "duration, mean duration, average duration, processing time",
-    "sd": "std, stdev, std dev, standard deviation",
-    "min": "optimistic, minimum",
-    "mode": "most likely",
-    "max": "pessimistic, maximum",
-    "due": "due date, deadline",
-    "tardiness_cost": "late cost, lateness cost",
-    "earliest": "earliest start, not before",
-    "actual_finish": "actual end",
-}
 _ROWS_ABOVE_HEADER = 100
-_TIMED = (*durations.COLUMNS, "transfer_time")
-
-
-def _key(header: str) -> str:
-    return re.sub(r"[\W_]+", "", header.casefold())
-
-
-_OWN = {_key(column): column for column in MEANINGS}
-_ALIASES = {_key(a): column for column, names in _OTHER_NAMES.items() for a in names.split(",")}
-_RESULTS = {_key(column) for column in RESULTS}
+_RESULTS = {key(column) for column in RESULTS}
+_NAMEABLE = OWN | {key(column): column for column in STRUCTURE}
+_NAMING, _LASTING = {"job", "id", "name", "order"}, {*durations.COLUMNS, "setup_time", "run_time"}
 
 
 class Header(NamedTuple):
@@ -82,42 +39,72 @@ class Header(NamedTuple):
     theirs: dict[int, str]  #: The user's own columns, and their titles in the output.
     was_plan: bool  #: Whether it has our results.
     named: frozenset[str]  #: The columns that the user pointed out.
+    foreign: bool  #: Whether it is read as another tool's table.
+
+    def title(self, column: str) -> str:
+        return self.titles[self.ours[column]]
+
+    def without(self, column: str) -> "Header":
+        """With a column handed back to the user, under a title that will stay theirs."""
+        at, ours = self.ours[column], {c: at for c, at in self.ours.items() if c != column}
+        return self._replace(ours=ours, theirs=self.theirs | {at: _kept_as(self.titles[at], ours)})
+
+    def renamed(self, column: str, new: str) -> "Header":
+        header = self.without(new) if new in self.ours else self
+        return header._replace(
+            ours={new if c == column else c: at for c, at in header.ours.items()}
+        )
+
+
+class Place(NamedTuple):
+    """Where a header is."""
+
+    sheet: Sheet
+    row: int
+    titles: list[str]
+    label: str
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether we wrote this table."""
+        keys = [key(title) for title in self.titles]
+        results = "release" in keys and sum(name in _RESULTS for name in keys) > 1
+        stored = settings.find_columns(self.titles, self.sheet.rows[self.row + 1 :])
+        return "job" in keys and bool(results or stored)
 
 
 class HeaderFinder:
-    """`renamed` maps our column names to the user's titles."""
+    """`renamed` maps our column names to the user's titles, to "#3" for a place, or to "none"."""
 
     def __init__(self, renamed: Mapping[str, str]) -> None:
         self._renamed = {}
         for column, title in renamed.items():
-            if _key(column) not in _OWN:
-                raise InputError(f'--column: we have no "{column}".{suggestion(column, MEANINGS)}')
-            self._renamed[title.strip().casefold()] = _OWN[_key(column)]
+            if key(column) not in _NAMEABLE:
+                hint = suggestion(column, _NAMEABLE.values())
+                raise InputError(f'--column: we have no "{column}".{hint}')
+            self._renamed[_NAMEABLE[key(column)]] = _title(title).casefold()
+        self.names_structure = not self._renamed.keys().isdisjoint(STRUCTURE)
 
-    def _meaning(self, title: str) -> tuple[int, str, str | None] | None:
-        """How strong a title's claim is, on which column, and the unit it names."""
-        stem, unit = title, None
-        if bracket := re.fullmatch(r"(.{1,60}?) ?[(\[]([a-zA-Z%]+)[)\]]", title):
-            stem, unit = bracket[1], unit_named(bracket[2])
-        if column := self._renamed.get(title.casefold()):
-            return 3, column, unit
-        for strength, names in ((2, _OWN), (1, _ALIASES)):
-            if column := names.get(_key(title)):
-                return strength, column, None
-            if unit and (column := names.get(_key(stem))) in _TIMED:
-                return strength, str(column), unit
-        return None
+    def _found(self, row: Sequence[Any]) -> tuple[set[str], set[str]]:
+        """The columns that a row's cells would name in any table, and in another tool's."""
+        titles = [title for title in map(_title, row) if 0 < len(title) < 200]
+        folded = {title.casefold() for title in titles}
+        named = {column for column, title in self._renamed.items() if title in folded}
+        plain = named | {claim.column for claim in map(plain_claim, titles) if claim}
+        return plain, plain | {claim.column for claim in exported_claims(titles) if claim}
 
-    def _best_row(self, rows: Sequence[Sequence[Any]]) -> tuple[set[str], int]:
-        found = [
-            {meaning[1] for cell in row if (meaning := self._meaning(_title(cell)))}
-            for row in rows[:_ROWS_ABOVE_HEADER]
-        ] or [set()]
-        row = max(range(len(found)), key=lambda row: len(found[row]))
-        return found[row], row
+    def _best_row(self, rows: Sequence[Sequence[Any]]) -> tuple[set[str], set[str], int]:
+        found = [self._found(row) for row in rows[:_ROWS_ABOVE_HEADER]] or [(set(), set())]
+
+        def worth(row: int) -> tuple[int, int]:
+            plain, wide = found[row]
+            return len(plain) * (len(plain) > 3 and "job" in plain), len(wide)
+
+        row = max(range(len(found)), key=worth)
+        return *found[row], row
 
     def merit(self, rows: Sequence[Sequence[Any]]) -> int:
-        return len(self._best_row(rows)[0])
+        return len(self._best_row(rows)[1])
 
     def _sheet(self, sheets: list[Sheet], wanted: str | None, label: str) -> Sheet:
         names = [sheet.name for sheet in sheets if sheet.name]
@@ -128,94 +115,138 @@ class HeaderFinder:
             raise InputError(
                 f'{label}: there is no sheet "{wanted}". It has: {listing(names, 10)}.'
             )
-        found = [(sheet, self._best_row(sheet.rows)[0]) for sheet in sheets]
-        tables = [s for s, has in found if "job" in has and not has.isdisjoint(durations.COLUMNS)]
+        if len(sheets) == 1:
+            return sheets[0]
+        found = [(sheet, *self._best_row(sheet.rows)[:2]) for sheet in sheets]
+        tables = [s for s, has, _ in found if "job" in has and has & {*durations.COLUMNS}]
+        tables = tables or [s for s, _, has in found if has & _NAMING and has & _LASTING]
         tables = [sheet for sheet in tables if not sheet.hidden] or tables
         if len(tables) > 1:
             names = [f'"{sheet.name}"' for sheet in tables]
             raise InputError(
                 f"{label}: sheets {listing(names)} all hold jobs. Pick one with --sheet."
             )
-        fallback = max(found, key=lambda pair: len(pair[1]), default=(Sheet(None, []), None))[0]
+        fallback = max(found, key=lambda each: len(each[2]), default=(Sheet(None, []),))[0]
         return tables[0] if tables else fallback
 
-    def find(
-        self, sheets: list[Sheet], wanted: str | None, label: str, warnings: list[str]
-    ) -> Header:
+    def locate(self, sheets: list[Sheet], wanted: str | None, label: str) -> Place:
         sheet = self._sheet(sheets, wanted, label)
         filled = (r for r, row in enumerate(sheet.rows) if any(trimmed(c) is not None for c in row))
         if (first := next(filled, None)) is None:
             raise InputError(f"{label}: the table is empty. `jaxrelease example` gives templates.")
-        row = max(first, self._best_row(sheet.rows)[1])
+        row = max(first, self._best_row(sheet.rows)[2])
         titles = [_title(cell) for cell in sheet.rows[row]]
-        where, folded = f"{label}, row {row + 1}", [title.casefold() for title in titles]
-        for title, column in self._renamed.items():
-            if title not in folded:
-                hint = suggestion(title, titles)
-                raise InputError(
-                    f'{where}: --column {column}: no column is headed "{title}".{hint}'
-                )
+        return Place(sheet, row, titles, f"{label}, row {row + 1}")
 
-        claims: dict[str, list[tuple[int, int, str | None]]] = {}
-        for place, title in enumerate(titles):
-            if meaning := self._meaning(title):
-                claims.setdefault(meaning[1], []).append((meaning[0], place, meaning[2]))
-        ours, units = {}, {}
-        for column, rivals in claims.items():
-            (strength, place, unit), *others = sorted(rivals, reverse=True)
-            if others and others[0][0] == strength and column in LATER:
-                warnings.append(f'{where}: several columns are headed "{column}", so none is used.')
-                continue
-            if others and others[0][0] == strength:
-                both = f'"{titles[others[0][1]]}" and "{titles[place]}" both mean {column}'
-                raise InputError(f'{where}: {both}. Rename one, or give --column {column}="…".')
-            ours[column] = place
-            if unit:
-                units[column] = unit
-        if "job" not in ours:
+    def _claims(self, place: Place, foreign: bool) -> list[Claim | None]:
+        folded = [title.casefold() for title in place.titles]
+        claims = exported_claims(place.titles) if foreign else [*map(plain_claim, place.titles)]
+        if place.is_ours:  # We write our columns under their own names.
+            claims = [
+                None if t == "workstation" else c for t, c in zip(folded, claims, strict=True)
+            ]
+        claims = [None if claim and claim.column in self._renamed else claim for claim in claims]
+        for column, title in self._renamed.items():
+            places = [at for at, own in enumerate(folded) if own == title]
+            places = places or [at for at in range(len(folded)) if title == f"#{at + 1}"]
+            if not places and title != "none":
+                cause = f'no column is headed "{title}".{suggestion(title, place.titles)}'
+                raise InputError(f"{place.label}: --column {column}: {cause}")
+            for at in places:
+                own = place.titles[at]
+                unit = named_unit(own) if foreign or own.endswith((")", "]")) else None
+                claims[at] = Claim(NAMED, column, unit)
+        return claims
+
+    def read(self, place: Place, foreign: bool, warnings: list[str]) -> Header:
+        claims, titles = self._claims(place, foreign), place.titles
+        rivals: dict[str, list[tuple[int, int]]] = {}
+        for at, claim in enumerate(claims):
+            if claim:
+                rivals.setdefault(claim.column, []).append((-claim.strength, at))
+        ours = {}
+        for column, found in rivals.items():
+            (strength, at), *others = sorted(found)
+            if not others or others[0][0] != strength or column in ("name", "outline"):
+                ours[column] = at
+            elif column in LATER and not foreign:
+                warnings.append(
+                    f'{place.label}: several columns are headed "{column}", so none is used.'
+                )
+            else:
+                raise InputError(f"{place.label}: {_choose(column, titles, at, others[0][1])}")
+        if (
+            foreign
+            and "id" not in {*ours, *self._renamed}
+            and len(rivals.get("job", ())) > 1
+            and "name" in key(titles[ours["job"]])
+        ):
+            ours["id"] = sorted(rivals["job"])[1][1]  # "Activity" beside "Activity name".
+        if ours.keys().isdisjoint(_NAMING):
             raise InputError(
-                f"{where}: there is no job column among {listing([t for t in titles if t], 12)}. "
+                f"{place.label}: there is no job column among "
+                f"{listing([title for title in titles if title], 12)}. "
                 'Head one "job", or name it with --column job="…".'
             )
-        was_plan = "release" in ours and sum(_key(title) in _RESULTS for title in titles) > 1
-        theirs = _own_columns(titles, ours, was_plan, where, warnings)
-        return Header(
-            sheet, row, titles, ours, units, theirs, was_plan, frozenset(self._renamed.values())
+        units = {c: claim.unit for c, at in ours.items() if (claim := claims[at]) and claim.unit}
+        was_plan = "release" in ours and sum(key(title) in _RESULTS for title in titles) > 1
+        theirs = _own_columns(place, {**dict.fromkeys(self._renamed), **ours}, was_plan, warnings)
+        named = frozenset(self._renamed)
+        return Header(place.sheet, place.row, titles, ours, units, theirs, was_plan, named, foreign)
+
+
+def _choose(column: str, titles: Sequence[str], first: int, second: int) -> str:
+    """Advice on two columns that mean the same."""
+    if titles[first].casefold() == titles[second].casefold():
+        return (
+            f'columns {first + 1} and {second + 1} are both headed "{titles[first]}". Rename one, '
+            f'or give --column {column}="#{first + 1}" or --column {column}="#{second + 1}".'
         )
+    return (
+        f'"{titles[first]}" and "{titles[second]}" both mean {column}. Rename one, or give '
+        f'--column {column}="{titles[first]}" or --column {column}="{titles[second]}".'
+    )
 
 
 def _title(cell: Any) -> str:
     return " ".join(unguarded(as_text(trimmed(cell))).split())
 
 
+def _kept_as(title: str, ours: Mapping[str, Any]) -> str:
+    """A title for the output, marked if it would be read back as one of ours."""
+    claim, name = plain_claim(title), key(title)
+    if claim is None or claim.column in LATER or name == "workstation":
+        return f"{title} (yours)" if name in _RESULTS else title
+    outranked = claim.column == "job" or ours.get(claim.column) is not None
+    return title if outranked and claim.strength < LITERAL else f"{title} (yours)"
+
+
 def _own_columns(
-    titles: list[str], ours: dict[str, int], was_plan: bool, where: str, warnings: list[str]
+    place: Place, ours: Mapping[str, int | None], was_plan: bool, warnings: list[str]
 ) -> dict[int, str]:
     """Unknown columns are kept. An earlier plan's results are not: they are worked out anew."""
-    unused = {
-        key: column for key, column in (_OWN | _ALIASES).items() if column not in (*ours, *LATER)
-    }
+    taken = {*ours, *LATER, *["job"] * bool(ours.keys() & _NAMING)}
+    unused = {name: column for name, column in (OWN | ALIASES).items() if column not in taken}
     theirs = {}
-    for place, title in enumerate(titles):
-        key = _key(title)
-        if place in ours.values() or (was_plan and key in _RESULTS):
+    for at, title in enumerate(place.titles):
+        if at in ours.values() or (was_plan and key(title) in _RESULTS):
             continue
-        theirs[place] = title
-        if key in _RESULTS or (key in _OWN and _OWN[key] not in LATER):
-            theirs[place] = f"{title} (yours)"
-            warnings.append(f'{where}: your column "{title}" is kept as "{theirs[place]}".')
-        elif title.endswith("(yours)") or key in _OWN:
+        theirs[at] = _kept_as(title, ours)
+        if theirs[at] != title:
+            if key(title) in _RESULTS or key(title) in OWN:
+                warnings.append(f'{place.label}: your column "{title}" is kept as "{theirs[at]}".')
+        elif title.endswith("(yours)") or key(title) in OWN:
             continue
-        elif column := _near(key, unused):
+        elif column := _near(key(title), unused):
             warnings.append(
-                f'{where}: column "{title}" is kept but not used. '
+                f'{place.label}: column "{title}" is kept but not used. '
                 f'If it means {column}, rename it or give --column {column}="{title}".'
             )
     return theirs
 
 
-def _near(key: str, unused: dict[str, str]) -> str | None:
-    close = difflib.get_close_matches(key, unused, 1, 0.8)
-    close += [k for k in unused if len(k) > 3 and key.startswith(k) and k in _OWN]
-    close += [k for k in unused if len(k) > 2 and sorted(k) == sorted(key)]
+def _near(name: str, unused: dict[str, str]) -> str | None:
+    close = difflib.get_close_matches(name, unused, 1, 0.8)
+    close += [k for k in unused if len(k) > 3 and name.startswith(k) and k in OWN]
+    close += [k for k in unused if len(k) > 2 and sorted(k) == sorted(name)]
     return unused[close[0]] if close else None

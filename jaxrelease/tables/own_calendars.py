@@ -13,7 +13,7 @@ from .cells.values import CellError, as_text
 from .holidays import load_holidays
 from .timekeeping import Timekeeping
 
-COLUMNS = ("workweek", "hours", "holidays", "closed")
+COLUMNS = ("workweek", "hours", "holidays", "closed", "calendar")
 Span = tuple[datetime.date, datetime.date]
 
 
@@ -59,6 +59,11 @@ def read_calendar(
         )
     shop, closed = time.calendar, list(_spans(row["closed"], time.dates)) if "closed" in row else []
     workweek, hours, holidays = (as_text(row.get(column)) for column in COLUMNS[:3])
+    if "calendar" in row:
+        if not row.keys().isdisjoint(COLUMNS[:4]):
+            raise CellError("give either a calendar's name or the other calendar columns.")
+        name = time.calendar_named(as_text(row["calendar"]))
+        return time.calendars[name], ("", "", "", "", name)
     try:
         off = shop.holidays
         if holidays and re.match(r"\d", holidays):
@@ -68,7 +73,12 @@ def read_calendar(
         if holidays and off and not off.years:  # A file, which the plan must do without.
             closed, holidays, off = closed + [(day, day) for day in off.days], "none", None
         days = (a + datetime.timedelta(n) for a, b in closed for n in range((b - a).days + 1))
-        work = working_time(workweek or shop.workweek, hours or shop.hours, off, days)
+        work = working_time(
+            workweek or shop.workweek,
+            hours or shop.hours,
+            off,
+            [*days, *([] if holidays else shop.days_off)],
+        )
     except InputError as error:
         raise CellError(str(error).removeprefix("--")) from None
     return work, (
@@ -76,4 +86,5 @@ def read_calendar(
         hours,
         holidays,
         "; ".join(f"{a}..{b}" if a < b else str(a) for a, b in closed),
+        "",
     )

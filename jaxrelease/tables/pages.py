@@ -7,9 +7,9 @@ from ..model.outcome import RESULTS, Outcome
 from ..model.source import Settings, Table
 from ..report import loads
 from . import settings
-from .columns import MEANINGS
 from .formats.sheet import Page, Sheet
 from .shop_tables import COLUMNS
+from .titles import MEANINGS
 
 _DISPATCH = (
     "resource",
@@ -33,7 +33,7 @@ def is_ours(sheet: Sheet) -> bool:
 
 def template_pages(table: Table) -> list[Page]:
     """A problem, with every column that can be filled in."""
-    taken = {*(title.casefold() for title in table.titles), "release", "assigned"}
+    taken = {*(title.casefold() for title in table.titles), "release", "assigned", "calendar"}
     titles = [*table.titles, *(column for column in MEANINGS if column not in taken)]
     rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
     return [Page("Jobs", titles, rows), Page("Columns", _KEY, list(MEANINGS.items()))]
@@ -53,10 +53,14 @@ def shop_pages(carried: Settings) -> list[Page]:
         is_number = title in ("count", "time") and re.fullmatch(r"[\d.]+", cell)
         return float(cell) if is_number else cell or None
 
-    return [
-        Page(kind.title(), titles, [list(map(typed, titles, row)) for row in carried[kind]])
+    shown = {
+        kind: [title for title in titles if title != "calendar" or "calendars" in carried]
         for kind, titles in COLUMNS.items()
         if kind in carried
+    }
+    return [
+        Page(kind.title(), titles, [list(map(typed, titles, row)) for row in carried[kind]])
+        for kind, titles in shown.items()
     ]
 
 

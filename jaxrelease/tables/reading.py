@@ -3,33 +3,35 @@
 import datetime
 import functools
 import os
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..model import durations
-from ..model.errors import Fault, InputError, InvalidJobs, Remarks, grouped, warn
+from ..model.errors import Fault, InputError, PlanningWarning, Remarks, warn
 from ..model.job import Job
 from ..model.problem import Problem
 from ..model.source import Settings, Source
 from ..model.validation import TIMES
-from ..model.working_time import Timetable
 from . import actuals, settings
-from .body import Body, read_body, tidied_table
-from .calendar import Calendar
+from .body import Body, tidied_table
 from .cells.dates import moment
 from .cells.names import NAMES, Names
 from .cells.numbers import Numbers, split_list
 from .cells.values import as_text, trimmed
 from .claims import disown
 from .columns import Header, HeaderFinder
+from .faults import checked
 from .formats.sheet import Sheet
 from .formats.sources import load
+from .gaps import Gaps, remarks_on_cells
 from .holidays import Holidays
 from .pages import is_ours
 from .rows import RowReader
 from .shop_tables import COLUMNS, ShopReader, find_listing, names_in
 from .timekeeping import keep_time, option
 from .timetables import find_timetable, put_on_the_clock
+from .titles import LENGTHS, RATES
+from .understanding import Understood, columns_read, describe_columns, other_dates, understand
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -45,13 +47,16 @@ def read(
     resources: Any = None,
     changeovers: Any = None,
     ignore_capacity: bool | None = None,
+    due: float | datetime.date | str | None = None,
+    on_time: float | str | None = None,
+    spread: float | tuple[float, float] | str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Problem:
-    """Read a CSV, TSV, xlsx, xls or ods file, a pandas or Polars frame, or a list of dicts.
+    """Read a CSV file, a workbook, MS Project XML, P6 XER, a data frame or a list of dicts.
 
     Raises `InputError` with all the table's faults, each with its row. A plan that we wrote
     carries its settings, which these arguments override.
@@ -66,7 +71,10 @@ def read(
             workbook's sheet "Resources".
         changeovers: The same for the sheet "Changeovers".
         ignore_capacity: Take every resource to be unlimited.
-        columns: Your titles for our columns, such as {"job": "Work Order"}.
+        due: Of the loose ends that have no due date. By default, one that can be met.
+        on_time: The chance of being on time that assumed costs aim at; 0.9 by default.
+        spread: Of single estimates: an sd such as 0.25, or a range such as (-0.1, 0.4).
+        columns: Your titles for our columns, such as {"job": "Work Order"}; or "none".
         sheet: The sheet to read, if several hold jobs.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
         decimal: "point" or "comma", if nothing in the table settles 1,234.
@@ -78,15 +86,15 @@ def read(
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
     said, finder = Remarks([], []), HeaderFinder(columns or {})
     path, sheets = load(source, encoding, finder.merit, said.warnings)
-    header = finder.find(sheets, sheet, path, said.warnings)
-    label = f'{path}, sheet "{header.sheet.name}"' if len(sheets) > 1 else path
-    options = {"unit": unit, "workweek": workweek, "hours": hours, "holidays": holidays, "now": now}
-    options |= {"resources": resources, "changeovers": changeovers}
+    table = understand(finder, sheets, sheet, path, said)
+    options: dict[str, Any] = {"unit": unit, "workweek": workweek, "hours": hours, "now": now}
+    options |= {"holidays": holidays, "resources": resources, "changeovers": changeovers}
+    options |= {"due": due, "on_time": on_time, "spread": spread}
     given = {name: value for name, value in options.items() if value is not None}
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
     spelling = Spelling(date_order, _MARKS[decimal], encoding)
-    return _Reading(path, label, sheets, header, given, spelling, said).problem()
+    return _Reading(path, sheets, table, given, spelling, said).problem()
 
 
 class Spelling(NamedTuple):
@@ -101,103 +109,165 @@ class _Reading:
     def __init__(
         self,
         path: str,
-        label: str,
         sheets: list[Sheet],
-        header: Header,
+        table: Understood,
         given: dict[str, Any],
         spelling: Spelling,
         said: Remarks,
     ) -> None:
-        self.label, self.given, self.said = label, given, said
-        self.body = body = read_body(header, label, said)
+        self.label, header, self.body = label, _, body = table[:3]
+        self.given, self.said = given, said
         others = [sheet for sheet in sheets if sheet is not header.sheet]
         at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
         self.stored = settings.from_cells(body.stored, label, at_hand | given.keys())
+        #: What the file itself says: a plan's stored settings, or a project's.
+        self.own = own = dict(
+            header.sheet.project.settings if header.sheet.project else self.stored
+        )
         self.pools, self.changeovers = (
-            find_listing(kind, given.get(kind), others, self.stored, path, spelling.encoding, said)
+            find_listing(kind, given.get(kind), others, own, path, spelling.encoding, said)
             for kind in COLUMNS
         )
-        listed = names_in(self.pools)
-        self.header = disown(header, body, self.pools, self.changeovers, label, said)
-        self.keep = _not_to_be_replaced(path, sheets, header, given)
+        self.header = disown(
+            header, body, self.pools, self.changeovers, "calendars" in own, label, said
+        )
+        self.columns = [] if header.sheet.project else columns_read(self.header, table.used)
+        self.keep = _not_to_be_replaced(path, sheets, table, given)
         times = [row[column] for row in body.rows for column in TIMES if column in row]
-        self.time = keep_time(times, given, self.stored, spelling.date_order, label, said)
-        names = Names(body.rows, header.sheet.delimiter is not None)
-        texts = _numeric_texts(body.rows, self.time.dates is not None)
+        dates = other_dates(self.header, body) if header.foreign else None
+        timeless = not times and given.keys().isdisjoint(("now", "due", "workweek", "hours"))
+        own = _unit_of_titles(header, timeless and not own) | own
+        self.time = keep_time(times, given, own, spelling.date_order, label, said, dates)
+        self.reader = self._row_reader(spelling.decimal)
+
+    def _row_reader(self, decimal: str | None) -> RowReader:
+        rows, delimiter = self.body.rows, self.header.sheet.delimiter
+        names = Names(rows, delimiter is not None)
+        texts = _numeric_texts(rows, self.time.dates is not None)
         if not self.changeovers.stored:
-            texts += [
-                row["time"] for _, row in self.changeovers.rows if isinstance(row.get("time"), str)
-            ]
-        numbers = Numbers(texts, header.sheet.delimiter, spelling.decimal)
-        listed |= {
-            names.name("resource", row["resource"]) for row in body.rows if "resource" in row
-        }
-        self.reader = RowReader(names, numbers, self.time, header.units, listed)
+            times = (row.get("time") for _, row in self.changeovers.rows)
+            texts += [time for time in times if isinstance(time, str)]
+        numbers = Numbers(texts, delimiter, "." if self.header.sheet.project else decimal)
+        listed = names_in(self.pools)
+        listed |= {names.name("resource", row["resource"]) for row in rows if "resource" in row}
+        return RowReader(names, numbers, self.time, self.header, listed)
 
     def problem(self) -> Problem:
-        time, reader = self.time, self.reader
-        present, now = (None, None) if time.now is None else option("--now", reader.time, time.now)
-        values, cells, faults = _read_rows(reader, self.header, self.body, now)
-        shop = ShopReader(self.pools, self.changeovers, reader, reader.used, self.said)
-        own = {name: work for name, work in shop.calendars.items() if name in reader.used}
-        clock, timetable = (
-            time.calendar,
-            find_timetable(time.calendar, cells, own, {}) if time.dates else None,
+        reader, now = self.reader, self.time.now
+        now = None if now is None else option("--now", reader.time, now)[1]
+        self.values, self.cells, faults = _read_rows(reader, self.header, self.body, now)
+        self.shop = ShopReader(self.pools, self.changeovers, reader, reader.used, self.said)
+        self.gaps = gaps = Gaps(self.values, self.cells, reader, self.given, self.own, self.said)
+        gaps.durations()
+        if not any(fault.column in ("due", "tardiness_cost") for fault in faults):
+            gaps.due_dates(self.body)
+        self.now = gaps.present(self.header.foreign) if now is None else now
+        self._set_the_clock()
+        gaps.set_due(self.present or 0.0, None)  # Any will do, until it is quoted.
+        gaps.costs()
+        if gaps.unquoted and not faults:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", PlanningWarning)
+                gaps.settle_quote(self._build(faults))
+        return self._build(faults)
+
+    def _set_the_clock(self) -> None:
+        time, now = self.time, self.now
+        own = {name: work for name, work in self.shop.calendars.items() if name in self.reader.used}
+        self.clock, self.present = time.calendar, now
+        self.timetable = (
+            find_timetable(time.calendar, self.cells, own, time.calendars) if time.dates else None
         )
-        if timetable:
-            clock = put_on_the_clock(clock, timetable, values, cells)
-            present = now and clock.time(moment(now))
-        if present is not None:
-            actuals.end_days(values, cells, clock, present)
-        kept = {**time.settings, **shop.settings, **settings.levels(self.stored, self.label)}
-        kept |= {} if now is None else {"now": as_text(now)}
-        if unlimited := (self.stored | self.given).get("ignore_capacity") == "yes":
-            kept["ignore_capacity"] = "yes"
-        origin, jobs = (
-            self._source(cells, kept, clock, timetable),
-            [Job(row.pop("job", ""), **row) for row in values],
-        )
+        if self.timetable:
+            self.clock = put_on_the_clock(self.clock, self.timetable, self.values, self.cells)
+        if now is not None:
+            self.present = self.clock.time(moment(now)) if time.dates else now
+            actuals.end_days(self.values, self.cells, self.clock, self.present)
+
+    def _build(self, faults: list[Fault]) -> Problem:
+        origin = self._source()
+        jobs = [
+            Job(row.get("job", ""), **{field: v for field, v in row.items() if field != "job"})
+            for row in self.values
+        ]
         warn(origin.warnings)
         build = functools.partial(
             Problem,
             jobs,
-            now=present,
-            resources=shop.resources,
-            ignore_capacity=unlimited,
+            now=self.present,
+            resources=self.shop.resources,
+            ignore_capacity="ignore_capacity" in origin.settings,
             source=origin,
         )
-        return _checked(build, jobs, faults, origin, self.header)
+        return checked(build, jobs, faults, origin, self.header)
 
-    def _source(
-        self,
-        cells: list[dict[str, Any]],
-        kept: Settings,
-        clock: Calendar,
-        timetable: Timetable | None,
-    ) -> Source:
-        no_calendar = not self.body.stored and self.given.keys().isdisjoint(
-            ("workweek", "hours", "holidays")
-        )
-        if self.time.dates and self.header.was_plan and no_calendar:
-            self.said.warnings.append(
-                f"{self.label} is a plan that does not carry its calendar, so every hour of "
-                f"every day is "
-                "taken as working time. Give the --workweek, --hours, --holidays and --unit it "
-                "was made with."
+    def _settings(self) -> Settings:
+        kept = {**self.time.settings, **self.shop.settings, **self.gaps.settings}
+        kept |= settings.levels(self.stored, self.label)
+        if self.now is not None:
+            kept["now"] = as_text(self.now)
+        if (self.stored | self.given).get("ignore_capacity") == "yes":
+            kept["ignore_capacity"] = "yes"
+        if self.keep and self.header.foreign and not kept:
+            kept["unit"] = "day"  # Any setting marks the table as translated already.
+        return kept
+
+    def _notes(self, kept: Settings) -> Iterator[str]:
+        foreign, rows = self.header.foreign, self.body.rows
+        yield from describe_columns(self.columns)
+        yield from self.said.notes
+        yield from remarks_on_cells(self.reader, foreign)
+        if foreign and len(rows) > 2 and not any(row.keys() & {"parent", "after"} for row in rows):
+            yield 'No job waits for another. If a column says which do, give --column after="…".'
+        if (
+            self.gaps.assumed_costs
+            and self.reader.used
+            and not self.pools.rows
+            and "ignore_capacity" not in kept
+        ):
+            yield (
+                "Each resource does one job at a time. If not, give --resources FILE or "
+                "--ignore-capacity."
             )
+        for kind, listing in zip(COLUMNS, (self.pools, self.changeovers), strict=True):
+            if listing.stored and self.stored:
+                yield f"The {kind} are those stored in the plan. To change them, give --{kind}."
+        yield from settings.notes(self.stored, self.given, kept)
+
+    def _warnings(self) -> Iterator[str]:
+        yield from self.said.warnings
+        told = self.body.stored or self.given.keys() & {"workweek", "hours", "holidays"}
+        if self.time.dates and self.header.was_plan and not told:
+            yield (
+                f"{self.label} is a plan that does not carry its calendar, so every hour of every "
+                "day is taken as working time. Give the --workweek, --hours, --holidays and "
+                "--unit it was made with."
+            )
+
+    def _source(self) -> Source:
+        kept = self._settings()
         return Source(
             label=self.label,
             rows=self.body.numbers,
-            table=tidied_table(self.header, self.body, cells),
-            clock=None if self.time.dates is None else clock,
-            timetable=timetable,
+            table=tidied_table(self.header, self.body, self.cells),
+            clock=None if self.time.dates is None else self.clock,
+            timetable=self.timetable,
             unit=self.time.unit or "day",
             settings=kept,
-            carried=frozenset(self.stored.keys() - self.given.keys()),
+            carried=frozenset(self.own.keys() - self.given.keys()),
             keep=self.keep,
-            notes=(*self.said.notes, *settings.notes(self.stored, self.given, kept)),
-            warnings=tuple(self.said.warnings),
+            columns=self.columns,
+            assumed_costs=self.gaps.assumed_costs,
+            notes=tuple(self._notes(kept)),
+            warnings=tuple(self._warnings()),
         )
+
+
+def _unit_of_titles(header: Header, timeless: bool) -> dict[str, str]:
+    """Results are in the unit that due dates or cost rates name; with no times, the durations'."""
+    columns = ("due", *RATES, *(LENGTHS if timeless else ()))
+    units = [header.units[column] for column in columns if column in header.units]
+    return {"unit": units[0]} if units and units[0] in ("minute", "hour", "week") else {}
 
 
 def _read_rows(
@@ -215,9 +285,9 @@ def _read_rows(
 
 
 def _not_to_be_replaced(
-    path: str, sheets: list[Sheet], header: Header, given: dict[str, Any]
+    path: str, sheets: list[Sheet], table: Understood, given: dict[str, Any]
 ) -> dict[str, str]:
-    keep = {}
+    header, keep = table.header, {os.path.abspath(path): table.lost} if table.lost else {}
     if header.row or any(other is not header.sheet and not is_ours(other) for other in sheets):
         keep[os.path.abspath(path)] = "its other sheets or title rows"
     elif header.sheet.has_objects:
@@ -229,7 +299,7 @@ def _not_to_be_replaced(
 
 
 def _numeric_texts(rows: list[dict[str, Any]], dated: bool) -> list[str]:
-    skip = {*NAMES, "unit", "distribution", *(TIMES if dated else ())}
+    skip = {*NAMES, "calendar", "unit", "distribution", *(TIMES if dated else ())}
     return [
         item
         for row in rows
@@ -244,44 +314,3 @@ def _overflow(header: Header, line: Sequence[Any]) -> dict[Any, str]:
     if header.sheet.delimiter is None or not any(map(trimmed, line[len(header.titles) :])):
         return {}
     return {None: f'there are more cells than headings. Is a "{header.sheet.delimiter}" unquoted?'}
-
-
-def _checked(
-    build: Callable[[], Problem],
-    jobs: list[Job],
-    faults: list[Fault],
-    origin: Source,
-    header: Header,
-) -> Problem:
-    """The problem, unless its cells or its jobs have faults: then one error that has them all."""
-    unread = {(fault.job, fault.column) for fault in faults}
-    unread |= {
-        (job, c) for job, column in unread if column in durations.COLUMNS for c in durations.COLUMNS
-    }
-    for job, column in list(unread):
-        # What follows from a cell that could not be read is no news.
-        if column in ("resources", "due"):
-            unread |= {(job, other) for other in ("assigned", "sequence", "mean", "tardiness_cost")}
-    shifted = {job for job, column in unread if column is None}
-    try:
-        problem = build()
-        if not faults:
-            return problem
-    except InvalidJobs as error:
-        faults += [
-            f for f in error.faults if (f.job, f.column) not in unread and f.job not in shifted
-        ]
-    except InputError as error:
-        faults.append(Fault(None, None, str(error)))
-
-    faults.sort(key=lambda fault: fault.job or 0)
-    raise InputError("\n".join(grouped([_located(f, jobs, origin, header) for f in faults])))
-
-
-def _located(fault: Fault, jobs: list[Job], origin: Source, header: Header) -> tuple[str, str, str]:
-    row = "" if fault.job is None else f"row {origin.rows[fault.job]}"
-    name = "" if fault.job is None else jobs[fault.job].name
-    column = None if fault.column == "cycle" else fault.column
-    title = header.titles[header.ours[column]] if column in header.ours else column
-    place = (origin.label, row, name and f'job "{name}"', title)
-    return ", ".join(filter(None, place)), fault.cause, row

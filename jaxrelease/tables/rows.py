@@ -9,7 +9,7 @@ from typing import Any
 from ..model import durations
 from ..model.links import find_link
 from ..model.needs import needs_text, parse_needs
-from ..model.validation import TIMES
+from ..model.validation import TIMES, number_fault
 from .cells.dates import moment
 from .cells.links import read_links
 from .cells.names import NAMES, Names
@@ -20,8 +20,11 @@ from .cells.values import (
     CellError,
     as_text,
 )
+from .columns import Header
 from .timekeeping import Timekeeping
+from .titles import LENGTHS, RATES
 
+_PIECES = ("setup_time", "run_time", "quantity")
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
 
@@ -34,7 +37,8 @@ def _is_elapsed(written: Any, row_unit: str | None) -> bool:
 
 
 def _kinds_of_time(cells: Mapping[str, Any]) -> set[bool]:
-    given = (cells[column] for column in durations.COLUMNS[:-1] if cells.get(column))
+    own = [column for column in durations.COLUMNS[:-1] if column in cells] or _PIECES[:2]
+    given = (cells[column] for column in own if cells.get(column))
     return {_is_elapsed(cell, cells.get("unit")) for cell in given}
 
 
@@ -60,10 +64,12 @@ class RowReader:
         names: Names,
         numbers: Numbers,
         time: Timekeeping,
-        column_units: Mapping[str, str],
+        header: Header,
         resources: set[str],
     ) -> None:
-        self.names, self._numbers, self._column_units = names, numbers, column_units
+        self.names, self._numbers, self._column_units = names, numbers, header.units
+        self._counted = "quantity" in header.ours
+        self.units_met: set[str | None] = set()  #: Of durations. None is for a bare number.
         self._dates, self._calendar, self._unit = time.dates, time.calendar, time.unit
         self._resources, self.used = resources, set[str]()  # Every resource that a row has named.
         self.timekeeping = time
@@ -80,8 +86,25 @@ class RowReader:
                 faults[column] = str(error)
         if len(_kinds_of_time(cells)) > 1:
             faults["mean"] = "some of its durations are in elapsed time and some are not."
+        if not row.keys().isdisjoint(_PIECES):
+            self._multiply(values, row, faults)
         values.pop("unit", None)
+        values.pop("calendar", None)
         return values, cells, faults
+
+    def _multiply(
+        self, values: dict[str, Any], row: Mapping[str, Any], faults: dict[str, str]
+    ) -> None:
+        """Where there is no duration, the mean is setup_time + quantity × run_time."""
+        setup, run, quantity = (values.pop(c, float(c == "quantity")) for c in _PIECES)
+        if row.keys() & {"mean", "min", "mode", "max", "values"} or not row.keys() & _PIECES[:2]:
+            return
+        for column, amount in zip(_PIECES, (setup, run, quantity), strict=True):
+            if cause := number_fault("mean", amount):
+                faults[column] = cause
+        if run and self._counted and "quantity" not in row:
+            faults["quantity"] = "a run_time needs a quantity."
+        values["mean"] = 0.0 if faults.keys() & _PIECES else setup + quantity * run
 
     def time(self, cell: Any, end_of_day: bool = False) -> tuple[float, Any]:
         if self._dates is None:
@@ -95,6 +118,14 @@ class RowReader:
                 "this cell holds an error, or a formula that was never calculated. "
                 "Open the file in a spreadsheet, recalculate and save it."
             )
+        if column in TIMES and self._dates is None and column in self._column_units:
+            return (
+                self._calendar.convert(self._numbers.number(cell), self._column_units[column]),
+            ) * 2
+        if column in RATES and column in self._column_units:
+            return (
+                self._numbers.money(cell) / self._calendar.convert(1, self._column_units[column]),
+            ) * 2
         if column in TIMES:
             return self.time(cell, end_of_day=column == "due")
         if column == "after":
@@ -114,7 +145,7 @@ class RowReader:
                 raise CellError("give a unit with every value or with none.")
             texts = (as_text(written).replace(" ", "") for _, written in items)
             return [value for value, _ in items], " ".join(texts)
-        if column in (*durations.COLUMNS, "transfer_time"):
+        if column in LENGTHS:
             return self._duration(column, cell, unit)
         return (self._simple(column, cell),) * 2
 
@@ -158,6 +189,8 @@ class RowReader:
             return self.names.reference(cell)
         if column == "resource":
             self.used.add(self.names.name(column, cell))
+        if column == "calendar":
+            return self.timekeeping.calendar_named(self.names.name(column, cell))
         if column in NAMES:
             return self.names.name(column, cell)
         if column == "unit":
@@ -184,6 +217,7 @@ class RowReader:
             self._calendar.convert(amount, named) if (named := own or unit) else amount
             for amount, own in parts
         )
+        self.units_met.add(parts[0][1] or unit or (None if value else "day"))
         if parts[0][1] is None:
             return value, parts[0][0]
         return value, " ".join(f"{as_text(a)} {own}{'s' * (a != 1)}" for a, own in parts)

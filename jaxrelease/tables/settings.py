@@ -22,7 +22,12 @@ TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
 VERSION = 2
 #: For each setting that is a list, the option that gives it.
-LISTS = {"days_off": "holidays", "resources": "resources", "changeovers": "changeovers"}
+LISTS = {
+    "days_off": "holidays",
+    "resources": "resources",
+    "changeovers": "changeovers",
+    "calendars": "",
+}
 OPTIONS = (
     "unit",
     "workweek",
@@ -32,6 +37,10 @@ OPTIONS = (
     "service_level",
     "product_service_level",
     "ignore_capacity",
+    "spread",
+    "on_time",
+    "due",
+    "calendar",
 )
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
@@ -114,10 +123,10 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
     settings: dict[str, Any] = {name: unquote(value) for name, (value, _) in plain.items()}
     for name, items in lists.items():
         if len(items) < counts[name] and LISTS[name] not in given:
+            again = f"Give them again with --{LISTS[name]}" if LISTS[name] else "Put the rows back"
             raise InputError(
                 f"{label}, {TITLE}: only {len(items):,} of {counts[name]:,} "
-                f"{name.replace('_', ' ')} "
-                f"are left, since rows were deleted. Give them again with --{LISTS[name]}."
+                f"{name.replace('_', ' ')} are left, since rows were deleted. {again}."
             )
         settings[name] = [tuple(map(unquote, item.split(","))) for item in sorted(items)]
     return settings
@@ -134,7 +143,7 @@ def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:
 
 def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -> Iterator[str]:
     """Which stored settings are in use, and which an option has overridden."""
-    plain = {name.replace("_", "-"): name for name in stored if name not in LISTS}
+    plain = {name.replace("_", "-"): name for name in stored if name not in (*LISTS, "calendar")}
     if kept := [
         f"--{flag} {stored[name]}".removesuffix(" yes")
         for flag, name in plain.items()

@@ -99,7 +99,6 @@ def find_listing(
         said.warnings.append(f'{path}: sheet "{named[0].name}" is not used. It lacks {needs}.')
     if given is not None or kind not in stored:
         return Listing()
-    said.notes.append(f"The {kind} are those stored in the plan. To change them, give --{kind}.")
     cells = ({c: v for c, v in zip(COLUMNS[kind], row, strict=False) if v} for row in stored[kind])
     return Listing(f"{path}, plan_settings", [(kind, row) for row in cells], stored=True)
 

@@ -2,12 +2,14 @@
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..model.errors import InputError, Remarks, listing
+from ..model.errors import InputError, Remarks, listing, suggestion
+from ..model.working_time import WorkingTime
 from .calendar import Calendar, parse_workweek
-from .cells.dates import Dates, looks_like_date, moment
+from .cells.dates import Dates, from_code, looks_like_date, moment
+from .cells.shifts import read_calendars
 from .cells.units import ELAPSED, parse_unit
 from .cells.values import CellError, as_text
 from .holidays import DaysOff, load_holidays
@@ -20,6 +22,15 @@ class Timekeeping(NamedTuple):
     now: Any  #: As a cell would have it.
     settings: dict[str, Any]
     years: range  #: Those that the table mentions.
+    due: Any  #: Of the loose ends, as a cell would have it.
+    stored_due: Any  #: The same, as the plan had it.
+    calendars: Mapping[str, WorkingTime]  #: A project file's, by name.
+
+    def calendar_named(self, name: str) -> str:
+        if name not in self.calendars or not any(self.calendars[name].week):
+            hint = suggestion(name, self.calendars.keys() - {name})
+            raise CellError(f'the plan carries no working calendar "{name}".{hint}')
+        return name
 
 
 def option(flag: str, parse: Any, value: Any) -> Any:
@@ -36,20 +47,22 @@ def keep_time(
     date_order: str | None,
     label: str,
     said: Remarks,
+    others: Sequence[str] | None = None,
 ) -> Timekeeping:
-    """`times` are the table's cells that hold one.
+    """`times` are the table's cells that hold one. Options that are `given` override the `stored`.
 
-    Options that are `given` override the `stored`.
+    `others` are the dates that another tool's table has elsewhere, and None for one of ours.
     """
     chosen = {**stored, **given}
     unit = option("--unit", parse_unit, chosen["unit"]) if "unit" in chosen else None
     if unit in ELAPSED:
         raise InputError("--unit: costs run in working time, so give days, hours or the like.")
     now = _present(given["now"]) if "now" in given else _stored_present(stored.get("now"))
-    dates = Dates([*times, now], date_order) if any(map(looks_like_date, times)) else None
-    if now is not None and dates is None and looks_like_date(now):
-        raise InputError(f"--now: the times in {label} are plain numbers, so give a number.")
-    days = _days(dates, [*times, now])
+    earlier = _stored_present(stored.get("due"))
+    due = _present(given["due"]) if "due" in given else earlier
+    dated = _is_dated(times, {"--now": now, "--due": due}, chosen, others is not None, label)
+    dates = Dates([*times, now, due, *(others or ())], date_order) if dated else None
+    days = _days(dates, [*times, now, due])
     years, order = range(min(days).year, max(days).year + 1), dates.order if dates else date_order
     if "holidays" not in given and "days_off" in stored:
         off = load_holidays([day for day, *_ in stored["days_off"]], years, order, said)
@@ -59,18 +72,46 @@ def keep_time(
             load_holidays(chosen["holidays"], years, order, said) if "holidays" in chosen else None
         )
     workweek, hours = chosen.get("workweek"), chosen.get("hours")
-    calendar = Calendar(unit or "day", workweek, hours, off, min(days))
+    calendars = option(f"{label}, plan_settings", read_calendars, stored.get("calendars", ()))
+    name = stored.get("calendar", "")
+    if name and not (name in calendars and any(calendars[name].week)):
+        raise InputError(f'{label}: the calendar "{name}" has no working week.')
+    base = (name, calendars[name]) if name else None
+    calendar = Calendar(unit or "day", workweek, hours, off, min(days), base)
     if dates is None:
         _warn_if_dates_were_meant(times, chosen, label, said)
     elif off and workweek:
         _note_working_weekends(off, workweek, years, said)
     plain = {"unit": unit, "workweek": workweek, "hours": hours}
     settings: dict[str, Any] = {name: text for name, text in plain.items() if text}
+    settings |= {key: stored[key] for key in ("calendar", "calendars") if key in stored}
     if off and off.days:
         settings["holidays"] = off.name if off.years else os.path.basename(off.name)
         if not off.years:
             settings["days_off"] = [(day.isoformat(),) for day in off.days]
-    return Timekeeping(calendar, dates, unit, now, settings, years)
+    return Timekeeping(calendar, dates, unit, now, settings, years, due, earlier, calendars)
+
+
+def _is_dated(
+    times: list[Any],
+    options: Mapping[str, Any],
+    chosen: Mapping[str, Any],
+    foreign: bool,
+    label: str,
+) -> bool:
+    """Numbers like 47910 are dates only beside one, or in another tool's table with a calendar."""
+    if any(map(looks_like_date, times)):
+        return True
+    flags = [flag for flag, time in options.items() if looks_like_date(time)]
+    if not all(map(from_code, times)):
+        if flags:
+            raise InputError(
+                f"{flags[0]}: the times in {label} are plain numbers, so give a number."
+            )
+        return False
+    numbered = any(time is not None and not from_code(time) for time in options.values())
+    has_calendar = any(chosen.get(name) for name in ("workweek", "hours", "holidays", "calendar"))
+    return bool(flags) or (foreign and has_calendar and not numbered)
 
 
 def _present(now: Any) -> Any:
@@ -109,7 +150,7 @@ def _warn_if_dates_were_meant(
     elif times and all(_is_date_code(time) for time in times):
         said.warnings.append(
             f"{label}: times like {as_text(times[0])} are taken as plain numbers. "
-            "If they are dates, write them like 2027-03-09."
+            "If they are dates, write them like 2027-03-09, or give --now a date."
         )
 
 

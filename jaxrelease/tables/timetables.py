@@ -15,10 +15,11 @@ def find_timetable(
     shop: Calendar,
     cells: Sequence[Mapping[str, Any]],
     resources: Mapping[str, WorkingTime],
-    jobs: Mapping[str, WorkingTime],
+    calendars: Mapping[str, WorkingTime],
 ) -> Timetable | None:
     """None if all keep the shop's calendar."""
     named = {row["job"]: row for row in cells if "job" in row}
+    jobs = {name: calendars[row["calendar"]] for name, row in named.items() if "calendar" in row}
     elapsed = frozenset(name for name, row in named.items() if runs_on_the_clock(row))
     lags = frozenset(
         (name, at) for name, row in named.items() for at in lags_on_the_clock(row, named)

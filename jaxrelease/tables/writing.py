@@ -13,10 +13,10 @@ from ..model.source import Settings, Table
 from ..report import formatting
 from . import settings
 from .cells.values import as_text
-from .columns import MEANINGS
 from .formats.text import to_csv
 from .pages import plan_pages, shop_pages, template_pages
 from .shop_tables import as_settings
+from .titles import MEANINGS
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 

@@ -10,7 +10,8 @@ from .values import CellError, as_text
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _TIME = re.compile(
-    r"(?:,?\s|t)\s?(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)?\s?([ap]m)?\s?(z|utc|[+-]\d\d:?\d\d)?$"
+    r"(?:,?\s|t)\s?(\d{1,2}):(\d\d)(?::(\d\d)([.,]\d{1,9})?)?\s?([ap]m)?"
+    r"\s?(z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|utc|gmt|[a-z]{1,3}[sde]t)?$"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
@@ -18,11 +19,13 @@ _NAMED = (
     re.compile(r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?[ -](?P<m>[a-z]{3,9})\.?,?[ -](?P<y>\d{4}|\d\d)"),
     re.compile(r"(?P<m>[a-z]{3,9})\.? (?P<d>\d\d?)(?:st|nd|rd|th)?,? (?P<y>\d{4})"),
 )
-_NO_ZONES = "has a time zone. Give the shop's own clock time, without one."
+#: P6 marks actual dates with A, and constrained ones with a star.
+_MARKED = re.compile(r"(?: a| ?\*)$")
+_CODE = re.compile(r"(?P<serial>[2-7]\d{4}(?:[.,]\d{1,12})?)|(20\d\d)(\d\d)(\d\d)", re.ASCII)
 
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    text = _WEEKDAY.sub("", " ".join(text.casefold().split()))
+    text = _MARKED.sub("", _WEEKDAY.sub("", " ".join(text[:100].casefold().split())))
     time = _TIME.search(text)
     return (text[: time.start()] if time else text), time
 
@@ -32,6 +35,31 @@ def looks_like_date(cell: Any) -> bool:
         return isinstance(cell, datetime.date)
     day = _split(cell)[0]
     return any(form.fullmatch(day) for form in (_YEAR_FIRST, _YEAR_LAST, *_NAMED))
+
+
+def is_actual(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.endswith(" A") and looks_like_date(cell)
+
+
+def from_code(cell: Any) -> datetime.date | None:
+    """The date in a spreadsheet's serial number of a day, or in the likes of 20270309."""
+    if not (found := _CODE.fullmatch(as_text(cell))):
+        return None
+    if found["serial"]:
+        minutes = round(float(found["serial"].replace(",", ".")) * 1440)
+        return datetime.datetime(1899, 12, 30) + datetime.timedelta(minutes=minutes)
+    try:
+        return datetime.date(*map(int, found.groups()[1:]))
+    except ValueError:
+        return None
+
+
+def _offset(zone: str) -> float | None:
+    """In hours, where the text tells."""
+    found = re.search(r"([+-])(\d\d?):?(\d\d)?$", zone)
+    if found:
+        return (int(found[2]) + int(found[3] or 0) / 60) * (-1 if found[1] == "-" else 1)
+    return 0 if zone in ("z", "utc", "gmt") else None
 
 
 class Dates:
@@ -44,14 +72,17 @@ class Dates:
                 (int(found[1]) > 12) != (int(found[3]) > 12)
             ):
                 seen.add("dmy" if int(found[1]) > 12 else "mdy")
+        self.zones: dict[str, float | None] = {}  #: Those met so far, with their offsets.
         self._mixed = order is None and len(seen) > 1
         self.order = order or (seen.pop() if len(seen) == 1 else None)
 
     def date(self, cell: Any) -> datetime.date:
         """A `datetime` if a time of day is given, and otherwise a `date`."""
+        cell = from_code(cell) or cell
         if isinstance(cell, datetime.datetime):
-            if cell.tzinfo is not None:
-                raise CellError(f'"{cell}" {_NO_ZONES}')
+            if cell.utcoffset() is not None:
+                self._meet(f"{cell:%z}", cell)
+            cell = cell.replace(tzinfo=None)
             # Spreadsheets and data frames store a plain date as its midnight.
             date = cell if cell.time() != datetime.time() else cell.date()
         elif isinstance(cell, datetime.date):
@@ -71,6 +102,17 @@ class Dates:
         if not 1950 <= date.year <= 2200:
             raise CellError(f'"{as_text(cell)}" is not between the years 1950 and 2200.')
         return date
+
+    def _meet(self, zone: str, cell: Any) -> None:
+        """Clock times are taken as written, which is right for one zone and its summer time."""
+        if (own := _offset(zone)) is not None and any(
+            abs(own - other) > 1 for other in self.zones.values() if other is not None
+        ):
+            raise CellError(
+                f'"{cell}" is in another time zone than the dates above. '
+                "Give them all in the shop's own."
+            )
+        self.zones[zone] = own
 
     def _parse(self, cell: str) -> datetime.date:
         text, time = _split(cell)
@@ -96,7 +138,7 @@ class Dates:
         if time is None:
             return date
         if time[6]:
-            raise CellError(f'"{cell}" {_NO_ZONES}')
+            self._meet(time[6], cell)
         hour, minute, second = int(time[1]), int(time[2]), int(time[3] or 0)
         if time[5] and hour <= 12:
             hour = hour % 12 + 12 * (time[5] == "pm")

@@ -12,7 +12,7 @@ _GROUPS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = (
     r"[+\-−]?(?:\d(?:[\d.,]|[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d)))*|[.,]\d+)(?:[eE][+-]?\d+)?"
 )
-_AMOUNT = re.compile(rf"\s*({_NUMBER})\s*([^\W\d_]+\.?)")
+_AMOUNT = re.compile(rf"\s*({_NUMBER})\s*((?:working |calendar |business )?[^\W\d_]+\.?)")
 _WRITTEN = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})(?:[{mark}]\d*)?"
@@ -22,6 +22,13 @@ _WRITTEN = {
     for mark, group in (".,", ",.")
 }
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
+#: As databases write an interval, in which a day has 24 hours: "1 02:00:00", "1 day, 2:00:00".
+_DAYS_AND_CLOCK = re.compile(r"(\d{1,5})(?: days?,?)? (\d\d?):([0-5]\d):([0-5]\d)", re.ASCII)
+_PART = r"(?:(-?\d{{1,9}}(?:[.,]\d{{1,9}})?){})?"
+_ISO = re.compile(
+    "(-?)P{}{}{}(?:T{}{}{})?".format(*(_PART.format(letter) for letter in "MWDHMS")), re.ASCII
+)
 
 #: Amounts to be added up, each with its unit if it has one.
 Duration = list[tuple[float, str | None]]
@@ -35,6 +42,19 @@ def _readings(text: str) -> dict[str, float]:
         for mark, group in (".,", ",.")
         if _WRITTEN[mark].fullmatch(text)
     }
+
+
+def iso_duration(text: str) -> Duration | None:
+    """From the likes of PT16H0M0S or P2D."""
+    if not (found := _ISO.fullmatch(text)) or not any(found.groups()[1:]):
+        return None
+    units, sign = ("month", "week", "day", "hour", "minute", "second"), -1 if found[1] else 1
+    parts: Duration = [
+        (sign * float(amount.replace(",", ".")), unit)
+        for amount, unit in zip(found.groups()[1:], units, strict=True)
+        if amount
+    ]
+    return [part for part in parts if part[0]] or parts[:1]
 
 
 def split_list(cell: Any) -> list[Any]:
@@ -90,8 +110,15 @@ class Numbers:
             cell = datetime.timedelta(0, cell.second, cell.microsecond, 0, cell.minute, cell.hour)
         if isinstance(cell, datetime.timedelta):
             return [(cell.total_seconds() / 3600, "hour")]
+        if isinstance(cell, str):
+            cell = cell.rstrip("?* ") or cell  # Project tools mark estimates so.
         if not isinstance(cell, str) or _readings(cell):
             return [(self.number(cell), None)]
+        if parts := iso_duration(cell):
+            return parts
+        if long := _DAYS_AND_CLOCK.fullmatch(cell):
+            days, hours, minutes, seconds = map(int, long.groups())
+            return [(24 * days + hours + minutes / 60 + seconds / 3600, "hour")]
         if clock := _CLOCK.fullmatch(cell):
             if clock[3] is None and unit not in ("hour", "minute"):
                 raise CellError(

@@ -19,7 +19,7 @@ def local(name: str) -> str:
     return name[name.find(":") + 1 :]
 
 
-def walk(xml: bytes, label: str, visitor: Visitor) -> None:
+def walk(xml: bytes | str, label: str, visitor: Visitor) -> None:
     parser, text = expat.ParserCreate(), list[str]()
 
     def start(name: str, attributes: dict[str, str]) -> None:

@@ -4,11 +4,21 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError
+from ...model.source import Settings
 
 MAX_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_ROWS = 1_000_000
 MAX_CELLS = 40_000_000
+
+
+class Surroundings(NamedTuple):
+    """What a project file holds besides its tasks."""
+
+    settings: Settings  #: As a plan would store them.
+    numbers: Sequence[int]  #: What to call each row in messages.
+    notes: Sequence[str]
+    warnings: Sequence[str]
 
 
 class Sheet(NamedTuple):
@@ -21,6 +31,7 @@ class Sheet(NamedTuple):
     merged: Sequence[tuple[int, int, int]] = ()
     #: Whether its workbook has charts, pictures, comments or macros, which we cannot write.
     has_objects: bool = False
+    project: "Surroundings | None" = None  #: If it was made from a project file.
 
 
 class Page(NamedTuple):

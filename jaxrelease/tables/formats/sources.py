@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ..cells.values import as_text
-from . import text, workbook
+from . import kinds, text, workbook
 from .sheet import MAX_BYTES, Sheet, check_size
 
 
@@ -25,9 +25,24 @@ def load(
         return "table", [_frame(source)]
     label = os.fspath(source)
     data = read_bytes(label)
+    if kind := kinds.project_kind(data, label):
+        return label, [_project(kind, data, label, encoding)]
     if workbook.is_workbook(data):
         return label, workbook.read_workbook(data, label)
     return label, [text.parse(text.decode(data, label, encoding, warnings), label, merit)]
+
+
+def _project(kind: str, data: bytes, label: str, encoding: str | None) -> Sheet:
+    from . import msproject, project, xer
+
+    warnings: list[str] = []
+    data = xer.without_currencies(data) if kind == "xer" else data
+    content = text.decode(data, label, encoding or kinds.declared_encoding(data), warnings)
+    try:
+        found = (xer if kind == "xer" else msproject).read_project(content, label)
+        return project.as_sheet(found, label, warnings)
+    except OverflowError:
+        raise InputError(f"{label}: a date or a duration lies far outside any calendar.") from None
 
 
 def read_bytes(path: str) -> bytes:

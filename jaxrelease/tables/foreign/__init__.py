@@ -1,0 +1,1 @@
+"""Other people's tables, rewritten in our own columns before any cell is read."""
