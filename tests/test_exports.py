@@ -135,6 +135,11 @@ def test_summary_rows_pass_their_links_on(table, outline):
         jr.write(problem, table(text))
 
 
+def test_a_hole_in_the_outline_is_warned_of(table):
+    with pytest.warns(jr.PlanningWarning, match="row 3, 4, WBS"):
+        jr.read(table(TASKS.replace("1,1,Frame", "1,7,Frame")))
+
+
 def test_links_between_large_summaries_do_not_multiply():
     rows = [
         {"WBS": f"{part}.{n}".removesuffix(".0"), "Task": f"{part}-{n}", "Duration": n}

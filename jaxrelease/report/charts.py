@@ -59,9 +59,10 @@ def plot_delivery(plan: Outcome) -> go.Figure:
         [go.Scatter(t, visible=p == 0) for t, p in zip(traces, page_of, strict=True)]
     )
     chance = {"title": "Chance of being finished", "tickformat": ".0%", "range": [-0.04, 1.04]}
-    return styled(
-        figure, 360, xaxis=style.time_axis(plan), yaxis=chance, updatemenus=style.menu(buttons)
-    )
+    axis, shown = style.time_axis(plan), np.r_[plan.detail.curves.ravel(), graph.due[ranked]]
+    if np.ptp(shown) < 1e-9:  # A certain finish on its due date: nothing to scale the axis by.
+        axis["range"] = style.time_range(plan, shown[0], shown[0], 1)
+    return styled(figure, 360, xaxis=axis, yaxis=chance, updatemenus=style.menu(buttons))
 
 
 def _bars(labels: list[str], values: Any, texts: list[str], colour: str) -> go.Bar:

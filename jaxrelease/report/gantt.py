@@ -111,6 +111,7 @@ class _Page:
         times = np.concatenate([*shown, [] if plan.problem.now is None else [plan.problem.now]])
         margin = 0.02 * np.ptp(times) or 1
         self.span = times.min() - margin, times.max() + margin
+        self.range = style.time_range(plan, times.min(), times.max(), margin)
 
     def of(self, column: Any) -> np.ndarray:
         return np.asarray(column)[self.jobs]
@@ -127,7 +128,7 @@ class _Page:
         for row in () if self.shared else self.row[self.has_due]:
             rows["ticktext"][row] = f"<b>{rows['ticktext'][row]}</b>"
         return {
-            "xaxis.range": style.times(self.plan, self.span),
+            "xaxis.range": self.range,
             "yaxis.range": [size - 0.4, -0.6],
             "yaxis.tickvals": rows["tickvals"],
             "yaxis.ticktext": rows["ticktext"],

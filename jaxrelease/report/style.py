@@ -1,5 +1,6 @@
 """The look that all charts share."""
 
+import datetime
 import html
 from typing import Any
 
@@ -35,6 +36,15 @@ def times(plan: Outcome, values: Any, end: bool = False) -> list[Any]:
     if plan.problem.source.clock is None:
         return [round(float(value), places(plan) + 1) for value in values]
     return [f"{plan.date(value, end=end):%Y-%m-%d %H:%M}" for value in values]
+
+
+def time_range(plan: Outcome, first: float, last: float, margin: float) -> list[Any]:
+    """With dates the margin is on the clock, or a few minutes of it could bring in a weekend."""
+    if plan.problem.source.clock is None:
+        return times(plan, [first - margin, last + margin])
+    dates = sorted([plan.date(first), plan.date(last, end=True)])
+    room = max(0.02 * (dates[1] - dates[0]), datetime.timedelta(minutes=10))
+    return [f"{date:%Y-%m-%d %H:%M}" for date in (dates[0] - room, dates[1] + room)]
 
 
 def time_axis(plan: Outcome) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .. import collector
 from ..model.errors import Fault, InputError, PlanningWarning, Remarks, warn
 from ..model.job import Job
 from ..model.problem import Problem
@@ -36,6 +37,7 @@ from .understanding import Understood, columns_read, describe_columns, other_dat
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
 
+@collector.paused()
 def read(
     source: Any,
     *,

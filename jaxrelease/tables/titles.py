@@ -1,6 +1,7 @@
 """What each column means, and what people and their tools call it."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -224,6 +225,7 @@ def _spoken(meaning: str) -> Claim:
 
 def exported_claims(titles: Sequence[str]) -> list[Claim | None]:
     """The same for a whole header, whose titles can tell which tool wrote it."""
+    titles = [unicodedata.normalize("NFKC", title) for title in titles]
     children = [_CHILD.fullmatch(title) for title in titles]
     keys: Collection[str] = {key(title) for title in titles}
     dialect = dict(_OF_PARENT) if any(children) else {}

@@ -35,6 +35,8 @@ def _is_total(record: Record) -> bool:
     words = names or [cell.strip() for cell in record.line if isinstance(cell, str)]
     if not any(map(_TOTAL.fullmatch, words)):
         return False
+    if _TOTAL.fullmatch(as_text(record.cells.get("id"))) and "job" not in record.cells:
+        return True
     others = (record.cells[c] for c in (*_PLACES, *_NAMES, "step") if c in record.cells)
     return all(_TOTAL.fullmatch(as_text(cell)) for cell in others)
 

@@ -3,14 +3,20 @@
 import itertools
 import math
 import re
+import unicodedata
 from collections import Counter
 
+from ...model.errors import listing
 from ..cells.values import as_text
 from ..titles import key
 from .draft import Draft, Record
 
 #: For each row that stands under another, that one.
 Holders = dict[Record, Record]
+
+
+def _texts(draft: Draft) -> list[str]:
+    return [unicodedata.normalize("NFKC", text) for text in draft.texts("outline")]
 
 
 def _by_level(records: list[Record], levels: list[int]) -> Holders:
@@ -26,7 +32,7 @@ def _by_level(records: list[Record], levels: list[int]) -> Holders:
 
 def _by_code(draft: Draft) -> Holders:
     """1.2 stands under 1, or under 1.0. Where many rows share codes, those are mere labels."""
-    texts = [re.sub(r"(\.0+)+$|\.$", "", text.replace(",", ".")) for text in draft.texts("outline")]
+    texts = [re.sub(r"(\.0+)+$|\.$", "", text.replace(",", ".")) for text in _texts(draft)]
     codes = [tuple(re.split(r"[.\-/]", text)[:50]) if text else () for text in texts]
     counts, holders = Counter(filter(None, codes)), {}
     if 2 * sum(count - 1 for count in counts.values()) > len(codes) / 2:
@@ -42,6 +48,17 @@ def _by_code(draft: Draft) -> Holders:
                 holders[record] = holder
                 break
         last[code] = record
+    odd = [
+        str(record.number)
+        for code, record in zip(codes, draft.records, strict=True)
+        if not all(map(str.isalnum, code or ("",))) or (code[1:] and code[:-1] not in counts)
+    ]
+    only_leaves = len(odd) == len(codes) and all("".join(code).isalnum() for code in codes)
+    if odd and (holders or not only_leaves):
+        draft.said.warnings.append(
+            f"{draft.label}, row {listing(odd)}, {draft.header.title('outline')}: the code is "
+            "unclear, or no row has the one above it. Check that no summary is taken for work."
+        )
     return holders
 
 
@@ -76,7 +93,7 @@ def find_holders(draft: Draft) -> Holders:
         if "outline" in draft.header.named:
             return {}
         return _by_parent(draft) if draft.filled("parent") else _by_indent(draft)
-    texts, title = draft.texts("outline"), key(draft.header.title("outline"))
+    texts, title = _texts(draft), key(draft.header.title("outline"))
     whole = [re.fullmatch(r"\.*(\d{1,4})(?:[.,]0)?", text, re.ASCII) for text in texts]
     repeats = len(set(texts)) < len(texts) and "wbs" not in title and "number" not in title
     if "level" in title or (all(whole) and repeats):

@@ -138,7 +138,7 @@ def _name(draft: Draft, orders: list[_Order]) -> None:
             name = draft.text(step, "job")
             number = draft.text(step, "step") or str(place)
             parts = order.name, number * (counts[name] > 1 or not name), name
-            step.name = name if unique else " ".join(filter(None, parts))
+            step.name = name if unique else " ".join(" ".join(parts).split())
 
 
 def chain(draft: Draft) -> None:
