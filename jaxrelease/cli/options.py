@@ -14,7 +14,7 @@ import typer
 from ..model.errors import InputError
 
 Text = str | None
-_GAPS = "What the table lacks"
+_GAPS, _AGAIN = "What the table lacks", "Planning again"
 _TIME, _SHOP, _TABLE, _HOSTS = "Time", "The shop", "Reading the table", "Several hosts"
 
 
@@ -81,6 +81,15 @@ class Planning:
     resequence: Annotated[
         bool, option(None, None, "Allow changes to given sequences.", "--resequence")
     ] = False
+    fresh: Annotated[
+        bool, option(_AGAIN, None, "Disregard the table's releases, unless firm.", "--fresh")
+    ] = False
+    freeze: Annotated[
+        Text, option(_AGAIN, "DURATION", "Keep what is due for release within this time of now.")
+    ] = None
+    round_to: Annotated[
+        Text, option(None, "DURATION", 'Release on a grid, such as 1h or "1 day".')
+    ] = None
     time_limit: Annotated[
         float | None,
         option(

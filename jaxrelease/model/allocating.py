@@ -60,10 +60,9 @@ def by_latest_start(graph: Graph) -> Allocation:
         )
     sorted_arcs = Arcs.of([arcs[at] for at in in_order(len(graph), arcs)])
     latest = sorted_arcs.pulled(graph.ends - graph.mean, graph.mean)
-    wanted = np.where(graph.started, graph.floor, latest)
-    priority = zip(
-        (~graph.started).tolist(), wanted.tolist(), np.argsort(order).tolist(), strict=True
-    )
+    wanted = np.where(graph.pinned, graph.floor, latest)
+    keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(order)
+    priority = zip(*(key.tolist() for key in keys), strict=True)
     order = topological(len(graph), arcs + in_pools, list(priority))
     return hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
 

@@ -68,6 +68,8 @@ def build_graph(
         waits=precedence.waits,
         shop=shop,
         allocation=Allocation([], [()] * len(jobs)),
+        firm=np.zeros(len(jobs), bool),
+        fence=np.full(len(jobs), np.inf),
     )
     if calendars is not None:
         graph = CalendarGraph(**vars(graph), calendars=calendars)

@@ -122,7 +122,7 @@ class CalendarGraph(Graph):
     def flat(self) -> Graph:
         """As if all kept the shop's calendar: near enough to start from."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(Graph)}
-        times = {name: self.shop_time(fields[name]) for name in ("now", "floor")}
+        times = {name: self.shop_time(fields[name]) for name in ("now", "floor", "fence")}
         return Graph(**fields | times | {"due": self.shop_time(self.due) * self.has_due})
 
     @cached_property

@@ -9,6 +9,9 @@ class Clock(Protocol):
     def tick(self) -> float:
         """One minute, in the problem's unit: releases are whole ticks."""
 
+    def convert(self, amount: float, unit: str) -> float:
+        """So many of a unit such as "day", in the problem's."""
+
     def date(self, time: float, end: bool = False) -> datetime.datetime:
         """The date of a time. Between two shifts: the next start, or with `end` the last close."""
 

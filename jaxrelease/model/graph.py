@@ -41,6 +41,10 @@ class Graph:
     waits: Waits
     shop: Shop
     allocation: Allocation
+    #: For replanning: the jobs whose release must be their `floor`, and for each that is frozen
+    #: the start that no other job may push it beyond, or inf.
+    firm: np.ndarray
+    fence: np.ndarray
 
     def __len__(self) -> int:
         return len(self.names)
@@ -206,13 +210,25 @@ class Graph:
         np.minimum.at(deadlines := self.due_or_never.copy(), self.promises.tail, asked)
         return deadlines
 
+    @cached_property
+    def pinned(self) -> np.ndarray:
+        """The jobs whose release is not ours to choose."""
+        return self.started | self.firm
+
     def allowed(self, release: np.ndarray) -> np.ndarray:
-        """The releases that take effect: none too early, and those of started jobs as they were."""
-        return np.where(self.started, self.earliest, np.maximum(release, self.earliest))
+        """The releases that take effect: none too early, and the `pinned` ones as they were."""
+        return np.where(self.pinned, self.earliest, np.maximum(release, self.earliest))
 
     def latest_starts(self, durations: np.ndarray, ends: np.ndarray | None = None) -> np.ndarray:
         """Schedule backward from the due dates, or from other `ends`, ignoring `earliest`."""
-        return self.pulled(self.arcs, (self.ends if ends is None else ends) - durations, durations)
+        latest = (self.ends if ends is None else ends) - durations
+        if self.firm.any():
+            latest = np.where(self.firm, np.minimum(latest, self.soonest(durations)), latest)
+        return self.pulled(self.arcs, latest, durations)
+
+    def soonest(self, durations: np.ndarray) -> np.ndarray:
+        """When each job starts if all are released as early as they may be."""
+        return self.starts(np.full(len(self), -np.inf), durations)
 
     def starts(self, release: np.ndarray, durations: np.ndarray) -> np.ndarray:
         """When each job starts if the durations are as given."""

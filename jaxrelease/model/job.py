@@ -47,6 +47,7 @@ class Job:
     assigned: str | None = None
     family: str | None = None
     remaining: float | None = None
+    firm: bool | None = None
 
     def __post_init__(self) -> None:
         after = (self.after,) if isinstance(self.after, str) else self.after

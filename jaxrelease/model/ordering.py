@@ -25,14 +25,10 @@ def order_faults(jobs: Sequence[Job], index: Mapping[str, int], shop: Shop) -> l
 
 def _sequence_faults(jobs: Sequence[Job], queues: list[tuple[str, list[int]]]) -> Iterator[Fault]:
     for resource, queue in queues:
-        if all(jobs[i].sequence is None for i in queue):
-            continue
         taken: dict[float, int] = {}
         for i in queue:
-            if (place := jobs[i].sequence) is None:
-                cause = f'other jobs on "{resource}" have a sequence. Give it for all or for none.'
-                yield Fault(i, "sequence", cause)
-            elif (first := taken.setdefault(place, i)) != i:
+            place = jobs[i].sequence
+            if place is not None and (first := taken.setdefault(place, i)) != i:
                 cause = f'place {place:g} on "{resource}" is also given to "{jobs[first].name}".'
                 yield Fault(i, "sequence", cause)
 

@@ -66,12 +66,16 @@ class Cost:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Another plan on the same paths. `saving` is its cost less ours; `k` a baseline's factor."""
+    """Another plan on the same paths. `saving` is its cost less ours; `k` a baseline's factor.
+
+    Usual practice also allows each job `w` times the mean of all durations.
+    """
 
     cost: Cost
     saving: float
     standard_error: float
     k: float | None = None
+    w: float | None = None
 
 
 @dataclass(frozen=True)
@@ -97,6 +101,15 @@ class Checkpoint(NamedTuple):
     cost: float
 
 
+class Risk(NamedTuple):
+    """A product's chance of being on time without new jobs and with them, and its mean delay."""
+
+    job: str
+    was: float
+    on_time: float
+    delay: float
+
+
 class Detail(NamedTuple):
     """What tables and reports need of a plan, beyond its public figures."""
 
@@ -104,6 +117,10 @@ class Detail(NamedTuple):
     levels: np.ndarray  #: Required service levels, with 0 for none.
     curves: np.ndarray  #: For each job with a due date, its finish at probabilities 1%, 2%, … 99%.
     settings: Settings  #: The source's, and the options that shaped this plan.
+    #: The resources on which dispatching would cost most, with what it adds on each alone.
+    strict: tuple[tuple[str, float], ...] = ()
+    new: tuple[str, ...] = ()  #: The jobs that the table's own plan did not have.
+    at_risk: tuple[Risk, ...] = ()  #: The promises that they harm.
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -26,3 +26,15 @@ class Resource:
         if before != after:
             pairs += [(before, ANY)] + [(ANY, after), (ANY, ANY)] * (before is not None)
         return next((self.changeovers[pair] for pair in pairs if pair in self.changeovers), 0.0)
+
+
+def changeover_table(resource: Resource) -> tuple[dict[str | None, int], list[list[float]]]:
+    """Each named family's row and column, and the times between different families.
+
+    Row 0 is for a unit's first job, and 1 for a family that is not named.
+    """
+    named = dict.fromkeys(n for pair in resource.changeovers for n in pair if n not in (None, ANY))
+    heads = ["", "\0to", *map(str, named)]
+    tails = [None, "\0from", *named] if resource.changeovers else []
+    rows = [[resource.changeover(before, after) for after in heads] for before in tails]
+    return {name: kind for kind, name in enumerate(named, 2)}, rows

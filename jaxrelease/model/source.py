@@ -1,10 +1,11 @@
 """Where a problem came from, so that results can go back in the user's own terms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from .clock import Clock
+from .links import plain_number
 from .working_time import Timetable
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
@@ -29,6 +30,8 @@ class Source:
     clock: Clock | None = None  #: None where times are plain numbers.
     timetable: Timetable | None = None  #: None where all keep one calendar.
     unit: str | None = None
+    #: From a text such as "2 days" to the problem's unit. It raises `ValueError`.
+    duration: Callable[[str], float] = plain_number
     settings: Settings = field(default_factory=dict)
     carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.
     #: Files that were read and must not be replaced, with what would be lost.

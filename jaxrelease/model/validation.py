@@ -60,7 +60,7 @@ def check(
     faults += [*_correlation_faults(jobs), *staffing.faults, *order_faults(sound, index, shop)]
     faults.sort(key=lambda fault: (fault.column == "cycle", fault.job or 0))
     return Checked(
-        faults, shop, [*_look_alikes(jobs, shop), *_idle_transfers(jobs), *staffing.warnings()]
+        faults, shop, [*_look_alikes(jobs, shop), *_idle_cells(jobs), *staffing.warnings()]
     )
 
 
@@ -114,9 +114,11 @@ def _delivery_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fau
             yield Fault(i, "tardiness_cost", "a due date along the way needs a tardiness cost.")
 
 
-def _idle_transfers(jobs: Sequence[Job]) -> list[str]:
-    names = [job.name for job in jobs if job.parent is None and job.transfer_time]
-    return [f"transfer_time is not used where there is no parent: {listing(names)}."] * bool(names)
+def _idle_cells(jobs: Sequence[Job]) -> Iterator[str]:
+    if names := [job.name for job in jobs if job.parent is None and job.transfer_time]:
+        yield f"transfer_time is not used where there is no parent: {listing(names)}."
+    if names := [job.name for job in jobs if job.firm and job.release is None and not job.started]:
+        yield f"firm is not used where there is no release: {listing(names)}."
 
 
 def number_fault(column: str, value: Any) -> str | None:
@@ -169,6 +171,8 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
         yield "sequence", "a sequence needs a resource."
     if job.correlation is not None and job.risk_group is None:
         yield "correlation", "a correlation needs a risk_group."
+    if job.firm not in (None, True, False):
+        yield "firm", f"give True or False, not {job.firm!r}."
     if job.started and bad.isdisjoint(TIMES):
         yield from _progress_faults(job, now)
 

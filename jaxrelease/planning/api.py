@@ -2,26 +2,25 @@
 
 import dataclasses
 import functools
-import time
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from ..model.errors import InputError, warn
-from ..model.graph import Graph
 from ..model.horizon import check_within
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
-from .arguments import Releases, check_counts, graphs_of, releases_of
+from .arguments import Releases, check_counts, duration_of, graphs_of, releases_of
 from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
-from .evaluation.rivals import Rival, best_baselines, cheapest
+from .evaluation.rivals import Rival, best_baselines
 from .evaluation.shortfalls import Limit, find_shortfalls
 from .plan import Plan
+from .planner import Planner
 from .scales import tolerance
-from .sequencing.freedom import freed, open_resources
 from .sequencing.stopwatch import Stopwatch
 from .timing.approximation import Tick
-from .timing.releases import Optimizer, ReleaseOptimizer
+from .timing.releases import Optimizer
 from .timing.rounding import Grid
 from .timing.service_levels import LevelSample, levels_asked, required_levels
 
@@ -37,6 +36,9 @@ def optimize(
     service_level: float | None = None,
     product_service_level: float | None = None,
     resequence: bool = False,
+    fresh: bool = False,
+    freeze: float | str | None = None,
+    round_to: float | str | None = None,
     time_limit: float | None = None,
     start: Releases | None = None,
     max_steps: int = 30_000,
@@ -52,9 +54,13 @@ def optimize(
         service_level: Required of every job that has no level of its own.
         product_service_level: The same for products only. It overrides `service_level`.
         resequence: Also search the sequences and units that were given. Missing ones always are.
+        fresh: Disregard the releases in the table, but for firm and frozen ones. Otherwise they
+            are kept unless moving them pays.
+        freeze: Releases within this time of now stay, with their units and order.
+        round_to: Put the releases on a grid of this step, such as 1 or "1h"; 0 for none.
         time_limit: Seconds that the call should take. The search gets what timing and scoring
             leave of them, in place of its usual effort.
-        start: Releases to begin from, in place of our own choice.
+        start: Releases to begin from, in place of our own choice and the table's.
         max_steps: The optimiser gives up, with a warning, after about this many steps.
         paths: How many paths the result is evaluated on.
         progress: Called with the name of a stage and the share of it that is done.
@@ -62,41 +68,28 @@ def optimize(
     check_counts(seed=(seed, 0), paths=(paths, 2), max_steps=(max_steps, 1))
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
-    begun, watch = time.monotonic(), Stopwatch(time_limit)
-    stage = functools.partial(_stage, progress)
-    asked = levels_asked(problem, service_level, product_service_level)
-    levels = required_levels(problem, asked)
-    graph, source = problem.graph, FreshPaths(problem.graph, seed)
-    releases = ReleaseOptimizer(problem, levels, optimizer, max_steps, source)
-
-    first = None if start is None else graph.own_time(releases_of(problem, start))
-    free = releases.unconstrained(graph, first, stage("Timing the releases"))
-    timing, limits = releases.constrained(graph, free, stage("Meeting the service levels"))
-    rivals = best_baselines(graph, source)
-
-    loosened = freed(graph) if resequence else graph
-    if searched := open_resources(loosened):
-        # Timing the winner and scoring it will take about as long as all this has.
-        left, spent = watch.left(), time.monotonic() - begun
-        allowed, tick = Stopwatch(max(left - spent, left / 4)), stage("Searching for a sequence")
-        found = _search(loosened, searched, releases, seed, allowed, tick)
-        rivals["starting_sequence"] = Rival(graph, timing.release)
-        if found is not loosened:
-            new_free = releases.unconstrained(found, None, stage("Timing the new sequence"))
-            new, new_limits = releases.constrained(
-                found, new_free, stage("Meeting the service levels")
-            )
-            plans = [rivals["starting_sequence"], Rival(found, new.release)]
-            # Meeting more of the levels comes before cost.
-            gained = len(limits) - len(new_limits)
-            if gained > 0 or (gained == 0 and cheapest(source, plans) == 1):
-                graph, free, timing, limits = found, new_free, new, new_limits
-    if levels.any():
-        rivals["no_service_levels"] = Rival(graph, free.release)
-
-    plan = score(problem, graph, timing.release, levels, source, paths, rivals, stage("Evaluating"))
-    plan = dataclasses.replace(plan, converged=timing.converged, history=timing.history)
-    return _with_remarks(plan, asked, limits, searched)
+    watch, asked = (
+        Stopwatch(time_limit),
+        levels_asked(problem, service_level, product_service_level),
+    )
+    round_to = problem.source.settings.get("round_to") if round_to is None else round_to  # type: ignore[assignment]
+    fence, step = duration_of(problem, "freeze", freeze), duration_of(problem, "round-to", round_to)
+    planner = Planner(
+        problem,
+        required_levels(problem, asked),
+        seed,
+        optimizer,
+        max_steps,
+        fence,
+        functools.partial(_stage, progress),
+    )
+    steady = start is None and not fresh
+    planner.time(None if start is None else problem.graph.own_time(releases_of(problem, start)))
+    planner.search(resequence, steady, watch)
+    planner.settle(step, steady)
+    plan = planner.score(paths)
+    options = asked | ({"round_to": round_to} if step else {})
+    return _with_remarks(plan, options, planner.limits, planner.searched, planner.notes(fence))
 
 
 @own_mesh()
@@ -121,10 +114,8 @@ def evaluate(
     asked = levels_asked(problem, None, None)
     levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
     result = score(problem, graph, release, levels, source, paths, rivals, tick)
-    result = _with_remarks(result, asked, {}, [])
-    if plan is None and all(job.release is None for job in problem.jobs):
-        result = dataclasses.replace(result, notes=(remarks.at_once(problem), *result.notes))
-    return result
+    at_once = plan is None and all(job.release is None for job in problem.jobs)
+    return _with_remarks(result, asked, {}, notes=[remarks.at_once(problem)] * at_once)
 
 
 @own_mesh()
@@ -153,22 +144,7 @@ def meet_service_levels(
     adjusted = sample.section_5_1(release)
     rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}
     result = score(problem, graph, adjusted, levels, source, paths, rivals, _stage(None, ""))
-    return _with_remarks(result, asked, sample.limits, [])
-
-
-def _search(
-    graph: Graph,
-    free: Sequence[int],
-    judge: ReleaseOptimizer,
-    seed: int,
-    watch: Stopwatch,
-    tick: Tick,
-) -> Graph:
-    if watch.is_up():
-        return graph
-    from .sequencing.search import search  # Numba takes a while to import.
-
-    return search(graph, free, judge, seed, watch, tick)
+    return _with_remarks(result, asked, sample.limits)
 
 
 def _stage(progress: Progress | None, name: str) -> Tick:
@@ -176,7 +152,11 @@ def _stage(progress: Progress | None, name: str) -> Tick:
 
 
 def _with_remarks(
-    plan: Plan, asked: Mapping[str, float], limits: Mapping[int, Limit], searched: Sequence[int]
+    plan: Plan,
+    asked: Mapping[str, Any],
+    limits: Mapping[int, Limit],
+    searched: Sequence[int] = (),
+    notes: Sequence[str] = (),
 ) -> Plan:
     """Attach what a planner must be told, and issue the warnings among it."""
     span = min(plan.release.values()), max(plan.finish_p95.values())
@@ -184,6 +164,8 @@ def _with_remarks(
     if clock := plan.problem.source.clock:
         clock.check_known(*span)
     settings = {name: text for name, text in plan.detail.settings.items() if "level" not in name}
+    if plan.converged is not None:
+        settings.pop("round_to", None)
     settings |= {name: str(level) for name, level in asked.items()}
     detail = plan.detail._replace(settings=settings)
     plan = dataclasses.replace(plan, shortfalls=find_shortfalls(plan, limits), detail=detail)
@@ -192,6 +174,6 @@ def _with_remarks(
     warn(warnings)
     return dataclasses.replace(
         plan,
-        notes=tuple(remarks.notes(plan, searched)),
+        notes=(*notes, *remarks.on_new_jobs(plan), *remarks.notes(plan, searched)),
         warnings=(*plan.problem.source.warnings, *warnings),
     )

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..model.errors import InputError, listing, suggestion
 from ..model.graph import Graph
 from ..model.problem import Problem, rebuilt
+from ..model.validation import number_fault
 from .plan import Plan
 
 Releases = Plan | Mapping[str, float] | ArrayLike
@@ -21,6 +22,17 @@ def check_counts(**counts: tuple[Any, int]) -> None:
     for name, (count, least) in counts.items():
         if count is not None and not (isinstance(count, int | np.integer) and count >= least):
             raise InputError(f"{name}: give a whole number of at least {least}, not {count!r}.")
+
+
+def duration_of(problem: Problem, flag: str, given: Any) -> float | None:
+    """An option that is a length of time: a number in the problem's unit, or a text."""
+    try:
+        time = problem.source.duration(given) if isinstance(given, str) else given
+    except ValueError as error:
+        raise InputError(f"--{flag}: {error}") from None
+    if time is not None and (cause := number_fault("mean", time)):
+        raise InputError(f"--{flag}: {cause}")
+    return time
 
 
 def graphs_of(problem: Problem, plan: Releases | None) -> tuple[Graph, Graph]:

@@ -8,7 +8,8 @@ class Plan(Outcome):
     """Releases, and how they fare on `paths` sample paths that played no part in choosing them.
 
     Each result column is an attribute that maps job names to numbers. `comparisons` holds
-    "twkcp" and "backward" and, where they apply, "starting_sequence" and "no_service_levels".
+    "usual_practice", "dispatched", "twkcp" and "backward" and, where they apply,
+    "starting_sequence", "no_service_levels", "unrounded" and "fresh".
     `converged` is None for a plan that was only evaluated.
     """
 

@@ -8,16 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ..model.outcome import RESULTS, Comparison, Outcome
+from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
 from .formatting import column, places, when
 from .loads import loads
 
 RIVALS = {
+    "usual_practice": "Usual practice",
+    "dispatched": "This plan, sequence not kept",
     "twkcp": "Fixed buffers (TWKCP)",
     "backward": "Backward schedule",
     "starting_sequence": "Starting sequence",
     "no_service_levels": "Without service levels",
+    "unrounded": "Without the grid",
+    "fresh": "Planned afresh",
 }
 
 
@@ -91,33 +95,6 @@ def moved_most(plan: Outcome) -> list[tuple[str, float, float]]:
     return sorted((move for move in moves if abs(move[2]) >= visible), key=lambda m: -abs(m[2]))
 
 
-def _saving(other: Comparison) -> str:
-    share = f" ({abs(other.saving) / other.cost.total:.0%})" if other.cost.total else ""
-    return f"{with_error(abs(other.saving), other.standard_error)}{share}"
-
-
-def savings(plan: Outcome) -> list[str]:
-    """The plan against its rivals, a sentence each."""
-    rivals, lines = plan.comparisons, []
-    for key, name in (
-        ("twkcp", "fixed buffers (TWKCP, "),
-        ("backward", "a backward schedule ("),
-    ):
-        verb = "Saves {} over" if rivals[key].saving >= 0 else "Costs {} more than"
-        lines.append(f"{verb.format(_saving(rivals[key]))} {name}best k = {rivals[key].k:g}).")
-    if start := rivals.get("starting_sequence"):
-        timing = rivals["backward"].saving - start.saving
-        lines.append(
-            f"Of the latter, sequencing saves {amount(start.saving)} and timing {amount(timing)}."
-        )
-    if free := rivals.get("no_service_levels"):
-        extra = _saving(free) if free.saving < 0 else "nothing"
-        lines.append(f"The service levels cost {extra} over the unconstrained plan.")
-        if free.saving < rivals["backward"].saving < 0:
-            lines.append("The baselines are cheaper only because they ignore the levels.")
-    return lines
-
-
 def busiest(plan: Outcome) -> str | None:
     shown = [f"{load.resource} {load.share:.0%}" for load in loads(plan)[:3] if load.share]
     return f"Highest loads: {', '.join(shown)}." if shown else None
@@ -178,6 +155,8 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             for short in plan.shortfalls
         ],
         "moved": [{"job": n, "was": time(was), "change": by} for n, was, by in moved_most(plan)],
+        "at_risk": [risk._asdict() for risk in plan.detail.at_risk],
+        "keep_sequence_on": [{"resource": name, "cost": cost} for name, cost in plan.detail.strict],
         "products": [
             {"job": job["job"], "due": time(problem.jobs[i].due, end=True)}
             | {"on_time": job["achieved_service_level"]}

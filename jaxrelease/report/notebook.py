@@ -5,6 +5,7 @@ import html
 from ..model.outcome import Outcome
 from .facts import cost_name
 from .formatting import when
+from .savings import against_practice
 
 
 def summary(plan: Outcome) -> str:
@@ -17,6 +18,7 @@ def summary(plan: Outcome) -> str:
         f"holding {cost.holding:,.4g}, earliness {cost.earliness:,.4g}, "
         f"tardiness {cost.tardiness:,.4g}",
     ]
+    lines.append(against_practice(plan))
     if plan.shortfalls:
         lines.append(f"Service levels not met: {len(plan.shortfalls):,}")
     return "\n".join(lines)

@@ -11,7 +11,7 @@ import plotly.offline
 
 from ..atomic import check_writable, replace
 from ..model.outcome import Outcome
-from . import charts, facts
+from . import charts, facts, remarks, savings
 from .formatting import places, when
 from .gantt import plot_schedule
 
@@ -52,6 +52,8 @@ def _render(plan: Outcome) -> str:
         dated=plan.problem.source.clock is not None,
         assumed=plan.problem.source.assumed_costs,
         assumptions=[note for note in plan.notes if note.startswith("Assumed")],
+        savings=savings.sentences(plan),
+        advice=[*savings.on_keeping_the_sequence(plan), *remarks.on_new_jobs(plan)],
         last_promise=np.asarray(plan.finish_p80)[products].max(),
         products=len(products),
         on_time=np.asarray(plan.achieved_service_level)[products].mean(),
@@ -96,9 +98,9 @@ def _products(plan: Outcome, products: list[int]) -> dict[str, Any]:
 
 def _jobs(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
-    savings = np.asarray(plan.saving_per_unit)
+    saved = np.asarray(plan.saving_per_unit)
     saving = "Assumed saving" if problem.source.assumed_costs else "Saving"
-    decimals = len(facts.amount(np.abs(savings).max()).partition(".")[2])
+    decimals = len(facts.amount(np.abs(saved).max()).partition(".")[2])
     columns = [
         _column("Job", "text", problem.names),
         _times(plan, "Release", plan.release, end=False),
@@ -107,7 +109,7 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
         _column("Service level", "share", plan.achieved_service_level),
         _column("Criticality", "share", plan.criticality),
         _column("Safety time", "number", plan.safety_time, places(plan)),
-        _column(f"{saving} per {facts.units(plan)[:-1]}", "number", savings, decimals),
+        _column(f"{saving} per {facts.units(plan)[:-1]}", "number", saved, decimals),
     ]
     if problem.graph.shop.resources:
         columns.insert(

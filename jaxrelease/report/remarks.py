@@ -8,8 +8,9 @@ import numpy as np
 
 from ..model.errors import listing
 from ..model.graph import Graph
-from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
+from ..model.outcome import NEARLY_CERTAIN, Outcome, Risk, Shortfall
 from ..model.problem import Problem
+from . import facts
 from .formatting import when
 
 _MOST_SHORTFALLS = 5
@@ -75,6 +76,33 @@ def at_once(problem: Problem) -> str:
     return f"There are no releases, so every job starts as soon as it can from {since}."
 
 
+def on_the_fence(
+    problem: Problem, graph: Graph, earlier: np.ndarray, freeze: bool
+) -> Iterator[str]:
+    """`graph` has the firm and frozen jobs, and `earlier` the table's releases."""
+    frozen = int(np.isfinite(graph.fence).sum())
+    if freeze:
+        yield f"Frozen, with their units and order: {facts.count(frozen, 'release')}."
+    if firm := int(graph.firm.sum()) - frozen:
+        yield f"Firm: {facts.count(firm, 'release')}."
+    if late := [problem.names[job] for job in np.flatnonzero(graph.firm & (graph.floor > earlier))]:
+        yield f"Firm or frozen, but moved up to now or their earliest time: {listing(late)}."
+
+
+def on_new_jobs(plan: Outcome) -> Iterator[str]:
+    def harm(risk: Risk) -> str:
+        if risk.was - risk.on_time >= 0.01:
+            return f"{risk.job} (on time {facts.percent(risk.was)} → {facts.percent(risk.on_time)})"
+        return f"{risk.job} ({facts.amount(risk.delay, 2)} {facts.units(plan)} later)"
+
+    if new := plan.detail.new:
+        risks = listing([harm(risk) for risk in plan.detail.at_risk], 4)
+        effect = (
+            f"At risk because of that: {risks}." if risks else "No other promise is put at risk."
+        )
+        yield f"New in this plan: {listing(new, 3)}. {effect}"
+
+
 def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
     problem, graph = plan.problem, plan.detail.graph
     if problem.source.about:
@@ -95,11 +123,12 @@ def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
 
 def _on_the_order(first: Graph, graph: Graph, searched: Sequence[int]) -> Iterator[str]:
     """`first` is the problem's own graph."""
-    shop, blank = graph.shop, set[int]()
+    shop, blank, partly = graph.shop, set[int](), set[int]()
     for (resource, _), queue in graph.queues.items():
         waiting = [job for job in queue if not graph.started[job]]
         if len(waiting) > 1 and any(first.shop.sequence[job] is None for job in waiting):
-            blank.add(resource)
+            some = any(first.shop.sequence[job] is not None for job in waiting)
+            (partly if some else blank).add(resource)
     lanes = first.queues.keys() | graph.queues.keys()
     changed = {lane[0] for lane in lanes if first.queues.get(lane) != graph.queues.get(lane)}
     if names := [shop.resources[resource].name for resource in sorted(blank)]:
@@ -110,7 +139,9 @@ def _on_the_order(first: Graph, graph: Graph, searched: Sequence[int]) -> Iterat
         else:
             how = "the plan's own order is used"
         yield f"No sequence was given for {listing(names)}: {how}."
-    if given := set(searched) - blank:
+    if names := [shop.resources[resource].name for resource in sorted(partly - blank)]:
+        yield f"Jobs with no sequence were fitted in on {listing(names)}."
+    if given := set(searched) - blank - partly:
         yield (
             f"The given sequence was changed on {len(given & changed):,} of "
             f"{len(given):,} resources."

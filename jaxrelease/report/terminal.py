@@ -13,6 +13,7 @@ from ..model.errors import printable
 from ..model.outcome import Outcome
 from . import facts
 from .formatting import places, when
+from .savings import sentences
 
 
 def _shortened(text: str, most: int) -> str:
@@ -85,11 +86,11 @@ def _costs(plan: Outcome) -> Text:
         for part in ("holding", "earliness", "tardiness")
     )
     total = facts.with_error(cost.total, cost.standard_error)
-    savings = facts.savings(plan)
+    savings = sentences(plan)
     if plan.problem.source.assumed_costs:
-        savings = [f"At those rates: {savings[0][0].lower()}{savings[0][1:]}"]
+        savings[0] = f"At those rates: {savings[0][0].lower()}{savings[0][1:]}"
     return Text.assemble(
-        f"{facts.cost_name(plan)} ", (total, "bold"), f": {parts}\n", "\n".join(savings)
+        f"{facts.cost_name(plan)} ", (total, "bold"), f": {parts}\n", printable("\n".join(savings))
     )
 
 
@@ -124,7 +125,7 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
     for remark in filter(
         None, (facts.busiest(plan), facts.calendar(plan.problem), *plan.notes, facts.method(plan))
     ):
-        console.print(printable(remark), style="dim")
+        console.print(printable(remark), style="" if remark.startswith("New in") else "dim")
     ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
     console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
 

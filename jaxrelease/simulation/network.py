@@ -55,7 +55,7 @@ class Network(NamedTuple):
     priced: Any  #: For each job with a due date: where it finishes in the time of the costs.
     turns: Turns | None  #: In a problem with several calendars.
     earliest: Any  #: For each job.
-    started: Any  #: For each job.
+    started: Any  #: For each job: whether its release is fixed at `earliest`.
 
 
 def build_network(
@@ -120,7 +120,7 @@ def build_network(
         priced=place[slots.priced].astype(np.int32),
         turns=turns,
         earliest=np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype),
-        started=graph.started,
+        started=graph.pinned,
     )
 
 

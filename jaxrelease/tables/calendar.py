@@ -9,8 +9,10 @@ from collections.abc import Iterable
 
 from ..model.errors import InputError
 from ..model.working_time import AROUND_THE_CLOCK, DAY, Shifts, WorkingTime, length, overnight
+from .cells.numbers import Numbers
 from .cells.shifts import hours_text
 from .cells.units import ELAPSED
+from .cells.values import CellError
 from .holidays import DaysOff
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -140,6 +142,13 @@ class Calendar:
         return (
             amount if self._seconds[unit] == self.unit else amount * self._seconds[unit] / self.unit
         )
+
+    def duration(self, text: str) -> float:
+        """Of an option, such as "2 days"."""
+        parts = Numbers([], ",", ".").duration(text.strip(), None)
+        if any(unit in ELAPSED for _, unit in parts):
+            raise CellError(f'give working time, not "{text}".')
+        return sum(self.convert(amount, unit) if unit else amount for amount, unit in parts)
 
     def time(self, date: datetime.datetime) -> float:
         worked = self._work.worked(date)

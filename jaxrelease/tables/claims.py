@@ -10,7 +10,7 @@ from ..model.errors import Remarks
 from ..model.needs import parse_needs
 from .body import Body
 from .cells.numbers import Numbers
-from .cells.values import CellError, as_text
+from .cells.values import CellError, as_text, yes_or_no
 from .columns import Header
 from .shop_tables import Listing, names_in
 
@@ -98,6 +98,9 @@ def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
 def _doubts_on_work(
     header: Header, body: Body, calendars: bool
 ) -> Iterator[tuple[str, str | None]]:
+    firm = [yes_or_no(row["firm"]) for row in body.rows if "firm" in row]
+    if firm and (2 * firm.count(None) > len(firm) or not any("release" in r for r in body.rows)):
+        yield "firm", None  # A company, perhaps, or a firm order.
     if not calendars:
         yield "calendar", None
     if header.ours.keys() & _PIECES and not any(

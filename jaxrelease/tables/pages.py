@@ -33,7 +33,13 @@ def is_ours(sheet: Sheet) -> bool:
 
 def template_pages(table: Table) -> list[Page]:
     """A problem, with every column that can be filled in."""
-    taken = {*(title.casefold() for title in table.titles), "release", "assigned", "calendar"}
+    taken = {
+        *(title.casefold() for title in table.titles),
+        "release",
+        "assigned",
+        "calendar",
+        "firm",
+    }
     titles = [*table.titles, *(column for column in MEANINGS if column not in taken)]
     rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
     return [Page("Jobs", titles, rows), Page("Columns", _KEY, list(MEANINGS.items()))]

@@ -206,6 +206,7 @@ class _Reading:
     def _settings(self) -> Settings:
         kept = {**self.time.settings, **self.shop.settings, **self.gaps.settings}
         kept |= settings.levels(self.stored, self.label)
+        kept |= {name: self.stored[name] for name in self.stored.keys() & {"round_to"}}
         if self.now is not None:
             kept["now"] = as_text(self.now)
         if (self.stored | self.given).get("ignore_capacity") == "yes":
@@ -255,6 +256,7 @@ class _Reading:
             clock=None if self.time.dates is None else self.clock,
             timetable=self.timetable,
             unit=self.time.unit or "day",
+            duration=self.clock.duration,
             settings=kept,
             carried=frozenset(self.own.keys() - self.given.keys()),
             keep=self.keep,
@@ -301,7 +303,7 @@ def _not_to_be_replaced(
 
 
 def _numeric_texts(rows: list[dict[str, Any]], dated: bool) -> list[str]:
-    skip = {*NAMES, "calendar", "unit", "distribution", *(TIMES if dated else ())}
+    skip = {*NAMES, "calendar", "firm", "unit", "distribution", *(TIMES if dated else ())}
     return [
         item
         for row in rows

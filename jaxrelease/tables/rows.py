@@ -19,6 +19,7 @@ from .cells.values import (
     Broken,
     CellError,
     as_text,
+    yes_or_no,
 )
 from .columns import Header
 from .timekeeping import Timekeeping
@@ -134,6 +135,10 @@ class RowReader:
             )
         if column == "resources":
             return self._needs(self._listed(column, cell), unit)
+        if column == "firm":
+            if (firm := yes_or_no(cell)) is None:
+                raise CellError(f'write yes or no, not "{as_text(cell)[:60]}".')
+            return firm, "yes" if firm else "no"
         if column == "assigned":
             return (self._listed(column, cell),) * 2
         if column == "weights":

@@ -37,6 +37,7 @@ OPTIONS = (
     "service_level",
     "product_service_level",
     "ignore_capacity",
+    "round_to",
     "spread",
     "on_time",
     "due",

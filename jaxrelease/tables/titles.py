@@ -16,7 +16,7 @@ MEANINGS = {
     "resource": "The one machine or crew it needs. Blank: no capacity limit.",
     "resources": "For more: Crane; Rigger (both), Saw 1|Saw 2 (either), Old=6|New, Fitter[2].",
     "assigned": "The units it is given, such as Saw 2; Fitter#1. Blank: they are chosen.",
-    "sequence": "Its place on those units. Leave blank for all their jobs to have one chosen.",
+    "sequence": "Its place on those units. Blank: one is chosen, and the others keep their order.",
     "family": "Its kind, which picks the changeover on the Changeovers sheet.",
     "distribution": f"Optional: {', '.join(durations.KINDS)}.",
     "mean": "The average duration, such as 3, 4h or 2 wks. Alone: a fixed duration.",
@@ -42,6 +42,7 @@ MEANINGS = {
     "remaining": "Of a running job: the mean time still to go at --now, if you know better.",
     "calendar": "In a plan made from a project file: the job's own calendar there.",
     "release": "When to release the job. Filled in by planning.",
+    "firm": "yes: planning again leaves this release as it is.",
 }
 #: Columns that tell how another tool's rows hang together. They become those above.
 STRUCTURE = (
@@ -51,7 +52,7 @@ STRUCTURE = (
 #: Format 1 did not know these, so a column of such a name may be the user's own.
 LATER = (
     *("transfer_time", "resources", "assigned", "family"),
-    *("setup_time", "run_time", "quantity", "remaining", "calendar"),
+    *("setup_time", "run_time", "quantity", "remaining", "calendar", "firm"),
 )
 LENGTHS = (*durations.COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
 RATES = ("holding_cost", "tardiness_cost")

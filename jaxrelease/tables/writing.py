@@ -110,6 +110,8 @@ def _with_settings(table: Table, carried: Settings) -> Table:
 def _from_jobs(problem: Problem) -> Table:
     def cell(job: Any, column: str) -> Any:
         value = getattr(job, "name" if column == "job" else column, None)
+        if column == "firm" and value is not None:
+            return "yes" if value else "no"
         if isinstance(value, tuple):
             items = value if column == "after" else [as_text(float(item)) for item in value]
             return (";" if column == "after" else " ").join(items) or None

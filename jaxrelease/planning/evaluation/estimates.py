@@ -16,6 +16,7 @@ from ..scales import cost_noise, tolerance
 from ..streams import Stream
 from .criticality import count_critical
 from .fresh_paths import FreshPaths, default_paths
+from .practice import floor_paths, on_the_floor
 from .rivals import Rival
 
 #: At most this many finish times are kept for percentiles, whatever the number of paths.
@@ -49,6 +50,35 @@ class _Moments:
         return Cost(clean(means.sum()), 0.0 if exact else error, *map(clean, means))
 
 
+class _FloorSample:
+    """The first paths, which are all that a dispatching floor is simulated on."""
+
+    def __init__(self, paths: int) -> None:
+        self._left, self._durations, self._costs = paths, list[np.ndarray](), list[np.ndarray]()
+
+    def add(self, source: FreshPaths, durations: Any, costs: np.ndarray) -> None:
+        if (count := min(self._left, costs.shape[1])) > 0:
+            self._durations.append(source.fetch(durations, count).T.copy())
+            self._costs.append(costs[:, :count])
+            self._left -= count
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.vstack(self._durations), np.hstack(self._costs)
+
+    def compared(
+        self, costs: np.ndarray, own: _Moments, noise: float, *settings: float
+    ) -> Comparison:
+        """The other cost is the plan's on all paths, plus the mean difference on these."""
+        ours, saving, other = np.hstack(self._costs), _Moments(), _Moments()
+        saving.add(costs - ours)
+        shift = own.sums / own.count - ours.mean(1)
+        other.add(costs + shift[:, None] * (costs.mean(1) + shift >= 0).all())
+        gain, cost = saving.cost(noise), other.cost(noise)
+        error = math.hypot(gain.standard_error, own.cost(noise).standard_error)
+        cost = dataclasses.replace(cost, standard_error=error)
+        return Comparison(cost, gain.total, gain.standard_error, *settings)
+
+
 def score(
     problem: Problem,
     graph: Graph,
@@ -70,10 +100,11 @@ def score(
     products = np.flatnonzero(graph.has_due)
     all_kept = np.empty((len(graph), min(paths, max(512, _KEPT // len(graph)))))
     products_kept = np.empty((len(products), min(paths, max(512, _KEPT // len(products)))))
-    critical = np.zeros(len(graph))
+    critical, floor = np.zeros(len(graph)), _FloorSample(min(paths, floor_paths(graph)))
     for durations, count in source.batches(Stream.EVALUATION, paths):
         batch, done = source.score(plan, durations, count), own.count
         own.add(batch.costs)
+        floor.add(source, durations, batch.costs)
         sums += batch.sums
         for name, (cost, saving) in theirs.items():
             parts = source.costs(others[name], durations, count)
@@ -106,7 +137,12 @@ def score(
         "saving_per_unit": np.where(graph.finished, 0, saving_per_unit),
         "gradient": gradient,
     }
-    comparisons, noise = {}, cost_noise(graph)
+    noise, first = cost_noise(graph), rivals["backward"].graph
+    found = on_the_floor(graph, first, release, columns["expected_start"], *floor.arrays(), source)
+    comparisons = {
+        "usual_practice": floor.compared(found.usual, own, noise, found.k, found.w),
+        "dispatched": floor.compared(found.dispatched, own, noise),
+    }
     for name, (cost, saving) in theirs.items():
         total, error = dataclasses.astuple(saving.cost(noise))[:2]
         comparisons[name] = Comparison(cost.cost(noise), total, error, rivals[name].k)
@@ -118,7 +154,7 @@ def score(
         comparisons=comparisons,
         paths=paths,
         seed=source.seed,
-        detail=Detail(graph, levels, curves, problem.source.settings),
+        detail=Detail(graph, levels, curves, problem.source.settings, found.strict),
         **{name: ByJob(problem, values) for name, values in columns.items()},  # type: ignore[arg-type]
     )
 

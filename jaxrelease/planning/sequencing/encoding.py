@@ -11,7 +11,7 @@ from ...model.arcs import Arc, Arcs, in_order
 from ...model.calendar_graph import CalendarGraph
 from ...model.calendars import CLOCK
 from ...model.graph import Graph
-from ...model.resource import ANY
+from ...model.resource import changeover_table
 from ...model.shop import Allocation, Option, Seat
 from ..scales import natural_frame
 from . import state as st
@@ -65,8 +65,9 @@ class Encoding:
             (c.option.resource, c.lane) for *_, choices in self._seats for c in choices
         )
         self._resource = {key: number for number, key in enumerate(keys)}
-        self._kinds = {r: self._named_families(r) for r in free}
-        self._tables = {r: self._table(r) for r in free}
+        tables = {r: changeover_table(shop.resources[r]) for r in free}
+        self._kinds = {r: kinds for r, (kinds, _) in tables.items()}
+        self._tables = {r: self._table(rows) for r, (_, rows) in tables.items()}
         self._links = self._find_links()
         self._firsts = np.cumsum([0, *(len(choices) for *_, choices in self._seats)])
 
@@ -94,20 +95,9 @@ class Encoding:
             return [None]
         return pin.lanes if pin and pin.lanes else range(self.graph.shop.capacity(option.resource))
 
-    def _named_families(self, resource: int) -> dict[str | None, int]:
-        pairs = self.graph.shop.resources[resource].changeovers
-        named = dict.fromkeys(name for pair in pairs for name in pair if name not in (None, ANY))
-        return {name: kind for kind, name in enumerate(named, UNNAMED + 1)}
-
-    def _table(self, resource: int) -> np.ndarray:
-        own, names = self.graph.shop.resources[resource], list(self._kinds[resource])
-        if not own.changeovers:
-            return np.zeros((0, 0))
-        rows = [
-            [own.changeover(a, b) for b in ["", "\0to", *map(str, names)]]
-            for a in [None, "\0from", *names]
-        ]
-        return _exact(np.array(rows) / self.frame.time) * (np.arange(len(rows)) != NO_JOB)
+    def _table(self, rows: list[list[float]]) -> np.ndarray:
+        times = np.reshape(rows, (len(rows), len(rows))) / self.frame.time
+        return _exact(times) * (np.arange(len(rows)) != NO_JOB)
 
     def _find_links(self) -> list[Arc]:
         graph = self.graph
@@ -212,15 +202,19 @@ class Encoding:
         for (resource, _), tail, head, lag in graph.handovers():
             if tail is None and resource not in self._free:
                 floor[head] = max(floor[head], graph.now + lag)
+        # A firm job cannot be put off, and pushing a frozen one costs as much as all lateness.
+        lengths, frozen = graph.mean * padding, np.isfinite(graph.fence)
+        end = np.where(graph.firm, np.minimum(graph.ends, floor + lengths), graph.ends)
+        stake = (self._tardiness.sum() + graph.holding.sum()) * frozen
         jobs = _records(
             st.JOB,
             size,
             floor=self._times(floor),
-            due=self._times(graph.due_or_never),
-            end=self._times(graph.ends),
+            due=self._times(np.minimum(graph.due_or_never, graph.fence + lengths)),
+            end=self._times(end),
             on_start=waits.on_start / frame.rate,
             on_finish=(waits.on_finish - graph.earliness) / frame.rate,
-            penalty=(graph.earliness + self._tardiness) / frame.rate,
+            penalty=(graph.earliness + self._tardiness + stake) / frame.rate,
             stated=_exact(
                 np.where(graph.started, graph.mean, graph.shop.mean) * padding / frame.time
             ),
@@ -319,6 +313,8 @@ class Encoding:
 
     def no_cost(self) -> float:
         """The annealer's figure for a plan that costs nothing, with room for rounding."""
+        if self.graph.firm.any():
+            return -np.inf
         return 1e-6 - self.cost(0.0) / (self.frame.time * self.frame.rate)
 
     def decode(self, state: st.State, padding: np.ndarray) -> Graph:

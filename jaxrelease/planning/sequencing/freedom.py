@@ -2,12 +2,14 @@
 
 import dataclasses
 
+import numpy as np
+
 from ...model.graph import Graph
 
 
 def freed(graph: Graph) -> Graph:
-    """The same plan, as if the table had given no sequence or units for work yet to start."""
-    shop, started = graph.shop, graph.started.tolist()
+    """The same plan, as if only work that has started or is frozen had a sequence or units."""
+    shop, started = graph.shop, (graph.started | np.isfinite(graph.fence)).tolist()
     pinned = [
         pins if begun else (None,) * len(pins)
         for pins, begun in zip(shop.pinned, started, strict=True)

@@ -36,7 +36,7 @@ def search(
     )
     encoding = Encoding(graph, free, tardiness)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(Stream.SEQUENCE,)))
-    budget = BUDGET * count * max(1, len(graph) / _LARGE) ** 0.5
+    budget = BUDGET * count * max(1, len(graph) / _LARGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
     polished = len(graph) <= _SMALL and bool(inexact or isinstance(graph, CalendarGraph))
@@ -55,6 +55,16 @@ def search(
         most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3)
         _polish(jury, free, tardiness, most, watch, lambda done: tick(share + (1 - share) * done))
     return jury.best.graph
+
+
+def _openness(graph: Graph) -> float:
+    """Fitting a few jobs into a given order takes less than finding a whole one."""
+    shop = graph.shop
+    waiting = [job for job, needs in enumerate(shop.needs) if needs and not graph.started[job]]
+    loose = sum(
+        shop.sequence[j] is None or (shop.has_choices and None in shop.pinned[j]) for j in waiting
+    )
+    return min(1, max(0.1, 2 * loose / len(waiting)))
 
 
 def _polish(

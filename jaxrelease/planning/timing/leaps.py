@@ -29,7 +29,7 @@ def _reached(graph: CalendarGraph, job: int, upstream: bool) -> list[int]:
 
 def _some_jobs(graph: CalendarGraph, rng: np.random.Generator) -> tuple[int, np.ndarray]:
     """A job; and it alone, or with all before or after it."""
-    job, kind = int(rng.choice(np.flatnonzero(~graph.started))), rng.random()
+    job, kind = int(rng.choice(np.flatnonzero(~graph.pinned))), rng.random()
     return job, np.array([job] if kind < 0.4 else _reached(graph, job, kind < 0.8))
 
 
@@ -82,7 +82,7 @@ def leap(
 
     What effort is left goes on other dips: a leap that raises the cost, and a fresh search from it.
     """
-    if len(graph) > MOST_JOBS or graph.started.all():
+    if len(graph) > MOST_JOBS or graph.pinned.all():
         return release
     rng, left = np.random.default_rng(seed), min(_MOST_LEAPS, _EFFORT // len(graph))
 

@@ -31,6 +31,9 @@ def best_starts(
     room = np.r_[origin[heads], graph.due[dated]] - (origin[first] + np.r_[gaps, durations[dated]])
     lower = np.r_[(graph.earliest - origin) / unit, np.zeros(len(dated))]
     upper = np.where(np.r_[graph.started, np.zeros(len(dated), bool)], lower, np.inf)
+    if graph.firm.any():  # These start as soon as they can: they cannot be held back.
+        soonest = (graph.soonest(durations) - origin) / unit + 1e-9
+        upper[:jobs] = np.where(graph.firm, soonest, upper[:jobs])
     if on_time is not None:
         upper[jobs:][on_time[dated]] = 0
     cost = np.r_[graph.slope, (graph.earliness + graph.tardiness)[dated]]
@@ -48,7 +51,7 @@ def _on_calendars(
     They are the due dates, and the finishes that would be best on one calendar; never sooner than
     can be met. Jobs that would rather be early are tried there too.
     """
-    soonest = graph.starts(np.full(len(graph), -np.inf), durations) + durations
+    soonest = graph.soonest(durations) + durations
     aims = [np.maximum(graph.ends, soonest)]
     if on_time is None and graph.holding.any():
         lengths = durations * graph.stretch
@@ -69,7 +72,7 @@ def _on_calendars(
 
 def _postponed(graph: Graph, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
     """Settle ties between optima: start as late as is free, but not late for the customer."""
-    free = (graph.slope <= 1e-12 * graph.holding) & ~graph.started
+    free = (graph.slope <= 1e-12 * graph.holding) & ~graph.pinned
     for job in reversed(graph.order):
         if free[job]:
             finish = min([graph.ends[job], *graph.wanted_by(job, starts, durations)])

@@ -13,9 +13,10 @@ from ...model.graph import Graph
 from ...model.problem import Problem
 from ..evaluation.fresh_paths import FreshPaths
 from ..evaluation.shortfalls import Limit
-from ..scales import natural_frame
+from ..scales import natural_frame, tolerance
 from ..streams import Stream
 from . import approximation
+from .appraisal import Appraiser
 from .approximation import Tick, Timing
 from .leaps import MOST_JOBS, leap
 from .linear_program import best_starts, certain_cost
@@ -32,7 +33,7 @@ class Candidate(NamedTuple):
     graph: Graph
     release: np.ndarray
     cost: float
-    missed: int  #: Service levels out of reach.
+    missed: int  #: Service levels out of reach, and frozen jobs that are pushed back.
 
 
 class ReleaseOptimizer:
@@ -90,12 +91,9 @@ class ReleaseOptimizer:
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
         if self._certain and not isinstance(self._optimizer, optax.GradientTransformation):
             release = self._leapt(graph, self._exact(graph), functools.partial(certain_cost, graph))
-            return Timing(
-                self._grid(graph).up(graph.starts(release, graph.mean))
-                if isinstance(graph, CalendarGraph)
-                else release,
-                converged=True,
-            )
+            if isinstance(graph, CalendarGraph):
+                release = graph.allowed(self._grid(graph).up(graph.starts(release, graph.mean)))
+            return Timing(release, converged=True)
         sampled = self._sampled_for(graph)
         run: Callable[..., Timing] = approximation.descend
         if start is None and isinstance(graph, CalendarGraph):
@@ -130,9 +128,8 @@ class ReleaseOptimizer:
             timing, limits = self.constrained(
                 graph, Timing(self._exact(graph), True), lambda _: None
             )
-            return Candidate(
-                graph, timing.release, certain_cost(graph, timing.release), len(limits)
-            )
+            missed = len(limits) + displaced(graph)
+            return Candidate(graph, timing.release, certain_cost(graph, timing.release), missed)
         sampled, missed = self._sampled_for(graph), 0
         release = approximation.descend_briefly(
             sampled, approximation.quick_start(sampled), 4
@@ -140,7 +137,20 @@ class ReleaseOptimizer:
         if self.levels.any():
             sample = LevelSample(graph, self.levels, self._grid(graph), self._source, rough=True)
             release, missed = sample.enforce(release), len(sample.limits)
-        return Candidate(graph, release, sampled.check(release).cost, missed)
+        return Candidate(graph, release, sampled.check(release).cost, missed + displaced(graph))
+
+    def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
+        """The best releases near ones that were good until lately."""
+        sampled, grid = self._sampled_for(graph), self._grid(graph)
+        timing = approximation.descend(sampled, graph.allowed(start), self._max_steps, tick, 1)
+        timing = timing._replace(release=tidy(sampled, grid, timing.release))
+        return self.constrained(graph, timing, tick)[0].release
+
+    def appraiser(self, grid: Grid) -> Appraiser:
+        graph = grid.graph
+        sample = LevelSample(graph, self.levels, grid, self._source) if self.levels.any() else None
+        sampled = None if self._certain else self._sampled_for(graph)
+        return Appraiser(graph, sampled, sample, self._source)
 
     def slack(self, candidate: Candidate) -> np.ndarray:
         """The mean time by which each job could be put off without holding anything up."""
@@ -157,6 +167,14 @@ class ReleaseOptimizer:
             graph.finish_for(graph.arcs, start, graph.mean) - graph.mean[graph.arcs.tail],
         )
         return needed - start
+
+
+def displaced(graph: Graph) -> int:
+    """How many frozen jobs other work is in the way of."""
+    if np.isinf(graph.fence).all():
+        return 0
+    starts = graph.public_time(graph.soonest(graph.mean), False)
+    return int((starts > graph.fence + tolerance(graph)).sum())
 
 
 def _paper(graph: Graph, sampled: SampledCost) -> optax.GradientTransformation:

@@ -1,11 +1,13 @@
 """From the optimiser's numbers to releases worth reading."""
 
 import math
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...model.distributions import Discrete
-from ...model.graph import Graph
+from ...model.graph import ALL, Graph
 from ...model.problem import Problem
 from ..scales import finest_place, tolerance
 from .sampled_cost import SampledCost
@@ -15,7 +17,7 @@ class Grid:
     """The times that a release may take: whole minutes with dates, and otherwise decimals."""
 
     def __init__(self, problem: Problem, graph: Graph) -> None:
-        self._graph, self._dated = graph, problem.source.clock is not None
+        self.graph, self._dated = graph, problem.source.clock is not None
         self._places = 3 - math.floor(math.log10(tolerance(problem.graph)))
         self.tick = (
             problem.source.clock.tick
@@ -26,24 +28,30 @@ class Grid:
     def _clean(self, times: np.ndarray) -> np.ndarray:
         return times if self._dated else np.round(times, self._places)
 
-    def up(self, times: np.ndarray) -> np.ndarray:
+    def up(self, times: np.ndarray, jobs: Any = ALL) -> np.ndarray:
         """Never earlier, but for rounding errors. Without dates, any number can be written."""
         if self._dated:
             return np.ceil(times / self.tick - 1e-6) * self.tick
         return self._clean(times)
 
     def down(self, times: np.ndarray) -> np.ndarray:
-        return -self.up(-times) + 0.0
+        return -Grid.up(self, -times) + 0.0
+
+    def beyond(self, time: float, job: int) -> float:
+        """Up, and to a short number: for a time that is random anyway."""
+        return float(self.nearest(np.array(time + self.tick / 2)))
 
     def nearest(self, times: np.ndarray) -> np.ndarray:
         return self._clean(np.round(times / self.tick) * self.tick)
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
-        graph = self._graph
-        early = release < graph.earliest
-        return np.where(
-            graph.started, graph.earliest, np.where(early, self.up(graph.earliest), release)
-        )
+        graph = self.graph
+        first = np.where(release < graph.earliest, self.first, release)
+        return np.where(graph.pinned, graph.earliest, first)
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        return self.up(self.graph.earliest)
 
 
 def tidy(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndarray:
@@ -72,10 +80,10 @@ def close_gaps(graph: Graph, grid: Grid, release: np.ndarray, reach: float) -> n
 
     Missing it by a hair costs nothing, yet turns "always on time" into "never on time".
     """
-    release, floor = release.copy(), grid.up(graph.earliest)
+    release, floor = release.copy(), grid.first
     for job in reversed(graph.order):
         duration = graph.durations[job]
-        if graph.started[job] or not (duration.sd == 0 or isinstance(duration, Discrete)):
+        if graph.pinned[job] or not (duration.sd == 0 or isinstance(duration, Discrete)):
             continue
         dates = np.append(graph.wanted_by(job, release, graph.mean), graph.ends[job])
         options = np.subtract.outer(

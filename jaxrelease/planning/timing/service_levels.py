@@ -51,6 +51,7 @@ class _Pass(NamedTuple):
     quantile: np.ndarray  #: Of each job's finish, at its target.
     lateness: np.ndarray  #: (jobs with a due date, paths)
     cost: float
+    excess: np.ndarray  #: How late that quantile is for a date that cannot move.
 
 
 class LevelSample:
@@ -84,11 +85,14 @@ class LevelSample:
         endless = (levels == 1) & unbounded
         aim = np.where(endless, NEARLY_CERTAIN, levels)
         self.target = np.minimum(aim + 2 * np.sqrt(aim * (1 - aim) / paths), 1)
-        self._certain = aim == 1
+        self._certain, self._error = aim == 1, np.sqrt(aim * (1 - aim) / paths)
+        #: Whether a level passes unless the sample shows it to be missed. For an earlier plan,
+        #: which another sample would otherwise move by a hair.
+        self.lenient = False
         self.limits = {int(job): Limit(NEARLY_CERTAIN, None) for job in np.flatnonzero(endless)}
 
         # No plan that keeps the components' levels finishes sooner than releasing all at once.
-        soonest = self._lift(grid.up(graph.earliest))
+        soonest = self._lift(grid.first)
         # The products made of something whose release waits for a random component's level.
         waiting = (soonest.quantile > graph.deadlines(graph.earliest)) & ~graph.has_due
         held = set(graph.waits.product[waiting & (graph.sd > 0)].tolist())
@@ -96,11 +100,18 @@ class LevelSample:
             if levels[job] and soonest.quantile[job] > graph.due_or_never[job] + self._tolerance:
                 reachable = min(float(np.mean(lateness <= self._tolerance)), NEARLY_CERTAIN)
                 if reachable < levels[job]:
-                    due = float(graph.public_time(grid.up(soonest.quantile[job]), True, job))
+                    due = float(graph.public_time(Grid.up(grid, soonest.quantile[job]), True, job))
                     self.limits[job] = Limit(reachable, due, job in held)
                 # The very last half point would have everything released ages ahead.
                 self.target[job] = reachable if reachable >= levels[job] else reachable - 0.005
                 self.target[job], self._certain[job] = max(self.target[job], 0), False
+        if graph.firm.any():
+            self._give_up_on_firm(soonest)
+
+    def _give_up_on_firm(self, soonest: _Pass) -> None:
+        """A part that cannot be in time for a firm release is left to the costs."""
+        hopeless = ~self.graph.has_due & (soonest.excess > self._tolerance)
+        self.target[hopeless], self._certain[hopeless] = 0, False
 
     def _lift(self, release: np.ndarray) -> _Pass:
         """Simulate job by job, raising each release to its components' quantiles."""
@@ -109,6 +120,7 @@ class LevelSample:
         lateness = np.empty((len(self._dated), self._durations.shape[1]))
         starts: dict[int, np.ndarray] = {}
         readers, cost = [len(arcs) for arcs in graph.after], 0.0
+        deadlines, excess = graph.deadlines(release) + self._tolerance, np.zeros(len(graph))
         for job in graph.order:
             start = self._start(job, release[job], starts, readers)
             finish = start + self._durations[job]
@@ -118,14 +130,22 @@ class LevelSample:
             with np.errstate(invalid="ignore"):
                 cost += self._price(job, start, finish)
             quantile[job] = worst[job, 1] if self._certain[job] else self._quantile(job, finish)
+            if self.lenient and quantile[job] > deadlines[job] and self._error[job]:
+                share = np.mean(finish <= deadlines[job]) + 4 * self._error[job]
+                quantile[job] = -np.inf if share >= self.target[job] else quantile[job]
             if graph.has_due[job]:
+                excess[job] = quantile[job] - graph.due_or_never[job]
                 lateness[np.searchsorted(self._dated, job)] = finish - graph.due_or_never[job]
             for arc in self._promises.get(job, ()):
                 ready = graph.carry(arc, quantile[job] - graph.mean[job] * arc.from_start)
                 ready -= graph.mean[arc.head] * arc.to_finish
-                if ready > release[arc.head] + self._tolerance / 2:
-                    release[arc.head] = self._ceiling(ready, job)
-        return _Pass(release, quantile, lateness, cost)
+                if graph.firm[arc.head]:
+                    excess[job] = max(excess[job], ready - release[arc.head])
+                elif ready > release[arc.head] + self._tolerance / 2:
+                    release[arc.head] = self._ceiling(ready, job, arc.head)
+        return _Pass(
+            release, quantile, lateness, cost, np.where(excess > self._tolerance, excess, 0)
+        )
 
     def _start(
         self, job: int, release: float, starts: dict[int, np.ndarray], readers: list[int]
@@ -150,11 +170,11 @@ class LevelSample:
         rank = max(0, math.ceil(self.target[job] * len(finish) - 1e-9) - 1)
         return np.partition(finish, rank)[rank]
 
-    def _ceiling(self, time: float, job: int) -> float:
+    def _ceiling(self, time: float, job: int, head: int) -> float:
         """Round up: to a short number where that cannot matter, and otherwise only if we must."""
         if self.graph.sd[job] and not hasattr(self.graph.durations[job], "values"):
-            return float(self._grid.nearest(np.array(time + self._grid.tick / 2)))
-        return float(self._grid.up(np.array(time)))
+            return self._grid.beyond(time, head)
+        return float(self._grid.up(np.array(time), head))
 
     def _price(self, job: int, start: np.ndarray, finish: np.ndarray) -> float:
         """A job's part of the mean cost, but for a constant."""
@@ -177,18 +197,22 @@ class LevelSample:
         graph, grid = self.graph, self._grid
         state = self._lift(release)
         for attempt in range(60):
-            excess = np.where(graph.has_due, state.quantile - graph.due_or_never, 0)
-            excess[excess <= self._tolerance] = 0
-            if not excess.any():
+            if not (excess := state.excess).any():
                 break
             # One shift is exact unless it runs into `earliest`. After that, try ever harder.
             rigid = graph.arcs._replace(lag=np.zeros_like(graph.arcs.lag))
             shift = -rigid.pulled(-excess, np.zeros(len(graph))) * 2.0 ** max(0, attempt - 2)
             shift = np.full_like(shift, shift.max()) if together else shift
             shift = np.ceil(shift / grid.tick) * grid.tick
-            state = self._lift(grid.down(state.release - shift))
+            last, state = state, self._lift(grid.down(state.release - shift))
+            if attempt > 12 and np.array_equal(last.release, state.release):
+                break
         self._costs[state.release.tobytes()] = state.cost
         return state.release
+
+    def holds(self, release: np.ndarray) -> bool:
+        state = self._lift(release)
+        return np.array_equal(state.release, release) and not state.excess.any()
 
     def section_5_1(self, release: np.ndarray) -> np.ndarray:
         """The paper's procedure: lift each parent's release, then shift all to the best time."""

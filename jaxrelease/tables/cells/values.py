@@ -10,6 +10,7 @@ _INVISIBLE = " \t\r\n\f\v\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 #: Text that a spreadsheet would run as a formula, perhaps already behind our guarding quotes.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_YES, _NO = {"yes", "y", "x", "true", "1", "1.0", "firm"}, {"no", "n", "false", "0", "0.0"}
 POINT_ZERO = re.compile(r"(\d+)[.,]0+")
 
 
@@ -38,6 +39,11 @@ def as_text(cell: Any) -> str:
         whole_minute = not (cell.second or cell.microsecond)
         return cell.isoformat(" ", "minutes" if whole_minute else "auto")
     return str(cell)
+
+
+def yes_or_no(cell: Any) -> bool | None:
+    word = as_text(cell).casefold()
+    return word in _YES if word in _YES or word in _NO else None
 
 
 def as_name(cell: Any) -> str:

@@ -1,0 +1,1 @@
+"""Planning again, from a table that already holds a plan."""

@@ -1,0 +1,83 @@
+"""The plan against its rivals, a sentence each."""
+
+from collections.abc import Iterator
+
+from ..model.errors import listing
+from ..model.outcome import Comparison, Outcome
+from .facts import amount, count, moved_most, units, with_error
+
+#: A difference of less than this share is not worth a planner's while.
+_SLIGHT = 0.01
+
+
+def _difference(other: Comparison, of: float) -> str:
+    share = abs(other.saving) / of if of else None
+    percent = "" if share is None else f" ({share:.{int(share < 0.02)}%})"
+    return f"{with_error(abs(other.saving), other.standard_error)}{percent}"
+
+
+def _extra(other: Comparison) -> str:
+    """What the plan costs beyond a rival that is freer."""
+    clear = other.saving < -2 * other.standard_error
+    return _difference(other, other.cost.total) if clear else "nothing"
+
+
+def against_practice(plan: Outcome) -> str:
+    usual = plan.comparisons["usual_practice"]
+    verb = "Saves {} over" if usual.saving >= 0 else "Costs {} more than"
+    pad = (usual.w or 0) * plan.detail.graph.shop.mean.mean()
+    lead = f"{usual.k:g} × duration" + f" + {amount(pad, 2)} {units(plan)}" * bool(pad)
+    return (
+        f"{verb.format(_difference(usual, usual.cost.total))} usual practice: MRP lead times of "
+        f"{lead}."
+    )
+
+
+def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
+    loose, queues = plan.comparisons["dispatched"], plan.detail.graph.queues
+    if not any(len(queue) > 1 for queue in queues.values()):
+        return
+    change, rule = _difference(loose, plan.cost.total), "taking whatever is ready"
+    if abs(loose.saving) <= max(_SLIGHT * plan.cost.total, 2 * loose.standard_error):
+        yield f"Keeping the sequence matters little: {rule} costs about the same."
+    elif loose.saving < 0:
+        yield f"Do not hold to the sequence: {rule} is cheaper by {change}."
+    else:
+        where = listing([name for name, _ in plan.detail.strict[:3]])
+        yield (
+            f"Keep the sequence{f', above all on {where}' if where else ''}: {rule} adds {change}."
+        )
+
+
+def on_choices(plan: Outcome) -> Iterator[str]:
+    """What the levels, the grid and staying steady cost."""
+    rivals = plan.comparisons
+    before = rivals.get("unrounded") or rivals.get("fresh")
+    if free := rivals.get("no_service_levels"):
+        yield (
+            f"The service levels{' and the rest' * bool(before)} cost {_extra(free)} over the "
+            "unconstrained plan."
+        )
+    if fine := rivals.get("unrounded"):
+        also = ", with staying steady," * ("fresh" in rivals)
+        yield f"The grid of {plan.detail.settings['round_to']}{also} costs {_extra(fine)}."
+    if fresh := rivals.get("fresh"):
+        moves = count(len(moved_most(plan)), "release")
+        yield f"Moved {moves}. Staying steady costs {_extra(fresh)}; --fresh starts anew."
+
+
+def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
+    rivals = plan.comparisons
+    costs = [amount(rivals[key].cost.total) for key in ("twkcp", "backward")]
+    line = f"Held to one sequence, fixed buffers cost {costs[0]} (TWKCP) or {costs[1]} (backward)"
+    start = rivals.get("starting_sequence")
+    yield line + (f"; sequencing saves {amount(max(start.saving, 0))}." if start else ".")
+    if (free := rivals.get("no_service_levels")) and free.saving < rivals[
+        "usual_practice"
+    ].saving < 0:
+        yield "The baselines are cheaper only because they ignore the levels."
+
+
+def sentences(plan: Outcome) -> list[str]:
+    more = () if plan.problem.source.assumed_costs else on_fixed_buffers(plan)
+    return [against_practice(plan), *on_keeping_the_sequence(plan), *on_choices(plan), *more]
