@@ -137,7 +137,7 @@ class Planner:
         best = min(
             best, again(np.where(is_new, release, earlier), np.zeros_like(is_new)), key=merit
         )
-        for _ in range(2 if len(graph) <= 2000 else 0):
+        for _ in range(2 if len(graph) <= 2000 and not appraiser.sample else 0):
             kept = ~(moved(graph, best, earlier) | is_new)
             if kept.all() or (new := min(best, again(best, kept), key=merit)) is best:
                 break

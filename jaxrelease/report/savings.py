@@ -1,5 +1,6 @@
 """The plan against its rivals, a sentence each."""
 
+import math
 from collections.abc import Iterator
 
 from ..model.errors import listing
@@ -16,10 +17,11 @@ def _difference(other: Comparison, of: float) -> str:
     return f"{with_error(abs(other.saving), other.standard_error)}{percent}"
 
 
-def _extra(other: Comparison) -> str:
-    """What the plan costs beyond a rival that is freer."""
-    clear = other.saving < -2 * other.standard_error
-    return _difference(other, other.cost.total) if clear else "nothing"
+def _extra(freer: Comparison, stricter: Comparison | None) -> str:
+    """What one rival costs beyond another that is freer; by default, what the plan does."""
+    saving, error = (stricter.saving, stricter.standard_error) if stricter else (0, 0)
+    gap = Comparison(freer.cost, freer.saving - saving, math.hypot(freer.standard_error, error))
+    return _difference(gap, freer.cost.total) if gap.saving < -2 * gap.standard_error else "nothing"
 
 
 def against_practice(plan: Outcome) -> str:
@@ -52,18 +54,14 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
 def on_choices(plan: Outcome) -> Iterator[str]:
     """What the levels, the grid and staying steady cost."""
     rivals = plan.comparisons
-    before = rivals.get("unrounded") or rivals.get("fresh")
+    fine, fresh = rivals.get("unrounded"), rivals.get("fresh")
     if free := rivals.get("no_service_levels"):
-        yield (
-            f"The service levels{' and the rest' * bool(before)} cost {_extra(free)} over the "
-            "unconstrained plan."
-        )
-    if fine := rivals.get("unrounded"):
-        also = ", with staying steady," * ("fresh" in rivals)
-        yield f"The grid of {plan.detail.settings['round_to']}{also} costs {_extra(fine)}."
-    if fresh := rivals.get("fresh"):
+        yield f"The service levels cost {_extra(free, fine or fresh)} over the unconstrained plan."
+    if fine:
+        yield f"The grid of {plan.detail.settings['round_to']} costs {_extra(fine, fresh)}."
+    if fresh:
         moves = count(len(moved_most(plan)), "release")
-        yield f"Moved {moves}. Staying steady costs {_extra(fresh)}; --fresh starts anew."
+        yield f"Moved {moves}. Staying steady costs {_extra(fresh, None)}; --fresh starts anew."
 
 
 def on_fixed_buffers(plan: Outcome) -> Iterator[str]:

@@ -13,7 +13,7 @@ from .sampled_cost import SampledCost
 from .service_levels import LevelSample
 
 #: In jobs times trials; and what a look at the service levels counts as, in trials.
-_EFFORT, _FEWEST_TRIALS, _MOST_TRIALS, _LEVELS = 200_000, 30, 1000, 20
+_EFFORT, _FEWEST_TRIALS, _MOST_TRIALS, _LEVELS = 200_000, 30, 1000, 60
 
 
 class Appraiser:
@@ -59,7 +59,10 @@ class Appraiser:
             return None
         if self.sample is None:
             return cost
-        self._left -= min(_LEVELS, 1 + _EFFORT / 200 / len(release)) * (self._sampled is not None)
+        if not self.sample.may_hold(release):
+            self._left -= 4
+            return None
+        self._left -= min(_LEVELS, 1 + _EFFORT / 50 / len(release)) * (self._sampled is not None)
         return cost if self.sample.holds(release) else None
 
     def enforce(self, release: np.ndarray) -> np.ndarray:

@@ -1,5 +1,7 @@
 """Making service levels hold exactly, on a large sample and for the releases as written."""
 
+import copy
+import functools
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -18,7 +20,7 @@ from ..scales import tolerance
 from ..streams import Stream
 from .rounding import Grid
 
-_SAMPLE = 32_000_000
+_SAMPLE, _SCREENED = 32_000_000, 25
 
 
 def levels_asked(problem: Problem, every: float | None, products: float | None) -> dict[str, float]:
@@ -209,6 +211,20 @@ class LevelSample:
                 break
         self._costs[state.release.tobytes()] = state.cost
         return state.release
+
+    @functools.cached_property
+    def _screen(self) -> "LevelSample":
+        """A few of the paths, which show most misses at a fraction of the work."""
+        few = copy.copy(self)
+        few.shrink(_SCREENED)
+        return few
+
+    def shrink(self, factor: int) -> None:
+        self._durations = self._durations[:, : self._durations.shape[1] // factor]
+        self._error, self.lenient = self._error * factor**0.5 / 2, True
+
+    def may_hold(self, release: np.ndarray) -> bool:
+        return self._durations.shape[1] < 1000 * _SCREENED or self._screen.holds(release)
 
     def holds(self, release: np.ndarray) -> bool:
         state = self._lift(release)
