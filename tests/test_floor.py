@@ -112,14 +112,6 @@ def test_the_compiled_floor_does_what_the_source_says():
     assert list(run(Floor(graph), *plan).finish) == list(plain.finish)
 
 
-def test_a_damaged_entry_is_compiled_again(tmp_path, monkeypatch):
-    monkeypatch.setattr(machine_code, "_places", lambda *_: [tmp_path / "a.code"])
-    monkeypatch.setattr(machine_code, "_compile", lambda *_: b"good")
-    (tmp_path / "a.code").write_bytes(b"damaged" * 9)
-    assert vars(machine_code)["_code"](None, None) == b"good"
-    assert (tmp_path / "a.code").read_bytes().endswith(b"good")
-
-
 def lathe(first, second):
     """`Slow` is ready first, and `Rush` soon after."""
     on = {"resource": "Lathe", "holding_cost": 0}

@@ -57,10 +57,9 @@ def test_a_cycle_is_shown_with_the_kind_of_each_arc():
         jr.Problem(jobs)
 
 
-@pytest.mark.parametrize(("second", "message"), [(None, "for all or for none"), (1, "also given")])
-def test_a_sequence_is_whole_and_has_no_repeats(second, message):
-    jobs = [product(n, mean=1, resource="M", sequence=s) for n, s in (("A", 1), ("B", second))]
-    with pytest.raises(jr.InputError, match=f'job "B".*{message}'):
+def test_a_sequence_has_no_repeats():
+    jobs = [product(name, mean=1, resource="M", sequence=1) for name in "AB"]
+    with pytest.raises(jr.InputError, match=r'job "B".*also given'):
         jr.Problem(jobs)
 
 

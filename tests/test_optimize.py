@@ -11,7 +11,6 @@ from scipy import optimize, stats
 
 import jaxrelease as jr
 from jaxrelease.planning.timing import approximation, gradient_steps, sampled_cost
-from jaxrelease.simulation import kernel
 
 
 def newsvendor(**fields):
@@ -201,8 +200,9 @@ def test_new_durations_costs_dates_and_sequences_compile_nothing(song, song_plan
 
 def test_the_step_is_traced_once_for_all_chunks(monkeypatch):
     chex.clear_trace_counter()
-    counted = chex.assert_max_traces(gradient_steps.take_steps.__wrapped__, n=1)
-    monkeypatch.setattr(gradient_steps, "take_steps", jax.jit(counted, static_argnums=(7, 8, 9)))
+    counted = chex.assert_max_traces(gradient_steps.take_steps.jitted.__wrapped__, n=1)
+    step = jax.jit(counted, static_argnames=("optimizer", "batch", "team"))
+    monkeypatch.setattr(gradient_steps, "take_steps", step)
     assert len(jr.optimize(newsvendor()).history) > 5
 
 
@@ -210,16 +210,15 @@ def test_the_step_lowers_for_cuda_with_no_callback(song, monkeypatch):
     monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
     t = sampled_cost.SampledCost(song.graph, 0)
     state, key = t.begin(jr.twkcp(song), approximation.ADAM), np.zeros(2, np.uint32)
-    step = jax.jit(
-        lambda *a: gradient_steps.take_steps(
-            t.net, None, *a, approximation.ADAM, kernel.TILE, t.team
-        )[1]
+    static = {"optimizer": approximation.ADAM, "batch": t.batch, "team": t.team}
+    step = jax.jit(lambda *a: gradient_steps.take_steps.jitted(t.net, None, *a, **static)[1])
+    exported = jax.export.export(step, platforms=["cuda"])(
+        state, t.check_pool, t.groups, key, np.float32(0.1)
     )
-    exported = jax.export.export(step, platforms=["cuda"])(state, t.check_pool, t.groups, key, 0.1)
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in (text := exported.mlir_module())
     assert not re.search(r"custom_call @\w*callback", text)
-    assert "xla_cpu" not in text
+    assert "xla_cpu" not in text and "f64" not in text
 
 
 def test_bad_options_are_refused(song):

@@ -27,7 +27,7 @@ def test_a_plan_needs_no_options(tmp_path, suffix):
     again = jr.optimize(jr.read(path))
     assert again.release_date["J0"] == datetime.datetime(2077, 3, 5, 12)
     assert again.date(again.problem.now) == datetime.datetime(2077, 3, 1, 8)
-    assert "--workweek mon-fri" in again.notes[0]
+    assert "--workweek mon-fri" in " ".join(again.notes)
 
 
 def test_settings_survive_sorting_deleting_and_adding_rows():
@@ -40,7 +40,7 @@ def test_settings_survive_sorting_deleting_and_adding_rows():
 def test_an_option_overrides_and_is_noted():
     plan = jr.optimize(jr.read(jr.to_records(planned()), hours="08:00-20:00"))
     assert plan.release_date["J0"] == datetime.datetime(2077, 3, 9, 8)
-    assert "--hours 08:00-20:00 (was 08:00-16:00)" in plan.notes[1]
+    assert "--hours 08:00-20:00 (was 08:00-16:00)" in " ".join(plan.notes)
 
 
 def test_service_levels_are_carried_until_overridden():

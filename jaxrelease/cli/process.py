@@ -1,11 +1,12 @@
 """Setting the process up. Only the command line does this, and before JAX starts."""
 
+import gc
 import os
 import signal
 import sys
 import time
 
-from .. import atomic
+from .. import atomic, caches
 from ..simulation.cores import cores
 
 #: No stage of planning has work for more.
@@ -14,6 +15,8 @@ _BEGUN = time.monotonic()
 
 
 def prepare() -> None:
+    os.environ.setdefault(caches.VARIABLE, "on")
+    gc.set_threshold(200_000, 5, 20)  # At its usual pace, collecting takes a tenth of the time.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:

@@ -1,10 +1,14 @@
 """Arcs: this start or finish, plus a lag, comes before that start or finish."""
 
 import heapq
+import weakref
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+
+_WIDE = 12
+_layers: dict[int, list[np.ndarray]] = {}
 
 
 class Arc(NamedTuple):
@@ -39,6 +43,15 @@ class Arcs(NamedTuple):
         before = np.where(self.from_start, 0, durations[self.tail])
         return before + self.lag - np.where(self.to_finish, durations[self.head], 0)
 
+    def layers(self) -> list[np.ndarray]:
+        """The arcs in sets that can be followed at once; none, if those are too narrow to pay."""
+        if len(self.tail) < _WIDE**2:
+            return []
+        if (key := id(self.tail)) not in _layers:
+            _layers[key] = _find_layers(self.tail, self.head)
+            weakref.finalize(self.tail, _layers.pop, key, None)
+        return _layers[key]
+
     def _steps(self, durations: np.ndarray) -> list[tuple[int, int, float]]:
         return list(
             zip(self.tail.tolist(), self.head.tolist(), self.gaps(durations).tolist(), strict=True)
@@ -46,6 +59,11 @@ class Arcs(NamedTuple):
 
     def pushed(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
         """The starts, each put off as far as its predecessors demand."""
+        if layers := self.layers():
+            starts, gaps = starts.astype(float), self.gaps(durations)
+            for at in layers:
+                np.maximum.at(starts, self.head[at], starts[self.tail[at]] + gaps[at])
+            return starts
         times = starts.tolist()
         for tail, head, gap in self._steps(durations):
             times[head] = max(times[head], times[tail] + gap)
@@ -53,10 +71,26 @@ class Arcs(NamedTuple):
 
     def pulled(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
         """The starts, each brought forward as far as its successors demand."""
+        if layers := self.layers():
+            starts, gaps = starts.astype(float), self.gaps(durations)
+            for at in reversed(layers):
+                np.minimum.at(starts, self.tail[at], starts[self.head[at]] - gaps[at])
+            return starts
         times = starts.tolist()
         for tail, head, gap in reversed(self._steps(durations)):
             times[tail] = min(times[tail], times[head] - gap)
         return np.array(times)
+
+
+def _find_layers(tails: np.ndarray, heads: np.ndarray) -> list[np.ndarray]:
+    depth = [0] * (1 + max(tails.max(), heads.max()))
+    for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
+        if depth[head] <= depth[tail]:
+            depth[head] = depth[tail] + 1
+    own = np.array(depth)[heads]
+    if own.max() * _WIDE > len(own):
+        return []
+    return np.split(np.argsort(own, kind="stable"), np.cumsum(np.bincount(own)[1:-1]))
 
 
 def topological(jobs: int, arcs: Iterable[Any], priority: Sequence[Any] | None = None) -> list[int]:

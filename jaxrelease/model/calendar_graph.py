@@ -85,29 +85,42 @@ class CalendarGraph(Graph):
             own, self.runs_on[job], self._convert(CLOCK, own, float(self.now), False) + lag, True
         )
 
+    def _latest(self, arc: Arc | Arcs, times: Any, lengths: Any) -> Any:
+        """The last start of a tail that does not hold up its head."""
+        point = times[arc.head] + lengths[arc.head] * arc.to_finish
+        start = self.carry_back(arc, point) - lengths[arc.tail] * (arc.from_start ^ True)
+        direct = arc.from_start & (arc.lag == 0)
+        if direct if isinstance(arc, Arc) else np.any(direct):
+            # The close of a shift is no time to start at.
+            late = self.carry(arc, start) > point + self.calendars.tables.tolerance
+            start = start - (direct & late) * self.calendars.day / 1440
+        return start
+
+    def _ready(self, arc: Arc | Arcs, times: Any, lengths: Any) -> Any:
+        point = times[arc.tail] + lengths[arc.tail] * (arc.from_start ^ True)
+        return self.carry(arc, point) - lengths[arc.head] * arc.to_finish
+
     def pulled(self, arcs: Arcs, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        if layers := arcs.layers():
+            starts = starts.astype(float)
+            for some in (Arcs(*(column[at] for column in arcs)) for at in reversed(layers)):
+                np.minimum.at(starts, some.tail, self._latest(some, starts, durations))
+            return starts
         times, lengths = starts.tolist(), durations.tolist()
         for arc in reversed(arcs.each()):
-            point = self.carry_back(arc, times[arc.head] + lengths[arc.head] * arc.to_finish)
-            start = point if arc.from_start else point - lengths[arc.tail]
-            if (
-                arc.from_start
-                and not arc.lag
-                and self.carry(arc, start)
-                > times[arc.head]
-                + lengths[arc.head] * arc.to_finish
-                + self.calendars.tables.tolerance
-            ):
-                start -= self.calendars.day / 1440  # The close of a shift is no time to start at.
-            times[arc.tail] = min(times[arc.tail], start)
+            times[arc.tail] = min(times[arc.tail], self._latest(arc, times, lengths))
         return np.array(times)
 
     def starts(self, release: np.ndarray, durations: np.ndarray) -> np.ndarray:
-        times, lengths = self.allowed(release).tolist(), durations.tolist()
+        starts = self.allowed(release)
+        if layers := self.arcs.layers():
+            for some in (Arcs(*(column[at] for column in self.arcs)) for at in layers):
+                np.maximum.at(starts, some.head, self._ready(some, starts, durations))
+            return starts
+        times, lengths = starts.tolist(), durations.tolist()
         for job in self.order:
             for arc in self.before[job]:
-                ready = self.carry(arc, times[arc.tail] + lengths[arc.tail] * (not arc.from_start))
-                times[job] = max(times[job], ready - lengths[job] * arc.to_finish)
+                times[job] = max(times[job], self._ready(arc, times, lengths))
         return np.array(times)
 
     def waited(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:

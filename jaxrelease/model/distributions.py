@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy  # Its parts load on first use.
 
 #: The scores at which quantiles are tabulated. A duration falls outside once in 26 million draws.
 SCORES = np.linspace(-5.5, 5.5, 257)
@@ -106,7 +106,7 @@ class Gamma(Distribution):
 
     def at(self, z: np.ndarray) -> np.ndarray:
         shape = (self.mean / self.sd) ** 2
-        return special.gammainccinv(shape, special.ndtr(-z)) * self.mean / shape
+        return scipy.special.gammainccinv(shape, scipy.special.ndtr(-z)) * self.mean / shape
 
     def table(self) -> np.ndarray:
         return self.mean * _unit_table(Gamma(1.0, float(f"{self.sd / self.mean:.9g}")))
@@ -125,7 +125,7 @@ class Uniform(Distribution):
         return self.high
 
     def at(self, z: np.ndarray) -> np.ndarray:
-        return self.low + (self.high - self.low) * special.ndtr(z)
+        return self.low + (self.high - self.low) * scipy.special.ndtr(z)
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class Triangular(_ThreePoint):
         self._set(mean=(low + mode + high) / 3, sd=sd)
 
     def at(self, z: np.ndarray) -> np.ndarray:
-        below, above, peak = special.ndtr(z), special.ndtr(-z), self.peak
+        below, above, peak = scipy.special.ndtr(z), scipy.special.ndtr(-z), self.peak
         share = np.where(below < peak, np.sqrt(below * peak), 1 - np.sqrt(above * (1 - peak)))
         return self.low + (self.high - self.low) * share
 
@@ -162,7 +162,9 @@ class Pert(_ThreePoint):
         self._set(mean=mean, sd=math.sqrt(max(0, (mean - low) * (high - mean)) / 7))
 
     def at(self, z: np.ndarray) -> np.ndarray:
-        share = special.betainccinv(1 + 4 * self.peak, 5 - 4 * self.peak, special.ndtr(-z))
+        share = scipy.special.betainccinv(
+            1 + 4 * self.peak, 5 - 4 * self.peak, scipy.special.ndtr(-z)
+        )
         # SciPy gives up some way beyond 1e-100, where the quantile is the maximum anyway.
         return self.low + (self.high - self.low) * np.nan_to_num(share, nan=1.0)
 
@@ -185,7 +187,7 @@ class Discrete(Distribution):
         self.mean = float(self.weights @ self.values)
         self.sd = math.sqrt(self.weights @ (self.values - self.mean) ** 2)
         #: Value k is drawn when the score is at most `edges[k]` and above the edge before it.
-        self.edges = special.ndtri(np.minimum(np.cumsum(self.weights), 1))
+        self.edges = scipy.special.ndtri(np.minimum(np.cumsum(self.weights), 1))
         self.edges[-1] = np.inf
 
     @property
@@ -245,7 +247,7 @@ class UpperTail(Distribution):
     """What is left of `whole` above a normal score: the duration of a job that is under way."""
 
     def __init__(self, whole: Distribution, score: float) -> None:
-        self.whole, self.log_share = whole, special.log_ndtr(-score)
+        self.whole, self.log_share = whole, scipy.special.log_ndtr(-score)
         table = self.table()
         self.mean = float(_DENSITY @ table)
         self.sd = math.sqrt(_DENSITY @ (table - self.mean) ** 2)
@@ -255,4 +257,4 @@ class UpperTail(Distribution):
         return self.whole.longest
 
     def at(self, z: np.ndarray) -> np.ndarray:
-        return self.whole.at(-special.ndtri_exp(self.log_share + special.log_ndtr(-z)))
+        return self.whole.at(-scipy.special.ndtri_exp(self.log_share + scipy.special.log_ndtr(-z)))

@@ -4,13 +4,9 @@ That import takes longer than planning a small table. The loop gets one argument
 flat arrays, which it sees as bare pointers: it can index them, and nothing else.
 """
 
-import contextlib
 import ctypes
 import hashlib
-import importlib.metadata
 import inspect
-import os
-import secrets
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -20,7 +16,7 @@ import numpy as np
 
 from .. import caches
 
-_ENTRY, _DIGEST = "jaxrelease_entry", 32
+_ENTRY = "jaxrelease_entry"
 _compiling = threading.Lock()
 _functions: dict[Any, tuple[Any, Any]] = {}
 
@@ -56,31 +52,17 @@ def _compile(loop: Callable[[Any], None], arrays: Any) -> bytes:
     return " ".join(needed).encode() + b"\n" + machine.emit_object(module)
 
 
-def _places(loop: Callable[[Any], None], arrays: Any) -> list[Path]:
-    source = Path(loop.__code__.co_filename)
-    facts = importlib.metadata.version("llvmlite"), _llvm()[0].get_process_triple()
-    kinds = repr((facts, [array.dtype.str for array in arrays])).encode()
-    key = hashlib.sha256(source.read_bytes() + Path(__file__).read_bytes() + kinds).hexdigest()
-    folders = source.parent / "__pycache__", caches.folder()
-    return [folder / f"{source.stem}-{key[:24]}.code" for folder in folders if folder]
-
-
 def _code(loop: Callable[[Any], None], arrays: Any) -> bytes:
-    """From disk if it is there and whole. Otherwise it is kept wherever that can be done."""
-    places = _places(loop, arrays)
-    for place in places:
-        with contextlib.suppress(OSError):
-            data = place.read_bytes()
-            if data[:_DIGEST] == hashlib.sha256(data[_DIGEST:]).digest():
-                return data[_DIGEST:]
-    code = _compile(loop, arrays)
-    for place in places:
-        with contextlib.suppress(OSError):
-            place.parent.mkdir(exist_ok=True)
-            scratch = place.with_suffix(f".{secrets.token_hex(6)}")
-            scratch.write_bytes(hashlib.sha256(code).digest() + code)
-            os.replace(scratch, place)
-            break
+    """It is kept beside the source, as Python's own is, or else in the user's folder."""
+    source = Path(loop.__code__.co_filename)
+    llvm = _llvm()[0]
+    facts = llvm.llvm_version_info, llvm.get_process_triple(), [a.dtype.str for a in arrays]
+    key = hashlib.sha256(source.read_bytes() + Path(__file__).read_bytes() + repr(facts).encode())
+    name, beside = f"{source.stem}-{key.hexdigest()[:32]}", source.parent / "__pycache__"
+    if (code := caches.load(name, beside) or caches.load(name)) is None:
+        code = _compile(loop, arrays)
+        if not caches.save(name, code, beside):
+            caches.save(name, code)
     return code
 
 

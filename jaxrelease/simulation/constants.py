@@ -13,6 +13,12 @@ Arrays = TypeVar("Arrays")
 _kept: weakref.WeakKeyDictionary[Graph, dict[Any, Any]] = weakref.WeakKeyDictionary()
 
 
+def kept_for(graph: Graph, build: Callable[[Graph], Arrays]) -> Arrays:
+    if build not in (kept := _kept.setdefault(graph, {})):
+        kept[build] = build(graph)
+    return kept[build]
+
+
 def arrays_of(graph: Graph, build: Callable[[Graph, Any], Arrays], dtype: Any) -> Arrays:
     # Arrays put on a device under a caller's mesh would belong to that mesh for good.
     placed, kept = jax.sharding.get_abstract_mesh().empty, _kept.setdefault(graph, {})

@@ -39,9 +39,14 @@ class Team:
             function, mesh=self.mesh, in_specs=inputs, out_specs=outputs, check_vma=False
         )
 
-    @jax.jit(static_argnames=("self", "draw", "paths"))
-    def draw(self, draw: Callable[..., jax.Array], sampler: Any, key: jax.Array, paths: int) -> Any:
-        """Have each device draw its own `paths` columns, from a `raw_key`."""
+    @property
+    def lasting_name(self) -> str:
+        return repr([device.id for device in self.mesh.devices.flat])
+
+    def on_own_paths(
+        self, draw: Callable[..., jax.Array], sampler: Any, key: jax.Array, paths: int
+    ) -> Any:
+        """Have each device draw its own `paths` columns, from a `raw_key`. Call it under `jit`."""
 
         def own(sampler: Any, key: jax.Array) -> jax.Array:
             key = jax.random.wrap_key_data(key, impl="threefry2x32")
@@ -52,6 +57,8 @@ class Team:
     def replicate(self, tree: Any) -> Any:
         """Copy host arrays, which every process computes alike, to every device."""
         sharding = NamedSharding(self.mesh, WHOLE)
+        if jax.process_count() == 1:
+            return jax.device_put(tree, sharding)
 
         def place(leaf: Any) -> jax.Array:
             if jax.dtypes.issubdtype(getattr(leaf, "dtype", float), jax.dtypes.prng_key):

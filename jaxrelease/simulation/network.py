@@ -6,17 +6,20 @@ copying slots. So every step does the same work, and the total follows the numbe
 
 from typing import Any, NamedTuple
 
-import jax
 import numpy as np
 
 from ..model.arcs import Arcs
 from ..model.calendar_graph import CalendarGraph
 from ..model.graph import Graph
+from .constants import kept_for
+from .sizes import bucket, layout, padded
 from .turns import Turns, build_turns
 from .wiring import Slots, wire
 
 #: Stands for "no release". It is finite so that a zero cost rate times it is zero.
 NEVER = -1e30
+#: Up to so many jobs, spare slots cost less than compiling for another number of them.
+_ROOMY = 300
 
 
 class Frame(NamedTuple):
@@ -64,21 +67,28 @@ def build_network(
     frame: Frame | None = None,
     width: int | None = None,
     blur: float = 0.0,
+    jobs: int | None = None,
 ) -> Network:
     """Lay a graph out. A CPU takes one slot a step; other devices take blocks of them.
 
     `blur` smooths the calendars, if there are several. Their frame has no other origin than 0.
+    With a number of `jobs` above the graph's, the rest are blanks that never run.
     """
-    frame, slots = frame or Frame(), wire(graph)
-    if width is None and jax.default_backend() == "cpu":
+    frame, slots = frame or Frame(), kept_for(graph, wire)
+    if width is None and not layout().blocks:
         width = 1
     if width == 1:
         steps = len(slots.job)
         place, room = np.arange(steps), _room(graph, steps)
+        if (jobs := jobs or len(graph)) > len(graph):
+            room = bucket(room) if jobs > _ROOMY else jobs * max(2, room // jobs + 1)
     else:
         place, steps, width = _pack(slots.inputs[0], slots.inputs[1], width)
-        room = 1 << (steps - 1).bit_length()
-    size, gate, end = room * width, place[slots.gate], place[slots.end]
+        room = 1 << steps.bit_length()
+    size, gate, jobs = room * width, place[slots.gate], jobs or len(graph)
+
+    def by_job(at: np.ndarray) -> np.ndarray:
+        return padded(place[at], jobs, size - 1).astype(np.int32)
 
     def spread(values: Any, at: np.ndarray, kind: Any = dtype, blank: float = 0) -> np.ndarray:
         filled = np.full(size, blank, kind)
@@ -115,12 +125,12 @@ def build_network(
         early=early,
         late=late,
         constant=np.array(constant, dtype),
-        slot=end.astype(np.int32),
-        gate=gate.astype(np.int32),
-        priced=place[slots.priced].astype(np.int32),
+        slot=by_job(slots.end),
+        gate=by_job(slots.gate),
+        priced=by_job(slots.priced),
         turns=turns,
-        earliest=np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype),
-        started=graph.pinned,
+        earliest=padded(np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype), jobs),
+        started=padded(graph.pinned, jobs, True),
     )
 
 

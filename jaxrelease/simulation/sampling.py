@@ -12,6 +12,7 @@ from ..model.distributions import SCORES, Discrete
 from ..model.graph import Graph
 from ..model.problem import Problem
 from .constants import arrays_of
+from .sizes import padded
 
 _CELLS = len(SCORES) - 1
 
@@ -28,9 +29,10 @@ class Sampler(NamedTuple):
     loading: Any  #: None without shared risks.
 
 
-def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0) -> Sampler:
-    table = np.empty((len(graph), len(SCORES)), dtype)
-    is_discrete = np.zeros(len(graph), bool)
+def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0, jobs: int | None = None) -> Sampler:
+    """With a number of `jobs` above the graph's, the rest take no time."""
+    table = np.zeros((jobs := jobs or len(graph), len(SCORES)), dtype)
+    is_discrete = np.zeros(jobs, bool)
     edges, values, count, crowd = [], [], 0, 0
     for job, duration in enumerate(graph.durations):
         if isinstance(duration, Discrete):
@@ -43,10 +45,11 @@ def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0) -> Sampler:
             table[job] = duration.table() / unit
     if isinstance(graph, CalendarGraph):
         # A job that took no time at all could end at the close of the shift before its start.
-        least = 3 * graph.calendars.tables.for_precision(dtype).tolerance / unit * (graph.sd > 0)
+        least = 3 * graph.calendars.tables.for_precision(dtype).tolerance / unit
+        least *= padded(graph.sd > 0, jobs)
         table = np.maximum(table, (least * ~is_discrete)[:, None], dtype=dtype)
         values = [np.maximum(own, least.max()) for own in values]
-    room = max(8 * len(graph), 4096, 1 << count.bit_length())
+    room = max(8 * jobs, 4096, 1 << count.bit_length())
 
     def joined(parts: list[np.ndarray]) -> np.ndarray:
         return np.concatenate([*parts, np.zeros(room - count)]).astype(dtype)
@@ -58,8 +61,10 @@ def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0) -> Sampler:
         edges=joined(edges),
         values=joined(values),
         passes=np.int32(crowd.bit_length()),
-        risk_group=graph.risk_group.astype(np.int32),
-        loading=np.sqrt(graph.correlation, dtype=np.float32)[:, None] if shared else None,
+        risk_group=padded(graph.risk_group.astype(np.int32), jobs),
+        loading=np.sqrt(padded(graph.correlation, jobs), dtype=np.float32)[:, None]
+        if shared
+        else None,
     )
 
 

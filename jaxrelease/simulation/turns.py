@@ -7,6 +7,7 @@ import numpy as np
 from jax import Array
 
 from ..model.calendars import Calendars
+from .sizes import padded
 
 
 class Turns(NamedTuple):
@@ -63,8 +64,8 @@ def build_turns(
     nudge = np.where(turn[2], -tables.tolerance, tables.tolerance)
     shift = (nudge - tables.worked[turn[0], 0]) / tables.cell
     return Turns(
-        base.ravel(),
-        slope.ravel(),
+        padded(base.ravel(), 1 << base.size.bit_length()),
+        padded(slope.ravel(), 1 << base.size.bit_length()),
         (turned * (which + 1) * width).astype(np.int32),
         shift.astype(dtype),
         np.array(width - 1, dtype),

@@ -8,7 +8,7 @@ from ...simulation.network import Network
 
 def count_critical(graph: Graph, net: Network, winner: np.ndarray) -> np.ndarray:
     """Follow the stored winners back from each product, on each path, until a release won."""
-    gate, product_of = np.asarray(net.gate), graph.waits.product
+    gate, product_of = np.asarray(net.gate)[: len(graph)], graph.waits.product
     inputs = np.stack([np.asarray(slots).ravel() for slots in net.inputs])
     owner = np.full(inputs.shape[1], -1)
     owner[gate] = product_of

@@ -13,6 +13,8 @@ from ...simulation import devices, kernel
 from ...simulation.devices import AXIS, SPLIT, WHOLE
 from ...simulation.network import Frame, Network, build_network
 from ...simulation.sampling import build_sampler, draw
+from ...simulation.sizes import bucket, layout, padded, power_of_two
+from ...simulation.store import stored
 from ..scales import natural_frame, tolerance
 
 
@@ -28,9 +30,8 @@ class _Loaded(NamedTuple):
 
 class Batch(NamedTuple):
     costs: np.ndarray  #: (3, paths): holding, earliness, tardiness.
-    sums: np.ndarray  #: (5, jobs): start, finish, on time, ∂/∂release, ∂/∂duration.
+    sums: np.ndarray  #: (3, jobs): start, finish, on time.
     finish: Array  #: (jobs, paths), less `FreshPaths.origin`. Still on the devices.
-    winner: Array  #: (slots, paths). Still on the devices.
 
 
 def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
@@ -41,7 +42,38 @@ def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
     return jnp.stack([holding, earliness, tardiness])
 
 
-@jax.jit(static_argnames="team")
+@stored("paths", "team")
+def _durations(sampler: Any, key: Array, paths: int, team: devices.Team) -> Array:
+    return team.on_own_paths(draw, sampler, key, paths)
+
+
+def _times(
+    plan: _Loaded, sweep: kernel.Sweep, durations: Array, count: Array
+) -> tuple[Array, Array]:
+    """The finishes, and this device's sums of start, finish and being on time."""
+    finish, width = sweep.finish[plan.net.slot], durations.shape[1]
+    counted = width * lax.axis_index(AXIS) + jnp.arange(width) < count
+    parts = durations, finish, (finish <= plan.deadline[:, None]).astype(finish.dtype)
+    taken, ends, on_time = (jnp.where(counted, part, 0).sum(1) for part in parts)
+    starts = ends - taken * plan.net.scale.ravel()[plan.net.slot]
+    return finish, jnp.stack([starts, ends, on_time])
+
+
+@stored("team")
+def _outline(
+    plan: _Loaded, durations: Array, count: Array, team: devices.Team
+) -> tuple[Array, ...]:
+    def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
+        sweep = kernel.forward(plan.net, plan.release, durations)
+        finish, sums = _times(plan, sweep, durations, count)
+        return _costs(plan, sweep), lax.psum(sums, AXIS), finish
+
+    return team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (SPLIT, WHOLE, SPLIT))(
+        plan, durations, count
+    )
+
+
+@stored("team")
 def _only_costs(plan: _Loaded, durations: Array, team: devices.Team) -> Array:
     def on_device(plan: _Loaded, durations: Array) -> Array:
         return _costs(plan, kernel.forward(plan.net, plan.release, durations))
@@ -49,27 +81,21 @@ def _only_costs(plan: _Loaded, durations: Array, team: devices.Team) -> Array:
     return team.on_each(on_device, (WHOLE, SPLIT), SPLIT)(plan, durations)
 
 
-@jax.jit(static_argnames="team")
-def _everything(
-    plan: _Loaded, durations: Array, count: Array, team: devices.Team
-) -> tuple[Array, ...]:
+@stored("team")
+def _slopes(plan: _Loaded, durations: Array, count: Array, team: devices.Team) -> tuple[Array, ...]:
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
-        exact = kernel.forward(plan.net, plan.release, durations)
-        finish, width = exact.finish[plan.net.slot], durations.shape[1]
-        counted = (width * lax.axis_index(AXIS) + jnp.arange(width) < count).astype(finish.dtype)
-        on_time = (finish <= plan.deadline[:, None]).astype(finish.dtype)
+        width = durations.shape[1]
+        counted = width * lax.axis_index(AXIS) + jnp.arange(width) < count
         sweep = kernel.forward(plan.net, plan.release, durations - plan.hair)
         # Ending on the due date is late for a later release, but early for a shorter duration.
         strict = plan.net._replace(pivot=plan.net.pivot - 1000 * plan.hair)
         by_release = kernel.backward(strict, plan.release, sweep)[0]
         by_duration = kernel.backward(plan.net, plan.release, sweep)[1]
-        scale = plan.net.scale.ravel()[plan.net.slot, None]
-        parts = finish - durations * scale, finish, on_time, by_release, by_duration / scale
-        sums = lax.psum(jnp.stack([part @ counted for part in parts]), AXIS)
-        return _costs(plan, exact), sums, finish, sweep.winner
+        sums = [jnp.where(counted, part, 0).sum(1) for part in (by_release, by_duration)]
+        sums[1] /= plan.net.scale.ravel()[plan.net.slot]
+        return lax.psum(jnp.stack(sums), AXIS), sweep.winner
 
-    run = team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (SPLIT, WHOLE, SPLIT, SPLIT))
-    return run(plan, durations, count)
+    return team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (WHOLE, SPLIT))(plan, durations, count)
 
 
 def default_paths(graph: Graph) -> int:
@@ -84,50 +110,65 @@ class FreshPaths:
     def __init__(self, graph: Graph, seed: int) -> None:
         self.seed, self.origin = seed, natural_frame(graph).origin
         self._tolerance = tolerance(graph)
+        self._count, self._jobs = len(graph), bucket(len(graph))
         # Each device holds the whole problem and a tile of paths, so large ones use few devices.
-        self._team = devices.Team.of(int(np.clip(2**14 // len(graph), 2, 8)))
-        paths = min(2 << (2**17 // len(graph)).bit_length(), 16_384)
+        self._team = devices.Team.of(int(np.clip(2**14 // self._jobs, 2, 8)))
+        paths = min(2 * power_of_two(layout().batch / self._jobs), 16_384) if graph.sd.any() else 1
         self._width = max(kernel.TILE, paths >> max(1, (len(self._team) - 1).bit_length()))
         self.batch = self._width * len(self._team)
+        self._sampler = self._placed(build_sampler(graph, np.float64, jobs=self._jobs))
+
+    def _placed(self, tree: Any) -> Any:
         with jax.enable_x64():
-            self._sampler = self._team.replicate(build_sampler(graph, np.float64))
+            return self._team.replicate(tree)
+
+    def _call(self, function: Any, *arrays: Any, **static: Any) -> Any:
+        with jax.enable_x64():
+            return function(*arrays, **static, team=self._team)
+
+    def _get(self, array: Array) -> np.ndarray:
+        with jax.enable_x64():
+            return devices.fetch(array)
 
     def batches(self, stream: int, paths: int) -> Iterator[tuple[Array, int]]:
         """Durations, and how many of their columns count."""
         for number, done in enumerate(range(0, paths, self.batch)):
-            with jax.enable_x64():
-                key = self._team.replicate(devices.raw_key(self.seed, stream, number))
-                durations = self._team.draw(draw, self._sampler, key, self._width)
-            yield durations, min(self.batch, paths - done)
+            key = self._placed(devices.raw_key(self.seed, stream, number))
+            yield (
+                self._call(_durations, self._sampler, key, paths=self._width),
+                min(self.batch, paths - done),
+            )
 
     def load(self, graph: Graph, release: np.ndarray, like: _Loaded | None = None) -> _Loaded:
         """Put a plan on the devices. `like` is one with the same graph, whose network is reused."""
-        arrays = (
-            release - self.origin,
-            graph.deadlines(release) - self.origin + self._tolerance,
-            graph.shop_time(graph.due) - self.origin,
-            graph.earliness,
-            graph.tardiness,
-            np.float64(self._tolerance / 1000),
-        )
-        with jax.enable_x64():
-            if like is not None:
-                return _Loaded(like.net, *self._team.replicate(arrays))
-            return _Loaded(
-                *self._team.replicate((build_network(graph, float, Frame(self.origin)), *arrays))
-            )
+        own = release - self.origin, graph.deadlines(release) - self.origin + self._tolerance
+        arrays = self._placed([padded(array, self._jobs) for array in own])
+        if like is not None:
+            return like._replace(release=arrays[0], deadline=arrays[1])
+        net = build_network(graph, float, Frame(self.origin), jobs=self._jobs)
+        rates = graph.shop_time(graph.due) - self.origin, graph.earliness, graph.tardiness
+        rest = *(padded(array, self._jobs) for array in rates), np.float64(self._tolerance / 1000)
+        return _Loaded(self._placed(net), *arrays, *self._placed(rest))
 
     def costs(self, plan: _Loaded, durations: Array, count: int) -> np.ndarray:
-        with jax.enable_x64():
-            return devices.fetch(_only_costs(plan, durations, self._team))[:, :count]
+        return self._get(self._call(_only_costs, plan, durations))[:, :count]
 
     def score(self, plan: _Loaded, durations: Array, count: int) -> Batch:
-        with jax.enable_x64():
-            costs, sums, *rest = _everything(
-                plan, durations, self._team.replicate(np.int32(count)), self._team
-            )
-            return Batch(devices.fetch(costs)[:, :count], devices.fetch(sums), *rest)
+        costs, sums, finish = self._call(_outline, plan, durations, self._placed(np.int32(count)))
+        return Batch(self._get(costs)[:, :count], self._get(sums)[:, : self._count], finish)
+
+    def slopes(self, plan: _Loaded, durations: Array, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Sums of ∂cost/∂release and ∂cost/∂duration, (2, jobs); and winners, (slots, paths)."""
+        sums, winner = self._call(_slopes, plan, durations, self._placed(np.int32(count)))
+        return self._get(sums)[:, : self._count], self._get(winner)[:, :count]
 
     def fetch(self, array: Array, count: int) -> np.ndarray:
-        with jax.enable_x64():
-            return devices.fetch(array)[:, :count]
+        """Of shape (jobs, paths)."""
+        return self._get(array)[: self._count, :count]
+
+    def rows(self, array: Array, jobs: np.ndarray, count: int) -> np.ndarray:
+        """The same for a few jobs, without copying the rest."""
+        if not array.is_fully_addressable:
+            return self.fetch(array, count)[jobs]
+        shards = sorted(array.addressable_shards, key=lambda shard: shard.index[1].start or 0)
+        return np.hstack([np.asarray(shard.data)[jobs] for shard in shards])[:, :count]

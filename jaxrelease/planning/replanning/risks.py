@@ -32,7 +32,7 @@ def _outlook(graph: Graph, release: np.ndarray, source: FreshPaths) -> np.ndarra
         min(_PATHS, max(source.batch, 4_000_000 // len(graph))),
     )
     batches = source.batches(Stream.CHOICE, paths)
-    return sum(source.score(plan, *batch).sums[1:3] for batch in batches) / paths  # type: ignore[return-value]
+    return sum(source.score(plan, *batch).sums[1:] for batch in batches) / paths  # type: ignore[return-value]
 
 
 def promises_at_risk(

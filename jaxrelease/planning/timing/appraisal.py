@@ -77,6 +77,6 @@ class Appraiser:
     def gradient(self, release: np.ndarray) -> np.ndarray:
         like, batch = self._slope_paths
         return (
-            self._source.score(self._source.load(self.graph, release, like), *batch).sums[3]
+            self._source.slopes(self._source.load(self.graph, release, like), *batch)[0][0]
             / batch[1]
         )

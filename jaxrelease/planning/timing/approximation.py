@@ -5,16 +5,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import optax
 
 from ...model.graph import Graph
 from ...model.outcome import Checkpoint
-from .gradient_steps import CHUNK
+from .gradient_steps import ADAM, CHUNK, Stepper
 from .linear_program import best_starts
 from .sampled_cost import SampledCost
 
-#: One object for all runs, so that they share compiled code. The step size is applied outside it.
-ADAM = optax.adam(1.0, b1=0.8, b2=0.995, eps=1e-6)
 #: In typical spreads of a duration.
 FIRST_STEP = 0.3
 _SMALLEST_STEP = 3e-5
@@ -61,24 +58,32 @@ def quick_start(sampled: SampledCost) -> np.ndarray:
 class _Run:
     """An optimiser under way: its state, its history and the best releases it has met."""
 
-    def __init__(
-        self, sampled: SampledCost, start: np.ndarray, optimizer: optax.GradientTransformation
-    ) -> None:
+    def __init__(self, sampled: SampledCost, start: np.ndarray, optimizer: Stepper) -> None:
         self.sampled, self.optimizer = sampled, optimizer
         self.state = sampled.begin(start, optimizer)
-        self.release = self.best = start
-        self.lowest = sampled.check(start).cost
+        self._start, self._last = start, sampled.check(start)
+        self._first = self._best = self._last
         self.history = [Checkpoint(0, 0, self.lowest)]
+
+    @property
+    def lowest(self) -> float:
+        return self._best.cost
+
+    @property
+    def best(self) -> np.ndarray:
+        return self._start if self._best is self._first else self._best.release
+
+    @property
+    def release(self) -> np.ndarray:
+        return self._start if self._last is self._first else self._last.release
 
     def advance(self, rate: float = 1.0) -> float:
         sampled, chunk = self.sampled, len(self.history)
-        state, self.release = sampled.advance(self.state, chunk, self.optimizer, rate)
-        check = sampled.check(self.release)
-        self.state = sampled.lifted(state, check.soonest_ready)
-        cost = check.cost if np.isfinite(self.release).all() else math.inf
+        self.state, self._last = sampled.advance(self.state, chunk, self.optimizer, rate)
+        cost = self._last.cost
         self.history.append(Checkpoint(chunk * CHUNK, chunk * CHUNK * sampled.paths_per_step, cost))
         if cost < self.lowest:
-            self.best, self.lowest = self.release, cost
+            self._best = self._last
         return cost
 
     def result(self, converged: bool) -> Timing:
@@ -145,7 +150,7 @@ def descend_briefly(sampled: SampledCost, start: np.ndarray, chunks: int) -> Tim
 
 
 def descend_with(
-    optimizer: optax.GradientTransformation,
+    optimizer: Stepper,
     sampled: SampledCost,
     start: np.ndarray,
     max_steps: int,

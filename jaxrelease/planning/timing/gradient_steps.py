@@ -1,19 +1,22 @@
 """The compiled parts of the optimiser: chunks of gradient steps, and checks between them."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-import optax
 from jax import Array, lax
 
 from ...model.errors import InputError
 from ...simulation import kernel
 from ...simulation.devices import AXIS, SPLIT, WHOLE, Team
 from ...simulation.network import Network
-from ...simulation.pool import draw_offsets
+from ...simulation.pool import draw_offsets, draw_pool
+from ...simulation.store import stored
 from .lagrangian import Levels, pressed_gradient
+
+if TYPE_CHECKING:
+    import optax
 
 CHUNK = 100
 _CHECK_BATCHES = 12
@@ -23,14 +26,39 @@ class State(NamedTuple):
     release: Any
     optimizer: Any
     multiplier: Any  #: Of each service level.
+    floor: Any  #: The releases are lifted to this before the next step.
 
 
-def first_state(optimizer: optax.GradientTransformation, release: np.ndarray) -> Any:
+class Adam:
+    """The default: optax's, with the step size applied outside. Only compiling it imports optax."""
+
+    lasting_name = "adam"
+
+    def update(self, gradient: Array, state: Any, *_: Any, **__: Any) -> tuple[Array, Any]:
+        import optax
+
+        adam = optax.scale_by_adam(b1=0.8, b2=0.995, eps=1e-6)
+        change, state = adam.update(gradient, optax.ScaleByAdamState(*state))
+        return -change, tuple(state)
+
+
+ADAM = Adam()
+Stepper: TypeAlias = "Adam | optax.GradientTransformation"
+
+
+def _update(optimizer: Stepper) -> Any:
+    import optax
+
+    return (optimizer if optimizer is ADAM else optax.with_extra_args_support(optimizer)).update
+
+
+def first_state(optimizer: Stepper, release: np.ndarray) -> Any:
     """An optimiser's state, in the types that a step gives back, as a compiled loop needs."""
+    if isinstance(optimizer, Adam):
+        return np.int32(0), np.zeros_like(release), np.zeros_like(release)
 
     def step(state: Any, s: Array) -> tuple[Array, Any]:
-        update = optax.with_extra_args_support(optimizer).update
-        change, state = update(s, state, s, value=s.sum(), grad=s, value_fn=jnp.sum)
+        change, state = _update(optimizer)(s, state, s, value=s.sum(), grad=s, value_fn=jnp.sum)
         return s + change.reshape(s.shape), state
 
     def cast(leaf: Any, like: Any) -> Array:
@@ -53,7 +81,12 @@ def _seeds(first: Any, count: int) -> Array:
     return own + jnp.arange(count, dtype=jnp.uint32)
 
 
-@jax.jit(static_argnames=("optimizer", "batch", "team"))
+@stored("size", "team")
+def new_pool(sampler: Any, key: Array, size: int, team: Team) -> Array:
+    return team.on_own_paths(draw_pool, sampler, key, size)
+
+
+@stored("optimizer", "batch", "team")
 def take_steps(
     net: Network,
     levels: Levels | None,
@@ -62,18 +95,20 @@ def take_steps(
     groups: Array,
     key: Array,
     rate: Array,
-    optimizer: optax.GradientTransformation,
+    optimizer: Stepper,
     batch: int,
     team: Team,
 ) -> tuple[State, Array]:
     """`CHUNK` steps on `batch` paths per device. Also returns the mean of the releases visited."""
-    update = optax.with_extra_args_support(optimizer).update
+    update = _update(optimizer)
 
     def on_device(pool: Array, whole: tuple[Any, ...]) -> tuple[State, Array]:
         net, levels, state, groups, key, rate = whole
+        lifted = jnp.where(net.started, state.release, jnp.maximum(state.release, state.floor))
+        state = state._replace(release=lifted)
 
         def step(carry: tuple[State, Array], seed: Array) -> tuple[tuple[State, Array], None]:
-            (release, inner, multiplier), moved = carry
+            (release, inner, multiplier, floor), moved = carry
             offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
 
             def mean(release: Array) -> tuple[Array, Array]:
@@ -93,7 +128,10 @@ def take_steps(
             )
             release = release + (rate * change).astype(release.dtype)
             release = jnp.where(net.started, net.earliest, jnp.maximum(release, net.earliest))
-            return (State(release, inner, multiplier), moved + (release - state.release)), None
+            return (
+                State(release, inner, multiplier, floor),
+                moved + (release - state.release),
+            ), None
 
         first = state, jnp.zeros_like(state.release)
         (last, moved), _ = lax.scan(step, first, _seeds(key[0], CHUNK))
@@ -103,7 +141,7 @@ def take_steps(
     return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, whole)
 
 
-@jax.jit(static_argnames=("batch", "team"))
+@stored("batch", "team")
 def check(
     net: Network, release: Array, pool: Array, groups: Array, batch: int, team: Team
 ) -> tuple[Array, Array, Array]:
@@ -122,6 +160,7 @@ def check(
 
         costs, soonest = lax.map(one, _seeds(jnp.uint32(0), _CHECK_BATCHES))
         cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)
+        cost = jnp.where(jnp.isfinite(release).all(), cost, jnp.inf)
         return cost, lax.pmin(soonest.min(0), AXIS), usual
 
     return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, (net, release, groups))

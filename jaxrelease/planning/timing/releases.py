@@ -2,10 +2,9 @@
 
 import functools
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
-import optax
 
 from ...model.calendar_graph import CalendarGraph
 from ...model.errors import InputError
@@ -20,13 +19,15 @@ from .appraisal import Appraiser
 from .approximation import Tick, Timing
 from .leaps import MOST_JOBS, leap
 from .linear_program import best_starts, certain_cost
-from .robbins_monro import robbins_monro
 from .rounding import Grid, close_gaps, tidy
 from .sampled_cost import SampledCost
 from .service_levels import LevelSample
 from .within_levels import descend_within
 
-Optimizer: TypeAlias = optax.GradientTransformation | str | None
+if TYPE_CHECKING:
+    import optax
+
+Optimizer: TypeAlias = "optax.GradientTransformation | str | None"
 
 
 class Candidate(NamedTuple):
@@ -89,7 +90,7 @@ class ReleaseOptimizer:
         return self._grid(graph).allowed(starts)
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
-        if self._certain and not isinstance(self._optimizer, optax.GradientTransformation):
+        if self._certain and isinstance(self._optimizer, str | None):
             release = self._leapt(graph, self._exact(graph), functools.partial(certain_cost, graph))
             if isinstance(graph, CalendarGraph):
                 release = graph.allowed(self._grid(graph).up(graph.starts(release, graph.mean)))
@@ -177,8 +178,10 @@ def displaced(graph: Graph) -> int:
     return int((starts > graph.fence + tolerance(graph)).sum())
 
 
-def _paper(graph: Graph, sampled: SampledCost) -> optax.GradientTransformation:
+def _paper(graph: Graph, sampled: SampledCost) -> "optax.GradientTransformation":
     """Robbins–Monro with a first step of a fraction of a spread at the steepest slope there is."""
+    from .robbins_monro import robbins_monro
+
     steepest = (
         max((graph.waits.on_start + graph.tardiness).max(), graph.holding.max())
         / sampled.frame.rate

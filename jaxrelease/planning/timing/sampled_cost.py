@@ -1,58 +1,79 @@
 """One problem set up on the devices for optimising, in the user's units on the outside."""
 
 import copy
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import jax
 import numpy as np
-import optax
 
 from ...model.calendar_graph import CalendarGraph
 from ...model.graph import Graph
 from ...simulation import devices, kernel
-from ...simulation.network import Frame, build_network
-from ...simulation.pool import draw_pool
+from ...simulation.network import NEVER, Frame, build_network
 from ...simulation.sampling import build_sampler
+from ...simulation.sizes import bucket, layout, padded, power_of_two
 from ..scales import natural_frame
 from ..streams import Stream
 from . import gradient_steps
+from .gradient_steps import State, Stepper
 from .lagrangian import Levels
 
 #: Further than this many spreads from the origin, float32 blurs a thousandth of a spread.
 _FLOAT32_REACH = 10_000
 
 
-class Check(NamedTuple):
-    cost: float
-    soonest_ready: np.ndarray
-    early_ready: np.ndarray
+class Check:
+    """Releases and how they fare. Only the cost leaves the devices unless more is asked for."""
+
+    def __init__(self, sampled: "SampledCost", release: jax.Array, results: Any) -> None:
+        self._sampled, self._release, (cost, self.floor, self._early) = sampled, release, results
+        cost = float(cost) * sampled.frame.time * sampled.frame.rate
+        self.cost = math.inf if math.isnan(cost) else cost
+
+    @property
+    def release(self) -> np.ndarray:
+        return self._sampled.graph.allowed(self._sampled.outward(self._release))
+
+    @property
+    def soonest_ready(self) -> np.ndarray:
+        return self._sampled.outward(self.floor)
+
+    @property
+    def early_ready(self) -> np.ndarray:
+        return self._sampled.outward(self._early)
 
 
 class SampledCost:
-    """With `natural`, steps are taken in the problem's own units, and otherwise in the user's."""
+    """With `natural`, steps are taken in the problem's own units, on arrays of a `bucket`'s size.
+
+    Otherwise they are as the user has them, for the user's own optimiser.
+    """
 
     def __init__(
         self, graph: Graph, seed: int, natural: bool = True, paths_per_step: int | None = None
     ) -> None:
-        self.graph, self.seed = graph, seed
+        self.graph, self.seed, sizes = graph, seed, layout()
         frame = natural_frame(graph)
-        self.spread = frame.time
+        self.spread, self.jobs = frame.time, bucket(len(graph)) if natural else len(graph)
         self.frame = frame if natural else Frame(frame.origin)
         # Small problems can afford more paths a step. Large ones average their noise over jobs.
-        paths = paths_per_step or np.clip(_power_of_two(2**18 / len(graph)), 256, 2048)
+        paths = paths_per_step or int(
+            np.clip(power_of_two(sizes.step / self.jobs), *sizes.step_paths)
+        )
         # More devices than tiles would only add paths, and so work and memory.
         self.team = devices.Team.of(paths // kernel.TILE)
-        self.batch = max(kernel.TILE, _power_of_two(paths / len(self.team)))
+        self.batch = max(kernel.TILE, power_of_two(paths / len(self.team)))
         self._pool_size = max(
-            2 * self.batch, min(16 * self.batch, _power_of_two(2**23 / len(graph)))
+            2 * self.batch, min(16 * self.batch, power_of_two(sizes.pool / self.jobs))
         )
         schedule = np.r_[graph.latest_starts(graph.mean), graph.allowed(graph.ends)]
         reach = np.abs(frame.inward(schedule[np.isfinite(schedule)])).max()
-        self.dtype: Any = (
-            np.float64 if reach > _FLOAT32_REACH or isinstance(graph, CalendarGraph) else np.float32
-        )
-        self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time))
-        self.groups = self._placed(graph.risk_group.astype(np.int32))
+        # On calendars float64 keeps the edges of shifts sharp, and costs a CPU little.
+        fine = reach > _FLOAT32_REACH or (isinstance(graph, CalendarGraph) and not sizes.blocks)
+        self.dtype: Any = np.float64 if fine else np.float32
+        self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time, self.jobs))
+        self.groups = self._sampler.risk_group
         self.lay_out(graph)
         self.check_pool = self._pool(Stream.CHECKS)
 
@@ -66,15 +87,20 @@ class SampledCost:
         other.lay_out(graph)
         return other
 
+    def _network(self, blur: float) -> Any:
+        return self._placed(
+            build_network(self.graph, self.dtype, self.frame, None, blur, self.jobs)
+        )
+
     def lay_out(self, graph: Graph) -> None:
         self.graph = graph
-        self.net = self._stepped = self._placed(build_network(graph, self.dtype, self.frame))
+        self.net = self._stepped = self._network(0)
         if isinstance(graph, CalendarGraph):
             self.blur(self.spread / 4)
 
     def blur(self, time: float) -> None:
         """Have steps see the calendars' jumps spread over so long. Checks stay exact."""
-        self._stepped = self._placed(build_network(self.graph, self.dtype, self.frame, blur=time))
+        self._stepped = self._network(time)
 
     def _precision(self) -> Any:
         return jax.enable_x64(self.dtype is np.float64)
@@ -86,62 +112,68 @@ class SampledCost:
     def _pool(self, *stream: int) -> jax.Array:
         key = self._placed(devices.raw_key(self.seed, *stream))
         with self._precision():
-            return self.team.draw(draw_pool, self._sampler, key, self._pool_size)
+            return gradient_steps.new_pool(self._sampler, key, size=self._pool_size, team=self.team)
 
     def _inward(self, release: np.ndarray) -> np.ndarray:
-        return self.frame.inward(self.graph.allowed(release)).astype(self.dtype)
+        return padded(self.frame.inward(self.graph.allowed(release)).astype(self.dtype), self.jobs)
+
+    def outward(self, times: jax.Array) -> np.ndarray:
+        return self.frame.outward(np.asarray(times)[: len(self.graph)])
+
+    def _checked(self, release: jax.Array, pool: jax.Array) -> Check:
+        with self._precision():
+            results = gradient_steps.check(
+                self.net, release, pool, self.groups, batch=self.batch, team=self.team
+            )
+        return Check(self, release, results)
 
     def check(self, release: np.ndarray) -> Check:
-        release = self._placed(self._inward(release))
-        with self._precision():
-            cost, *ready = gradient_steps.check(
-                self.net, release, self.check_pool, self.groups, self.batch, self.team
-            )
-        return Check(
-            float(cost) * self.frame.time * self.frame.rate, *map(self.frame.outward, ready)
-        )
+        return self._checked(self._placed(self._inward(release)), self.check_pool)
 
-    def begin(
-        self, release: np.ndarray, optimizer: optax.GradientTransformation
-    ) -> gradient_steps.State:
+    def costs(self, plans: list[np.ndarray], pool: int) -> list[float]:
+        """On common paths other than the checks', so as to tell near plans apart."""
+        paths = self._pool(Stream.CHECKS, pool)
+        return [self._checked(self._placed(self._inward(plan)), paths).cost for plan in plans]
+
+    def begin(self, release: np.ndarray, optimizer: Stepper) -> State:
         inward = self._inward(release)
         with self._precision():
             inner = gradient_steps.first_state(optimizer, inward)
-            return self._placed(gradient_steps.State(inward, inner, np.zeros_like(inward)))
+            return self._placed(
+                State(inward, inner, np.zeros_like(inward), np.full_like(inward, NEVER))
+            )
 
-    def moved(self, state: gradient_steps.State, release: np.ndarray) -> gradient_steps.State:
-        return state._replace(release=self._placed(self._inward(release)))
-
-    def lifted(self, state: gradient_steps.State, floor: np.ndarray) -> gradient_steps.State:
-        """Raise the releases that never bind: their gradient is zero, so they would never move."""
-        return self.moved(state, np.maximum(self.frame.outward(state.release), floor))
+    def moved(self, state: State, release: np.ndarray) -> State:
+        inward = self._inward(release)
+        return state._replace(
+            release=self._placed(inward), floor=self._placed(np.full_like(inward, NEVER))
+        )
 
     def advance(
         self,
-        state: gradient_steps.State,
+        state: State,
         chunk: int,
-        optimizer: optax.GradientTransformation,
+        optimizer: Stepper,
         rate: float = 1.0,
         levels: Levels | None = None,
-    ) -> tuple[gradient_steps.State, np.ndarray]:
-        """Take a chunk of steps on a new pool. Returns the state and the chunk's mean releases."""
+    ) -> tuple[State, Check]:
+        """Take a chunk of steps on a new pool, and check its mean releases.
+
+        Releases that never bind will be lifted: their gradient is zero, so they would never move.
+        """
         key = devices.raw_key(self.seed, Stream.STEPS, chunk, 1)
-        whole: Any = self._placed((levels, key, self.dtype(rate)))
-        pool = self._pool(Stream.STEPS, chunk, 0)
+        levels, *step = self._placed((levels, key, self.dtype(rate)))
+        arrays = (
+            self._stepped,
+            levels,
+            state,
+            self._pool(Stream.STEPS, chunk, 0),
+            self.groups,
+            *step,
+        )
         with self._precision():
             state, mean = gradient_steps.take_steps(
-                self._stepped,
-                whole[0],
-                state,
-                pool,
-                self.groups,
-                *whole[1:],
-                optimizer,
-                self.batch,
-                self.team,
+                *arrays, optimizer=optimizer, batch=self.batch, team=self.team
             )
-        return state, self.graph.allowed(self.frame.outward(mean))
-
-
-def _power_of_two(most: float) -> int:
-    return 1 << max(0, int(most).bit_length() - 1)
+        check = self._checked(mean, self.check_pool)
+        return state._replace(floor=check.floor), check

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...model.outcome import Checkpoint
-from .approximation import ADAM, FIRST_STEP, Tick, Timing
-from .gradient_steps import CHUNK
+from ...simulation.sizes import padded
+from .approximation import FIRST_STEP, Tick, Timing
+from .gradient_steps import ADAM, CHUNK
 from .lagrangian import Levels
 from .rounding import Grid, tidy
 from .sampled_cost import SampledCost
@@ -21,8 +22,11 @@ def _levels(sampled: SampledCost, sample: LevelSample, release: np.ndarray) -> L
         release[arcs.head]
     )
     stiffness = np.maximum(graph.holding / frame.rate, 1)
-    numbers = (sample.target, frame.inward(graph.due_or_never), stiffness, pace, margin)
-    return Levels(arcs.tail, arcs.head, *(array.astype(sampled.dtype) for array in numbers))
+    jobs, room = sampled.jobs, sampled.jobs * (len(pace) // sampled.jobs + 1)
+    by_job = (padded(a, jobs) for a in (sample.target, frame.inward(graph.due_or_never), stiffness))
+    numbers = (*by_job, padded(pace, room), padded(margin, room))
+    ends = (padded(end, room, jobs - 1) for end in (arcs.tail, arcs.head))  # A blank job's.
+    return Levels(*ends, *(array.astype(sampled.dtype) for array in numbers))
 
 
 def descend_within(
@@ -36,11 +40,10 @@ def descend_within(
         return free._replace(release=sample.cheapest([patched, release]))
     state, history = sampled.begin(release, ADAM), list(free.history)
     for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, _CHUNKS)):
-        state, release = sampled.advance(
+        state, check = sampled.advance(
             state, len(history), ADAM, rate, _levels(sampled, sample, release)
         )
-        check = sampled.check(release)
-        state = sampled.lifted(state, check.soonest_ready)
+        release = check.release
         steps = len(history) * CHUNK
         history.append(Checkpoint(steps, steps * sampled.paths_per_step, check.cost))
         tick((chunk + 1) / _CHUNKS)
@@ -48,7 +51,7 @@ def descend_within(
     # Noisy quantiles leave a little slack on the levels that bind. Take it back: drop those
     # releases, and let the exact pass lift them just far enough.
     release = tidy(sampled, grid, release)
-    pressed = np.asarray(state.multiplier) > 0.02 * graph.holding / frame.rate
+    pressed = np.asarray(state.multiplier)[: len(graph)] > 0.02 * graph.holding / frame.rate
     held = np.isin(
         np.arange(len(graph)),
         graph.promises.head[(pressed & (sample.target > 0))[graph.promises.tail]],
