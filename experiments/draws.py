@@ -42,7 +42,7 @@ def schemes(problem, release):
         return jax.lax.map(one, jax.random.split(key, STEPS))
 
     def pooled(key):
-        draws = pool.draw_pool(sampler, key, 16 * BATCH)
+        draws = pool.draw_pool(sampler, key, 16 * BATCH, BATCH).durations
 
         def one(seed):
             offsets = pool.draw_offsets(sampler.risk_group, seed, 15 * BATCH)

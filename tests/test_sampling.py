@@ -96,7 +96,7 @@ def test_a_running_job_is_conditioned_on_not_having_finished(kind):
 def test_pool_windows_are_stratified_and_independent_between_jobs():
     graph = jr.Problem([product(str(i), min=0, max=1) for i in range(40)]).graph
     sampler = jax.tree.map(jax.numpy.asarray, sampling.build_sampler(graph, np.float32))
-    x = np.asarray(pool.draw_pool(sampler, jax.random.key(0), 1024))
+    x = np.asarray(pool.draw_pool(sampler, jax.random.key(0), 1024, 128).durations)
     offsets = jax.vmap(lambda seed: pool.draw_offsets(sampler.risk_group, seed, 896))(
         np.arange(300)
     )

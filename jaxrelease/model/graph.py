@@ -234,6 +234,15 @@ class Graph:
         """When each job starts if the durations are as given."""
         return self.arcs.pushed(self.allowed(release), durations)
 
+    def reached(self, job: int, upstream: bool) -> list[int]:
+        """The job, and all that come before it, or after it."""
+        found = {job: None}
+        for other in reversed(self.order) if upstream else self.order:
+            if other in found:
+                arcs = (self.before if upstream else self.after)[other]
+                found |= dict.fromkeys(arc.tail if upstream else arc.head for arc in arcs)
+        return list(found)
+
     def wanted_by(self, job: int, starts: np.ndarray, durations: np.ndarray) -> list[float]:
         """The finishes with which a job would just not hold up each of its successors."""
         return [self.finish_for(arc, starts, durations) for arc in self.after[job]]

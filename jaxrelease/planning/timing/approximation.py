@@ -93,11 +93,12 @@ class _Run:
 
 
 def descend(
-    sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick, halved: int = 0
+    sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick, halved: int = 0, patience: int = 2
 ) -> Timing:
     """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing.
 
     From a start that has had its coarse steps, begin with the step `halved` so many times.
+    A stall lasts `patience` chunks.
     """
     run, rate = _Run(sampled, start, ADAM), FIRST_STEP / 2**halved
     mark, stalls, stage_costs = run.lowest, 0, list[float]()
@@ -108,7 +109,7 @@ def descend(
         stalls = 0 if cost < mark * (1 - _GAIN) else stalls + 1
         mark = min(mark, cost)
         tick(1 - 0.96 ** len(run.history))
-        if stalls < 2:
+        if stalls < patience:
             continue
         rate, mark, stalls = rate / 2, cost, 0
         if cost > 1.05 * run.lowest:

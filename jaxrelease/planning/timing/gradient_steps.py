@@ -1,5 +1,6 @@
 """The compiled parts of the optimiser: chunks of gradient steps, and checks between them."""
 
+import functools
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import jax
@@ -11,7 +12,7 @@ from ...model.errors import InputError
 from ...simulation import kernel
 from ...simulation.devices import AXIS, SPLIT, WHOLE, Team
 from ...simulation.network import Network
-from ...simulation.pool import draw_offsets, draw_pool
+from ...simulation.pool import Pool, draw_offsets, draw_pool, path_weights
 from ...simulation.store import stored
 from .lagrangian import Levels, pressed_gradient
 
@@ -81,9 +82,24 @@ def _seeds(first: Any, count: int) -> Array:
     return own + jnp.arange(count, dtype=jnp.uint32)
 
 
-@stored("size", "team")
-def new_pool(sampler: Any, key: Array, size: int, team: Team) -> Array:
-    return team.on_own_paths(draw_pool, sampler, key, size)
+@stored("size", "batch", "team")
+def new_pool(sampler: Any, key: Array, onset: Array | None, size: int, batch: int, team: Team) -> Pool:
+    def draw(both: tuple[Any, Any], key: Array, size: int) -> Any:
+        return draw_pool(both[0], key, size, batch, both[1])
+
+    return team.on_own_paths(draw, (sampler, onset), key, size)
+
+
+def _mean_and_gradient(
+    net: Network, pool: Pool, offsets: Array, batch: int, release: Array
+) -> tuple[Array, Array]:
+    if pool.log_weights is None:
+        own = kernel.mean_and_gradient(net, release, pool.durations, offsets, batch)
+    else:
+        sweep = kernel.forward(net, release, pool.durations, offsets, batch)
+        weights = path_weights(pool, offsets, batch)
+        own = sweep.cost.sum(0) @ weights, kernel.backward(net, release, sweep)[0] @ weights
+    return lax.pmean(own, AXIS)
 
 
 @stored("optimizer", "batch", "team")
@@ -91,7 +107,7 @@ def take_steps(
     net: Network,
     levels: Levels | None,
     state: State,
-    pool: Array,
+    pool: Pool,
     groups: Array,
     key: Array,
     rate: Array,
@@ -102,23 +118,20 @@ def take_steps(
     """`CHUNK` steps on `batch` paths per device. Also returns the mean of the releases visited."""
     update = _update(optimizer)
 
-    def on_device(pool: Array, whole: tuple[Any, ...]) -> tuple[State, Array]:
+    def on_device(pool: Pool, whole: tuple[Any, ...]) -> tuple[State, Array]:
         net, levels, state, groups, key, rate = whole
         lifted = jnp.where(net.started, state.release, jnp.maximum(state.release, state.floor))
         state = state._replace(release=lifted)
 
         def step(carry: tuple[State, Array], seed: Array) -> tuple[tuple[State, Array], None]:
             (release, inner, multiplier, floor), moved = carry
-            offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
-
-            def mean(release: Array) -> tuple[Array, Array]:
-                return lax.pmean(kernel.mean_and_gradient(net, release, pool, offsets, batch), AXIS)
-
+            offsets = draw_offsets(groups, seed, pool.durations.shape[1] - batch)
+            mean = functools.partial(_mean_and_gradient, net, pool, offsets, batch)
             if levels is None:
                 cost, gradient = mean(release)
             else:
                 cost, gradient, multiplier = pressed_gradient(
-                    net, levels, multiplier, release, pool, offsets, batch
+                    net, levels, multiplier, release, pool.durations, offsets, batch
                 )
             # Line searches ask for the cost and its gradient elsewhere on the same paths.
             value_fn = jax.custom_jvp(lambda s: mean(s)[0])
@@ -143,22 +156,24 @@ def take_steps(
 
 @stored("batch", "team")
 def check(
-    net: Network, release: Array, pool: Array, groups: Array, batch: int, team: Team
+    net: Network, release: Array, pool: Pool, groups: Array, batch: int, team: Team
 ) -> tuple[Array, Array, Array]:
     """On fixed paths: the mean cost, and two low marks of when each job's predecessors are done.
 
     The marks are the soonest on any path, and the mean of each batch's soonest.
     """
 
-    def on_device(pool: Array, whole: tuple[Any, ...]) -> tuple[Array, Array, Array]:
+    def on_device(pool: Pool, whole: tuple[Any, ...]) -> tuple[Array, Array, Array]:
         net, release, groups = whole
 
         def one(seed: Array) -> tuple[Array, Array]:
-            offsets = draw_offsets(groups, seed, pool.shape[1] - batch)
-            sweep = kernel.forward(net, release, pool, offsets, batch)
-            return sweep.cost.sum(0).mean(), kernel.ready_times(net, sweep).min(1)
+            offsets = draw_offsets(groups, seed, pool.durations.shape[1] - batch)
+            sweep = kernel.forward(net, release, pool.durations, offsets, batch)
+            cost = (sweep.cost.sum(0) * path_weights(pool, offsets, batch)).sum()
+            return cost, kernel.ready_times(net, sweep).min(1)
 
-        costs, soonest = lax.map(one, _seeds(jnp.uint32(0), _CHECK_BATCHES))
+        batches = _CHECK_BATCHES * (1 if pool.log_weights is None else 3)
+        costs, soonest = lax.map(one, _seeds(jnp.uint32(0), batches))
         cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)
         cost = jnp.where(jnp.isfinite(release).all(), cost, jnp.inf)
         return cost, lax.pmin(soonest.min(0), AXIS), usual

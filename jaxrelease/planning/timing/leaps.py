@@ -18,19 +18,10 @@ _EFFORT, _MOST_LEAPS = 15_000, 1600
 _FEW_JOBS = 8
 
 
-def _reached(graph: CalendarGraph, job: int, upstream: bool) -> list[int]:
-    found = {job: None}
-    for other in reversed(graph.order) if upstream else graph.order:
-        if other in found:
-            arcs = (graph.before if upstream else graph.after)[other]
-            found |= dict.fromkeys(arc.tail if upstream else arc.head for arc in arcs)
-    return list(found)
-
-
 def _some_jobs(graph: CalendarGraph, rng: np.random.Generator) -> tuple[int, np.ndarray]:
     """A job; and it alone, or with all before or after it."""
     job, kind = int(rng.choice(np.flatnonzero(~graph.pinned))), rng.random()
-    return job, np.array([job] if kind < 0.4 else _reached(graph, job, kind < 0.8))
+    return job, np.array([job] if kind < 0.4 else graph.reached(job, kind < 0.8))
 
 
 def _by_days(

@@ -17,6 +17,8 @@ from ..streams import Stream
 from . import approximation
 from .appraisal import Appraiser
 from .approximation import Tick, Timing
+from .finishing import with_rare_overruns
+from .kinks import onto_kinks
 from .leaps import MOST_JOBS, leap
 from .linear_program import best_starts, certain_cost
 from .rounding import Grid, close_gaps, tidy
@@ -79,8 +81,8 @@ class ReleaseOptimizer:
         first, day = approximation.find_start(sampled), graph.calendars.day
         blurs = (day, day / 3, 0) if len(graph) <= MOST_JOBS else (sampled.spread,)
         plans = [approximation.descend_through_blur(sampled, first, blur) for blur in blurs]
-        best = min(plans, key=lambda plan: sampled.check(plan).cost)
-        return self._leapt(graph, best, lambda plan: sampled.check(plan).cost)
+        best = min(plans, key=sampled.cost)
+        return self._leapt(graph, best, sampled.cost)
 
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
         starts = self._grid(graph).down(best_starts(graph, graph.mean, on_time))
@@ -107,8 +109,13 @@ class ReleaseOptimizer:
             sampled = SampledCost(graph, self._source.seed, natural=False)
             run = functools.partial(approximation.descend_with, self._optimizer)
         timing = run(sampled, start, self._max_steps, tick)
-        release = self._leapt(graph, timing.release, lambda plan: sampled.check(plan).cost)
-        return timing._replace(release=tidy(sampled, self._grid(graph), release))
+        if self._optimizer is None:
+            sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
+        grid, release = self._grid(graph), self._leapt(graph, timing.release, sampled.cost)
+        release = tidy(sampled, grid, release)
+        if self._optimizer is None:
+            release = onto_kinks(sampled, grid, release)
+        return timing._replace(release=release)
 
     def constrained(
         self, graph: Graph, free: Timing, tick: Tick

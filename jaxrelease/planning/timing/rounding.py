@@ -75,6 +75,14 @@ def tidy(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndarray:
     return lifted(check.soonest_ready)
 
 
+def exact_releases(graph: Graph, release: np.ndarray, job: int) -> np.ndarray:
+    """Those with which a fixed or discrete duration could end just when the job is wanted."""
+    duration = graph.durations[job]
+    dates = np.append(graph.wanted_by(job, release, graph.mean), graph.ends[job])
+    lengths = getattr(duration, "values", duration.mean) * graph.scale[job]
+    return np.subtract.outer(dates, lengths).ravel()
+
+
 def close_gaps(graph: Graph, grid: Grid, release: np.ndarray, reach: float) -> np.ndarray:
     """Let fixed and discrete durations end exactly on the date they are within `reach` of.
 
@@ -85,10 +93,7 @@ def close_gaps(graph: Graph, grid: Grid, release: np.ndarray, reach: float) -> n
         duration = graph.durations[job]
         if graph.pinned[job] or not (duration.sd == 0 or isinstance(duration, Discrete)):
             continue
-        dates = np.append(graph.wanted_by(job, release, graph.mean), graph.ends[job])
-        options = np.subtract.outer(
-            dates, getattr(duration, "values", duration.mean) * graph.scale[job]
-        )
+        options = exact_releases(graph, release, job)
         if (near := options[np.abs(options - release[job]) <= reach]).size:
             release[job] = max(grid.down(near.min()), floor[job])
     return release

@@ -11,6 +11,7 @@ from ...model.calendar_graph import CalendarGraph
 from ...model.graph import Graph
 from ...simulation import devices, kernel
 from ...simulation.network import NEVER, Frame, build_network
+from ...simulation.pool import Pool
 from ...simulation.sampling import build_sampler
 from ...simulation.sizes import bucket, layout, padded, power_of_two
 from ..scales import natural_frame
@@ -75,6 +76,7 @@ class SampledCost:
         self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time, self.jobs))
         self.groups = self._sampler.risk_group
         self.lay_out(graph)
+        self._onset: Any = None
         self.check_pool = self._pool(Stream.CHECKS)
 
     @property
@@ -86,6 +88,16 @@ class SampledCost:
         other = copy.copy(self)
         other.lay_out(graph)
         return other
+
+    def stretched(self, onset: np.ndarray) -> "SampledCost":
+        """The same on paths whose tails are stretched from these normal scores on."""
+        other = copy.copy(self)
+        other.stretch(onset)
+        return other
+
+    def stretch(self, onset: np.ndarray) -> None:
+        self._onset = self._placed(padded(onset.astype(np.float32), self.jobs, np.inf))
+        self.check_pool = self._pool(Stream.CHECKS, 1)
 
     def _network(self, blur: float) -> Any:
         return self._placed(
@@ -109,10 +121,10 @@ class SampledCost:
         with self._precision():
             return self.team.replicate(tree)
 
-    def _pool(self, *stream: int) -> jax.Array:
+    def _pool(self, *stream: int) -> Pool:
         key = self._placed(devices.raw_key(self.seed, *stream))
         with self._precision():
-            return gradient_steps.new_pool(self._sampler, key, size=self._pool_size, team=self.team)
+            return gradient_steps.new_pool(self._sampler, key, self._onset, size=self._pool_size, batch=self.batch, team=self.team)
 
     def _inward(self, release: np.ndarray) -> np.ndarray:
         return padded(self.frame.inward(self.graph.allowed(release)).astype(self.dtype), self.jobs)
@@ -120,20 +132,22 @@ class SampledCost:
     def outward(self, times: jax.Array) -> np.ndarray:
         return self.frame.outward(np.asarray(times)[: len(self.graph)])
 
-    def _checked(self, release: jax.Array, pool: jax.Array) -> Check:
+    def _checked(self, release: jax.Array, pool: Pool) -> Check:
+        arrays = self.net, release, pool, self.groups
         with self._precision():
-            results = gradient_steps.check(
-                self.net, release, pool, self.groups, batch=self.batch, team=self.team
-            )
+            results = gradient_steps.check(*arrays, batch=self.batch, team=self.team)
         return Check(self, release, results)
 
     def check(self, release: np.ndarray) -> Check:
         return self._checked(self._placed(self._inward(release)), self.check_pool)
 
-    def costs(self, plans: list[np.ndarray], pool: int) -> list[float]:
-        """On common paths other than the checks', so as to tell near plans apart."""
-        paths = self._pool(Stream.CHECKS, pool)
-        return [self._checked(self._placed(self._inward(plan)), paths).cost for plan in plans]
+    def costs(self, plans: list[np.ndarray], number: int) -> list[float]:
+        """On common paths, which are others for each `number`."""
+        pool = self._pool(Stream.CHECKS, 2, number)
+        return [self._checked(self._placed(self._inward(plan)), pool).cost for plan in plans]
+
+    def cost(self, release: np.ndarray) -> float:
+        return self.check(release).cost
 
     def begin(self, release: np.ndarray, optimizer: Stepper) -> State:
         inward = self._inward(release)
