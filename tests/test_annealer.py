@@ -1,5 +1,6 @@
 """The annealer's pieces, run as plain Python: state, timing, moves and acceptance."""
 
+import dataclasses
 import random
 from types import SimpleNamespace
 
@@ -9,6 +10,7 @@ import shops
 from helpers import product
 
 import jaxrelease as jr
+from experiments import problems
 from jaxrelease.model.numbering import assignments
 from jaxrelease.planning.sequencing import annealing, breeding, filling, freedom, moves, retiming
 from jaxrelease.planning.sequencing import state as st
@@ -137,10 +139,26 @@ def test_sorting_by_time_changes_no_machines_order():
     assert (np.diff(state.trial.key[state.lists[st.ORDER, :20]]) >= 0).all()
 
 
+def test_only_bad_moves_are_given_up_and_they_leave_no_trace():
+    _, state = loaded(
+        jr.Problem(dataclasses.replace(j, sequence=None) for j in problems.plant(600).jobs)
+    )
+    given_up = []
+    for number in range(150):
+        before = essence(state)
+        move(state, number)
+        exact, rise = retiming.retime(copied(state)), retiming.retime(state, 0.1)
+        given_up += [exact] if rise != exact else []
+        st.conclude(state, False)
+        assert rise in (exact, np.inf) and essence(state) == before
+        assert not state.stale[st.BACKWARD, :600].any()
+    assert len(given_up) > 20 and np.mean(np.array(given_up) > 0.1) > 0.95
+
+
 def test_metropolis_acceptance():
     random.seed(0)
-    assert annealing.accepts(0.0, 1e-9)
-    assert np.mean([annealing.accepts(2.0, 1.0) for _ in range(20_000)]) == pytest.approx(
+    assert annealing.bearable_rise(1e-9) >= 0
+    assert np.mean([annealing.bearable_rise(1.0) >= 2 for _ in range(20_000)]) == pytest.approx(
         np.exp(-2), abs=0.01
     )
 

@@ -62,8 +62,9 @@ def sort_by_time(s: State, rings_hold: bool) -> None:
 
 
 @small_piece
-def accepts(rise: float, heat: float) -> bool:
-    return rise <= 0 or (rise < 20 * heat and random.random() < math.exp(-rise / heat))
+def bearable_rise(heat: float) -> float:
+    """The greatest rise to accept this time."""
+    return -heat * math.log(1 - random.random())
 
 
 @small_piece
@@ -87,7 +88,7 @@ def _tidy(s: State, rings_hold: bool) -> None:
 def _weigh_by_filling(s: State, heat: float) -> tuple[float, bool]:
     cost, moved = fill(s)
     rise = cost - s.status[0].cost
-    kept = (moved or s.status[0].reseated) and accepts(rise, heat)
+    kept = (moved or s.status[0].reseated) and rise <= bearable_rise(heat)
     if kept:
         adopt_times(s)
         _tidy(s, False)
@@ -100,8 +101,13 @@ def _weigh_by_filling(s: State, heat: float) -> tuple[float, bool]:
 def _weigh(s: State, heat: float) -> tuple[float, bool]:
     status = s.status[0]
     in_full = status.thorough or status.pooled
-    rise = time_in_full(s) - status.cost if in_full else retime(s)
-    kept = accepts(rise, heat)
+    bearable = bearable_rise(heat)
+    rise = (
+        time_in_full(s) - status.cost
+        if in_full
+        else retime(s, math.inf if status.measuring else bearable)
+    )
+    kept = rise <= bearable
     if kept:
         if rise > 0 and status.best_unsaved:
             save_best(s)
@@ -142,7 +148,7 @@ def anneal(
     random.seed(seed)
     s: State = views(state)  # type: ignore[call-arg]
     status, risen = s.status[0], 0
-    until = status.work + work
+    until, status.measuring = status.work + work, len(rises) > 0
     load(s)
     _note_if_best(s)
     _tidy(s, True)

@@ -99,7 +99,7 @@ class Chain:
         """Temperatures from what bad moves cost, once the plainly good ones have been made."""
         self._take(start.order, start.options, False)
         self._anneal(work, 1e-9, 1e-9)
-        rises = self._anneal(min(work, 3e5), 1e-9, 1e-9, 3000)
+        rises = self._anneal(min(work, max(3e5, 300 * len(start.order))), 1e-9, 1e-9, 3000)
         small, usual = np.quantile(rises, [0.1, 0.5]) if rises.size else (1.0, 1.0)
         # Holding costs span decades, and the cheap parts' moves say nothing of the products'.
         hot = max(0.6 * small, 0.4 * usual * self._status.holding)

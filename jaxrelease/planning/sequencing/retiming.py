@@ -5,6 +5,7 @@ Otherwise each product aims at its due date, or at its earliest finish if that i
 backward pass starts every job as late as those aims allow.
 """
 
+import math
 from typing import Any
 
 from ..compiling import piece, small_piece
@@ -12,6 +13,8 @@ from .state import BACKWARD, FORWARD, NOTED_SEATS, ORDER, PLACE, State, note_job
 
 #: A stale job passes its staleness on if its time changes. One that a move touched always does.
 STALE, TOUCHED = 1, 2
+#: A pass may be given up after so many visits.
+_PATIENCE = 40
 
 
 @small_piece
@@ -119,11 +122,22 @@ def _forward(s: State) -> tuple[float, int, int]:
 
 
 @piece
-def _backward(s: State, pending: int, at: int) -> float:
+def _give_up(s: State, last: int) -> None:
+    for at in range(last + 1):
+        s.stale[BACKWARD, at] = 0
+    s.status[0].work += last / 400
+
+
+@piece
+def _backward(s: State, pending: int, at: int, bearable: float) -> float:
     more, last = _touch(s, BACKWARD)
     pending, at, rise, visits = pending + more, max(at, last), 0.0, 0
-    first = at
+    first, gained = at, 0.0
     while pending:
+        if visits > _PATIENCE and rise - gained > bearable:
+            _give_up(s, at)
+            rise = math.inf
+            break
         while not s.stale[BACKWARD, at]:
             at -= 1
         job, touched = s.lists[ORDER, at], s.stale[BACKWARD, at] & TOUCHED
@@ -133,7 +147,8 @@ def _backward(s: State, pending: int, at: int) -> float:
             continue
         note_job(s, job)
         own.late = start
-        rise += _reprice(own, start)
+        change = _reprice(own, start)
+        rise, gained = rise + change, gained + max(0.0, -change)
         for link in range(own.ins, following.ins):
             pending += _flag(s, BACKWARD, s.links[link].other)
         for seat in range(own.seats, following.seats):
@@ -143,8 +158,11 @@ def _backward(s: State, pending: int, at: int) -> float:
 
 
 @piece
-def retime(s: State) -> float:
-    """The rise in cost."""
+def retime(s: State, bearable: float = math.inf) -> float:
+    """The rise in cost; infinite if it would not be `bearable` even with twice its gains so far.
+
+    In a large problem most bad moves show that early, and then spread through thousands of jobs.
+    """
     status = s.status[0]
     rise, aims, last = _forward(s) if status.floored else (0.0, 0, 0)
-    return _backward(s, aims, last) if status.holding else rise
+    return _backward(s, aims, last, bearable) if status.holding else rise

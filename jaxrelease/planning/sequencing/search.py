@@ -17,8 +17,8 @@ from .neighbours import neighbours
 from .stopwatch import Stopwatch
 from .worlds import Worlds
 
-#: The work for each core, without a time limit: up to half a minute. Large problems get more.
-BUDGET, _LARGE = 1.5e9, 2000
+#: The work for each core, without a time limit: up to half a minute. Huge problems get more.
+BUDGET, _LARGE, _HUGE = 1.5e9, 2000, 10_000
 #: Up to this many jobs, single moves are also put to the judge one by one, so many at most.
 _SMALL, _TRIALS = 60, 60
 
@@ -36,7 +36,7 @@ def search(
     )
     encoding = Encoding(graph, free, tardiness)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(Stream.SEQUENCE,)))
-    budget = BUDGET * count * max(1, len(graph) / _LARGE) ** 0.5 * _openness(graph)
+    budget = BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
     polished = len(graph) <= _SMALL and bool(inexact or isinstance(graph, CalendarGraph))

@@ -55,12 +55,13 @@ TRIAL = _record("early late best room gap shift pull kink weight key", "next hea
 TALLY = _record("work gain tries")
 #: Single numbers. `first` is the first place in the list that is not a started job's. The places
 #: from `low` to `high` have changed since the last `conclude`. `thorough` asks for the slower
-#: timing: by filling gaps, or with `holding` costs by the forest.
+#: timing: by filling gaps, or with `holding` costs by the forest. While `measuring`, every rise is
+#: worked out in full.
 STATUS = _record(
     "cost lowest work cell tolerance",
     "calendars jobs seats resources first low high noted_jobs noted_seats arcs path tight reuse "
     "dated movable",
-    "holding floored pooled thorough reseated best_unsaved",
+    "holding floored pooled thorough reseated best_unsaved measuring",
 )
 
 

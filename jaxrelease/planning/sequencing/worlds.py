@@ -41,6 +41,8 @@ class Worlds:
         self._most = np.divide(graph.longest, graph.mean, np.ones(len(graph)), where=graph.mean > 0)
         self._breeder = Breeder(encoding.state(self._padding(0.7)), -np.inf, cores, rng)
         self._pool: list[_Member] = []
+        # A large shop has few tries to find its padding in, and too little harms it far more.
+        self._extra = 0.25 * float(np.clip(np.log10(len(graph) / 1000), 0, 1))
 
     def _padding(self, spreads: float | np.ndarray) -> np.ndarray:
         return np.minimum(1 + spreads * self._spread, self._most)
@@ -75,7 +77,7 @@ class Worlds:
         """Many can afford to range from no padding, which suits a shop that is late, to much."""
         reach = min(0.6, 0.07 * count)
         for spreads in self._rng.permutation(np.linspace(0.6 - reach, 0.6 + reach * 2 / 3, count)):
-            yield self._breeder.start, self._breeder.heats.hot, self._padding(spreads)
+            yield self._breeder.start, self._breeder.heats.hot, self._padding(spreads + self._extra)
 
     def _child(self, among: int) -> tuple[Solution, float, np.ndarray]:
         rng = self._rng
@@ -86,7 +88,7 @@ class Worlds:
             else first.solution
         )
         lean = rng.uniform(0, 0.9)
-        spreads = lean * first.slack + (1 - lean) * rng.uniform(0.2, 0.9)
+        spreads = lean * first.slack + (1 - lean) * (rng.uniform(0.2, 0.9) + self._extra)
         jitter = rng.lognormal(0, rng.uniform(0, min(0.6, 6 / len(spreads) ** 0.5)), len(spreads))
         return start, self._breeder.heats.warm(rng), self._padding(spreads * jitter)
 
