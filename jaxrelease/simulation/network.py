@@ -136,7 +136,8 @@ def build_network(
 
 def _anchors(graph: Graph, frame: Frame, dtype: Any) -> tuple[np.ndarray, np.ndarray, float]:
     """Times to count each start's and finish's cost from, and the cost of waiting between those."""
-    anchor = frame.inward(graph.allowed(graph.latest_starts(graph.mean))).astype(dtype)
+    latest = frame.inward(graph.allowed(graph.latest_starts(graph.mean)))
+    anchor = np.where(np.isfinite(latest), latest, 0).astype(dtype)
     arcs, pivot = graph.waits.arcs, anchor + graph.mean / frame.time
     # Counting a component from its parent's anchor leaves no constant to lose digits against.
     pivot[arcs.tail] = anchor[arcs.head] - arcs.lag / frame.time

@@ -17,9 +17,9 @@ _LOSS = 0.03
 
 
 def _without(graph: Graph, new: np.ndarray) -> Graph:
-    """The new jobs still run, but nothing waits for them."""
+    """The new jobs still run, but no other waits for them."""
     seats = [() if gone else own for own, gone in zip(graph.allocation.seats, new, strict=True)]
-    links = [arc for arc in graph.links if not new[arc.tail]]
+    links = [arc for arc in graph.links if new[arc.head] or not new[arc.tail]]
     return dataclasses.replace(
         graph, links=links, allocation=Allocation(graph.allocation.order, seats)
     )
