@@ -81,7 +81,11 @@ def test_the_standard_error_is_honest(song, song_plan):
 
 
 def test_releases_must_be_complete_and_known(song):
-    for plan, message in (({"2": 1}, r'"1" \(row 2\)'), ({"x": 1}, 'no job "x"'), ([1], "expected 12")):
+    for plan, message in (
+        ({"2": 1}, r'"1" \(row 2\)'),
+        ({"x": 1}, 'no job "x"'),
+        ([1], "expected 12"),
+    ):
         with pytest.raises(jr.InputError, match=message):
             jr.evaluate(song, plan)
 

@@ -1,5 +1,6 @@
 """Setting the process up. Only the command line does this, and before JAX starts."""
 
+import atexit
 import gc
 import os
 import signal
@@ -17,6 +18,7 @@ _BEGUN = time.monotonic()
 def prepare() -> None:
     os.environ.setdefault(caches.VARIABLE, "on")
     gc.set_threshold(200_000, 5, 20)  # At its usual pace, collecting takes a tenth of the time.
+    atexit.register(gc.freeze)  # Nor is there any use in it at the end.
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:

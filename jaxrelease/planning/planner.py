@@ -53,10 +53,11 @@ class Planner:
 
     def time(self, start: np.ndarray | None) -> None:
         graph, timer = self.graph, self._timer
+        self._rivals = best_baselines(graph, self._source)
         self._free = timer.unconstrained(graph, start, self._stage("Timing the releases"))
         tick = self._stage("Meeting the service levels")
         self._timing, self.limits = timer.constrained(graph, self._free, tick)
-        self.release, self._rivals = self._timing.release, best_baselines(graph, self._source)
+        self.release = self._timing.release
 
     def search(self, resequence: bool, steady: bool, watch: Stopwatch) -> None:
         loosened = freed(self.graph) if resequence else self.graph
@@ -72,6 +73,7 @@ class Planner:
         from .sequencing.search import search  # Numba takes a while to import.
 
         tick = self._stage("Searching for a sequence")
+        tick(0)
         found = search(loosened, self.searched, self._timer, self._source.seed, allowed, tick)
         if found is not loosened and resequence and steady and self._is_replan:
             found = steadier_order(loosened, found, self._timer.roughly)
@@ -149,6 +151,7 @@ class Planner:
         # A first changeover can hold a firm job back, but does not change its release.
         release = np.where(self.graph.firm, self.graph.own_time(self.graph.floor), self.release)
         tick = self._stage("Evaluating")
+        del self._timer  # Its paths take much memory.
         plan = score(problem, graph, release, self._levels, source, paths, self._rivals, tick)
         detail, new = plan.detail, np.isnan(self._earlier) & ~graph.started
         if self._is_replan and new.any():

@@ -31,7 +31,7 @@ def _processor() -> str:
 
 
 @functools.cache
-def _surroundings() -> bytes:
+def surroundings() -> bytes:
     """All that shapes the code, besides its arguments."""
     package, device = Path(__file__).parents[1], jax.devices()[0]
     folders = "simulation", "planning/timing", "planning/evaluation", "model"
@@ -68,7 +68,7 @@ class Stored:
             jax.enable_x64.value,
         )
         if key not in self._ready:
-            digest = hashlib.sha256(_surroundings() + repr(key).encode()).hexdigest()
+            digest = hashlib.sha256(surroundings() + repr(key).encode()).hexdigest()
             self._ready[key] = self._fetch(f"{self._name}-{digest[:32]}", arrays, static)
         return self._ready[key](*arrays)
 

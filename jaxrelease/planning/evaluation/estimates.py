@@ -21,7 +21,13 @@ from .tallies import Moments, Pair, Sample
 
 #: Percentiles, criticality, slopes and rivals use only the first paths: so many finish times.
 _DETAILED, _FEWEST = 8_000_000, 512
+#: Nor, rivals apart, more paths than these, unless the number of paths was asked for.
+_AMPLE = 65_536
 _PERCENTS = (10, 50, 80, 90, 95)
+
+
+def _first(paths: int, rows: int) -> int:
+    return min(paths, max(_FEWEST, _DETAILED // rows))
 
 
 class _Scoring:
@@ -32,9 +38,10 @@ class _Scoring:
         graph: Graph,
         release: np.ndarray,
         source: FreshPaths,
-        paths: int,
+        paths: int | None,
         rivals: Mapping[str, Rival],
     ) -> None:
+        self.paths = paths or default_paths(graph)
         self._graph, self._release, self._source, self._rivals = graph, release, source, rivals
         self._plan = source.load(graph, release)
         self._others = {
@@ -46,15 +53,17 @@ class _Scoring:
         self.own, self._pairs = Moments(), {name: Pair() for name in rivals}
         self._sums, self._details = np.zeros((3, len(graph))), np.zeros((3, len(graph)))
         self._dated = np.flatnonzero(graph.has_due)
-        self._finishes, self._deliveries = (
-            Sample(rows, min(paths, max(_FEWEST, _DETAILED // rows)))
-            for rows in (len(graph), len(self._dated))
-        )
-        few = min(paths, floor_paths(graph))
+        self._compared = _first(self.paths, len(graph))
+        self._finishes = Sample(len(graph), min(self._compared, paths or _AMPLE))
+        self._deliveries = Sample(len(self._dated), _first(self.paths, len(self._dated)))
+        few = min(self.paths, floor_paths(graph))
         self._floor = Sample(len(graph), few), Sample(3, few)
 
     def add(self, durations: Any, count: int) -> None:
         source, batch = self._source, self._source.score(self._plan, durations, count)
+        if (few := min(count, self._compared - self.own.count)) > 0:
+            for name, pair in self._pairs.items():
+                pair.add(source.costs(self._others[name], durations, few), batch.costs[:, :few])
         self.own.add(batch.costs)
         self._sums += batch.sums
         if self._floor[0].room:
@@ -66,8 +75,6 @@ class _Scoring:
             self._finishes.add(source.fetch(batch.finish, count))
             slopes, winner = source.slopes(self._plan, durations, count)
             self._details += [*slopes, count_critical(self._graph, self._plan.net, winner)]
-            for name, pair in self._pairs.items():
-                pair.add(source.costs(self._others[name], durations, count), batch.costs[:, :count])
 
     def _times(self, values: np.ndarray, end: bool = True, jobs: Any = ALL) -> np.ndarray:
         public = self._graph.public_time((values + self._source.origin).T, end, jobs).T
@@ -120,8 +127,8 @@ def score(
     rivals: Mapping[str, Rival],
     tick: Callable[[float], None],
 ) -> Plan:
-    scoring = _Scoring(graph, release, source, paths := paths or default_paths(graph), rivals)
-    for batch in source.batches(Stream.EVALUATION, paths):
+    scoring = _Scoring(graph, release, source, paths, rivals)
+    for batch in source.batches(Stream.EVALUATION, paths := scoring.paths):
         scoring.add(*batch)
         tick(scoring.own.count / paths)
     columns, curves = scoring.columns()

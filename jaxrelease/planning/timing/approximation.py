@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.calendar_graph import CalendarGraph
 from ...model.graph import Graph
 from ...model.outcome import Checkpoint
 from .gradient_steps import ADAM, CHUNK, Stepper
@@ -15,10 +16,12 @@ from .sampled_cost import SampledCost
 #: In typical spreads of a duration.
 FIRST_STEP = 0.3
 _SMALLEST_STEP = 3e-5
-#: A relative gain below this counts as none.
-_GAIN = 1e-4
+#: A relative gain below this counts as none. Steps on a large problem must earn more.
+_GAIN, _LARGE_GAIN, _LARGE = 1e-4, 3e-4, 3000
 #: Above these sizes, linear programs for a start take longer than they save.
 _ALL_PROGRAMS, _ONE_PROGRAM = 500, 20_000
+#: So they do for a few jobs whose spreads are at least this share of their durations.
+_FEW_JOBS, _WIDE = 60, 0.2
 
 Tick = Callable[[float], None]
 
@@ -43,6 +46,9 @@ def find_start(sampled: SampledCost) -> np.ndarray:
     padded = [_padded(graph, k) for k in (0, 0.5, 1, 2, 3)]
     plans = [_backward(graph, durations) for durations in padded]
     costs = [sampled.check(plan).cost for plan in plans]
+    is_wide = len(graph) <= _FEW_JOBS and np.median(graph.sd - _WIDE * graph.mean) > 0
+    if is_wide and not isinstance(graph, CalendarGraph):
+        return plans[np.argmin(costs)]
     programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]
     plans += [best_starts(graph, durations) for durations in programs if len(graph) <= _ONE_PROGRAM]
     costs += [sampled.check(plan).cost for plan in plans[len(costs) :]]
@@ -93,7 +99,12 @@ class _Run:
 
 
 def descend(
-    sampled: SampledCost, start: np.ndarray, max_steps: int, tick: Tick, halved: int = 0, patience: int = 2
+    sampled: SampledCost,
+    start: np.ndarray,
+    max_steps: int,
+    tick: Tick,
+    halved: int = 0,
+    patience: int = 2,
 ) -> Timing:
     """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing.
 
@@ -104,9 +115,10 @@ def descend(
     mark, stalls, stage_costs = run.lowest, 0, list[float]()
     # Where the cost is flat, finer steps still settle the dates. Small problems can afford them.
     stages = max(3, (8 if len(sampled.graph) <= 50 else 5) - halved)
+    gain = _GAIN if len(sampled.graph) <= _LARGE else _LARGE_GAIN
     while run.history[-1].steps < max_steps:
         cost = run.advance(rate)
-        stalls = 0 if cost < mark * (1 - _GAIN) else stalls + 1
+        stalls = 0 if cost < mark * (1 - gain) else stalls + 1
         mark = min(mark, cost)
         tick(1 - 0.96 ** len(run.history))
         if stalls < patience:
@@ -117,7 +129,7 @@ def descend(
             run.state, mark, stage_costs = sampled.moved(run.state, run.best), run.lowest, []
         else:
             stage_costs.append(cost)
-        settled = len(stage_costs) >= stages and stage_costs[-3] - cost <= 2 * _GAIN * abs(cost)
+        settled = len(stage_costs) >= stages and stage_costs[-3] - cost <= 2 * gain * abs(cost)
         if settled or rate < _SMALLEST_STEP:
             return run.result(converged=True)
     return run.result(converged=False)

@@ -83,7 +83,9 @@ def _seeds(first: Any, count: int) -> Array:
 
 
 @stored("size", "batch", "team")
-def new_pool(sampler: Any, key: Array, onset: Array | None, size: int, batch: int, team: Team) -> Pool:
+def new_pool(
+    sampler: Any, key: Array, onset: Array | None, size: int, batch: int, team: Team
+) -> Pool:
     def draw(both: tuple[Any, Any], key: Array, size: int) -> Any:
         return draw_pool(both[0], key, size, batch, both[1])
 

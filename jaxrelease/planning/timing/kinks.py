@@ -63,7 +63,9 @@ def onto_kinks(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndar
         for group in _groups(graph, job):
             shift = np.isin(np.arange(len(graph)), group)
             plans += [grid.allowed(grid.down(release + move * shift)) for move in moves]
-        best, spent = _race(sampled, plans, 1 - _GAIN if on_kink else 1 + _WHOLE) if moves else (0, 0)
+        best, spent = (
+            _race(sampled, plans, 1 - _GAIN if on_kink else 1 + _WHOLE) if moves else (0, 0)
+        )
         release, left, stays = plans[best], left - spent, 0 if best else stays + 1
         if left <= 0 or stays == len(jobs):
             break

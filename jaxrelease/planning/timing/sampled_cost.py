@@ -124,7 +124,14 @@ class SampledCost:
     def _pool(self, *stream: int) -> Pool:
         key = self._placed(devices.raw_key(self.seed, *stream))
         with self._precision():
-            return gradient_steps.new_pool(self._sampler, key, self._onset, size=self._pool_size, batch=self.batch, team=self.team)
+            return gradient_steps.new_pool(
+                self._sampler,
+                key,
+                self._onset,
+                size=self._pool_size,
+                batch=self.batch,
+                team=self.team,
+            )
 
     def _inward(self, release: np.ndarray) -> np.ndarray:
         return padded(self.frame.inward(self.graph.allowed(release)).astype(self.dtype), self.jobs)
