@@ -8,12 +8,12 @@ from pathlib import Path
 RESULTS = Path(__file__).parent.parent / "docs" / "results"
 
 
-def arguments(description, **choices):
+def arguments(description, **more):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it runs")
     parser.add_argument("--out", type=Path, help="where results go; docs/results unless --quick")
-    for name, options in choices.items():
-        parser.add_argument(f"--{name}", nargs="+", choices=options, default=options)
+    for name, options in more.items():
+        parser.add_argument(f"--{name}", **options)
     given = parser.parse_args()
     given.out = given.out or (Path("build/quick") if given.quick else RESULTS)
     given.out.mkdir(parents=True, exist_ok=True)

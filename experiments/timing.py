@@ -4,8 +4,19 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
 
 import jax
+
+import jaxrelease as jr
+
+
+class Run(NamedTuple):
+    output: str
+    seconds: float
+    memory: float  #: The peak, in MB.
 
 
 def seconds(function):
@@ -20,22 +31,30 @@ def fastest(function, repeats):
     return min(seconds(function) for _ in range(repeats if first < 1.5 else 1))
 
 
-def command(*arguments):
-    """Run `jaxrelease` cold. Returns its output, its seconds, and its peak memory in MB."""
+def process(*line):
     environment = {key: value for key, value in os.environ.items() if key != "JAX_NUM_CPU_DEVICES"}
     # A child's peak starts at its parent's size, so a small go-between starts it and reports.
     between = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "import resource, subprocess, sys, time; begun = time.perf_counter(); "
+        "subprocess.run(sys.argv[1:], check=True); "
+        "print(time.perf_counter() - begun, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    line = [sys.executable, "-c", between, sys.executable, "-m", "jaxrelease", *map(str, arguments)]
-    begun = time.perf_counter()
-    output = subprocess.run(
-        line, env=environment, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout
-    output, _, peak = output.rstrip().rpartition("\n")
-    return (
-        output,
-        time.perf_counter() - begun,
-        int(peak) / (1e6 if sys.platform == "darwin" else 1e3),
-    )
+    line = [sys.executable, "-c", between, *map(str, line)]
+    done = subprocess.run(line, env=environment, stdout=subprocess.PIPE, text=True, check=True)
+    output, _, last = done.stdout.rstrip().rpartition("\n")
+    taken, peak = map(float, last.split())
+    return Run(output, taken, peak / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def command(*arguments):
+    return process(sys.executable, "-m", "jaxrelease", *arguments)
+
+
+def own_cache(folder):
+    """Have commands keep their compiled code in this folder, and not in the user's."""
+    return mock.patch.dict(os.environ, XDG_CACHE_HOME=str(folder))
+
+
+def written(problem, folder):
+    jr.write(problem, path := Path(folder) / f"{len(problem)}.csv")
+    return path

@@ -204,6 +204,7 @@ def test_two_resources_work_only_when_both_do_and_a_running_job_counts_its_own_h
     assert finish(jr.evaluate(problem), "Shaft") == at(2077, 3, 4, 12)
 
 
+@pytest.mark.slow
 def test_the_search_routes_work_round_a_shutdown():
     rows = [
         SHAFT | {"job": name, "resource": None, "resources": "Lathe|Old=2.5", "mean": 2}
@@ -226,6 +227,7 @@ def test_alternatives_that_never_meet_are_not_paired():
     assert jr.optimize(jr.read([row], resources=night, **OFFICE)).assigned["Shaft"] == "Mill; Bob"
 
 
+@pytest.mark.slow
 def test_uncertain_durations_against_brute_force_and_a_service_level():
     problem, machines = shifts.small(0)
     model, plan = shifts.Clockwork(problem, machines, 200_000, 5), jr.optimize(problem)

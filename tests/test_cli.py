@@ -72,6 +72,7 @@ def test_a_large_summary_fits_a_screen_and_shows_names_as_they_are(run, table):
     assert "[red]p0?" in text
 
 
+@pytest.mark.slow
 def test_from_template_to_plan_to_replan(run):
     assert "invented" in run("example").stdout
     run("example", "shop", "-o", "jobs.xlsx")

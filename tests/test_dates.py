@@ -69,6 +69,7 @@ def test_one_plain_date_settles_the_others():
     assert job.due - job.earliest == 10
 
 
+@pytest.mark.slow
 def test_a_plan_keeps_its_dates_on_a_table_that_begins_elsewhere():
     plan = jr.optimize(one_job(OFFICE))
     again = jr.evaluate(one_job(OFFICE, earliest="2027-01-04"), plan)

@@ -57,6 +57,7 @@ assert FreshPaths(large.graph, 0).batch == 512
 """
 
 
+@pytest.mark.slow
 def test_a_callers_meshes_and_many_devices(python):
     result = python("-c", MESHES, env=os.environ | {"JAX_NUM_CPU_DEVICES": "8"})
     assert result.returncode == 0, result.stderr
@@ -95,6 +96,7 @@ def two_processes(folder, *arguments, seeds=(0, 0)):
         yield processes
 
 
+@pytest.mark.slow
 def test_two_processes_match_one_and_only_the_first_writes(tmp_path, song_plan):
     with two_processes(tmp_path, "--json") as processes:
         (first, errors), second = (process.communicate(timeout=200) for process in processes)
@@ -111,6 +113,7 @@ def test_processes_with_different_work_are_refused(tmp_path):
 
 
 @pytest.mark.parametrize("lost", [0, 1])
+@pytest.mark.slow
 def test_a_lost_peer_is_a_clear_error(tmp_path, lost):
     with two_processes(tmp_path, "--paths", "2000000000", "--peer-timeout", "10") as processes:
         time.sleep(8)

@@ -17,6 +17,7 @@ def examples(page):
 
 @pytest.mark.filterwarnings("ignore:.*lie before today")
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
+@pytest.mark.slow
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec("\n".join(examples(page)), names := {})

@@ -10,6 +10,7 @@ from helpers import part, predecessors, product, random_jobs, simulate
 from scipy import optimize, stats
 
 import jaxrelease as jr
+from experiments import problems
 from jaxrelease.planning.timing import approximation, gradient_steps, sampled_cost
 
 
@@ -34,6 +35,7 @@ def test_due_dates_too_far_apart_for_float32():
     np.testing.assert_allclose(lead_times, 10 + 2 * stats.norm.ppf(3 / 4), atol=0.01)
 
 
+@pytest.mark.slow
 def test_a_long_chain_that_adds_no_value_is_one_newsvendor():
     same = {"distribution": "normal", "mean": 2, "sd": 0.5, "holding_cost": 1}
     jobs = [product("0", **same), *(part(str(i), str(i - 1), **same) for i in range(1, 400))]
@@ -196,6 +198,27 @@ def test_new_durations_costs_dates_and_sequences_compile_nothing(song, song_plan
         caplog.clear()
         jr.optimize(changed)
     assert "Compiling" not in caplog.text
+
+
+def test_a_job_more_or_fewer_compiles_nothing(caplog):
+    jr.optimize(problems.plant(12), paths=1000)
+    with jax.log_compiles():
+        for size in 11, 13:
+            jr.optimize(problems.plant(size), paths=1000)
+    assert "Compiling" not in caplog.text
+
+
+@pytest.mark.parametrize("level", [None, pytest.param(0.9, marks=pytest.mark.slow)])
+def test_the_layout_for_accelerators_finds_the_same_plan(song, level, monkeypatch):
+    usual = jr.optimize(song, product_service_level=level)
+    monkeypatch.setenv("JAXRELEASE_LAYOUT", "accelerator")
+    problem = jr.Problem(song.jobs)
+    assert sampled_cost.SampledCost(problem.graph, 0).net.job.shape[1] > 1
+    scored = jr.evaluate(problem, usual)
+    plan = jr.optimize(problem, product_service_level=level)
+    assert scored.cost.total == pytest.approx(usual.cost.total, abs=5 * usual.cost.standard_error)
+    assert plan.cost.total == pytest.approx(scored.cost.total, rel=0.005 if level else 0.001)
+    np.testing.assert_allclose(scored.criticality, usual.criticality, atol=0.015)
 
 
 def test_the_step_is_traced_once_for_all_chunks(monkeypatch):

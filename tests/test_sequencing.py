@@ -52,6 +52,7 @@ def every_sequence(jobs):
 
 @pytest.mark.parametrize("earliest", [False, True])
 @pytest.mark.parametrize(("seed", "spread"), [(0, 0), (1, 0), (2, 0.6)])
+@pytest.mark.slow
 def test_it_finds_the_best_of_all_sequences(seed, spread, earliest):
     jobs = small_shop(seed, earliest, spread)
     costs = [jr.optimize(fixed, paths=20_000).cost.total for fixed in every_sequence(jobs)]
@@ -80,6 +81,7 @@ def test_ties_keep_the_users_order():
     assert jr.optimize(problem, resequence=True).sequence == {"A": 20, "B": 10}
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_valid_plan_and_given_sequences_stay():
     jobs = [
         dataclasses.replace(job, sequence=job.sequence if job.resource == "r0" else None)
@@ -136,6 +138,7 @@ def test_it_finds_the_best_of_all_orders_and_units(seed, spread):
 
 @pytest.mark.filterwarnings("ignore:(Resources|Changeovers). no job")
 @pytest.mark.parametrize("holding", [0, 2])
+@pytest.mark.slow
 def test_a_searched_shop_is_feasible_and_cheaper(holding):
     plan = jr.optimize(shops.random_shop(1, 14, holding=holding))
     shops.assert_feasible(plan, shops.Times(plan.expected_start, plan.expected_finish))
@@ -150,6 +153,7 @@ def test_changeovers_group_the_colours():
     assert jr.optimize(jr.Problem(jobs, now=0, resources=[booth])).cost.total == 3
 
 
+@pytest.mark.slow
 def test_a_time_limit_takes_the_place_of_the_budget(monkeypatch):
     monkeypatch.setattr(search, "BUDGET", 0)
     plan = jr.optimize(jr.Problem(small_shop(0, True, 0)), time_limit=600)

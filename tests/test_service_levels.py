@@ -22,6 +22,7 @@ def achieved(plan):
 @pytest.mark.parametrize(
     ("level", "most", "by_the_paper"), [(0.5, 25.62, 25.59), (0.9, 35.0, 38.55)]
 )
+@pytest.mark.slow
 def test_optimising_within_levels_beats_section_5_1(song, song_plan, level, most, by_the_paper):
     plan = jr.optimize(song, service_level=level, paths=1_000_000)
     patched = jr.meet_service_levels(song, song_plan, level, paths=1_000_000)

@@ -79,6 +79,7 @@ def test_a_fixed_plan_is_feasible_and_no_nudge_improves_it(seed):
         )
 
 
+@pytest.mark.slow
 def test_service_levels_hold_through_links_and_lags():
     problem = shops.random_shop(2, spread=0.2)
     jobs = [dataclasses.replace(job, due=job.due and job.due + 90) for job in problem.jobs]

@@ -65,6 +65,21 @@ def test_a_new_job_is_fitted_in_and_its_victims_are_named():
     assert "No other promise" in jr.optimize(lathe(due=2)).notes[0]
 
 
+@pytest.mark.parametrize("unit", ["days", "edays"])
+def test_a_new_assembly_and_a_new_part_for_an_old_one(unit):
+    each = {"mean": f"2 {unit}", "holding_cost": 1}
+    product = {"mean": 1, "holding_cost": 2, "due": "2030-03-08", "tardiness_cost": 9}
+    rows = [{"job": "Old", "release": "2030-03-08 08:00", **product}, {"job": "New", **product}]
+    rows += [
+        {"job": "Part", "parent": "New", **each},
+        each | {"job": "Extra", "parent": "Old", "mean": f"30 {unit}"},
+    ]
+    plan = jr.optimize(
+        jr.read(rows, now="2030-03-04 08:00", workweek="mon-fri", hours="08:00-16:00")
+    )
+    assert [(risk.job, risk.was, risk.on_time) for risk in plan.detail.at_risk] == [("Old", 1, 0)]
+
+
 @pytest.mark.parametrize(("mean", "order"), [(2, "Rush A B"), (4, "B A Rush")])
 def test_frozen_work_is_never_pushed_back(mean, order):
     plan = jr.optimize(lathe(mean=mean, due=mean), freeze=4, resequence=True)

@@ -1,0 +1,134 @@
+"""What a user waits for, as ratios against the targets."""
+
+import functools
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import jax
+import numpy as np
+
+import jaxrelease as jr
+
+from . import common, problems
+from .kernels import kernel_seconds
+from .timing import command, fastest, own_cache, process, seconds, written
+
+
+def _edits(size, count):
+    """Plants with a job more or fewer than the one before."""
+    return [problems.plant(size + change) for change in (0, 1, 2, 1, 0, -1, -2, -1)[: count + 1]]
+
+
+def _after_an_edit(folder, rounds):
+    """The command's seconds, and those of importing JAX. Each the median, taking turns."""
+    (first, *rest), plan = _edits(12, rounds), Path(folder) / "plan.csv"
+    command("plan", written(first, folder), "-o", plan)
+    pairs = [
+        (
+            command("plan", written(problem, folder), "-o", plan).seconds,
+            process(sys.executable, "-c", "import jax").seconds,
+        )
+        for problem in rest
+    ]
+    return np.median(pairs, 0)
+
+
+def _in_python(rounds):
+    """Seconds for each size of problem the first time it is met, and the second."""
+    jr.optimize(problems.plant(12))
+    edited = [problems.plant(12 + change) for change in (1, -1, 2, -2, 3, -3, 4)[:rounds]]
+    return np.median(
+        [[seconds(functools.partial(jr.optimize, p)) for _ in "12"] for p in edited], 0
+    )
+
+
+def _evaluating(problem, paths):
+    """Nanoseconds per job and path, and for one normal draw."""
+    release, shape = jr.backward_schedule(problem, 1.2), (len(problem), 1024)
+    draw = fastest(lambda: jax.random.normal(jax.random.key(0), shape), 5) / np.prod(shape)
+    jr.evaluate(problem, release, paths=2)
+    ours = fastest(lambda: jr.evaluate(problem, release, paths=paths), 1) / len(problem) / paths
+    return ours * 1e9, draw * 1e9
+
+
+def _row(measure, pair, unit, target, also=True):
+    ratio = pair[0] / pair[1]
+    figures = " ÷ ".join(f"{value:.3g}" for value in pair) + f" {unit}"
+    return [measure, figures, f"{ratio:.2f}", target, "yes" if ratio <= target and also else "no"]
+
+
+def _small_things(folder, quick):
+    rounds, large = (1, 40) if quick else (7, 10_000)
+    edited = "The command on 12 jobs after an edit, over `import jax`"
+    yield _row(edited, _after_an_edit(folder, rounds), "s", 2)
+    yield _row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
+    for jobs, target in (large // 10, 1.2), (large, 1.0):
+        times = kernel_seconds(problems.plant(jobs), rounds)[0]
+        pair = times["one"] * 1e3, times["numba"] * 1e3
+        yield _row(f"The kernel on one core over Numba, {jobs:,} jobs", pair, "ms", target)
+    for paths in 2000, 20_000:
+        measure = f"`evaluate` per job and path over a normal draw, {large:,} jobs, {paths:,} paths"
+        yield _row(measure, _evaluating(problems.plant(large), paths), "ns", 6)
+
+
+def _planned(table, *flags):
+    return command("plan", table, "--json", "-o", table.with_suffix(".plan.csv"), *flags)
+
+
+def _cost(run):
+    return json.loads(run.output)["cost"]
+
+
+def _growth(folder, quick):
+    """Each size is compiled by a first run, but for the largest, where that is little."""
+    sizes = [12, 20] if quick else [12, 1000, 10_000, 100_000]
+    tables = {size: written(problems.plant(size), folder) for size in sizes}
+    for size in sizes[:-1]:
+        yield f"{size:,} jobs, the first time", _planned(tables[size])
+        yield f"{size:,} jobs", _planned(tables[size])
+    yield f"{sizes[-1]:,} jobs, the first time", _planned(tables[sizes[-1]])
+
+
+def _resequencing(folder, quick, plant, best):
+    problem = jr.read(plant) if plant else problems.plant(12 if quick else 10_000)
+    table, name = written(problem, folder), plant.stem if plant else "generated plant"
+    # The first search on a machine compiles the annealer.
+    command("plan", written(problems.plant(6), folder), "--resequence")
+    runs = {name: _planned(table), f"{name} `--resequence`": _planned(table, "--resequence")}
+    plain, searched = runs.values()
+    gap = _cost(searched)["total"] / best - 1 if best else 0
+    measure = f"{name} `--resequence` over the same without"
+    measure += f"; {gap:+.1%} on the best known cost, where +3% is allowed" if best else ""
+    return runs, _row(measure, (searched.seconds, plain.seconds), "s", 6, gap <= 0.03)
+
+
+def targets(given):
+    with tempfile.TemporaryDirectory() as folder, own_cache(folder):
+        runs = dict(_growth(folder, given.quick))
+        rows = list(_small_things(folder, given.quick))
+        searches, searched = _resequencing(folder, given.quick, given.plant, given.best)
+    smaller, _, larger = list(runs.values())[-3:]
+    measure = "The command's first run on 100,000 jobs over that on 10,000, under 4 GB"
+    rows += [
+        _row(measure, (larger.seconds, smaller.seconds), "s", 12, larger.memory < 4000),
+        searched,
+    ]
+    commands = [
+        [
+            name,
+            f"{run.seconds:.1f}",
+            f"{run.memory:,.0f}",
+            "{total:,.2f} ± {standard_error:.2f}".format(**_cost(run)),
+        ]
+        for name, run in (runs | searches).items()
+    ]
+    return (
+        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        "An edit adds or removes a job; those two rows are medians. `evaluate` includes all its "
+        "columns and comparisons, and uses 2,000 paths at this size unless asked for more.",
+        "`plan` with its defaults, on generated plants unless named. The first time, the folder "
+        "of compiled code has nothing for that size.",
+        common.table(["Table", "Seconds", "Peak MB", "Cost"], commands),
+    )

@@ -1,0 +1,34 @@
+"""Rare, costly overruns, against exact optima."""
+
+import jax
+import numpy as np
+import pytest
+
+import jaxrelease as jr
+from experiments.precision import best_whole, poisson_line, rare_parts
+from jaxrelease.simulation import pool
+from jaxrelease.simulation.sampling import build_sampler
+
+
+@pytest.mark.parametrize("lateness", [99, 9999])
+def test_a_poisson_line_ends_on_its_whole_optimum(lateness):
+    problem, cost = poisson_line((4, 4, 4, 4), (1, 2.5, 4, 5.5), lateness)
+    plan = jr.optimize(problem)
+    release = np.asarray(plan.release)
+    assert cost(release) == pytest.approx(plan.cost.total, abs=4 * plan.cost.standard_error)
+    assert cost(release) <= 1.001 * best_whole(cost, release)
+    np.testing.assert_array_equal(release, release.round())
+
+
+def test_parts_that_are_critical_once_in_100_000_paths():
+    problem, cost, best = rare_parts(3, 100_000)
+    assert best <= cost(np.asarray(jr.optimize(problem, paths=1000).release)) <= 1.001 * best
+
+
+def test_weights_undo_the_stretch():
+    sampler = jax.device_put(build_sampler(rare_parts(1, 10)[0].graph, np.float32))
+    drawn = pool.draw_pool(sampler, jax.random.key(0), 8192, 8192, np.float32([np.inf, 1]))
+    weights, part = pool.path_weights(drawn, np.zeros(2, int), 8192), drawn.durations[1]
+    assert (far := part > 20 + 4 * 2).mean() > 0.01
+    assert weights @ far == pytest.approx(3.167e-5, rel=0.02)
+    assert weights @ part == pytest.approx(20, abs=0.01)
