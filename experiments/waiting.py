@@ -44,13 +44,14 @@ def _in_python(rounds):
     )
 
 
-def _evaluating(problem, paths):
-    """Nanoseconds per job and path, and for one normal draw."""
-    release, shape = jr.backward_schedule(problem, 1.2), (len(problem), 1024)
-    draw = fastest(lambda: jax.random.normal(jax.random.key(0), shape), 5) / np.prod(shape)
-    jr.evaluate(problem, release, paths=2)
-    ours = fastest(lambda: jr.evaluate(problem, release, paths=paths), 1) / len(problem) / paths
-    return ours * 1e9, draw * 1e9
+def _evaluating(problem, folder, paths):
+    """The command's nanoseconds per job and path, and those of a normal draw before and after."""
+    plan, draw = Path(folder) / "plan.csv", functools.partial(jax.random.normal, jax.random.key(0))
+    jr.write(jr.evaluate(problem, jr.backward_schedule(problem, 1.2), paths=2), plan)
+    command("evaluate", plan, "--paths", 2)
+    before = fastest(lambda: draw((1000, 1000)), 50)
+    ours = command("evaluate", plan, "--paths", paths).seconds / len(problem) / paths
+    return ours * 1e9, min(before, fastest(lambda: draw((1000, 1000)), 50)) * 1e3
 
 
 def _row(measure, pair, unit, target, also=True):
@@ -68,9 +69,8 @@ def _small_things(folder, quick):
         times = kernel_seconds(problems.plant(jobs), rounds)[0]
         pair = times["one"] * 1e3, times["numba"] * 1e3
         yield _row(f"The kernel on one core over Numba, {jobs:,} jobs", pair, "ms", target)
-    for paths in 2000, 20_000:
-        measure = f"`evaluate` per job and path over a normal draw, {large:,} jobs, {paths:,} paths"
-        yield _row(measure, _evaluating(problems.plant(large), paths), "ns", 6)
+    measure = "The `evaluate` command per job and path, over a normal draw"
+    yield _row(measure, _evaluating(problems.plant(large), folder, 10 * large), "ns", 6)
 
 
 def _planned(table, *flags):
@@ -126,8 +126,9 @@ def targets(given):
     ]
     return (
         common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
-        "An edit adds or removes a job; those two rows are medians. `evaluate` includes all its "
-        "columns and comparisons, and uses 2,000 paths at this size unless asked for more.",
+        "An edit adds or removes a job; those two rows are medians. `evaluate` has 10,000 jobs and "
+        "100,000 paths, and its time includes starting and reading. Kernels and draws are the best "
+        "of repeated runs.",
         "`plan` with its defaults, on generated plants unless named. The first time, the folder "
         "of compiled code has nothing for that size.",
         common.table(["Table", "Seconds", "Peak MB", "Cost"], commands),

@@ -1,6 +1,8 @@
 """Setting the process up. Only the command line does this, and before JAX starts."""
 
 import atexit
+import contextlib
+import ctypes
 import gc
 import os
 import signal
@@ -19,10 +21,20 @@ def prepare() -> None:
     os.environ.setdefault(caches.VARIABLE, "on")
     gc.set_threshold(200_000, 5, 20)  # At its usual pace, collecting takes a tenth of the time.
     atexit.register(gc.freeze)  # Nor is there any use in it at the end.
+    _keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="replace")  # type: ignore[union-attr]
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, _stop)
+
+
+def _keep_freed_memory() -> None:
+    """Have glibc reuse each batch's buffers. Mapping them anew takes a third of scoring's time."""
+    if sys.platform == "linux":
+        trim_above, map_above, arenas = -1, -3, -8
+        with contextlib.suppress(AttributeError, OSError):
+            for option, value in (trim_above, 2**28), (map_above, 2**25), (arenas, 1):
+                ctypes.CDLL(None).mallopt(option, value)
 
 
 def age() -> float:

@@ -18,6 +18,8 @@ FIRST_STEP = 0.3
 _SMALLEST_STEP = 3e-5
 #: A relative gain below this counts as none. Steps on a large problem must earn more.
 _GAIN, _LARGE_GAIN, _LARGE = 1e-4, 3e-4, 3000
+#: Beyond so many jobs, checks have so little noise that one chunk shows a stall.
+_HUGE = 30_000
 #: Above these sizes, linear programs for a start take longer than they save.
 _ALL_PROGRAMS, _ONE_PROGRAM = 500, 20_000
 #: So they do for a few jobs whose spreads are at least this share of their durations.
@@ -121,7 +123,7 @@ def descend(
         stalls = 0 if cost < mark * (1 - gain) else stalls + 1
         mark = min(mark, cost)
         tick(1 - 0.96 ** len(run.history))
-        if stalls < patience:
+        if stalls < (patience if len(sampled.graph) <= _HUGE else 1):
             continue
         rate, mark, stalls = rate / 2, cost, 0
         if cost > 1.05 * run.lowest:
