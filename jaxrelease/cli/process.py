@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import ctypes
 import gc
+import importlib.metadata
 import os
 import signal
 import sys
@@ -19,6 +20,9 @@ _BEGUN = time.monotonic()
 
 def prepare() -> None:
     os.environ.setdefault(caches.VARIABLE, "on")
+    if importlib.metadata.version("jaxlib").startswith(("0.8.", "0.9.")):
+        # On loading kept code, these log false alarms about the processor's features.
+        os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     gc.set_threshold(200_000, 5, 20)  # At its usual pace, collecting takes a tenth of the time.
     atexit.register(gc.freeze)  # Nor is there any use in it at the end.
     _keep_freed_memory()
