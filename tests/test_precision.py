@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxrelease as jr
-from experiments.precision import best_whole, poisson_line, rare_parts
+from experiments.precision import best_whole, mixed_chain, poisson_line, rare_parts
 from jaxrelease.simulation import pool
 from jaxrelease.simulation.sampling import build_sampler
 
@@ -20,8 +20,16 @@ def test_a_poisson_line_ends_on_its_whole_optimum(lateness):
     np.testing.assert_array_equal(release, release.round())
 
 
-def test_parts_that_are_critical_once_in_100_000_paths():
-    problem, cost, best = rare_parts(3, 100_000)
+def test_a_fixed_product_is_not_left_short_of_its_due_date():
+    problem = mixed_chain(1)
+    plan, product = jr.optimize(problem, seed=2, paths=1000), problem.jobs[0]
+    assert product.sd == 0
+    assert plan.release["0"] == pytest.approx(product.due - product.mean, abs=1e-3)
+
+
+@pytest.mark.parametrize("parts", [1, 3])
+def test_parts_that_are_critical_once_in_100_000_paths(parts):
+    problem, cost, best = rare_parts(parts, 100_000)
     assert best <= cost(np.asarray(jr.optimize(problem, paths=1000).release)) <= 1.001 * best
 
 

@@ -215,6 +215,11 @@ class Graph:
         """The jobs whose release is not ours to choose."""
         return self.started | self.firm
 
+    def with_firm(self, jobs: np.ndarray, release: np.ndarray) -> "Graph":
+        """With these jobs firm too, at releases as users see them."""
+        floor = np.where(jobs, np.fmax(self.floor, release), self.floor)
+        return dataclasses.replace(self, floor=floor, firm=self.firm | jobs)
+
     def allowed(self, release: np.ndarray) -> np.ndarray:
         """The releases that take effect: none too early, and the `pinned` ones as they were."""
         return np.where(self.pinned, self.earliest, np.maximum(release, self.earliest))

@@ -13,7 +13,7 @@ from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, best_baselines, cheapest
 from .plan import Plan
-from .replanning.fence import earlier_releases, fenced, holding, unfenced
+from .replanning.fence import earlier_releases, fenced, unfenced
 from .replanning.risks import promises_at_risk
 from .replanning.steadiness import Allowance, moved, steadier_order, take_back
 from .sequencing.freedom import freed, open_resources
@@ -127,7 +127,7 @@ class Planner:
 
         def again(start: np.ndarray, kept: np.ndarray) -> np.ndarray:
             """Time the other jobs anew around those that are kept, and take back once more."""
-            held = holding(graph, kept, graph.public_time(start, False)) if kept.any() else graph
+            held = graph.with_firm(kept, graph.public_time(start, False)) if kept.any() else graph
             timed = np.where(kept, start, self._timer.nearby(held, start, tick))
             timed = appraiser.enforce(_placed(grid, appraiser, timed))
             return take_back(appraiser, allowance, timed, earlier)

@@ -17,12 +17,6 @@ def earlier_releases(problem: Problem) -> np.ndarray:
     return np.array(given, float)
 
 
-def holding(graph: Graph, jobs: np.ndarray, release: np.ndarray) -> Graph:
-    """With these jobs firm too, at releases as users see them."""
-    floor = np.where(jobs, np.fmax(graph.floor, release), graph.floor)
-    return dataclasses.replace(graph, floor=floor, firm=graph.firm | jobs)
-
-
 def fenced(problem: Problem, freeze: float | None) -> Graph:
     graph, earlier = problem.graph, earlier_releases(problem)
     frozen = np.zeros(len(graph), bool)
@@ -34,7 +28,7 @@ def fenced(problem: Problem, freeze: float | None) -> Graph:
     firm = frozen | (np.isfinite(earlier) & [bool(job.firm) for job in problem.jobs])
     if not firm.any():
         return graph
-    graph = dataclasses.replace(holding(graph, firm, earlier), fence=np.where(frozen, 0, np.inf))
+    graph = dataclasses.replace(graph.with_firm(firm, earlier), fence=np.where(frozen, 0, np.inf))
     # This order has new jobs behind the frozen ones, so it shows when those can start.
     graph = graph.reallocated(by_latest_start(graph))
     starts = graph.public_time(graph.soonest(graph.mean), False)

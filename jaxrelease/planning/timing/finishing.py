@@ -23,6 +23,16 @@ def _stakes(graph: Graph) -> np.ndarray:
     return rate * graph.sd
 
 
+def _held_on_kinks(sampled: SampledCost, release: np.ndarray) -> SampledCost:
+    """Hold the fixed jobs that end on their due dates. Their jitter would drown all other gains."""
+    graph, exact = sampled.graph, sampled.graph.ends - sampled.graph.mean
+    on = graph.has_due & (graph.sd == 0) & (np.abs(release - exact) < 0.02 * sampled.spread)
+    if not (on := on & ~graph.pinned).any():
+        return sampled
+    times = graph.public_time(np.where(on, exact, release), False)
+    return sampled.resequenced(graph.with_firm(on, times))
+
+
 def with_rare_overruns(
     sampled: SampledCost, timing: Timing, max_steps: int, tick: Tick
 ) -> tuple[SampledCost, Timing]:
@@ -38,7 +48,10 @@ def with_rare_overruns(
     # About one job on each path is stretched. More would make the weights too uneven.
     shares = np.clip(1.2 * stakes / stakes.sum(), 1e-12, 0.35)
     sampled = sampled.stretched(np.array([-NormalDist().inv_cdf(share) for share in shares]))
-    more = approximation.descend(sampled, timing.release, max_steps - last.steps, tick, 1, 4)
+    held = _held_on_kinks(sampled, timing.release)
+    more = approximation.descend(
+        held, held.graph.allowed(timing.release), max_steps - last.steps, tick, 1, 4
+    )
     history = [
         point._replace(steps=last.steps + point.steps, paths=last.paths + point.paths)
         for point in more.history[1:]
