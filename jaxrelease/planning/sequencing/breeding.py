@@ -137,7 +137,7 @@ class Breeder:
         for child, pair in zip(self.run(runs, watch), pairs, strict=True):
             for race, way in (self._timings, thorough), (self._crossings, spliced):
                 race.record(way, child.cost < min(pool[at].cost for at in pair))
-            pool = _with(pool, child, pair.max())
+            pool = _with(pool, child, int(pair.max()))
         return pool
 
     def _epoch(
