@@ -13,7 +13,7 @@ from jaxrelease.simulation.cores import cores
 
 from . import common
 
-WEEK, SPREAD, ORDERS, SECONDS = 5, 0.3, 2, 2
+WEEK, SPREAD, ORDERS, SECONDS = 5, 0.3, 2, 5
 POLICIES = ("Usual practice", "Afresh each week", "Steady")
 
 
