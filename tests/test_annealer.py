@@ -139,6 +139,7 @@ def test_sorting_by_time_changes_no_machines_order():
     assert (np.diff(state.trial.key[state.lists[st.ORDER, :20]]) >= 0).all()
 
 
+@pytest.mark.slow
 def test_only_bad_moves_are_given_up_and_they_leave_no_trace():
     _, state = loaded(
         jr.Problem(dataclasses.replace(j, sequence=None) for j in problems.plant(600).jobs)

@@ -68,6 +68,7 @@ def assert_alike(cost, plan):
     assert cost["standard_error"] == pytest.approx(plan.cost.standard_error, rel=0.05)
 
 
+@pytest.mark.slow
 def test_three_devices_match_one_and_no_setting_changes(python, song_plan):
     result = python("-c", SHARDED, env=os.environ | {"JAX_NUM_CPU_DEVICES": "3"})
     assert result.returncode == 0, result.stderr

@@ -74,6 +74,7 @@ def test_finishing_on_the_date_is_on_time_despite_rounding():
     assert plan.criticality["a"] == 0
 
 
+@pytest.mark.slow
 def test_the_standard_error_is_honest(song, song_plan):
     costs = [jr.evaluate(song, song_plan, seed=seed, paths=500).cost for seed in range(20)]
     ratio = np.std([c.total for c in costs], ddof=1) / np.mean([c.standard_error for c in costs])

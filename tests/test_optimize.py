@@ -208,7 +208,8 @@ def test_a_job_more_or_fewer_compiles_nothing(caplog):
     assert "Compiling" not in caplog.text
 
 
-@pytest.mark.parametrize("level", [None, pytest.param(0.9, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("level", [None, 0.9])
+@pytest.mark.slow
 def test_the_layout_for_accelerators_finds_the_same_plan(song, level, monkeypatch):
     usual = jr.optimize(song, product_service_level=level)
     monkeypatch.setenv("JAXRELEASE_LAYOUT", "accelerator")

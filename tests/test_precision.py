@@ -11,6 +11,7 @@ from jaxrelease.simulation.sampling import build_sampler
 
 
 @pytest.mark.parametrize("lateness", [99, 9999])
+@pytest.mark.slow
 def test_a_poisson_line_ends_on_its_whole_optimum(lateness):
     problem, cost = poisson_line((4, 4, 4, 4), (1, 2.5, 4, 5.5), lateness)
     plan = jr.optimize(problem)
@@ -20,6 +21,7 @@ def test_a_poisson_line_ends_on_its_whole_optimum(lateness):
     np.testing.assert_array_equal(release, release.round())
 
 
+@pytest.mark.slow
 def test_a_fixed_product_is_not_left_short_of_its_due_date():
     problem = mixed_chain(1)
     plan, product = jr.optimize(problem, seed=2, paths=1000), problem.jobs[0]

@@ -98,6 +98,7 @@ def test_one_seed_gives_one_valid_plan_and_given_sequences_stay():
     assert jr.optimize(problem, time_limit=0).comparisons["starting_sequence"].saving == 0
 
 
+@pytest.mark.slow
 def test_started_work_stays_first_and_levels_hold():
     on = {"resource": "M", "mean": 5, "sd": 0.5}
     jobs = [
@@ -112,6 +113,7 @@ def test_started_work_stays_first_and_levels_hold():
 
 @pytest.mark.filterwarnings("ignore:(Resources|Changeovers). no job")
 @pytest.mark.parametrize(("seed", "spread"), [(0, 0), (1, 0), (2, 0), (3, 0.3)])
+@pytest.mark.slow
 def test_it_finds_the_best_of_all_orders_and_units(seed, spread):
     problem = shops.random_shop(seed, 4, spread, ["A", "A=3|B", "Oven; A|B"])
     plans = {}

@@ -24,6 +24,7 @@ def with_releases(plan, **changes):
 
 
 @pytest.mark.parametrize("options", [{}, {"service_level": 0.9}, {"round_to": 2}])
+@pytest.mark.slow
 def test_nothing_changed_so_nothing_moves(song, options):
     plan = jr.optimize(song, **options)
     again = jr.optimize(jr.read(jr.to_records(plan)), seed=1)
@@ -131,6 +132,7 @@ def test_a_grid_is_searched_by_cost(seed):
     assert plan.comparisons["unrounded"].saving == pytest.approx(-costs.min())
 
 
+@pytest.mark.slow
 def test_levels_hold_on_a_grid(song):
     plan = jr.optimize(song, service_level=0.9, round_to=2)
     assert not (np.asarray(plan.release) % 2).any()
