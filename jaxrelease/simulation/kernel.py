@@ -19,7 +19,7 @@ from .fusion import fused
 from .network import NEVER, Network
 from .turns import look_up
 
-#: FreshPaths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
+#: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
 TILE = 128
 _LANES = 16
 

@@ -70,9 +70,9 @@ class _Scoring:
             self._floor[0].add(source.fetch(durations, count))
             self._floor[1].add(batch.costs)
         if self._deliveries.room:
-            self._deliveries.add(source.rows(batch.finish, self._dated, count))
+            self._deliveries.add(source.finishes(self._plan, batch, self._dated, count))
         if count := min(count, self._finishes.room):
-            self._finishes.add(source.fetch(batch.finish, count))
+            self._finishes.add(source.finishes(self._plan, batch, ALL, count))
             slopes, winner = source.slopes(self._plan, durations, count)
             self._details += [*slopes, count_critical(self._graph, self._plan.net, winner)]
 

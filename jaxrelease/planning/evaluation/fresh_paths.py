@@ -17,11 +17,15 @@ from ...simulation.sizes import bucket, layout, padded, power_of_two
 from ...simulation.store import stored
 from ..scales import natural_frame, tolerance
 
+#: Room for so many due dates keeps a small table's code the same, however many it has.
+_FEWEST_DATED = 512
+
 
 class _Loaded(NamedTuple):
     net: Network
     release: Any
     deadline: Any  #: With room for rounding.
+    dated: Any  #: The jobs with due dates. The next three are theirs, and 0 in spare entries.
     due: Any
     earliness: Any  #: Cost rates, 0 for components.
     tardiness: Any
@@ -31,11 +35,11 @@ class _Loaded(NamedTuple):
 class Batch(NamedTuple):
     costs: np.ndarray  #: (3, paths): holding, earliness, tardiness.
     sums: np.ndarray  #: (3, jobs): start, finish, on time.
-    finish: Array  #: (jobs, paths), less `FreshPaths.origin`. Still on the devices.
+    finish: Array  #: (slots, paths), less `FreshPaths.origin`. Still on the devices.
 
 
 def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
-    lateness = sweep.finish[plan.net.priced] - plan.due[:, None]
+    lateness = sweep.finish[plan.net.priced[plan.dated]] - plan.due[:, None]
     earliness = (plan.earliness[:, None] * jnp.maximum(-lateness, 0)).sum(0)
     tardiness = (plan.tardiness[:, None] * jnp.maximum(lateness, 0)).sum(0)
     holding = jnp.maximum(sweep.cost.sum(0) - earliness - tardiness, 0)
@@ -47,16 +51,15 @@ def _durations(sampler: Any, key: Array, paths: int, team: devices.Team) -> Arra
     return team.on_own_paths(draw, sampler, key, paths)
 
 
-def _times(
-    plan: _Loaded, sweep: kernel.Sweep, durations: Array, count: Array
-) -> tuple[Array, Array]:
-    """The finishes, and this device's sums of start, finish and being on time."""
-    finish, width = sweep.finish[plan.net.slot], durations.shape[1]
+def _times(plan: _Loaded, finish: Array, durations: Array, count: Array) -> Array:
+    """This device's sums of start, finish and being on time. Summed by slot, nothing is copied."""
+    slot, width = plan.net.slot, durations.shape[1]
     counted = width * lax.axis_index(AXIS) + jnp.arange(width) < count
-    parts = durations, finish, (finish <= plan.deadline[:, None]).astype(finish.dtype)
-    taken, ends, on_time = (jnp.where(counted, part, 0).sum(1) for part in parts)
-    starts = ends - taken * plan.net.scale.ravel()[plan.net.slot]
-    return finish, jnp.stack([starts, ends, on_time])
+    deadline = jnp.zeros_like(finish, shape=len(finish)).at[slot].set(plan.deadline)
+    taken, ends = (part @ counted.astype(part.dtype) for part in (durations, finish))
+    on_time = ((finish <= deadline[:, None]) & counted).sum(1, jnp.int32)
+    starts = ends[slot] - taken * plan.net.scale.ravel()[slot]
+    return jnp.stack([starts, ends[slot], on_time[slot]])
 
 
 @stored("team")
@@ -65,8 +68,8 @@ def _outline(
 ) -> tuple[Array, ...]:
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
         sweep = kernel.forward(plan.net, plan.release, durations)
-        finish, sums = _times(plan, sweep, durations, count)
-        return _costs(plan, sweep), lax.psum(sums, AXIS), finish
+        sums = _times(plan, sweep.finish, durations, count)
+        return _costs(plan, sweep), lax.psum(sums, AXIS), sweep.finish
 
     return team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (SPLIT, WHOLE, SPLIT))(
         plan, durations, count
@@ -146,8 +149,11 @@ class FreshPaths:
         if like is not None:
             return like._replace(release=arrays[0], deadline=arrays[1])
         net = build_network(graph, float, Frame(self.origin), jobs=self._jobs)
+        dated = np.flatnonzero(graph.has_due).astype(np.int32)
         rates = graph.shop_time(graph.due) - self.origin, graph.earliness, graph.tardiness
-        rest = *(padded(array, self._jobs) for array in rates), np.float64(self._tolerance / 1000)
+        room = min(self._jobs, max(_FEWEST_DATED, 2 * power_of_two(len(dated))))
+        rest = [padded(array, room) for array in (dated, *(rate[dated] for rate in rates))]
+        rest.append(np.asarray(self._tolerance / 1000))
         return _Loaded(self._placed(net), *arrays, *self._placed(rest))
 
     def costs(self, plan: _Loaded, durations: Array, count: int) -> np.ndarray:
@@ -166,9 +172,10 @@ class FreshPaths:
         """Of shape (jobs, paths)."""
         return self._get(array)[: self._count, :count]
 
-    def rows(self, array: Array, jobs: np.ndarray, count: int) -> np.ndarray:
-        """The same for a few jobs, without copying the rest."""
-        if not array.is_fully_addressable:
-            return self.fetch(array, count)[jobs]
-        shards = sorted(array.addressable_shards, key=lambda shard: shard.index[1].start or 0)
-        return np.hstack([np.asarray(shard.data)[jobs] for shard in shards])[:, :count]
+    def finishes(self, plan: _Loaded, batch: Batch, jobs: Any, count: int) -> np.ndarray:
+        """Those of some jobs, without copying the rest."""
+        slots = self._get(plan.net.slot)[: self._count][jobs]
+        if not batch.finish.is_fully_addressable:
+            return self._get(batch.finish)[slots, :count]
+        shards = sorted(batch.finish.addressable_shards, key=lambda s: s.index[1].start or 0)
+        return np.hstack([np.asarray(shard.data)[slots] for shard in shards])[:, :count]
