@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import jaxrelease as jr
+from jaxrelease.report import style
 
 NAMES = ["<b>x</b>", "</script>", "<img src=a onerror=alert(1)>", "a &amp; %{y}", "007"]
 CHARTS = "delivery load by-resource by-product risk savings-job savings-resource cost convergence"
@@ -76,6 +77,16 @@ def test_charts_show_the_plans_own_figures(song_plan):
     assert jr.plot_delivery(song_plan).data[0].x[79] == pytest.approx(
         song_plan.finish_p80["1"], abs=0.01
     )
+
+
+def test_a_product_has_one_hue_in_the_curves_and_the_schedule():
+    jobs = [jr.Job(n, mean=5, sd=1, due=due, tardiness_cost=1) for n, due in (("a", 9), ("b", 5))]
+    plan = jr.evaluate(jr.Problem(jobs), [0, 0], paths=256)
+    lines = {t.name: t.line.color for t in jr.plot_delivery(plan).data[:2]}
+    bars = {t.name: t.marker.color for t in jr.plot_schedule(plan).data if t.name in lines}
+    assert list(lines) == ["b", "a"]
+    for name, colour in lines.items():
+        assert style.PRODUCT_LINES.index(colour) == style.PRODUCTS.index(bars[name])
 
 
 def test_a_plan_displays_in_a_notebook(plan):

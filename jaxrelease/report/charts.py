@@ -12,13 +12,7 @@ from .formatting import places
 from .loads import loads, used_by
 from .style import literal, row_axis, styled
 
-_LINES = (
-    (style.BLUE, "solid"),
-    (style.RED, "dash"),
-    (style.GREEN, "dot"),
-    (style.PINK, "dashdot"),
-    (style.INK, "longdash"),
-)
+_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 MOST_CURVES = 500
 _RANKED = 15
 
@@ -28,10 +22,11 @@ def plot_delivery(plan: Outcome) -> go.Figure:
     graph, names = plan.detail.graph, plan.problem.names
     ranked = facts.products_by_risk(plan)[:MOST_CURVES]
     curve_of = dict(zip(np.flatnonzero(graph.has_due), plan.detail.curves, strict=True))
+    colours = style.by_product(plan, style.PRODUCT_LINES)
     traces, page_of, labels = [], [], []
-    for first in range(0, len(ranked), len(_LINES)):
-        page = ranked[first : first + len(_LINES)]
-        for job, (colour, dash) in zip(page, _LINES, strict=False):
+    for first in range(0, len(ranked), len(_DASHES)):
+        page = ranked[first : first + len(_DASHES)]
+        for job, colour, dash in zip(page, colours[page].tolist(), _DASHES, strict=False):
             curve = {"x": style.times(plan, curve_of[job], end=True), "y0": 0.01, "dy": 0.01}
             curve |= {"name": literal(names[job], 32), "meta": literal(names[job]), "mode": "lines"}
             hover = "%{meta}<br>%{y:.0%} by %{x}<extra></extra>"

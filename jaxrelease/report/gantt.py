@@ -56,8 +56,7 @@ class _Look:
     def __init__(self, plan: Outcome) -> None:
         graph = plan.detail.graph
         self.products = np.flatnonzero(graph.is_product)
-        numbers = np.searchsorted(self.products, graph.waits.product)
-        self.colours = np.array(style.PRODUCTS)[numbers % len(style.PRODUCTS)]
+        self.colours = style.by_product(plan, style.PRODUCTS)
         self.changeovers = loads.changeovers(graph)
 
 

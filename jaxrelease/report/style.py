@@ -4,6 +4,7 @@ import datetime
 import html
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ..model.outcome import Outcome
@@ -22,6 +23,15 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 INK, GREY = "#1F2933", "#52606D"
 #: Light enough for dark text. Paul Tol's "light" scheme, which is also safe for colour blindness.
 PRODUCTS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866", "#BBCC33", "#DDDDDD")
+#: The same hues, dark enough for a line on white.
+PRODUCT_LINES = (BLUE, "#A68A00", GREEN, PINK, "#2A9FD6", RED, "#6B7A00", GREY)
+
+
+def by_product(plan: Outcome, colours: tuple[str, ...]) -> np.ndarray:
+    """The colour of each job's product."""
+    graph = plan.detail.graph
+    numbers = np.searchsorted(np.flatnonzero(graph.is_product), graph.waits.product)
+    return np.array(colours)[numbers % len(colours)]
 
 
 def literal(text: str, most: int | None = None) -> str:
