@@ -10,17 +10,17 @@ import numpy as np
 import jaxrelease as jr
 
 from . import common, problems, yardsticks
-from .kernels import inputs
+from .kernels import check_agreement, inputs, value_and_gradient
 from .timing import fastest, seconds
 
 
 def _kernel(problem, paths):
     """Nanoseconds per job and path: ours, and Numba's on one core of the host."""
     s, x = inputs(problem, paths)
-    ours = jax.jit(jax.value_and_grad(functools.partial(jr.expected_cost, problem)))
+    ours = functools.partial(value_and_gradient(problem), s, x)
     theirs = functools.partial(yardsticks.numba_sweep(problem.graph), np.array(s), np.array(x))
-    np.testing.assert_allclose(ours(s, x)[1], want := theirs()[1], atol=2e-3 * np.abs(want).max())
-    return [fastest(run, 5) / x.size * 1e9 for run in (lambda: ours(s, x), theirs)]
+    check_agreement([theirs, ours])
+    return [fastest(run, 5) / x.size * 1e9 for run in (ours, theirs)]
 
 
 def _row(jobs, paths):

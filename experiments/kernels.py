@@ -8,7 +8,7 @@ import numpy as np
 from jax.sharding import NamedSharding
 
 import jaxrelease as jr
-from jaxrelease.simulation import devices
+from jaxrelease.simulation import devices, store
 
 from . import common, problems, yardsticks
 from .timing import fastest, seconds
@@ -32,25 +32,35 @@ def inputs(problem, paths):
     return release, jr.sample_durations(problem, jax.random.key(0), paths)
 
 
+def value_and_gradient(problem, **options):
+    return jax.jit(jax.value_and_grad(functools.partial(jr.expected_cost, problem)), **options)
+
+
+def check_agreement(runs):
+    expected, *others = (run()[1] for run in runs)
+    for gradient in others:
+        np.testing.assert_allclose(gradient, expected, atol=2e-3 * np.abs(expected).max())
+
+
 def kernel_seconds(problem, rounds):
     """Seconds for each way of getting a value and gradient, and to compile ours."""
     s, x = inputs(problem, PATHS)
     spread = jax.device_put(
         x, NamedSharding(devices.Team.of(jax.device_count()).mesh, devices.SPLIT)
     )
-    ours = jax.jit(jax.value_and_grad(functools.partial(jr.expected_cost, problem)))
+    ours = value_and_gradient(problem)
+    wide = value_and_gradient(problem, compiler_options=store.WIDE_VECTORS)
     traced = ours.trace(s, x)
     compiling = seconds(lambda: traced.lower().compile() and None)
     host = np.array(s), np.array(x)
     runs = {
         "one": functools.partial(ours, s, x),
         "all": functools.partial(ours, s, spread),
+        "wide": functools.partial(wide, s, x),
         "numba": functools.partial(yardsticks.numba_sweep(problem.graph), *host),
         "numpy": functools.partial(yardsticks.numpy_sweep(problem.graph), *host),
     }
-    expected = runs["one"]()[1]
-    for run in runs.values():
-        np.testing.assert_allclose(run()[1], expected, atol=2e-3 * np.abs(expected).max())
+    check_agreement(runs.values())
     # Taking turns gives each the same share of the machine's good and bad moments.
     times = dict.fromkeys(runs, np.inf)
     for _ in range(rounds):
@@ -87,18 +97,20 @@ def kernel(given):
         times, compiling = kernel_seconds(problem, 1 if given.quick else 8)
         times |= _slow_ways(problem)
         row = [name, f"{len(problem):,}"]
-        for way in ("one", "all", "numba", "numpy", "paper", "plain"):
+        for way in ("one", "all", "wide", "numba", "numpy", "paper", "plain"):
             each = times[way] / len(problem) / PATHS * 1e9
             row.append(f"{each:.2f}" if each < 10 else f"{each:,.0f}")
-        row.append(" / ".join(f"{times[way] / times['numba']:.2f}" for way in ("one", "all")))
+        ratios = (times[way] / times["numba"] for way in ("one", "all", "wide"))
+        row.append(" / ".join(f"{ratio:.2f}" for ratio in ratios))
         growth = [f"{times[way] / last[name][way]:.1f}" for way in ("one", "all") if name in last]
         rows.append([*row, " / ".join(growth), f"{compiling:.2f}"])
         last[name] = times
-    heads = ["Shape", "Jobs", "Ours, one device", "Ours, all", "Numba", "NumPy", "Paper's PA"]
-    heads += ["Plain autodiff", "Ours ÷ Numba", "Growth for 10× jobs", "Compile, s"]
+    heads = ["Shape", "Jobs", "Ours, one device", "Ours, all", "Ours, wide", "Numba", "NumPy"]
+    heads += ["Paper's PA", "Plain autodiff", "Ours ÷ Numba", "Growth for 10× jobs", "Compile, s"]
     return (
         f"Value and gradient in nanoseconds per job per path, on {PATHS:,} paths in float32; the "
-        "best of repeated runs. Pairs are one device / all devices; Numba has one thread. Plain "
+        "best of repeated runs. Wide is one device with 512-bit vectors, as `optimize` compiles "
+        "it. Ratios are one device / all devices / wide; Numba has one thread. Plain "
         "autodiff is timed on 256 paths (8 above 1,000 jobs), and the paper's PA on one.",
         common.table(heads, rows),
     )

@@ -67,8 +67,9 @@ def _small_things(folder, quick):
     yield _row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
     for jobs, target in (large // 10, 1.2), (large, 1.0):
         times = kernel_seconds(problems.plant(jobs), rounds)[0]
-        pair = times["one"] * 1e3, times["numba"] * 1e3
-        yield _row(f"The kernel on one core over Numba, {jobs:,} jobs", pair, "ms", target)
+        for way, how in ("wide", "as `optimize` compiles it"), ("one", "under a plain `jax.jit`"):
+            measure = f"The kernel on one core over Numba, {jobs:,} jobs, {how}"
+            yield _row(measure, (times[way] * 1e3, times["numba"] * 1e3), "ms", target)
     measure = "The `evaluate` command per job and path, over a normal draw"
     yield _row(measure, _evaluating(problems.plant(large), folder, 10 * large), "ns", 6)
 

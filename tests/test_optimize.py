@@ -235,7 +235,8 @@ def test_the_step_lowers_for_cuda_with_no_callback(song, monkeypatch):
     t = sampled_cost.SampledCost(song.graph, 0)
     state, key = t.begin(jr.twkcp(song), approximation.ADAM), np.zeros(2, np.uint32)
     static = {"optimizer": approximation.ADAM, "batch": t.batch, "team": t.team}
-    step = jax.jit(lambda *a: gradient_steps.take_steps.jitted(t.net, None, *a, **static)[1])
+    plain = gradient_steps.take_steps.jitted.__wrapped__
+    step = jax.jit(lambda *a: plain(t.net, None, *a, **static)[1])
     exported = jax.export.export(step, platforms=["cuda"])(
         state, t.check_pool, t.groups, key, np.float32(0.1)
     )

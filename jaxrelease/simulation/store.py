@@ -20,6 +20,9 @@ import jax
 
 from .. import caches
 
+#: XLA keeps to 256 bits unless asked. A processor without wider vectors ignores this.
+WIDE_VECTORS = {"xla_cpu_prefer_vector_width": 512}
+
 
 def _processor() -> str:
     try:
@@ -53,7 +56,8 @@ class Stored:
     """
 
     def __init__(self, function: Callable[..., Any], static: tuple[str, ...]) -> None:
-        self.jitted, self._name = jax.jit(function, static_argnames=static), function.__name__
+        self.jitted = jax.jit(function, static_argnames=static, compiler_options=WIDE_VECTORS)
+        self._name = function.__name__
         self._ready: dict[Any, Any] = {}
 
     def __call__(self, *arrays: Any, **static: Any) -> Any:
