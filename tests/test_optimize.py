@@ -250,3 +250,9 @@ def test_bad_options_are_refused(song):
     for options in ({"seed": -1}, {"paths": 1}, {"optimizer": "sgd"}, {"service_level": 90}):
         with pytest.raises(jr.InputError, match=next(iter(options))):
             jr.optimize(song, **options)
+
+
+@pytest.mark.parametrize("call", [jr.optimize, jr.evaluate, jr.meet_service_levels])
+def test_a_file_name_in_place_of_a_problem_points_to_read(call):
+    with pytest.raises(jr.InputError, match=r"give a Problem, not a str\. `read` makes one"):
+        call("jobs.xlsx")

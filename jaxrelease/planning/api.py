@@ -10,7 +10,7 @@ from ..model.horizon import check_within
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
-from .arguments import Releases, check_counts, duration_of, graphs_of, releases_of
+from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
 from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, best_baselines
@@ -65,6 +65,7 @@ def optimize(
         paths: How many paths the result is evaluated on.
         progress: Called with the name of a stage and the share of it that is done.
     """
+    check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2), max_steps=(max_steps, 1))
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
@@ -107,6 +108,7 @@ def evaluate(
     table order; or, if left out, the problem's own `release` column. If that is blank too, all
     work starts as soon as it can.
     """
+    check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2))
     drawn, graph = graphs_of(problem, plan)
     release = graph.own_time(releases_of(problem, plan))
@@ -134,6 +136,7 @@ def meet_service_levels(
     finishes. Then all are shifted together to the cheapest time that serves the products.
     `optimize(service_level=...)` never costs more.
     """
+    check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2))
     asked = levels_asked(problem, service_level, product_service_level)
     levels = required_levels(problem, asked)

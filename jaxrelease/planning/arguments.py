@@ -18,6 +18,14 @@ from .plan import Plan
 Releases = Plan | Mapping[str, float] | ArrayLike
 
 
+def check_problem(problem: Any) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem: give a Problem, not a {type(problem).__name__}. "
+            "`read` makes one from a file or a table, and a plan has one as `plan.problem`."
+        )
+
+
 def check_counts(**counts: tuple[Any, int]) -> None:
     for name, (count, least) in counts.items():
         if count is not None and not (isinstance(count, int | np.integer) and count >= least):

@@ -28,7 +28,7 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     """
     s, x = jnp.asarray(release), jnp.asarray(durations)
     chex.assert_shape(s, (len(problem),))
-    chex.assert_shape(x, (len(problem), None))
+    chex.assert_shape(x, (len(problem), None), custom_message="durations are (jobs, paths)")
     chex.assert_axis_dimension_gt(x, 1, 0)
     dtype = jnp.result_type(s, x, jnp.float32)
     net = arrays_of(problem.graph, build_network, dtype)
