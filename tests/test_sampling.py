@@ -1,3 +1,5 @@
+import dataclasses
+
 import jax
 import numpy as np
 import pytest
@@ -106,3 +108,22 @@ def test_pool_windows_are_stratified_and_independent_between_jobs():
     ]
     assert np.abs(np.sort(batches[0]) - (np.arange(128) + 0.5) / 128).max() < 0.52 / 128
     assert np.abs(np.corrcoef(np.hstack(batches)) - np.eye(40)).max() < 0.025
+
+
+def test_blocks_of_jobs_are_independent_but_for_their_shared_risks():
+    common = {"due": 0, "tardiness_cost": 1}
+    jobs = [jr.Job(str(i), mean=50 + i, sd=2, distribution="normal", **common) for i in range(75)]
+    shared = [1, 38, 74]  # Blocks have eight jobs here, and the last overlaps the one before.
+    for i in shared:
+        jobs[i] = dataclasses.replace(jobs[i], risk_group="steel", correlation=0.6)
+    jobs[20] = jr.Job("20", values=[68, 72], **common)
+    sampler = sampling.build_sampler(jr.Problem(jobs).graph, np.float32)
+    draw = jax.jit(sampling.draw_in_blocks, static_argnames="paths")
+    x = np.asarray(draw(sampler, jax.random.key(0), paths=4096))
+    np.testing.assert_allclose(x.mean(1), 50 + np.arange(75), atol=0.15)
+    np.testing.assert_allclose(x.std(1), 2, atol=0.1)
+    assert set(x[20]) == {68, 72}
+    expected = np.zeros((75, 75))
+    expected[np.ix_(shared, shared)] = 0.6
+    np.fill_diagonal(expected, 1)
+    np.testing.assert_allclose(np.corrcoef(x), expected, atol=0.08)

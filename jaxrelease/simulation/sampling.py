@@ -12,7 +12,7 @@ from ..model.distributions import SCORES, Discrete
 from ..model.graph import Graph
 from ..model.problem import Problem
 from .constants import arrays_of
-from .sizes import padded
+from .sizes import layout, padded
 
 _CELLS = len(SCORES) - 1
 
@@ -104,7 +104,11 @@ def share_risks(sampler: Sampler, key: Array, scores: Array) -> Array:
     if sampler.loading is None:
         return scores
     factor = jax.random.normal(key, scores.shape, jnp.float32)[sampler.risk_group]
-    return sampler.loading * factor + jnp.sqrt(1 - sampler.loading**2) * scores
+    return _mixed(sampler.loading, factor, scores)
+
+
+def _mixed(loading: Array, factor: Array, scores: Array) -> Array:
+    return loading * factor + jnp.sqrt(1 - loading**2) * scores
 
 
 @jax.jit(static_argnames="paths")
@@ -112,6 +116,36 @@ def draw(sampler: Sampler, key: Array, paths: int) -> Array:
     """Independent paths."""
     scores = jax.random.normal(key, (len(sampler.table), paths), jnp.float32)
     return durations_at(sampler, share_risks(sampler, jax.random.fold_in(key, 1), scores))
+
+
+def draw_in_blocks(sampler: Sampler, key: Array, paths: int) -> Array:
+    """Independent paths, a few jobs at a time, so that what is in hand fits a core's cache."""
+    jobs, rows = len(sampler.table), max(1, layout().draw // paths)
+    if jobs <= 8 * rows:
+        return draw(sampler, key, paths)
+    own_key, shared_key = jax.random.split(key)
+
+    def factor(group: Array) -> Array:
+        return jax.random.normal(jax.random.fold_in(shared_key, group), (paths,), jnp.float32)
+
+    def add_block(number: Array, durations: Array) -> Array:
+        part = _some_jobs(sampler, number * rows, rows)
+        scores = jax.random.normal(jax.random.fold_in(own_key, number), (rows, paths), jnp.float32)
+        if part.loading is not None:
+            scores = _mixed(part.loading, jax.vmap(factor)(part.risk_group), scores)
+        block = durations_at(part, scores)
+        return jax.lax.dynamic_update_slice_in_dim(durations, block, number * rows, 0)
+
+    empty = jnp.zeros((jobs, paths), sampler.table.dtype)
+    return jax.lax.fori_loop(0, -(-jobs // rows), add_block, empty)
+
+
+def _some_jobs(sampler: Sampler, first: Array, count: int) -> Sampler:
+    """The last ones, if too few follow the `first`."""
+    by_job = {n: getattr(sampler, n) for n in ("table", "is_discrete", "risk_group", "loading")}
+    return sampler._replace(
+        **jax.tree.map(lambda array: jax.lax.dynamic_slice_in_dim(array, first, count), by_job)
+    )
 
 
 def sample_durations(problem: Problem, key: Array, paths: int) -> Array:

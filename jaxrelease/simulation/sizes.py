@@ -40,12 +40,13 @@ class Layout(NamedTuple):
     step_paths: tuple[int, int]  #: The fewest and the most, on all devices together.
     pool: int
     batch: int  #: For scoring.
+    draw: int  #: The part of a large batch that is drawn at once.
 
 
 #: A core wants its buffers in its cache. An accelerator wants enough to fill it, and its figures
 #: are reasoned from that alone: they have never been timed.
-_CPU = Layout(False, 2**18, (256, 2048), 2**23, 2**18)
-_ACCELERATOR = Layout(True, 2**23, (512, 8192), 2**27, 2**23)
+_CPU = Layout(False, 2**18, (256, 2048), 2**23, 2**18, 2**15)
+_ACCELERATOR = Layout(True, 2**23, (512, 8192), 2**27, 2**23, 2**27)
 
 
 def layout() -> Layout:

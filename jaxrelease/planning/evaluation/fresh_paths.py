@@ -12,7 +12,7 @@ from ...model.graph import Graph
 from ...simulation import devices, kernel
 from ...simulation.devices import AXIS, SPLIT, WHOLE
 from ...simulation.network import Frame, Network, build_network
-from ...simulation.sampling import build_sampler, draw
+from ...simulation.sampling import build_sampler, draw_in_blocks
 from ...simulation.sizes import bucket, layout, padded, power_of_two
 from ...simulation.store import stored
 from ..scales import natural_frame, tolerance
@@ -48,7 +48,7 @@ def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
 
 @stored("paths", "team")
 def _durations(sampler: Any, key: Array, paths: int, team: devices.Team) -> Array:
-    return team.on_own_paths(draw, sampler, key, paths)
+    return team.on_own_paths(draw_in_blocks, sampler, key, paths)
 
 
 def _times(plan: _Loaded, finish: Array, durations: Array, count: Array) -> Array:
