@@ -31,15 +31,20 @@ def save(path, *paragraphs):
     print(text, flush=True)
 
 
+def processor():
+    """With its widest vectors, since one name can cover several generations."""
+    info = Path("/proc/cpuinfo")
+    text = info.read_text() if info.exists() else ""
+    names = [line.partition(": ")[2] for line in text.splitlines() if line.startswith("model name")]
+    vectors = " with AVX-512" if "avx512f" in text else " with AVX2" if "avx2" in text else ""
+    return (names[0] if names else platform.machine()) + vectors
+
+
 def machine():
     import jax
 
-    info, processor = Path("/proc/cpuinfo"), platform.machine()
-    if info.exists():
-        names = [line for line in info.read_text().splitlines() if line.startswith("model name")]
-        processor = names[0].partition(": ")[2] if names else processor
     python = platform.python_version()
-    return f"{processor}, {os.cpu_count()} cores, Python {python}, JAX {jax.__version__}"
+    return f"{processor()}, {os.cpu_count()} cores, Python {python}, JAX {jax.__version__}"
 
 
 def subplots(columns):
