@@ -43,7 +43,7 @@ def check_agreement(runs):
 
 
 def kernel_seconds(problem, rounds):
-    """Seconds for each way of getting a value and gradient, and to compile ours."""
+    """Seconds in each round for each way of getting a value and gradient, and to compile ours."""
     s, x = inputs(problem, PATHS)
     spread = jax.device_put(
         x, NamedSharding(devices.Team.of(jax.device_count()).mesh, devices.SPLIT)
@@ -62,10 +62,8 @@ def kernel_seconds(problem, rounds):
     }
     check_agreement(runs.values())
     # Taking turns gives each the same share of the machine's good and bad moments.
-    times = dict.fromkeys(runs, np.inf)
-    for _ in range(rounds):
-        times = {name: min(times[name], fastest(run, 3)) for name, run in runs.items()}
-    return times, compiling
+    times = np.array([[fastest(run, 3) for run in runs.values()] for _ in range(rounds)])
+    return dict(zip(runs, times.T, strict=True)), compiling
 
 
 def _slow_ways(problem):
@@ -95,7 +93,7 @@ def kernel(given):
     rows, last = [], {}
     for name, problem in cases:
         times, compiling = kernel_seconds(problem, 1 if given.quick else 8)
-        times |= _slow_ways(problem)
+        times = {way: each.min() for way, each in times.items()} | _slow_ways(problem)
         row = [name, f"{len(problem):,}"]
         for way in ("one", "all", "wide", "numba", "numpy", "paper", "plain"):
             each = times[way] / len(problem) / PATHS * 1e9

@@ -60,16 +60,22 @@ def _row(measure, pair, unit, target, also=True):
     return [measure, figures, f"{ratio:.2f}", target, "yes" if ratio <= target and also else "no"]
 
 
+def _median_round(ours, theirs):
+    """The pair with the median ratio. Each one's best could come from a different moment."""
+    middle = np.argsort(ours / theirs)[len(ours) // 2]
+    return ours[middle], theirs[middle]
+
+
 def _small_things(folder, quick):
     rounds, large = (1, 40) if quick else (7, 10_000)
     edited = "The command on 12 jobs after an edit, over `import jax`"
     yield _row(edited, _after_an_edit(folder, rounds), "s", 2)
     yield _row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
     for jobs, target in (large // 10, 1.2), (large, 1.0):
-        times = kernel_seconds(problems.plant(jobs), rounds)[0]
+        times = kernel_seconds(problems.plant(jobs), 3 * rounds)[0]
         for way, how in ("wide", "as `optimize` compiles it"), ("one", "under a plain `jax.jit`"):
             measure = f"The kernel on one core over Numba, {jobs:,} jobs, {how}"
-            yield _row(measure, (times[way] * 1e3, times["numba"] * 1e3), "ms", target)
+            yield _row(measure, _median_round(times[way] * 1e3, times["numba"] * 1e3), "ms", target)
     measure = "The `evaluate` command per job and path, over a normal draw"
     yield _row(measure, _evaluating(problems.plant(large), folder, 10 * large), "ns", 6)
 
@@ -128,8 +134,9 @@ def targets(given):
     return (
         common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
         "An edit adds or removes a job; those two rows are medians. `evaluate` has 10,000 jobs and "
-        "100,000 paths, and its time includes starting and reading. Kernels and draws are the best "
-        "of repeated runs.",
+        "100,000 paths, and its time includes starting and reading. The draw is the best of "
+        "repeated runs. The kernels take turns for 21 rounds, and the round with the median ratio "
+        "is shown.",
         "`plan` with its defaults, on generated plants unless named. The first time, the folder "
         "of compiled code has nothing for that size.",
         common.table(["Table", "Seconds", "Peak MB", "Cost"], commands),
