@@ -56,6 +56,7 @@ def test_the_summary(run):
     text = run("plan", "--example", "song2001", "--product-service-level", "95%").stdout
     for words in (
         "reconstructed",
+        "For these orders alone",
         "TWKCP",
         "backward",
         "service levels cost",

@@ -68,7 +68,8 @@ class Cost:
 class Comparison:
     """Another plan on the same paths. `saving` is its cost less ours; `k` a baseline's factor.
 
-    Usual practice also allows each job `w` times the mean of all durations.
+    The saving is for the problem's own orders alone. Usual practice also allows each job `w` times
+    the mean of all durations.
     """
 
     cost: Cost

@@ -26,12 +26,12 @@ def _extra(freer: Comparison, stricter: Comparison | None) -> str:
 
 def against_practice(plan: Outcome) -> str:
     usual = plan.comparisons["usual_practice"]
-    verb = "Saves {} over" if usual.saving >= 0 else "Costs {} more than"
+    verb = "saves {} over" if usual.saving >= 0 else "costs {} more than"
     pad = (usual.w or 0) * plan.detail.graph.shop.mean.mean()
     lead = f"{usual.k:g} × duration" + f" + {amount(pad, 2)} {units(plan)}" * bool(pad)
     return (
-        f"{verb.format(_difference(usual, usual.cost.total))} usual practice: MRP lead times of "
-        f"{lead}."
+        f"For these orders alone, it {verb.format(_difference(usual, usual.cost.total))} usual "
+        f"practice: MRP lead times of {lead}."
     )
 
 
@@ -69,7 +69,9 @@ def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
     costs = [amount(rivals[key].cost.total) for key in ("twkcp", "backward")]
     line = f"Held to one sequence, fixed buffers cost {costs[0]} (TWKCP) or {costs[1]} (backward)"
     start = rivals.get("starting_sequence")
-    yield line + (f"; sequencing saves {amount(max(start.saving, 0))}." if start else ".")
+    yield line + (
+        f"; sequencing saves {amount(max(start.saving, 0))} on these orders." if start else "."
+    )
     if (free := rivals.get("no_service_levels")) and free.saving < rivals[
         "usual_practice"
     ].saving < 0:
