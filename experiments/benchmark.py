@@ -6,7 +6,7 @@ from pathlib import Path
 
 import jax
 
-from jaxrelease.simulation.cores import cores
+from jaxrelease.runtime.cores import cores
 
 from . import accelerator, common, kernels, problems, waiting
 from .timing import command, written

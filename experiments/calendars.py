@@ -9,7 +9,7 @@ import numpy as np
 from scipy import stats
 
 import jaxrelease as jr
-from jaxrelease.simulation.cores import cores
+from jaxrelease.runtime.cores import cores
 
 from . import common, shifts
 from .timing import command

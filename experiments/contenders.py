@@ -11,10 +11,10 @@ import numpy as np
 import optax
 
 import jaxrelease as jr
-from jaxrelease.planning.timing import approximation
-from jaxrelease.planning.timing.gradient_steps import CHUNK
-from jaxrelease.planning.timing.sampled_cost import SampledCost
-from jaxrelease.simulation import sampling
+from jaxrelease.planning.timing.descent import approximation
+from jaxrelease.planning.timing.descent.gradient_steps import CHUNK
+from jaxrelease.planning.timing.descent.sampled_cost import SampledCost
+from jaxrelease.simulation.sampling import drawing
 
 BATCH = 128
 
@@ -27,7 +27,7 @@ class Arena:
         self.spread = float(np.sqrt(np.mean(graph.sd**2)))
         self.slope = float(np.mean(graph.waits.on_start + graph.tardiness))
         self.start = jnp.asarray(jr.backward_schedule(problem, 1.0), jnp.float32)
-        self.sampler = jax.tree.map(jnp.asarray, sampling.build_sampler(graph, np.float32))
+        self.sampler = jax.tree.map(jnp.asarray, drawing.build_sampler(graph, np.float32))
         self.cost = jax.jit(functools.partial(jr.expected_cost, problem))
         self._test = jr.sample_durations(problem, jax.random.key(10**6), test_paths)
         self.best = self.test(np.asarray(jr.optimize(problem, seed=10**6).release))
@@ -40,7 +40,7 @@ class Arena:
         return np.nan_to_num(100 * (self.test(release) / self.best - 1), nan=1e6)
 
     def independent(self, key):
-        return sampling.draw(self.sampler, key, BATCH)
+        return drawing.draw(self.sampler, key, BATCH)
 
 
 @functools.cache

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.stats import qmc
 
 import jaxrelease as jr
-from jaxrelease.simulation import kernel, network, pool, sampling
+from jaxrelease.simulation.kernel import network, sweeps
+from jaxrelease.simulation.sampling import drawing, path_pool
 
 from . import common, problems
 from .timing import fastest
@@ -19,7 +20,7 @@ BATCH, STEPS = 128, 100
 def schemes(problem, release):
     """Each scheme maps a key to the gradients of `STEPS` batches, as one chunk of steps would."""
     graph, jobs = problem.graph, len(problem)
-    sampler = jax.tree.map(jnp.asarray, sampling.build_sampler(graph, np.float32))
+    sampler = jax.tree.map(jnp.asarray, drawing.build_sampler(graph, np.float32))
     net = jax.tree.map(jnp.asarray, network.build_network(graph, np.float32))
     points = (qmc.Sobol(jobs, rng=0).random(BATCH).T * 2**23).astype(np.uint32)
 
@@ -37,16 +38,16 @@ def schemes(problem, release):
     def fresh(uniforms, key):
         def one(key):
             scores = jax.lax.erf_inv(jnp.clip(2 * uniforms(key) - 1, -1 + 1e-7, 1 - 1e-7)) * 2**0.5
-            return kernel.mean_and_gradient(net, release, sampling.durations_at(sampler, scores))[1]
+            return sweeps.mean_and_gradient(net, release, drawing.durations_at(sampler, scores))[1]
 
         return jax.lax.map(one, jax.random.split(key, STEPS))
 
     def pooled(key):
-        draws = pool.draw_pool(sampler, key, 16 * BATCH, BATCH).durations
+        draws = path_pool.draw_pool(sampler, key, 16 * BATCH, BATCH).durations
 
         def one(seed):
-            offsets = pool.draw_offsets(sampler.risk_group, seed, 15 * BATCH)
-            return kernel.mean_and_gradient(net, release, draws, offsets, BATCH)[1]
+            offsets = path_pool.draw_offsets(sampler.risk_group, seed, 15 * BATCH)
+            return sweeps.mean_and_gradient(net, release, draws, offsets, BATCH)[1]
 
         return jax.lax.map(one, jax.random.bits(key, (STEPS,), jnp.uint32))
 

@@ -8,7 +8,7 @@ import numpy as np
 from jax.sharding import NamedSharding
 
 import jaxrelease as jr
-from jaxrelease.simulation import devices, store
+from jaxrelease.simulation import compiled_code, devices
 
 from . import common, problems, yardsticks
 from .timing import fastest, seconds
@@ -49,7 +49,7 @@ def kernel_seconds(problem, rounds):
         x, NamedSharding(devices.Team.of(jax.device_count()).mesh, devices.SPLIT)
     )
     ours = value_and_gradient(problem)
-    wide = value_and_gradient(problem, compiler_options=store.WIDE_VECTORS)
+    wide = value_and_gradient(problem, compiler_options=compiled_code.WIDE_VECTORS)
     traced = ours.trace(s, x)
     compiling = seconds(lambda: traced.lower().compile() and None)
     host = np.array(s), np.array(x)

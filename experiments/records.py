@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import jaxrelease as jr
-from jaxrelease.simulation.cores import cores
+from jaxrelease.runtime.cores import cores
 
 from . import common, cpsat
 from .timing import command

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 import jaxrelease as jr
-from jaxrelease.simulation.cores import cores
+from jaxrelease.runtime.cores import cores
 
 from . import common
 
@@ -131,10 +131,10 @@ def outcome(world, start):
     return np.array([[*costs.values()], [*on_time.values()]], float)
 
 
-def best_settings(weeks):
-    """On other worlds than are measured, with the spreads as stated."""
-    worlds = [make_world(min(weeks, 12), 100 + seed, 1) for seed in range(6)]
-    settings = itertools.product((1, 1.25, 1.5, 2, 2.5), (0, 0.25, 0.5, 1, 2))
+def best_settings(weeks, truth):
+    """On other worlds than are measured, with the true spreads, as experience would tune them."""
+    worlds = [make_world(weeks, 100 + seed, truth) for seed in range(8)]
+    settings = itertools.product((1, 1.25, 1.5, 2), np.arange(0, 3.6, 0.25).tolist())
     return min(
         settings, key=lambda s: sum(outcome(w, usual_practice(w, *s))[0].sum() for w in worlds)
     )
@@ -171,9 +171,12 @@ def _row(truth, policy, runs, usual, weeks):
 def main():
     given = common.arguments(__doc__)
     weeks, seeds, truths = (2, [0], [1]) if given.quick else (24, [0, 1], [1, 2, 0.5])
-    settings, cases = best_settings(weeks), list(itertools.product(truths, POLICIES, seeds))
+    cases = list(itertools.product(truths, POLICIES, seeds))
     with multiprocessing.get_context("spawn").Pool(1 if given.quick else cores()) as pool:
-        found = pool.starmap(one_run, [(weeks, s, t, p, settings) for t, p, s in cases], 1)
+        best = pool.starmap(best_settings, [(weeks, truth) for truth in truths])
+        settings = dict(zip(truths, best, strict=True))
+        found = pool.starmap(one_run, [(weeks, s, t, p, settings[t]) for t, p, s in cases], 1)
+    tuned = "; ".join(f"k = {k} and w = {w} at {truth:g}×" for truth, (k, w) in settings.items())
     runs = {
         key: [run for case, run in zip(cases, found, strict=True) if case[:2] == key]
         for key in itertools.product(truths, POLICIES)
@@ -188,8 +191,8 @@ def main():
         "week "
         f"for {weeks} weeks, due in 13 to 20 working days; {len(seeds)} such runs. Stated spreads "
         f"are {SPREAD:.0%} of the mean. Durations are drawn once, for all policies, and show only "
-        f"as work happens. Usual practice has k = {settings[0]} and w = {settings[1]}, the best on "
-        "other runs; it never moves a release, and its floor dispatches. Our plans are made every "
+        f"as work happens. Usual practice has the best of 60 settings on other runs ({tuned}); "
+        "it never moves a release, and its floor dispatches. Our plans are made every "
         f"Monday with a time limit of {SECONDS} s, so they vary between runs, and the floor keeps "
         "their sequence. The promise is the chance of being on time in an order's first plan. A "
         "move is one of over an hour.",

@@ -13,18 +13,24 @@ if TYPE_CHECKING:
     from .model.job import Job
     from .model.outcome import Checkpoint, Comparison, Cost, Shortfall
     from .model.problem import Problem
-    from .model.resource import Resource
+    from .model.resources.resource import Resource
     from .planning.api import evaluate, meet_service_levels, optimize
     from .planning.baselines import backward_schedule, twkcp
     from .planning.plan import Plan
-    from .planning.timing.robbins_monro import robbins_monro
-    from .report.charts import plot_convergence, plot_cost, plot_delivery, plot_risk, plot_savings
-    from .report.gantt import plot_schedule
-    from .report.page import write_report
+    from .planning.timing.descent.robbins_monro import robbins_monro
+    from .report.charts.figures import (
+        plot_convergence,
+        plot_cost,
+        plot_delivery,
+        plot_risk,
+        plot_savings,
+    )
+    from .report.charts.gantt import plot_schedule
+    from .report.html_report import write_report
     from .simulation.definition import sample_cost
-    from .simulation.expected import expected_cost
+    from .simulation.expected_cost import expected_cost
     from .simulation.perturbation import perturbation_gradient
-    from .simulation.sampling import sample_durations
+    from .simulation.sampling.drawing import sample_durations
     from .tables.reading import read
     from .tables.writing import to_records, write
 
@@ -36,18 +42,18 @@ _HOMES = {
     "model.job": "Job",
     "model.outcome": "Checkpoint Comparison Cost Shortfall",
     "model.problem": "Problem",
-    "model.resource": "Resource",
+    "model.resources.resource": "Resource",
     "planning.api": "evaluate meet_service_levels optimize",
     "planning.baselines": "backward_schedule twkcp",
     "planning.plan": "Plan",
-    "planning.timing.robbins_monro": "robbins_monro",
-    "report.charts": "plot_convergence plot_cost plot_delivery plot_risk plot_savings",
-    "report.gantt": "plot_schedule",
-    "report.page": "write_report",
+    "planning.timing.descent.robbins_monro": "robbins_monro",
+    "report.charts.figures": "plot_convergence plot_cost plot_delivery plot_risk plot_savings",
+    "report.charts.gantt": "plot_schedule",
+    "report.html_report": "write_report",
     "simulation.definition": "sample_cost",
-    "simulation.expected": "expected_cost",
+    "simulation.expected_cost": "expected_cost",
     "simulation.perturbation": "perturbation_gradient",
-    "simulation.sampling": "sample_durations",
+    "simulation.sampling.drawing": "sample_durations",
     "tables.reading": "read",
     "tables.writing": "to_records write",
 }

@@ -8,6 +8,7 @@ import pytest
 
 import jaxrelease as jr
 from jaxrelease.planning.sequencing import search
+from jaxrelease.runtime import cache_folder
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -56,3 +57,9 @@ def python(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv(cache_folder.VARIABLE, str(tmp_path))
+    return cache_folder.folder()

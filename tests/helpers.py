@@ -7,6 +7,9 @@ import numpy as np
 
 import jaxrelease as jr
 
+OFFICE = {"workweek": "mon-fri", "hours": "08:00-16:00"}
+GATE = {"job": "Gate", "mean": 2, "holding_cost": 1, "tardiness_cost": 9}
+
 
 def product(name="P", **fields):
     return jr.Job(name, **({"due": 100, "holding_cost": 1, "tardiness_cost": 3} | fields))
@@ -68,3 +71,8 @@ def simulate(jobs, release, durations, sequence=None):
             late = finish[job.name] - job.due
             cost += np.maximum(job.tardiness_cost * late, -job.holding_cost * late)
     return cost, start, finish
+
+
+def one_job(options=None, **cells):
+    job = {"job": "A", "mean": 3, "due": "2027-03-09", "holding_cost": 1, "tardiness_cost": 5}
+    return jr.read([job | cells], **(options or {}))

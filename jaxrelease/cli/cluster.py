@@ -3,6 +3,7 @@
 import errno
 import os
 import socket
+import sys
 import zlib
 
 from ..model.errors import InputError
@@ -11,6 +12,8 @@ from .options import Hosts
 
 class Cluster:
     def __init__(self, hosts: Hosts) -> None:
+        if sys.platform == "win32":
+            raise InputError("--distributed does not run on Windows. Use Linux, or one host.")
         if hosts.coordinator is None or hosts.num_processes is None or hosts.process_id is None:
             raise InputError("--distributed needs --coordinator, --num-processes and --process-id.")
         self.coordinator, self.timeout = hosts.coordinator, hosts.peer_timeout

@@ -111,14 +111,14 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Show how a file is understood, without planning it."""
-    from ..report import checking
+    from ..report import check_summary
 
     with plain_messages():
         problem = jr.read(table, **reading.arguments())
         if as_json:
-            print(json.dumps(checking.as_json(problem), indent=2))
+            print(json.dumps(check_summary.as_json(problem), indent=2))
         else:
-            checking.print_check(problem)
+            check_summary.print_check(problem)
 
 
 @app.command()

@@ -15,11 +15,15 @@ def _say(kind: str, message: object) -> None:
         print(f"{kind}: {line}", file=sys.stderr)
 
 
+def _show_warning(message: object, *_: object, **__: object) -> None:
+    _say("warning", message)
+
+
 @contextlib.contextmanager
 def plain_messages() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.simplefilter("always", PlanningWarning)
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)  # type: ignore[assignment]
+        warnings.showwarning = _show_warning
         try:
             yield
         except InputError as error:

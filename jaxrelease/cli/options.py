@@ -45,7 +45,7 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
             given[name] = group(**{f.name: given.pop(f.name) for f in dataclasses.fields(group)})
         command(**given)
 
-    run.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    vars(run)["__signature__"] = inspect.Signature(flat)
     run.__annotations__ = {field.name: field.annotation for field in flat}
     return run
 

@@ -4,14 +4,14 @@ import atexit
 import contextlib
 import ctypes
 import gc
-import importlib.metadata
+import io
 import os
 import signal
 import sys
 import time
 
-from .. import atomic, caches
-from ..simulation.cores import cores
+from ..runtime import atomic_writes, cache_folder
+from ..runtime.cores import cores
 
 #: No stage of planning has work for more.
 _MOST_DEVICES = 16
@@ -19,17 +19,21 @@ _BEGUN = time.monotonic()
 
 
 def prepare() -> None:
-    os.environ.setdefault(caches.VARIABLE, "on")
-    if importlib.metadata.version("jaxlib").startswith(("0.8.", "0.9.")):
-        # On loading kept code, these log false alarms about the processor's features.
-        os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    os.environ.setdefault(cache_folder.VARIABLE, "on")
     gc.set_threshold(200_000, 5, 20)  # At its usual pace, collecting takes a tenth of the time.
     atexit.register(gc.freeze)  # Nor is there any use in it at the end.
     _keep_freed_memory()
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    set_encodings()
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
         signal.signal(signal.SIGINT, _stop)
+
+
+def set_encodings() -> None:
+    """Lose no letter of a name. Files and pipes get UTF-8, unless the user has chosen otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_set = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_set else "utf-8", errors="backslashreplace")
 
 
 def _keep_freed_memory() -> None:
@@ -49,7 +53,7 @@ def age() -> float:
 def _stop(*_: object) -> None:
     """End on the spot. An exception would be swallowed if it met a garbage-collection callback."""
     try:
-        atomic.abandon()
+        atomic_writes.abandon()
         errors = sys.stderr.fileno()
         without_bar = b"\r\x1b[2K\x1b[?25h" if os.isatty(errors) else b""
         os.write(errors, without_bar + b"stopped: no file was left half written.\n")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from ..atomic import check_writable
 from ..model.errors import InputError, PlanningWarning
+from ..runtime.atomic_writes import check_writable
 from . import process, supervisor
 from .cluster import Cluster
 from .options import Hosts, Results
@@ -74,7 +74,7 @@ class Run:
         if output := self._results.output:
             written.append(save(plan, output))
         if report := self._results.report:
-            from ..report.page import save_report
+            from ..report.html_report import save_report
 
             written.append(save_report(plan, report))
         if self._results.as_json:

@@ -11,7 +11,8 @@ import sys
 import tempfile
 import threading
 
-from .. import atomic
+from ..runtime import atomic_writes
+from . import process
 
 _CHILD = "JAXRELEASE_SUPERVISED"
 #: The exit codes of a command that ended in its own way: success, bad input and Ctrl-C.
@@ -23,11 +24,12 @@ def in_child() -> bool:
     if _CHILD not in os.environ:
         return False
     out, err, lifeline = map(int, os.environ.pop(_CHILD).split())
-    sys.stdout, sys.stderr = (os.fdopen(fd, "w", 1, errors="replace") for fd in (out, err))
+    sys.stdout, sys.stderr = (os.fdopen(fd, "w", 1) for fd in (out, err))
+    process.set_encodings()
 
     def end_with_parent() -> None:
         os.read(lifeline, 1)
-        atomic.abandon()
+        atomic_writes.abandon()
         os._exit(1)
 
     def log_and_end(kind: type[BaseException], error: BaseException, trace: object) -> None:

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+#: The fields that are points in time.
+TIMES = ("due", "earliest", "actual_start", "actual_finish", "release")
+
 
 @dataclass(frozen=True, slots=True)
 class Job:
@@ -62,3 +65,12 @@ class Job:
     @property
     def started(self) -> bool:
         return self.actual_start is not None or self.actual_finish is not None
+
+
+def group_correlations(jobs: Sequence[Job]) -> dict[str, list[float]]:
+    """The correlations stated in each risk group."""
+    stated: dict[str, list[float]] = {}
+    for job in jobs:
+        if job.risk_group is not None and job.correlation is not None:
+            stated.setdefault(job.risk_group, []).append(job.correlation)
+    return stated

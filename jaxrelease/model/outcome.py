@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .errors import InputError
-from .graph import Graph
+from .graph.graph import Graph
 from .problem import Problem
 from .source import Settings
 

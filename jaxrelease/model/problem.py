@@ -5,11 +5,10 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, Final, NoReturn
 
-from .building import build_graph
 from .errors import Fault, InputError, InvalidJobs, PlanningWarning, grouped, warn
-from .horizon import build_on_calendars
+from .graph.building import build_graph, build_on_calendars
 from .job import Job
-from .resource import Resource
+from .resources.resource import Resource
 from .source import Source
 from .validation import check
 

@@ -1,15 +1,41 @@
 """Where a problem came from, so that results can go back in the user's own terms."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from .clock import Clock
-from .links import plain_number
-from .working_time import Timetable
+from .calendars.working_time import Timetable
+from .link_text import plain_number
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
 Settings = Mapping[str, str | Sequence[tuple[str, ...]]]
+
+
+class Clock(Protocol):
+    """How a problem's plain numbers map to dates. `tables` supplies the implementation."""
+
+    @property
+    def tick(self) -> float:
+        """One minute, in the problem's unit: releases are whole ticks."""
+
+    def convert(self, amount: float, unit: str) -> float:
+        """So many of a unit such as "day", in the problem's."""
+
+    def date(self, time: float, end: bool = False) -> datetime.datetime:
+        """The date of a time. Between two shifts: the next start, or with `end` the last close."""
+
+    def time(self, date: datetime.datetime) -> float:
+        """The working time of a date."""
+
+    def closed(self, start: float, end: float) -> list[tuple[datetime.datetime, datetime.datetime]]:
+        """The shop's non-working periods between two times."""
+
+    def check_known(self, start: float, end: float) -> None:
+        """Raise `InputError` unless the holidays are known from one time to another."""
+
+    def describe(self) -> str:
+        """The calendar, in words."""
 
 
 class Table(NamedTuple):

@@ -7,23 +7,21 @@ import math
 import numbers
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from . import durations
+from .durations.kinds import DURATION_COLUMNS, duration_faults
 from .errors import Fault, listing, suggestion
-from .job import Job
-from .links import find_link
-from .ordering import order_faults
-from .resource import Resource
-from .shop import Shop
-from .staffing import Staffing
+from .job import TIMES, Job, group_correlations
+from .link_text import find_link
+from .order_faults import order_faults
+from .resources.resource import Resource
+from .resources.shop import Shop
+from .resources.shop_builder import Staffing
 
 _TEXT = ("parent", "resource", "risk_group", "distribution", "resources", "assigned", "family")
-_NOT_NEGATIVE = (*durations.COLUMNS, "holding_cost", "tardiness_cost", "remaining")
+_NOT_NEGATIVE = (*DURATION_COLUMNS, "holding_cost", "tardiness_cost", "remaining")
 _SHARES = ("service_level", "correlation")
-TIMES = ("due", "earliest", "actual_start", "actual_finish", "release")
 _LARGEST = 1e15
 #: Suggestions cost a pass over the table each, so only so many are looked for.
 _MOST_SEARCHES = 20
@@ -68,8 +66,8 @@ def _without_faulty_fields(jobs: Sequence[Job], faults: list[Fault]) -> list[Job
     """Stand-ins for the jobs, so that their relations can be checked in the same pass."""
     sound = list(jobs)
     for i, column, _ in faults:
-        if i is not None and column in ("distribution", *durations.COLUMNS):
-            blank: Any = dict.fromkeys(("distribution", *durations.COLUMNS))
+        if i is not None and column in ("distribution", *DURATION_COLUMNS):
+            blank: Any = dict.fromkeys(("distribution", *DURATION_COLUMNS))
             sound[i] = dataclasses.replace(sound[i], **(blank | {"mean": 1.0}))
         elif i is not None and column == "sequence":
             sound[i] = dataclasses.replace(sound[i], resource=None, resources=None, assigned=None)
@@ -165,8 +163,8 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
                     bad.add(column)
                     yield column, cause
                     break
-    if bad.isdisjoint(durations.COLUMNS) and isinstance(job.distribution, str | None):
-        yield from durations.duration_faults(job)
+    if bad.isdisjoint(DURATION_COLUMNS) and isinstance(job.distribution, str | None):
+        yield from duration_faults(job)
     if job.sequence is not None and job.resource is None and job.resources is None:
         yield "sequence", "a sequence needs a resource."
     if job.correlation is not None and job.risk_group is None:
@@ -210,15 +208,6 @@ def _reference_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fa
             elif column == "after" and re.search(r"[+-] ?\d|(FS|SS|FF|SF) ?\d", name):
                 hint += ' A link with a lag is written like "Cut FS+2".'
             yield Fault(i, column, f'there is no job "{name}".{hint}')
-
-
-def group_correlations(jobs: Sequence[Job]) -> dict[str, list[float]]:
-    """The correlations stated in each risk group."""
-    stated: dict[str, list[float]] = defaultdict(list)
-    for job in jobs:
-        if job.risk_group is not None and job.correlation is not None:
-            stated[job.risk_group].append(job.correlation)
-    return stated
 
 
 def _look_alikes(jobs: Sequence[Job], shop: Shop) -> list[str]:

@@ -5,22 +5,24 @@ import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..model.errors import InputError, warn
-from ..model.horizon import check_within
+from ..model.graph.scales import tolerance
 from ..model.problem import Problem
 from ..report import remarks
 from ..simulation.devices import own_mesh
+from . import stages
 from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
-from .evaluation.estimates import score
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, best_baselines
+from .evaluation.scoring import score
 from .evaluation.shortfalls import Limit, find_shortfalls
 from .plan import Plan
-from .planner import Planner
-from .scales import tolerance
+from .replanning.frozen_jobs import earlier_releases, fenced
 from .sequencing.stopwatch import Stopwatch
-from .timing.approximation import Tick
-from .timing.releases import Optimizer
+from .timing.descent.approximation import Tick
+from .timing.releases import Optimizer, ReleaseOptimizer
 from .timing.rounding import Grid
 from .timing.service_levels import LevelSample, levels_asked, required_levels
 
@@ -69,28 +71,26 @@ def optimize(
     check_counts(seed=(seed, 0), paths=(paths, 2), max_steps=(max_steps, 1))
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
-    watch, asked = (
-        Stopwatch(time_limit),
-        levels_asked(problem, service_level, product_service_level),
-    )
-    round_to = problem.source.settings.get("round_to") if round_to is None else round_to  # type: ignore[assignment]
-    fence, step = duration_of(problem, "freeze", freeze), duration_of(problem, "round-to", round_to)
-    planner = Planner(
-        problem,
-        required_levels(problem, asked),
-        seed,
-        optimizer,
-        max_steps,
-        fence,
-        functools.partial(_stage, progress),
-    )
-    steady = start is None and not fresh
-    planner.time(None if start is None else problem.graph.own_time(releases_of(problem, start)))
-    planner.search(resequence, steady, watch)
-    planner.settle(step, steady)
-    plan = planner.score(paths)
-    options = asked | ({"round_to": round_to} if step else {})
-    return _with_remarks(plan, options, planner.limits, planner.searched, planner.notes(fence))
+    watch, ticks = Stopwatch(time_limit), functools.partial(_stage, progress)
+    asked = levels_asked(problem, service_level, product_service_level)
+    grid = problem.source.settings.get("round_to") if round_to is None else round_to
+    fence, step = duration_of(problem, "freeze", freeze), duration_of(problem, "round-to", grid)
+    first, earlier = fenced(problem, fence), earlier_releases(problem)
+    steady = start is None and not fresh and bool(np.isfinite(earlier).any())
+    begin = None if start is None else problem.graph.own_time(releases_of(problem, start))
+    levels, source = required_levels(problem, asked), FreshPaths(problem.graph, seed)
+
+    def drafted(timer: ReleaseOptimizer) -> stages.Draft:
+        """The timer's paths take much memory, and go when this returns."""
+        draft = stages.time_releases(timer, first, begin, ticks)
+        draft = stages.search_sequence(timer, draft, resequence, steady, watch, ticks)
+        return stages.settle_dates(timer, draft, step, steady, ticks)
+
+    draft = drafted(ReleaseOptimizer(problem, levels, optimizer, max_steps, source))
+    plan = stages.score_draft(problem, first, draft, levels, source, paths, ticks("Evaluating"))
+    options = asked | ({"round_to": grid} if step else {})
+    notes = [*remarks.on_the_fence(problem, first, earlier, bool(fence))]
+    return _with_remarks(plan, options, draft.limits, draft.searched, notes)
 
 
 @own_mesh()
@@ -163,9 +163,9 @@ def _with_remarks(
 ) -> Plan:
     """Attach what a planner must be told, and issue the warnings among it."""
     span = min(plan.release.values()), max(plan.finish_p95.values())
-    check_within(plan.detail.graph, *span)
-    if clock := plan.problem.source.clock:
-        clock.check_known(*span)
+    for calendar in (plan.detail.graph.calendars, plan.problem.source.clock):
+        if calendar:
+            calendar.check_known(*span)
     settings = {name: text for name, text in plan.detail.settings.items() if "level" not in name}
     if plan.converged is not None:
         settings.pop("round_to", None)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.errors import InputError, listing, suggestion
-from ..model.graph import Graph
+from ..model.graph.graph import Graph
 from ..model.problem import Problem, rebuilt
 from ..model.validation import number_fault
 from .plan import Plan

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..model.graph import Graph
+from ..model.graph.graph import Graph
 from ..model.problem import Problem
 
 

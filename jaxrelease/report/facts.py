@@ -164,6 +164,6 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             for i, job in enumerate(jobs)
             if plan.detail.graph.is_product[i]
         ],
-        "resources": [load._asdict() | {"load": load.share} for load in loads(plan)],
+        "resources": [vars(load) | {"load": load.share} for load in loads(plan)],
         "jobs": jobs,
     }

@@ -2,20 +2,20 @@
 
 import itertools
 import re
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.calendar_graph import CalendarGraph
-from ..model.calendars import CLOCK
-from ..model.graph import Graph
-from ..model.needs import Share
+from ..model.calendars.conversion import CLOCK
+from ..model.graph.graph import Graph
 from ..model.outcome import Outcome
+from ..model.resources.needs import Share
 
 
-class Load(NamedTuple):
+@dataclass(frozen=True)
+class Load:
     resource: str
-    count: int  # type: ignore[assignment]
+    count: int
     #: Mean time still to be spent on jobs and on changeovers, over all its units.
     work: float
     changeovers: float
@@ -66,12 +66,8 @@ def work_left(graph: Graph) -> list[tuple[float, float]]:
 
 
 def _worked(graph: Graph, resource: int, start: float, end: float) -> float:
-    if not isinstance(graph, CalendarGraph):
-        return float(end - start)
     own = graph.calendar_of_resource(resource)
-    return float(
-        np.diff(graph.calendars.tables.convert(CLOCK, own, np.array([start, end]), False))[0]
-    )
+    return float(np.diff(graph.convert(CLOCK, own, np.array([start, end]), False))[0])
 
 
 def loads(plan: Outcome) -> list[Load]:

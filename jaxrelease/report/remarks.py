@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..model.errors import listing
-from ..model.graph import Graph
+from ..model.graph.graph import Graph
 from ..model.outcome import NEARLY_CERTAIN, Outcome, Risk, Shortfall
 from ..model.problem import Problem
 from . import facts

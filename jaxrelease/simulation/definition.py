@@ -6,10 +6,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike
 
-from ..model.arcs import Arcs
-from ..model.calendar_graph import CalendarGraph
+from ..model.calendars.conversion import CLOCK, SHOP
+from ..model.graph.arcs import Arcs
 from ..model.problem import Problem
-from .calendar_definition import cost_on_calendars
+from .graph_arrays import converter
 
 
 def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> jax.Array:
@@ -24,29 +24,36 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     chex.assert_shape([s, x], (len(graph),))
     dtype = jnp.result_type(s, x, float)
     s, x = s.astype(dtype), x.astype(dtype)
-    if isinstance(graph, CalendarGraph):
-        return cost_on_calendars(graph, s, x)
+    # Each job's times are in its own calendar. With one calendar, `convert` does nothing.
+    convert, own = converter(graph, dtype), jnp.asarray(graph.runs_on)
 
     def constant(values: np.ndarray) -> jax.Array:
         return jnp.asarray(values, dtype if values.dtype == float else None)
 
-    def ready(start: jax.Array, arc: Arcs) -> jax.Array:
-        # The soonest start that an arc allows its head. In the paper, just the tail's finish.
+    def prepared(arcs: Arcs) -> Arcs:
+        return jax.tree.map(constant, arcs._replace(calendar=graph.lag_calendar(arcs)))
+
+    def ready(start: jax.Array, arc: Arcs, calendar: ArrayLike) -> jax.Array:
+        # The soonest time that an arc allows its head. In the paper, just the tail's finish.
         point = start[arc.tail] + jnp.where(arc.from_start, 0, x[arc.tail])
-        return point + arc.lag - jnp.where(arc.to_finish, x[arc.head], 0)
+        point = convert(own[arc.tail], arc.calendar, point, ~arc.from_start) + arc.lag
+        return convert(arc.calendar, calendar, point, ~arc.from_start | (arc.lag != 0))
 
     def relax(start: jax.Array, arc: Arcs) -> tuple[jax.Array, None]:
         # Equations (1) and (2), one term of the max at a time. Unlike `jnp.maximum`, `where`
         # gives a tied gradient wholly to the earlier term.
-        term, so_far = ready(start, arc), start[arc.head]
-        return start.at[arc.head].set(jnp.where(term > so_far, term, so_far)), None
+        term = ready(start, arc, own[arc.head]) - jnp.where(arc.to_finish, x[arc.head], 0)
+        return start.at[arc.head].set(
+            jnp.where(term > start[arc.head], term, start[arc.head])
+        ), None
 
-    earliest = constant(graph.earliest)
+    s, earliest = convert(CLOCK, own, s, False), constant(graph.earliest)
     start = jnp.where(graph.started | (s < earliest), earliest, s)
-    start, _ = jax.lax.scan(relax, start, jax.tree.map(constant, graph.arcs))
+    start, _ = jax.lax.scan(relax, start, prepared(graph.arcs))
 
-    waits = jax.tree.map(constant, graph.waits.arcs)
-    holding = constant(graph.waits.rate) * (start[waits.head] - ready(start, waits))
-    lateness = start + x - constant(graph.due)
+    waits = prepared(graph.waits.arcs)
+    taken = start[waits.head] + jnp.where(waits.to_finish, x[waits.head], 0)
+    waited = convert(own[waits.head], SHOP, taken, waits.to_finish) - ready(start, waits, SHOP)
+    lateness = convert(own, SHOP, start + x, True) - constant(graph.shop_time(graph.due))
     rate = jnp.where(lateness >= 0, constant(graph.tardiness), -constant(graph.earliness))
-    return holding.sum() + (rate * lateness).sum()
+    return (constant(graph.waits.rate) * waited).sum() + (rate * lateness).sum()

@@ -5,18 +5,18 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..atomic import check_writable, replace, same_file
 from ..model.errors import InputError
 from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
 from ..model.source import Settings, Table
 from ..report import formatting
-from . import settings
+from ..runtime.atomic_writes import check_writable, replace, same_file
 from .cells.values import as_text
+from .columns import stored_settings
+from .columns.titles import MEANINGS
 from .formats.text import to_csv
-from .pages import plan_pages, shop_pages, template_pages
-from .shop_tables import as_settings
-from .titles import MEANINGS
+from .sheets.plan_sheets import plan_pages, shop_pages, template_pages
+from .sheets.shop_sheets import as_settings
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -100,8 +100,8 @@ def settings_of(plan: Outcome | Problem) -> Settings:
 
 
 def _with_settings(table: Table, carried: Settings) -> Table:
-    columns = settings.to_columns(carried, len(table.rows))
-    names = (settings.TITLE + f"_{n}" * (n > 1) for n in itertools.count(1))
+    columns = stored_settings.to_columns(carried, len(table.rows))
+    names = (stored_settings.TITLE + f"_{n}" * (n > 1) for n in itertools.count(1))
     titles = itertools.islice((name for name in names if name not in table.titles), len(columns))
     rows = [[*row, *cells] for row, *cells in zip(table.rows, *columns, strict=True)]
     return Table([*table.titles, *titles], rows)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...model.graph import Graph
-from ...simulation.network import Network
+from ...model.graph.graph import Graph
+from ...simulation.kernel.network import Network
 
 
 def count_critical(graph: Graph, net: Network, winner: np.ndarray) -> np.ndarray:

@@ -8,14 +8,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ...model.graph import Graph
-from ...simulation import devices, kernel
+from ...model.graph.graph import Graph
+from ...model.graph.scales import Frame, natural_frame, tolerance
+from ...simulation import devices
+from ...simulation.compiled_code import stored
 from ...simulation.devices import AXIS, SPLIT, WHOLE
-from ...simulation.network import Frame, Network, build_network
-from ...simulation.sampling import build_sampler, draw_in_blocks
+from ...simulation.kernel import sweeps
+from ...simulation.kernel.network import Network, build_network
+from ...simulation.sampling.drawing import build_sampler, draw_in_blocks
 from ...simulation.sizes import bucket, layout, padded, power_of_two
-from ...simulation.store import stored
-from ..scales import natural_frame, tolerance
 
 #: Room for so many due dates keeps a small table's code the same, however many it has.
 _FEWEST_DATED = 512
@@ -38,7 +39,7 @@ class Batch(NamedTuple):
     finish: Array  #: (slots, paths), less `FreshPaths.origin`. Still on the devices.
 
 
-def _costs(plan: _Loaded, sweep: kernel.Sweep) -> Array:
+def _costs(plan: _Loaded, sweep: sweeps.Sweep) -> Array:
     lateness = sweep.finish[plan.net.priced[plan.dated]] - plan.due[:, None]
     earliness = (plan.earliness[:, None] * jnp.maximum(-lateness, 0)).sum(0)
     tardiness = (plan.tardiness[:, None] * jnp.maximum(lateness, 0)).sum(0)
@@ -67,7 +68,7 @@ def _outline(
     plan: _Loaded, durations: Array, count: Array, team: devices.Team
 ) -> tuple[Array, ...]:
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
-        sweep = kernel.forward(plan.net, plan.release, durations)
+        sweep = sweeps.forward(plan.net, plan.release, durations)
         sums = _times(plan, sweep.finish, durations, count)
         return _costs(plan, sweep), lax.psum(sums, AXIS), sweep.finish
 
@@ -79,7 +80,7 @@ def _outline(
 @stored("team")
 def _only_costs(plan: _Loaded, durations: Array, team: devices.Team) -> Array:
     def on_device(plan: _Loaded, durations: Array) -> Array:
-        return _costs(plan, kernel.forward(plan.net, plan.release, durations))
+        return _costs(plan, sweeps.forward(plan.net, plan.release, durations))
 
     return team.on_each(on_device, (WHOLE, SPLIT), SPLIT)(plan, durations)
 
@@ -89,11 +90,11 @@ def _slopes(plan: _Loaded, durations: Array, count: Array, team: devices.Team) -
     def on_device(plan: _Loaded, durations: Array, count: Array) -> tuple[Array, ...]:
         width = durations.shape[1]
         counted = width * lax.axis_index(AXIS) + jnp.arange(width) < count
-        sweep = kernel.forward(plan.net, plan.release, durations - plan.hair)
+        sweep = sweeps.forward(plan.net, plan.release, durations - plan.hair)
         # Ending on the due date is late for a later release, but early for a shorter duration.
         strict = plan.net._replace(pivot=plan.net.pivot - 1000 * plan.hair)
-        by_release = kernel.backward(strict, plan.release, sweep)[0]
-        by_duration = kernel.backward(plan.net, plan.release, sweep)[1]
+        by_release = sweeps.backward(strict, plan.release, sweep)[0]
+        by_duration = sweeps.backward(plan.net, plan.release, sweep)[1]
         sums = [jnp.where(counted, part, 0).sum(1) for part in (by_release, by_duration)]
         sums[1] /= plan.net.scale.ravel()[plan.net.slot]
         return lax.psum(jnp.stack(sums), AXIS), sweep.winner
@@ -117,7 +118,7 @@ class FreshPaths:
         # Each device holds the whole problem and a tile of paths, so large ones use few devices.
         self._team = devices.Team.of(int(np.clip(2**14 // self._jobs, 2, 8)))
         paths = min(2 * power_of_two(layout().batch / self._jobs), 16_384) if graph.sd.any() else 1
-        self._width = max(kernel.TILE, paths >> max(1, (len(self._team) - 1).bit_length()))
+        self._width = max(sweeps.TILE, paths >> max(1, (len(self._team) - 1).bit_length()))
         self.batch = self._width * len(self._team)
         self._sampler = self._placed(build_sampler(graph, np.float64, jobs=self._jobs))
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.graph import Graph
+from ...model.graph.graph import Graph
+from ...model.graph.scales import cost_noise
 from .. import baselines
-from ..scales import cost_noise
-from ..streams import Stream
+from ..random_streams import Stream
 from .fresh_paths import FreshPaths, default_paths
 
 

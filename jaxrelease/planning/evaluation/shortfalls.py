@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.graph.scales import tolerance
 from ...model.outcome import Outcome, Shortfall
-from ..scales import tolerance
 
 
 class Limit(NamedTuple):

@@ -7,18 +7,25 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ...model.arcs import Arc, topological
-from ...model.graph import Graph
-from ...model.shop import Allocation
-from ..scales import cost_noise, natural_frame, tolerance
+from ...model.graph.arcs import Arc, topological
+from ...model.graph.graph import Graph
+from ...model.graph.scales import cost_noise, natural_frame, tolerance
+from ...model.resources.shop import Allocation
 from ..timing.appraisal import Appraiser
-from ..timing.releases import Candidate
+from ..timing.coarse_grid import CoarseGrid, onto_grid
+from ..timing.descent.approximation import Tick
+from ..timing.releases import Candidate, ReleaseOptimizer
+from ..timing.rounding import Grid
+from .frozen_jobs import earlier_releases
 
 #: Staying steady may add this share to the cost, for releases and again for the order.
 _FOR_RELEASES, _FOR_ORDER = 0.006, 0.003
 #: Taking one move back may add this share of the average job's cost; k moves, √k times that.
 _FOR_ONE = 0.15
-_MOST_RESOURCES = 12
+#: So many products' releases, and so many resources' orders, are each tried on their own.
+_MOST_PRODUCTS, _MOST_RESOURCES = 20, 12
+#: Up to so many jobs, those that still move are timed again around the rest, so many times.
+_MOST_JOBS, _ROUNDS = 2000, 2
 
 
 class Allowance:
@@ -58,7 +65,7 @@ def take_back(
     appraiser.renew()
     cost, jobs = appraiser.cost(release), _by_harm(appraiser, release, earlier)
     products = appraiser.graph.waits.product[jobs]
-    wholes = [jobs[products == product] for product in list(dict.fromkeys(products.tolist()))[:20]]
+    wholes = [jobs[products == one] for one in [*dict.fromkeys(products)][:_MOST_PRODUCTS]]
     pending = collections.deque(
         [(jobs, True), *((whole, False) for whole in wholes[len(wholes) < 2 :])]
     )
@@ -73,6 +80,41 @@ def take_back(
         elif splits and len(group) > 1:
             pending += [(half, True) for half in np.array_split(group, 2)]
     return release
+
+
+def steadier_releases(
+    timer: ReleaseOptimizer, grid: Grid, appraiser: Appraiser, release: np.ndarray, tick: Tick
+) -> np.ndarray:
+    """From the best releases, back to the table's own wherever that is cheap."""
+    graph, own = grid.graph, earlier_releases(timer.problem, grid.graph)
+    is_new, own = np.isnan(own), np.nan_to_num(own)
+    own = grid.allowed(grid.down(own) if isinstance(grid, CoarseGrid) else own)
+    earlier, allowance = np.where(is_new, np.nan, own), Allowance(graph, appraiser.cost(release))
+    if appraiser.sample:
+        appraiser.sample.lenient = True
+
+    def merit(plan: np.ndarray) -> tuple[bool, float]:
+        cost, moves = appraiser.cost(plan), moved(graph, plan, earlier).sum()
+        return cost > allowance.ceiling, cost + allowance.each * moves
+
+    def again(start: np.ndarray, kept: np.ndarray) -> np.ndarray:
+        """Time the other jobs anew around those that are kept, and take back once more."""
+        held = graph.with_firm(kept, graph.public_time(start, False)) if kept.any() else graph
+        timed = np.where(kept, start, timer.nearby(held, start, tick))
+        timed = appraiser.enforce(onto_grid(grid, appraiser, timed))
+        return take_back(appraiser, allowance, timed, earlier)
+
+    best = take_back(appraiser, allowance, release, earlier)
+    if not graph.sd.any() or not moved(graph, best, earlier).any():
+        return best
+    # The table's plan may lie in another dip of the cost than the fresh one.
+    best = min(best, again(np.where(is_new, release, earlier), np.zeros_like(is_new)), key=merit)
+    for _ in range(_ROUNDS if len(graph) <= _MOST_JOBS and not appraiser.sample else 0):
+        kept = ~(moved(graph, best, earlier) | is_new)
+        if kept.all() or (new := min(best, again(best, kept), key=merit)) is best:
+            break
+        best = new
+    return best
 
 
 def _changes(old: Graph, new: Graph) -> Iterator[tuple[set[int], int]]:

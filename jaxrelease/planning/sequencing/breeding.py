@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...simulation import devices
+from .annealer.state import State
 from .chains import Chain, Solution
-from .state import State
 from .stopwatch import Stopwatch
 
+#: In an epoch; and the work below which a run costs more to start than to do.
 _MOST_RUNS, _LEAST_WORK = 120, 20_000
 #: In work per run, per squared number of jobs: the least that is worth it, and what is ample.
 _BRIEF, _AMPLE = 10, 150
+#: Each epoch has so many times the work of the last, so the early ones cost little.
 _GROWTH = 5
 
 
@@ -28,7 +30,7 @@ class Run(NamedTuple):
     work: float
     heat: float
     thorough: bool
-    world: State | None = None  #: By default, that of the last run.
+    padded: State | None = None  #: By default, that of the last run.
 
 
 def blend(
@@ -71,7 +73,7 @@ class _Race:
 
 
 class Breeder:
-    """Searches one deterministic world. `floor` is a cost that nothing can be below."""
+    """Searches on fixed durations. `floor` is a cost that nothing can be below."""
 
     def __init__(self, state: State, floor: float, cores: int, rng: np.random.Generator) -> None:
         self._rng, self._floor, self._jobs = rng, floor, int(state.status[0].jobs)
@@ -93,9 +95,9 @@ class Breeder:
 
         def own_share(at: int) -> list[Solution]:
             chain, found = self.chains[at], []
-            for start, work, heat, thorough, world in runs[at :: len(self.chains)]:
-                if world is not None:
-                    chain.enter(world)
+            for start, work, heat, thorough, padded in runs[at :: len(self.chains)]:
+                if padded is not None:
+                    chain.enter(padded)
                 found.append(chain.cool(start, work, (heat, self.heats.cold), thorough, watch))
             return found
 
@@ -106,14 +108,14 @@ class Breeder:
         self._seconds += time.monotonic() - begun
         return [shares[at % cores][at // cores] for at in range(len(runs))]
 
-    def agreed(self, solution: Solution, world: State | None = None) -> tuple[Solution, State]:
+    def agreed(self, solution: Solution, padded: State | None = None) -> tuple[Solution, State]:
         """A solution and its timed state.
 
         Hosts that search against the clock differ: all take the first's.
         """
         chain, (order, options) = self.chains[0], map(devices.agreed, solution[1:3])
-        if world is not None:
-            chain.enter(world)
+        if padded is not None:
+            chain.enter(padded)
         return chain.timed(solution._replace(order=order, options=options)), chain.state
 
     def _founders(self, count: int, work: float, watch: Stopwatch) -> list[Solution]:

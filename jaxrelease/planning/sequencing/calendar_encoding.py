@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...model.calendar_graph import CalendarGraph
-from ...model.graph import Graph
-from ...model.shop import Option
-from .state import LONG_AGO, SHIFT
+from ...model.graph.graph import Graph
+from ...model.resources.shop import Option
+from .annealer.state import LONG_AGO, SHIFT
 
 #: A mask is one machine word. With more calendars, the annealer knows only their average pace.
 _MOST_KINDS = 62
@@ -24,7 +23,7 @@ def calendar_arrays(
     """The last arrays of a `State`, and entries of its status. `choices` has each option's job."""
     shifts: Any = np.zeros(len(graph) + resources, SHIFT).view(np.recarray)
     option_masks = np.zeros(len(choices) + resources, np.int64)
-    if not isinstance(graph, CalendarGraph) or len(graph.calendars.roster.kinds) > _MOST_KINDS:
+    if not graph.calendars or len(graph.calendars.roster.kinds) > _MOST_KINDS:
         blanks = (np.zeros((1, 1), kind) for kind in (np.int64, np.uint8, float, np.int32))
         return (shifts, option_masks, *blanks), {}
     roster, tables, count = graph.calendars.roster, graph.calendars.tables, len(graph)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import moves, targets
-from . import state as st
-from .annealing import anneal
+from .annealer import moves, targets
+from .annealer import state as st
+from .annealer.annealing import anneal
 from .stopwatch import Stopwatch
 
 _WHEEL = 512
@@ -51,7 +51,7 @@ class Chain:
         self.enter(state)
 
     def enter(self, state: st.State) -> None:
-        """Go on in another world: the same problem, with other durations."""
+        """Go on with the same problem, but other durations."""
         self.state = st.State(*(array.copy() for array in state))
         self._status = self.state.status[0]
 

@@ -6,17 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.allocating import given_order, hand_out
-from ...model.arcs import Arc, Arcs, in_order
-from ...model.calendar_graph import CalendarGraph
-from ...model.calendars import CLOCK
-from ...model.graph import Graph
-from ...model.resource import changeover_table
-from ...model.shop import Allocation, Option, Seat
-from ..scales import natural_frame
-from . import state as st
+from ...model.calendars.conversion import CLOCK
+from ...model.graph.arcs import Arc, Arcs, in_order
+from ...model.graph.first_allocation import given_order, hand_out
+from ...model.graph.graph import Graph
+from ...model.graph.scales import natural_frame
+from ...model.resources.resource import changeover_table
+from ...model.resources.shop import Allocation, Option, Seat
+from .annealer import state as st
+from .annealer.editing import NO_JOB, UNNAMED
 from .calendar_encoding import calendar_arrays
-from .editing import NO_JOB, UNNAMED
 
 #: A pool of up to so many units, used one at a time, is searched as so many machines.
 _FEW_UNITS = 12
@@ -48,7 +47,7 @@ class Encoding:
 
     def __init__(self, graph: Graph, free: Sequence[int], tardiness: np.ndarray) -> None:
         self.graph, self._free, shop = graph, set(free), graph.shop
-        self._flat = graph.flat if isinstance(graph, CalendarGraph) else graph
+        self._flat = graph.flat
         self._tardiness = tardiness
         frame = natural_frame(graph)
         # With a power of two for a unit, whole numbers stay exact.
@@ -111,7 +110,7 @@ class Encoding:
         return list(dict.fromkeys([*graph.links, *settled, *on_lanes, *ordering]))
 
     def state(self, padding: np.ndarray) -> st.State:
-        """The graph as a state, in a world where each job takes `padding` times its mean."""
+        """The graph as a state, in which each job takes `padding` times its mean."""
         graph, count, resources = self._flat, len(self.graph), len(self._resource)
         padding = padding * self.graph.stretch
         jobs, links = self._jobs(padding)

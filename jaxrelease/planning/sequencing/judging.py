@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...model.graph import Graph
+from ...model.graph.graph import Graph
 from ..timing.releases import Candidate
 
 #: Of the best verdicts.

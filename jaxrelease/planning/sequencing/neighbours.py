@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.graph import Graph
-from . import state as st
-from .annealing import load
-from .editing import neighbour, place_of, reseat, slide
+from ...model.graph.graph import Graph
+from .annealer import state as st
+from .annealer.annealing import load
+from .annealer.editing import neighbour, place_of, reseat, slide
 from .encoding import Encoding
 
 #: A job passes at most so many others.

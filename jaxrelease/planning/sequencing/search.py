@@ -4,23 +4,24 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...model.calendar_graph import CalendarGraph
-from ...model.graph import Graph
+from ...model.graph.graph import Graph
+from ...runtime.cores import cores
 from ...simulation import devices
-from ...simulation.cores import cores
-from ..streams import Stream
-from ..timing.approximation import Tick
+from ..random_streams import Stream
+from ..timing.descent.approximation import Tick
 from .breeding import Breeder
 from .encoding import Encoding
 from .judging import Judge, Jury
 from .neighbours import neighbours
+from .padded_durations import PaddedSearch
 from .stopwatch import Stopwatch
-from .worlds import Worlds
 
 #: The work for each core, without a time limit: up to half a minute. Huge problems get more.
 BUDGET, _LARGE, _HUGE = 1.5e9, 2000, 10_000
 #: Up to this many jobs, single moves are also put to the judge one by one, so many at most.
 _SMALL, _TRIALS = 60, 60
+#: They get this share of a time limit. With fixed durations, so many of the best are judged.
+_POLISHING, _FINALISTS = 0.2, 6
 
 
 def search(
@@ -35,21 +36,21 @@ def search(
         int(devices.agreed(np.array(cores(), np.int32))),
     )
     encoding = Encoding(graph, free, tardiness)
-    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(Stream.SEQUENCE,)))
+    rng = Stream.SEQUENCE.generator(seed)
     budget = BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
-    polished = len(graph) <= _SMALL and bool(inexact or isinstance(graph, CalendarGraph))
-    share = 0.8 if polished else 1.0
+    polished = len(graph) <= _SMALL and bool(inexact or graph.calendars)
+    share = 1 - _POLISHING * polished
     if uncertain:
-        Worlds(encoding, jury, count, rng).search(
+        PaddedSearch(encoding, jury, count, rng).search(
             budget, watch.part(share), lambda done: tick(share * done)
         )
     else:
         plain = np.ones(len(graph))
         breeder = Breeder(encoding.state(plain), encoding.no_cost(), count, rng)
         pool = breeder.search(budget, watch.part(share), lambda done: tick(share * done))
-        for at in range(6 if len(graph) <= _LARGE else 1):
+        for at in range(_FINALISTS if len(graph) <= _LARGE else 1):
             jury.hear(encoding.decode(breeder.agreed(pool[at % len(pool)])[1], plain))
     if polished:
         most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3)

@@ -10,11 +10,15 @@ from ...simulation import devices
 
 class Stopwatch:
     def __init__(self, seconds: float | None = None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._begun = time.monotonic()
+        self._end = math.inf if seconds is None else self._begun + seconds
 
     @property
     def limited(self) -> bool:
         return self._end < math.inf
+
+    def spent(self) -> float:
+        return time.monotonic() - self._begun
 
     def left(self) -> float:
         return self._end - time.monotonic()

@@ -4,16 +4,17 @@ import functools
 
 import numpy as np
 
-from ...model.calendar_graph import CalendarGraph
-from ...model.graph import Graph
+from ...model.graph.graph import Graph
 from ..evaluation.fresh_paths import FreshPaths
-from ..streams import Stream
+from ..random_streams import Stream
+from .descent.sampled_cost import SampledCost
 from .linear_program import certain_cost
-from .sampled_cost import SampledCost
 from .service_levels import LevelSample
 
 #: In jobs times trials; and what a look at the service levels counts as, in trials.
 _EFFORT, _FEWEST_TRIALS, _MOST_TRIALS, _LEVELS = 200_000, 30, 1000, 60
+#: Turning times between calendars makes a trial about so many times as slow.
+_ON_CALENDARS = 3
 
 
 class Appraiser:
@@ -30,7 +31,7 @@ class Appraiser:
         self.renew()
 
     def renew(self) -> None:
-        effort = _EFFORT / len(self.graph) / (3 if isinstance(self.graph, CalendarGraph) else 1)
+        effort = _EFFORT / len(self.graph) / (_ON_CALENDARS if self.graph.calendars else 1)
         self._left = float(np.clip(effort, _FEWEST_TRIALS, _MOST_TRIALS))
 
     @property

@@ -8,10 +8,10 @@ import itertools
 
 import numpy as np
 
-from ...model.distributions import Discrete
-from ...model.graph import Graph
+from ...model.durations.distributions import Discrete
+from ...model.graph.graph import Graph
+from .descent.sampled_cost import SampledCost
 from .rounding import Grid, exact_releases
-from .sampled_cost import SampledCost
 
 #: In jobs times trials.
 _EFFORT, _MOST_TRIALS = 20_000, 600
@@ -52,18 +52,11 @@ def _race(sampled: SampledCost, plans: list[np.ndarray], bar: float) -> tuple[in
     return int(alive[rounds.mean(0).argmin()]), spent
 
 
-def _worth_trying(grid: Grid, release: np.ndarray) -> list[int]:
-    """Discrete jobs; and fixed ones short of their due date, where jitter at the kink left them."""
-    graph = grid.graph
-    is_short = graph.has_due & (graph.sd == 0) & (release + graph.mean < graph.ends - grid.tick)
-    worth = (is_short | [isinstance(own, Discrete) for own in graph.durations]) & ~graph.pinned
-    return [job for job in reversed(graph.order) if worth[job]]
-
-
 def onto_kinks(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndarray:
     """From the products back, and again while anything moves."""
     graph = grid.graph
-    jobs = _worth_trying(grid, release)
+    free = (job for job in reversed(graph.order) if not graph.pinned[job])
+    jobs = [job for job in free if isinstance(graph.durations[job], Discrete)]
     left, stays = min(_MOST_TRIALS, _EFFORT // len(graph)), 0
     for job in itertools.cycle(jobs if 10 * len(jobs) <= left else []):
         (moves, on_kink), plans = _neighbours(grid, release, job), [release]

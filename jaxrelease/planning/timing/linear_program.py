@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...model.calendar_graph import CalendarGraph
-from ...model.calendars import SHOP
-from ...model.graph import Graph
+from ...model.calendars.conversion import SHOP
+from ...model.graph.graph import Graph
 
 
 def best_starts(
@@ -13,7 +12,7 @@ def best_starts(
     """The cheapest start times. The jobs with a due date marked `on_time` may not be late."""
     from scipy import optimize, sparse
 
-    if isinstance(graph, CalendarGraph):
+    if graph.calendars:
         return _on_calendars(graph, durations, on_time)
     jobs, dated = len(graph), np.flatnonzero(graph.has_due)
     # The solver's tolerances are absolute, so work in units in which the data are about 1.
@@ -43,9 +42,7 @@ def best_starts(
     return _postponed(graph, origin + unit * solution.x[:jobs], durations)
 
 
-def _on_calendars(
-    graph: CalendarGraph, durations: np.ndarray, on_time: np.ndarray | None
-) -> np.ndarray:
+def _on_calendars(graph: Graph, durations: np.ndarray, on_time: np.ndarray | None) -> np.ndarray:
     """No longer linear, and so not always the best: schedule back from the best of a few aims.
 
     They are the due dates, and the finishes that would be best on one calendar; never sooner than
@@ -56,7 +53,7 @@ def _on_calendars(
     if on_time is None and graph.holding.any():
         lengths = durations * graph.stretch
         finish = best_starts(graph.flat, lengths) + lengths
-        own = graph.calendars.tables.convert(SHOP, graph.runs_on, finish, True)
+        own = graph.convert(SHOP, graph.runs_on, finish, True)
         aims.append(
             np.where(
                 graph.has_due & (finish > graph.flat.due + 1e-6), np.maximum(aims[0], own), aims[0]

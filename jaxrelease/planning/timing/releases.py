@@ -6,23 +6,22 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...model.calendar_graph import CalendarGraph
 from ...model.errors import InputError
-from ...model.graph import Graph
+from ...model.graph.graph import Graph
+from ...model.graph.scales import tolerance
 from ...model.problem import Problem
 from ..evaluation.fresh_paths import FreshPaths
 from ..evaluation.shortfalls import Limit
-from ..scales import natural_frame, tolerance
-from ..streams import Stream
-from . import approximation
+from ..random_streams import Stream
 from .appraisal import Appraiser
-from .approximation import Tick, Timing
-from .finishing import with_rare_overruns
+from .descent import approximation
+from .descent.approximation import Tick, Timing
+from .descent.rare_overruns import with_rare_overruns
+from .descent.sampled_cost import SampledCost
 from .kinks import onto_kinks
-from .leaps import MOST_JOBS, leap
 from .linear_program import best_starts, certain_cost
+from .on_calendars import leap, smoothed_start
 from .rounding import Grid, close_gaps, tidy
-from .sampled_cost import SampledCost
 from .service_levels import LevelSample
 from .within_levels import descend_within
 
@@ -52,67 +51,51 @@ class ReleaseOptimizer:
     ) -> None:
         if isinstance(optimizer, str) and optimizer not in ("adam", "robbins-monro"):
             raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
-        self._problem, self.levels, self._source = problem, levels, source
+        self.problem, self.levels, self.source = problem, levels, source
         self._optimizer = None if optimizer == "adam" else optimizer
         self._max_steps = max_steps
         self._certain = not problem.graph.sd.any()
 
     @functools.cached_property
     def _sampled(self) -> SampledCost:
-        return SampledCost(self._problem.graph, self._source.seed)
+        return SampledCost(self.problem.graph, self.source.seed)
 
     def _sampled_for(self, graph: Graph) -> SampledCost:
         return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
 
     def _grid(self, graph: Graph) -> Grid:
-        return Grid(self._problem, graph)
-
-    def _leapt(
-        self, graph: Graph, release: np.ndarray, cost: Callable[[np.ndarray], float]
-    ) -> np.ndarray:
-        if not isinstance(graph, CalendarGraph):
-            return release
-        seed = np.random.SeedSequence(self._source.seed, spawn_key=(Stream.LEAPS,))
-        scale = max(natural_frame(graph).time, graph.calendars.day / 12)
-        return leap(graph, self._grid(graph), release, cost, scale, seed)
-
-    def _start_on_calendars(self, graph: CalendarGraph, sampled: SampledCost) -> np.ndarray:
-        """Small problems can afford several ways in."""
-        first, day = approximation.find_start(sampled), graph.calendars.day
-        blurs = (day, day / 3, 0) if len(graph) <= MOST_JOBS else (sampled.spread,)
-        plans = [approximation.descend_through_blur(sampled, first, blur) for blur in blurs]
-        best = min(plans, key=sampled.cost)
-        return self._leapt(graph, best, sampled.cost)
+        return Grid(self.problem, graph)
 
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
-        starts = self._grid(graph).down(best_starts(graph, graph.mean, on_time))
+        grid = self._grid(graph)
+        starts = grid.down(best_starts(graph, graph.mean, on_time))
         # With dates, rounding down must not make anything late that was exactly in time.
-        if self._problem.source.clock is not None:
-            starts = close_gaps(graph, self._grid(graph), starts, 2 * self._grid(graph).tick)
-        return self._grid(graph).allowed(starts)
+        if self.problem.source.clock is not None:
+            starts = close_gaps(graph, grid, starts, 2 * grid.tick)
+        return grid.allowed(starts)
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
+        grid, seed = self._grid(graph), self.source.seed
         if self._certain and isinstance(self._optimizer, str | None):
-            release = self._leapt(graph, self._exact(graph), functools.partial(certain_cost, graph))
-            if isinstance(graph, CalendarGraph):
-                release = graph.allowed(self._grid(graph).up(graph.starts(release, graph.mean)))
+            release = leap(grid, self._exact(graph), functools.partial(certain_cost, graph), seed)
+            if graph.calendars:
+                release = graph.allowed(grid.up(graph.starts(release, graph.mean)))
             return Timing(release, converged=True)
         sampled = self._sampled_for(graph)
         run: Callable[..., Timing] = approximation.descend
-        if start is None and isinstance(graph, CalendarGraph):
+        if start is None and graph.calendars:
             run = functools.partial(run, halved=3)
-            start = self._start_on_calendars(graph, sampled)
+            start = smoothed_start(sampled, grid, graph.calendars.day)
         start = approximation.find_start(sampled) if start is None else graph.allowed(start)
         if isinstance(self._optimizer, str):
             run = functools.partial(approximation.descend_with, _paper(graph, sampled))
         elif self._optimizer is not None:
-            sampled = SampledCost(graph, self._source.seed, natural=False)
+            sampled = SampledCost(graph, self.source.seed, natural=False)
             run = functools.partial(approximation.descend_with, self._optimizer)
         timing = run(sampled, start, self._max_steps, tick)
         if self._optimizer is None:
             sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
-        grid, release = self._grid(graph), self._leapt(graph, timing.release, sampled.cost)
-        release = tidy(sampled, grid, release)
+        release = tidy(sampled, grid, leap(grid, timing.release, sampled.cost, seed))
         if self._optimizer is None:
             release = onto_kinks(sampled, grid, release)
         return timing._replace(release=release)
@@ -123,7 +106,7 @@ class ReleaseOptimizer:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
         if not self.levels.any():
             return free, {}
-        sample = LevelSample(graph, self.levels, self._grid(graph), self._source)
+        sample = LevelSample(graph, self.levels, self._grid(graph), self.source)
         if self._certain:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
@@ -143,7 +126,7 @@ class ReleaseOptimizer:
             sampled, approximation.quick_start(sampled), 4
         ).release
         if self.levels.any():
-            sample = LevelSample(graph, self.levels, self._grid(graph), self._source, rough=True)
+            sample = LevelSample(graph, self.levels, self._grid(graph), self.source, rough=True)
             release, missed = sample.enforce(release), len(sample.limits)
         return Candidate(graph, release, sampled.check(release).cost, missed + displaced(graph))
 
@@ -156,13 +139,13 @@ class ReleaseOptimizer:
 
     def appraiser(self, grid: Grid) -> Appraiser:
         graph = grid.graph
-        sample = LevelSample(graph, self.levels, grid, self._source) if self.levels.any() else None
+        sample = LevelSample(graph, self.levels, grid, self.source) if self.levels.any() else None
         sampled = None if self._certain else self._sampled_for(graph)
-        return Appraiser(graph, sampled, sample, self._source)
+        return Appraiser(graph, sampled, sample, self.source)
 
     def slack(self, candidate: Candidate) -> np.ndarray:
         """The mean time by which each job could be put off without holding anything up."""
-        graph, source = candidate.graph, self._source
+        graph, source = candidate.graph, self.source
         batch = next(source.batches(Stream.SEQUENCE, source.batch))
         start = (
             source.score(source.load(graph, candidate.release), *batch).sums[0] / source.batch
@@ -187,7 +170,7 @@ def displaced(graph: Graph) -> int:
 
 def _paper(graph: Graph, sampled: SampledCost) -> "optax.GradientTransformation":
     """Robbins–Monro with a first step of a fraction of a spread at the steepest slope there is."""
-    from .robbins_monro import robbins_monro
+    from .descent.robbins_monro import robbins_monro
 
     steepest = (
         max((graph.waits.on_start + graph.tardiness).max(), graph.holding.max())

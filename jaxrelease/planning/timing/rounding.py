@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model.distributions import Discrete
-from ...model.graph import ALL, Graph
+from ...model.durations.distributions import Discrete
+from ...model.graph.graph import ALL, Graph
+from ...model.graph.scales import finest_place, tolerance
 from ...model.problem import Problem
-from ..scales import finest_place, tolerance
-from .sampled_cost import SampledCost
+from .descent.sampled_cost import SampledCost
 
 
 class Grid:

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arcs import Arc
 from ...model.errors import InputError
-from ...model.graph import Graph
+from ...model.graph.arcs import Arc
+from ...model.graph.graph import Graph
+from ...model.graph.scales import tolerance
 from ...model.outcome import NEARLY_CERTAIN
 from ...model.problem import Problem
 from ...model.validation import number_fault
 from ..evaluation.fresh_paths import FreshPaths
 from ..evaluation.shortfalls import Limit
-from ..scales import tolerance
-from ..streams import Stream
+from ..random_streams import Stream
 from .rounding import Grid
 
 _SAMPLE, _SCREENED = 32_000_000, 25

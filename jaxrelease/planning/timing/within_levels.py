@@ -4,11 +4,11 @@ import numpy as np
 
 from ...model.outcome import Checkpoint
 from ...simulation.sizes import padded
-from .approximation import FIRST_STEP, Tick, Timing
-from .gradient_steps import ADAM, CHUNK
-from .lagrangian import Levels
+from .descent.approximation import FIRST_STEP, Tick, Timing
+from .descent.gradient_steps import ADAM, CHUNK
+from .descent.lagrangian import Levels
+from .descent.sampled_cost import SampledCost
 from .rounding import Grid, tidy
-from .sampled_cost import SampledCost
 from .service_levels import LevelSample
 
 _CHUNKS = 30

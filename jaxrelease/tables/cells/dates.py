@@ -3,9 +3,8 @@
 import datetime
 import re
 from collections.abc import Iterable
-from typing import Any
 
-from .values import CellError, as_text
+from .values import Cell, CellError, as_text
 
 _MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -30,18 +29,18 @@ def _split(text: str) -> tuple[str, re.Match[str] | None]:
     return (text[: time.start()] if time else text), time
 
 
-def looks_like_date(cell: Any) -> bool:
+def looks_like_date(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, datetime.date)
     day = _split(cell)[0]
     return any(form.fullmatch(day) for form in (_YEAR_FIRST, _YEAR_LAST, *_NAMED))
 
 
-def is_actual(cell: Any) -> bool:
+def is_actual(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.endswith(" A") and looks_like_date(cell)
 
 
-def from_code(cell: Any) -> datetime.date | None:
+def from_code(cell: Cell) -> datetime.date | None:
     """The date in a spreadsheet's serial number of a day, or in the likes of 20270309."""
     if not (found := _CODE.fullmatch(as_text(cell))):
         return None
@@ -65,7 +64,7 @@ def _offset(zone: str) -> float | None:
 class Dates:
     """Reads a table's dates. Its plain cases, like 25/03/2027, tell day from month in the rest."""
 
-    def __init__(self, cells: Iterable[Any], order: str | None) -> None:
+    def __init__(self, cells: Iterable[Cell], order: str | None) -> None:
         seen = set()
         for text in {cell for cell in cells if isinstance(cell, str)}:
             if (found := _YEAR_LAST.fullmatch(_split(text)[0])) and (
@@ -76,7 +75,7 @@ class Dates:
         self._mixed = order is None and len(seen) > 1
         self.order = order or (seen.pop() if len(seen) == 1 else None)
 
-    def date(self, cell: Any) -> datetime.date:
+    def date(self, cell: Cell) -> datetime.date:
         """A `datetime` if a time of day is given, and otherwise a `date`."""
         cell = from_code(cell) or cell
         if isinstance(cell, datetime.datetime):
@@ -103,7 +102,7 @@ class Dates:
             raise CellError(f'"{as_text(cell)}" is not between the years 1950 and 2200.')
         return date
 
-    def _meet(self, zone: str, cell: Any) -> None:
+    def _meet(self, zone: str, cell: Cell) -> None:
         """Clock times are taken as written, which is right for one zone and its summer time."""
         if (own := _offset(zone)) is not None and any(
             abs(own - other) > 1 for other in self.zones.values() if other is not None

@@ -1,11 +1,10 @@
 """The `after` column: lists of names and links, with lags in any unit."""
 
 from collections.abc import Callable
-from typing import Any
 
-from ...model.links import Link, find_link
+from ...model.link_text import Link, find_link
 from .names import Names
-from .values import CellError, as_text
+from .values import Cell, CellError, as_text
 
 #: Gives a lag as plain number or percentage, and as it is written back.
 LagReader = Callable[[str], tuple[str, str]]
@@ -16,7 +15,7 @@ def _link(text: str, names: Names) -> Link | None:
     return link and link._replace(name=names.job(link.name))
 
 
-def _split(cell: Any, names: Names, decimal_comma: bool) -> list[str]:
+def _split(cell: Cell, names: Names, decimal_comma: bool) -> list[str]:
     if isinstance(cell, list):
         return [as_text(item) for item in cell]
     if (whole := names.reference(cell)) in names.jobs:
@@ -38,7 +37,7 @@ def _split(cell: Any, names: Names, decimal_comma: bool) -> list[str]:
 
 
 def read_links(
-    cell: Any, names: Names, lag: LagReader, decimal_comma: bool
+    cell: Cell, names: Names, lag: LagReader, decimal_comma: bool
 ) -> tuple[list[str], str]:
     """The links for a `Job`, and the cell to write back.
 

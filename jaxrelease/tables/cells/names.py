@@ -1,9 +1,8 @@
 """Names of jobs and resources, and references to them."""
 
-from collections.abc import Container, Mapping, Sequence
-from typing import Any
+from collections.abc import Container, Sequence
 
-from .values import POINT_ZERO, as_name, unguarded, were_whole_numbers
+from .values import POINT_ZERO, Cell, Cells, as_name, unguarded, were_whole_numbers
 
 NAMES = ("job", "parent", "after", "resource", "risk_group", "resources", "assigned", "family")
 
@@ -11,7 +10,7 @@ NAMES = ("job", "parent", "after", "resource", "risk_group", "resources", "assig
 class Names:
     """Reads names, undoing what exports do to those that look like numbers or formulas."""
 
-    def __init__(self, rows: Sequence[Mapping[str, Any]], from_text: bool) -> None:
+    def __init__(self, rows: Sequence[Cells], from_text: bool) -> None:
         self._from_text = from_text
         self._spoiled = {
             column: from_text and were_whole_numbers([row[column] for row in rows if column in row])
@@ -19,19 +18,19 @@ class Names:
         }
         self.jobs = {self.name("job", row["job"]) for row in rows if "job" in row}
 
-    def name(self, column: str, cell: Any) -> str:
+    def name(self, column: str, cell: Cell) -> str:
         name = as_name(cell)
         if self._spoiled.get(column) and (whole := POINT_ZERO.fullmatch(name)):
             return whole[1]
         return unguarded(name) if self._from_text else name
 
-    def plain(self, cell: Any, known: Container[str]) -> str:
+    def plain(self, cell: Cell, known: Container[str]) -> str:
         """A name, without the ".0" of an export if only then is it `known`."""
         whole = POINT_ZERO.fullmatch(name := as_name(cell))
         return whole[1] if name not in known and whole and whole[1] in known else name
 
-    def job(self, cell: Any) -> str:
+    def job(self, cell: Cell) -> str:
         return self.plain(cell, self.jobs)
 
-    def reference(self, cell: Any) -> str:
+    def reference(self, cell: Cell) -> str:
         return self.job(self.name("parent", cell))

@@ -3,10 +3,9 @@
 import datetime
 import re
 from collections.abc import Iterable
-from typing import Any
 
 from .units import parse_unit
-from .values import CellError, as_text
+from .values import Cell, CellError, as_text
 
 _GROUPS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = (
@@ -57,7 +56,7 @@ def iso_duration(text: str) -> Duration | None:
     return [part for part in parts if part[0]] or parts[:1]
 
 
-def split_list(cell: Any) -> list[Any]:
+def split_list(cell: Cell) -> list[Cell]:
     if not isinstance(cell, str):
         return cell if isinstance(cell, list) else [cell]
     joined = re.sub(r"(?<=\d)\s+(?=[^\W\d_]|%)", "", cell)
@@ -81,7 +80,7 @@ class Numbers:
             self._point_is_plain = not seen and delimiter != ";"
         self.mark = mark
 
-    def number(self, cell: Any) -> float:
+    def number(self, cell: Cell) -> float:
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell) if abs(cell) < 1e300 or cell != cell else float("inf")
         if not isinstance(cell, str) or not (readings := _readings(cell)):
@@ -94,17 +93,17 @@ class Numbers:
             raise CellError(f'"{cell}" could be {low:g} or {high:g}. {settle}')
         return readings[self.mark or "."]
 
-    def money(self, cell: Any) -> float:
+    def money(self, cell: Cell) -> float:
         return self.number(
             cell.strip("$€£¥ \u00a0\u202f") or cell if isinstance(cell, str) else cell
         )
 
-    def share(self, cell: Any) -> float:
+    def share(self, cell: Cell) -> float:
         if isinstance(cell, str) and cell.endswith("%") and len(cell) > 1:
             return float(f"{self.number(cell[:-1].strip()) / 100:.15g}")
         return self.number(cell)
 
-    def duration(self, cell: Any, unit: str | None) -> Duration:
+    def duration(self, cell: Cell, unit: str | None) -> Duration:
         """`unit` is the one stated for this cell, if any. It settles what 02:30 means."""
         if isinstance(cell, datetime.time):
             cell = datetime.timedelta(0, cell.second, cell.microsecond, 0, cell.minute, cell.hour)

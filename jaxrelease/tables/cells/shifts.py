@@ -5,7 +5,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...model.working_time import DAY, Shifts, WorkingTime, joined
+from ...model.calendars.working_time import DAY, Shifts, WorkingTime, joined
 from .values import CellError
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")

@@ -1,9 +1,8 @@
 """Units of time."""
 
 import re
-from typing import Any
 
-from .values import CellError
+from .values import Cell, CellError
 
 _SPELLINGS = {
     "second": "s sec secs second seconds",
@@ -22,11 +21,11 @@ _QUALIFIED = re.compile(r"(?:(working|work|business|calendar|elapsed)[ _-]?)?(.*
 
 def unit_named(word: str) -> str | None:
     """From "h", "days", "working days" or "calendar days"."""
-    kind, name = _QUALIFIED.fullmatch(word.strip().casefold().rstrip(".")).groups()  # type: ignore[union-attr]
+    kind, name = _QUALIFIED.findall(word.strip().casefold().rstrip("."))[0]
     return _UNITS.get("e" * (kind in ("calendar", "elapsed")) + name)
 
 
-def parse_unit(cell: Any) -> str:
+def parse_unit(cell: Cell) -> str:
     if unit := unit_named(str(cell)):
         return unit
     raise CellError(f'"{cell}" is not a unit. Use seconds, minutes, hours, days, weeks or months.')

@@ -4,7 +4,12 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
+
+#: Whatever a source holds: text, a number, a date, a list of names, or None for a blank.
+Cell: TypeAlias = Any
+#: The filled cells of one row, by our name for their column.
+Cells: TypeAlias = dict[str, Cell]
 
 _INVISIBLE = " \t\r\n\f\v\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 #: Text that a spreadsheet would run as a formula, perhaps already behind our guarding quotes.
@@ -22,14 +27,14 @@ class Broken(str):
     """A spreadsheet cell that holds an error, or a formula that was never calculated."""
 
 
-def trimmed(cell: Any) -> Any:
+def trimmed(cell: Cell) -> Cell:
     """A cell without stray spaces, and None if it is blank."""
     if isinstance(cell, str) and not isinstance(cell, Broken):
         return cell.strip(_INVISIBLE) or None
     return cell
 
 
-def as_text(cell: Any) -> str:
+def as_text(cell: Cell) -> str:
     """A cell as a person would type it: 12, not 12.0."""
     if cell is None:
         return ""
@@ -41,12 +46,12 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
-def yes_or_no(cell: Any) -> bool | None:
+def yes_or_no(cell: Cell) -> bool | None:
     word = as_text(cell).casefold()
     return word in _YES if word in _YES or word in _NO else None
 
 
-def as_name(cell: Any) -> str:
+def as_name(cell: Cell) -> str:
     return unicodedata.normalize("NFC", as_text(cell))
 
 

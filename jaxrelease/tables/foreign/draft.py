@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...model.errors import InputError, Remarks, grouped
-from ...model.links import Link
-from ..body import Body
+from ...model.link_text import Link
 from ..cells.names import Names
-from ..cells.values import as_text
-from ..columns import Header
+from ..cells.values import Cell, Cells, as_text
+from ..columns.body import Body
+from ..columns.header import Header
 
 DURATIONS = ("mean", "min", "mode", "max", "values", "setup_time", "run_time")
 
@@ -17,8 +16,8 @@ DURATIONS = ("mean", "min", "mode", "max", "values", "setup_time", "run_time")
 @dataclass(eq=False)
 class Record:
     number: int
-    line: list[Any]  #: All its cells, as they were.
-    cells: dict[str, Any]  #: Those of our columns that are filled.
+    line: list[Cell]  #: All its cells, as they were.
+    cells: Cells  #: Those of our columns that are filled.
     name: str = ""  #: What the plan will call it.
     links: list[Link] = field(default_factory=list)  #: To the names of the jobs before it.
 

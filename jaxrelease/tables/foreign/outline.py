@@ -8,7 +8,7 @@ from collections import Counter
 
 from ...model.errors import listing
 from ..cells.values import as_text
-from ..titles import key
+from ..columns.titles import key
 from .draft import Draft, Record
 
 #: For each row that stands under another, that one.

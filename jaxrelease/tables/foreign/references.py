@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ...model.links import Link
-from ..cells.values import POINT_ZERO, as_name, unguarded
+from ...model.link_text import Link
+from ..cells.values import POINT_ZERO, Cell, as_name, unguarded
 from .draft import Draft, Record
 
 _KIND = re.compile(r"FS|SS|FF|SF|(?<=[\s\d:(-])(?i:FS|SS|FF|SF)")
@@ -52,7 +52,7 @@ class Lookup:
             return rows, "FS", bare[2].replace(" ", "")
         return text
 
-    def links(self, cell: Any, decimal_comma: bool) -> list[Found]:
+    def links(self, cell: Cell, decimal_comma: bool) -> list[Found]:
         if isinstance(cell, list):
             return [self.link(as_name(item)) for item in cell]
         if self.rows(text := unguarded(as_name(cell))):
@@ -157,6 +157,7 @@ def resolve(draft: Draft) -> None:
         unknown = [
             (r, "successors", f'there is no job "{x.name}".') for r, to, x in found if not to
         ]
-        draft.refuse(unknown)  # type: ignore[arg-type]
+        draft.refuse(unknown)
         for record, other, link in found:
-            other.links.append(link._replace(name=record.name))  # type: ignore[union-attr]
+            if other:
+                other.links.append(link._replace(name=record.name))

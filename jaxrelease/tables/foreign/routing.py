@@ -4,11 +4,10 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 from ...model.errors import suggestion
-from ..cells.values import POINT_ZERO, as_text
-from ..titles import key
+from ..cells.values import POINT_ZERO, Cell, as_text
+from ..columns.titles import key
 from .draft import Draft, Record
 
 Faults = list[tuple[Record, str | None, str]]
@@ -30,7 +29,7 @@ class _Order:
         rows = (row for row in (*self.heads, *self.steps) if column in row.cells)
         return {as_text(row.cells[column]).casefold(): row for row in rows}
 
-    def only(self, column: str) -> Any:
+    def only(self, column: str) -> Cell:
         stated = self.stated(column)
         return next(iter(stated.values())).cells[column] if len(stated) == 1 else None
 

@@ -2,11 +2,10 @@
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
 
 from ...model.errors import listing
-from ...model.links import Link
-from ..cells.values import as_text
+from ...model.link_text import Link
+from ..cells.values import Cells, as_text
 from .draft import Draft, Record
 from .outline import Holders, find_holders
 
@@ -49,7 +48,7 @@ class _Summaries:
             self._ends[summary, last] = [r for r in self.held[summary] if r not in covered]
         return self._ends[summary, last]
 
-    def _milestone(self, summary: Record, word: str, cells: dict[str, Any]) -> Record:
+    def _milestone(self, summary: Record, word: str, cells: Cells) -> Record:
         if (summary, word) not in self.milestones:
             name = f"{summary.name} {word}"
             while name in self._rows:

@@ -3,12 +3,12 @@
 from collections import Counter
 
 from ...model.errors import Remarks
-from ..body import Body
 from ..cells.dates import is_actual
 from ..cells.values import as_text
-from ..columns import Header
-from ..titles import STRUCTURE, key
-from . import doubts, furniture, references, routing, summaries
+from ..columns.body import Body
+from ..columns.header import Header
+from ..columns.titles import STRUCTURE, key
+from . import ambiguous_titles, non_job_rows, references, routing, summaries
 from .draft import Draft
 
 #: The column that the date of each constraint goes to. Others are left out.
@@ -25,7 +25,7 @@ def _name(draft: Draft) -> None:
     tells = [column for column in ("id", "order", "outline") if draft.filled(column)]
     tells = tells if draft.header.foreign else []
     if own and draft.header.foreign and not draft.filled("order"):
-        doubts.ask_about_repeats(draft)
+        ambiguous_titles.ask_about_repeats(draft)
     for record in draft.records:
         record.name = next(filter(None, (draft.text(record, column) for column in own)), "")
         if tells:  # A name that links reach by its ID must fit in a list of names.
@@ -78,9 +78,9 @@ def translate(
     """The table in our columns; what the others were read as; and what it has lost, if anything."""
     draft = Draft(header, body, label, said)
     if not header.sheet.project:
-        furniture.clear(draft)
+        non_job_rows.clear(draft)
     if header.foreign and draft.records and not header.sheet.project:
-        doubts.settle(draft)
+        ambiguous_titles.settle(draft)
     idle = ["name", "start", "finish", *["successors"] * draft.filled("after")]
     if routing.is_routing(draft):
         routing.chain(draft)

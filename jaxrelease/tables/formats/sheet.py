@@ -1,10 +1,11 @@
 """Rows as a source gives them, and the limits on how many there may be."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...model.errors import InputError
 from ...model.source import Settings
+from ..cells.values import Cell
 
 MAX_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
@@ -23,7 +24,7 @@ class Surroundings(NamedTuple):
 
 class Sheet(NamedTuple):
     name: str | None
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Sequence[Cell]]
     #: Of a text file; None for cells that have types of their own.
     delimiter: str | None = None
     hidden: bool = False
@@ -39,7 +40,7 @@ class Page(NamedTuple):
 
     name: str
     titles: Sequence[str]
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Sequence[Cell]]
     breaks: Sequence[int] = ()  #: The rows that end a printed page.
 
 

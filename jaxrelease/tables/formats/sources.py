@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import InputError
-from ..cells.values import as_text
-from . import kinds, text, workbook
+from ..cells.values import Cell, as_text
+from . import file_kinds, text, workbook
 from .sheet import MAX_BYTES, Sheet, check_size
 
 
 def load(
     source: Any,
     encoding: str | None,
-    merit: Callable[[Sequence[Sequence[Any]]], int],
+    merit: Callable[[Sequence[Sequence[Cell]]], int],
     warnings: list[str],
 ) -> tuple[str, list[Sheet]]:
     """What to call the source in messages, and its sheets."""
@@ -25,7 +25,7 @@ def load(
         return "table", [_frame(source)]
     label = os.fspath(source)
     data = read_bytes(label)
-    if kind := kinds.project_kind(data, label):
+    if kind := file_kinds.project_kind(data, label):
         return label, [_project(kind, data, label, encoding)]
     if workbook.is_workbook(data):
         return label, workbook.read_workbook(data, label)
@@ -33,11 +33,11 @@ def load(
 
 
 def _project(kind: str, data: bytes, label: str, encoding: str | None) -> Sheet:
-    from . import msproject, project, xer
+    from .projects import msproject, project, xer
 
     warnings: list[str] = []
     data = xer.without_currencies(data) if kind == "xer" else data
-    content = text.decode(data, label, encoding or kinds.declared_encoding(data), warnings)
+    content = text.decode(data, label, encoding or file_kinds.declared_encoding(data), warnings)
     try:
         found = (xer if kind == "xer" else msproject).read_project(content, label)
         return project.as_sheet(found, label, warnings)
@@ -66,7 +66,7 @@ def _frame(source: Any) -> Sheet:
         cells = source.astype(object).where(source.notna(), None)
         header, rows = source.columns, cells.itertuples(index=False, name=None)
     else:
-        records: list[Any] = list(source) if isinstance(source, Iterable) else [None]
+        records: list[Cell] = list(source) if isinstance(source, Iterable) else [None]
         if not all(isinstance(record, Mapping) for record in records):
             raise InputError("give a file's path, a pandas or Polars frame, or a list of dicts.")
         header = list(dict.fromkeys(key for record in records for key in record))
@@ -76,7 +76,7 @@ def _frame(source: Any) -> Sheet:
     return Sheet(None, table)
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: Cell) -> Cell:
     """A frame's cell as one of the types that a workbook has."""
     if isinstance(cell, list | tuple | np.ndarray):
         return [as_text(_plain(item)) for item in cell] or None

@@ -6,11 +6,10 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from ...model.errors import InputError
 from ...model.source import Table
-from ..cells.values import POINT_ZERO, as_text, guarded, were_whole_numbers
+from ..cells.values import POINT_ZERO, Cell, as_text, guarded, were_whole_numbers
 from .sheet import Sheet, check_size
 
 _MARKS = (
@@ -70,7 +69,7 @@ def _legacy(data: bytes, label: str, warnings: list[str]) -> str:
     raise InputError(f"{label}: cannot tell how this text is encoded. Give --encoding.")
 
 
-def parse(text: str, label: str, merit: Callable[[Sequence[Sequence[Any]]], int]) -> Sheet:
+def parse(text: str, label: str, merit: Callable[[Sequence[Sequence[Cell]]], int]) -> Sheet:
     """Split text by the delimiter that gives its first rows the most `merit`."""
     check_size(label, max(text.count("\n"), text.count("\r")), 1)
 
@@ -111,7 +110,7 @@ def to_csv(table: Table, delimiter: str = ",") -> str:
         and were_whole_numbers([as_text(row[at]) for row in table.rows if row[at]])
     }
 
-    def text(at: int, cell: Any) -> str:
+    def text(at: int, cell: Cell) -> str:
         if isinstance(cell, int | float):
             return as_text(cell)
         cell = as_text(cell)

@@ -4,8 +4,8 @@ import io
 from typing import Any
 
 from ...model.errors import InputError
-from .archives import Findings, inspect_archive
 from .sheet import Sheet, check_size
+from .workbook_xml import Findings, inspect_archive
 
 
 def is_workbook(data: bytes) -> bool:

@@ -11,7 +11,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ...model.errors import InputError
 from ..cells.names import NAMES
-from ..cells.values import as_text
+from ..cells.values import Cell, as_text
 from .sheet import Page
 
 _TEXTS = (*NAMES, "from", "to")
@@ -36,7 +36,7 @@ class _Book:
             }.items()
         }
 
-    def add(self, name: str, titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
+    def add(self, name: str, titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Any:
         sheet = self._book.add_worksheet(name)
         sheet.freeze_panes(1, int(titles[0] == "job"))
         sheet.repeat_rows(0)
@@ -58,7 +58,7 @@ class _Book:
                     self._write(sheet, (number, at), cell, titles[at])
         return sheet
 
-    def _write(self, sheet: Any, place: tuple[int, int], cell: Any, title: str) -> None:
+    def _write(self, sheet: Any, place: tuple[int, int], cell: Cell, title: str) -> None:
         if isinstance(cell, bool):
             sheet.write_boolean(*place, cell)
         elif _is_number(cell):
@@ -71,7 +71,7 @@ class _Book:
             raise InputError(f"row {place[0] + 1}, {title}: too long for a workbook. Write CSV.")
 
 
-def _is_number(cell: Any) -> bool:
+def _is_number(cell: Cell) -> bool:
     """A spreadsheet keeps 15 digits, so a longer whole number goes in as text."""
     return (
         abs(cell) < 10**15
@@ -80,7 +80,7 @@ def _is_number(cell: Any) -> bool:
     )
 
 
-def _needs_text(cell: Any, title: str) -> bool:
+def _needs_text(cell: Cell, title: str) -> bool:
     if getattr(cell, "tzinfo", None) is not None:
         return True
     if isinstance(cell, datetime.timedelta):

@@ -1,0 +1,1 @@
+"""Working time, and going from one calendar to another."""

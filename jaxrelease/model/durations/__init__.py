@@ -1,0 +1,1 @@
+"""How long a job takes: distributions, and what progress leaves of them."""

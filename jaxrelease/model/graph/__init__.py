@@ -1,0 +1,1 @@
+"""The jobs as arrays and arcs, and how those are built."""

@@ -1,0 +1,180 @@
+"""Choosing an order and units by rule, wherever the table leaves them open."""
+
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..resources.needs import distinct
+from ..resources.pools import Offer, Pool
+from ..resources.shop import Allocation, Option, Seat
+from .arcs import Arc, Arcs, in_order, topological
+from .graph import Graph
+
+CanWork = Callable[[int, Sequence[Option]], bool]
+Pins = Sequence[tuple[Seat | None, ...]]
+
+
+def given_order(graph: Graph) -> tuple[list[Arc], list[Arc]]:
+    """The arcs of `sequence`: between jobs on one lane, and between those that may share one."""
+    shop, lanes, pools = graph.shop, dict[tuple[int, int], list[int]](), dict[int, list[int]]()
+    jobs = [
+        job
+        for job, place in enumerate(shop.sequence)
+        if place is not None and not graph.started[job]
+    ]
+    rank = (
+        np.argsort(topological(len(graph), graph.links)).tolist()
+        if shop.has_choices
+        else range(len(graph))
+    )
+    unsettled = set()
+    for job in sorted(jobs, key=lambda job: (shop.sequence[job], rank[job])):
+        for resource, own in shop.fixed_lanes(job):
+            pools.setdefault(resource, []).append(job)
+            if own is None:
+                unsettled.add(resource)
+            for lane in own or ():
+                lanes.setdefault((resource, lane), []).append(job)
+
+    def chained(queues: Iterable[list[int]]) -> list[Arc]:
+        pairs = dict.fromkeys(pair for queue in queues for pair in itertools.pairwise(queue))
+        return [Arc(*pair) for pair in pairs if pair[0] != pair[1]]
+
+    return chained(lanes.values()), chained(pools[resource] for resource in sorted(unsettled))
+
+
+def by_latest_start(graph: Graph) -> Allocation:
+    """Take the jobs in order of latest start, and give each the units that finish it soonest."""
+    can_work, graph = graph.can_work, graph.flat
+    on_lanes, in_pools = given_order(graph)
+    arcs = [*graph.links, *on_lanes]
+    order = topological(len(graph), arcs + in_pools)
+    if len(order) < len(graph):
+        raise InputError(
+            "the sequence, with the links and the work already done, leaves jobs that "
+            "wait for each "
+            "other. Clear the sequence column, and a new one will be chosen."
+        )
+    sorted_arcs = Arcs.of([arcs[at] for at in in_order(len(graph), arcs)])
+    latest = sorted_arcs.pulled(graph.ends - graph.mean, graph.mean)
+    wanted = np.where(graph.pinned, graph.floor, latest)
+    keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(order)
+    priority = zip(*(key.tolist() for key in keys), strict=True)
+    order = topological(len(graph), arcs + in_pools, list(priority))
+    return hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
+
+
+def hand_out(
+    graph: Graph,
+    order: Sequence[int],
+    pins: Pins,
+    wanted: np.ndarray,
+    padding: np.ndarray,
+    can_work: CanWork = lambda *_: True,
+) -> Allocation:
+    """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean."""
+    shop = graph.shop
+    if not shop.has_choices:
+        seats = [
+            tuple(Seat(need[0], (0,) * need[0].size) for need in needs) for needs in shop.needs
+        ]
+        return Allocation(order, seats)
+    floor = _Floor(graph, wanted, padding, can_work)
+    seated = {job: floor.seat(job, pins[job]) for job in order}
+    return Allocation(order, [seated[job] for job in range(len(graph))])
+
+
+class _Floor:
+    """The jobs seated so far, with the times that they are expected to have."""
+
+    def __init__(
+        self, graph: Graph, wanted: np.ndarray, padding: np.ndarray, can_work: CanWork
+    ) -> None:
+        self._graph, self._padding, self._can_work = graph, padding, can_work
+        self._pools = [Pool(graph.shop, r, graph.now) for r in range(len(graph.shop.resources))]
+        self._start = np.maximum(wanted, graph.floor).tolist()
+        self._finish = list(self._start)
+        self._links: list[list[Arc]] = [[] for _ in wanted]
+        for arc in graph.links:
+            self._links[arc.head].append(arc)
+
+    def _length(self, job: int, seats: Sequence[Seat]) -> float:
+        graph = self._graph
+        return (
+            graph.mean[job]
+            if graph.started[job]
+            else graph.shop.length(job, seats) * self._padding[job]
+        )
+
+    def _ready(self, job: int, length: float) -> float:
+        times = (
+            (self._start if arc.from_start else self._finish)[arc.tail]
+            + arc.lag
+            - length * arc.to_finish
+            for arc in self._links[job]
+        )
+        return max([self._start[job], *times])
+
+    def _offer(
+        self, job: int, option: Option, start: float, kin: set[int], pin: Seat | None
+    ) -> Offer:
+        if not option.size:
+            return Offer(start, (), ())
+        return self._pools[option.resource].offer(
+            job, option.size, start, kin, pin.lanes if pin else ()
+        )
+
+    def _ranked(self, job: int, need: Sequence[Option], start: float) -> list[Option]:
+        """The alternatives by the finish that they give, and then by their idle time."""
+
+        def merit(option: Option) -> tuple[float, float]:
+            free = (
+                self._pools[option.resource].soonest_free(job, option.size)
+                if option.size
+                else start
+            )
+            return max(start, free) + self._length(job, [Seat(option)]), free
+
+        return list(need) if len(need) == 1 else sorted(need, key=merit)
+
+    def seat(self, job: int, pins: Sequence[Seat | None]) -> tuple[Seat, ...]:
+        graph, needs = self._graph, self._graph.shop.needs[job]
+        kin = {arc.tail for arc in self._links[job] if not (arc.from_start or arc.to_finish)}
+        start = self._ready(job, self._length(job, ()))
+        ranked = [
+            [pin.option] if pin else self._ranked(job, need, start)
+            for need, pin in zip(needs, pins, strict=True)
+        ]
+        chosen = distinct([[option.resource for option in need] for need in ranked]) or []
+        options = [
+            next(o for o in need if o.resource == r) for need, r in zip(ranked, chosen, strict=True)
+        ]
+        if not self._can_work(job, options):
+            others = (
+                o for o in itertools.product(*ranked) if len({one.resource for one in o}) == len(o)
+            )
+            options = list(
+                next(
+                    (o for o in itertools.islice(others, 10_000) if self._can_work(job, o)), options
+                )
+            )
+        length = self._length(job, [Seat(option) for option in options])
+        start, seats = self._ready(job, length), []
+        if (
+            len(options) > 1
+        ):  # It starts when the last is free, which widens the choice of the rest.
+            start = max(
+                self._offer(job, o, start, kin, pin).ready
+                for o, pin in zip(options, pins, strict=True)
+            )
+        for option, pin in zip(options, pins, strict=True):
+            start, lanes, ahead = self._offer(job, option, start, kin, pin)
+            kin.update(other for other in ahead if other is not None)
+            seats.append(Seat(option, lanes))
+        self._start[job] = graph.floor[job] if graph.started[job] else start
+        self._finish[job] = self._start[job] + length
+        for option, lanes in filter(lambda seat: seat.lanes, seats):
+            self._pools[option.resource].take(job, lanes, self._finish[job], 2 * graph.sd[job])
+        return tuple(seats)

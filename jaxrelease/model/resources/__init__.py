@@ -1,0 +1,1 @@
+"""What a job needs, and the pools and units that meet it."""

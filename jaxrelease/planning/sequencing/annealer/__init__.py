@@ -1,0 +1,1 @@
+"""Simulated annealing on fixed durations, compiled by Numba."""

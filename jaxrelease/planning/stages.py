@@ -1,0 +1,143 @@
+"""The stages of making a plan: timing, searching, settling on dates, and scoring.
+
+Each takes the `Draft` so far and returns the next.
+"""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.graph.graph import Graph
+from ..model.problem import Problem
+from .evaluation.fresh_paths import FreshPaths
+from .evaluation.rivals import Rival, best_baselines, cheapest
+from .evaluation.scoring import score
+from .evaluation.shortfalls import Limit
+from .plan import Plan
+from .replanning.frozen_jobs import earlier_releases, unfenced
+from .replanning.promises_at_risk import promises_at_risk
+from .replanning.steadiness import steadier_order, steadier_releases
+from .sequencing.open_choices import freed, open_resources
+from .sequencing.stopwatch import Stopwatch
+from .timing.coarse_grid import CoarseGrid, onto_grid
+from .timing.descent.approximation import Tick, Timing
+from .timing.releases import ReleaseOptimizer, displaced
+from .timing.rounding import Grid
+
+#: From the name of a stage to where its progress goes.
+Ticks = Callable[[str], Tick]
+
+
+class Draft(NamedTuple):
+    """The best plan so far."""
+
+    graph: Graph
+    timing: Timing
+    limits: Mapping[int, Limit]  #: Of the service levels that are out of reach.
+    rivals: Mapping[str, Rival]
+    searched: Sequence[int] = ()  #: The resources whose order or units were open.
+
+    @property
+    def plan(self) -> Rival:
+        return Rival(self.graph, self.timing.release)
+
+    def moved_to(self, release: np.ndarray, rival: str) -> "Draft":
+        """With other releases, and the present ones as a rival of that name."""
+        rivals = {**self.rivals, rival: self.plan}
+        return self._replace(timing=self.timing._replace(release=release), rivals=rivals)
+
+
+def _timed(
+    timer: ReleaseOptimizer, graph: Graph, start: np.ndarray | None, tick: Tick, ticks: Ticks
+) -> Draft:
+    free = timer.unconstrained(graph, start, tick)
+    rivals = {"no_service_levels": Rival(graph, free.release)} if timer.levels.any() else {}
+    return Draft(
+        graph, *timer.constrained(graph, free, ticks("Meeting the service levels")), rivals
+    )
+
+
+def time_releases(
+    timer: ReleaseOptimizer, graph: Graph, start: np.ndarray | None, ticks: Ticks
+) -> Draft:
+    baselines = best_baselines(graph, timer.source)
+    draft = _timed(timer, graph, start, ticks("Timing the releases"), ticks)
+    return draft._replace(rivals={**baselines, **draft.rivals})
+
+
+def search_sequence(
+    timer: ReleaseOptimizer,
+    draft: Draft,
+    resequence: bool,
+    steady: bool,
+    watch: Stopwatch,
+    ticks: Ticks,
+) -> Draft:
+    loosened = freed(draft.graph) if resequence else draft.graph
+    if not (searched := open_resources(loosened)):
+        return draft
+    rivals = {**draft.rivals, "starting_sequence": draft.plan}
+    draft = draft._replace(rivals=rivals, searched=searched)
+    # Timing the winner and scoring it will take about as long as all so far has.
+    allowed = Stopwatch(max(watch.left() - watch.spent() * (1 + steady), watch.left() / 4))
+    if allowed.is_up():
+        return draft
+    from .sequencing.search import search  # Only a search needs the annealer.
+
+    (tick := ticks("Searching for a sequence"))(0)
+    found = search(loosened, searched, timer, timer.source.seed, allowed, tick)
+    if found is not loosened and resequence and steady:
+        found = steadier_order(loosened, found, timer.roughly)
+    if found is loosened:
+        return draft
+    new = _timed(timer, found, None, ticks("Timing the new sequence"), ticks)
+    # Meeting more of the levels comes before cost.
+    gained = len(draft.limits) - len(new.limits) - displaced(found)
+    if gained > 0 or (gained == 0 and cheapest(timer.source, [draft.plan, new.plan]) == 1):
+        return new._replace(rivals={**rivals, **new.rivals}, searched=searched)
+    return draft
+
+
+def settle_dates(
+    timer: ReleaseOptimizer, draft: Draft, step: float | None, steady: bool, ticks: Ticks
+) -> Draft:
+    """Go onto the coarse grid, and back to the table's own releases where that is cheap."""
+    if not (step or steady):
+        return draft
+    problem, graph = timer.problem, draft.graph
+    grid = CoarseGrid(problem, graph, step) if step else Grid(problem, graph)
+    appraiser = timer.appraiser(grid)
+    if step:
+        ticks("Rounding the releases")(0)
+        draft = draft.moved_to(onto_grid(grid, appraiser, draft.timing.release), "unrounded")
+        draft = draft._replace(limits=appraiser.sample.limits if appraiser.sample else {})
+    if steady:
+        tick = ticks("Staying steady")
+        release = steadier_releases(timer, grid, appraiser, draft.timing.release, tick)
+        draft = draft.moved_to(release, "fresh")
+    return draft
+
+
+def score_draft(
+    problem: Problem,
+    first: Graph,
+    draft: Draft,
+    levels: np.ndarray,
+    source: FreshPaths,
+    paths: int | None,
+    tick: Tick,
+) -> Plan:
+    """`first` is the graph that planning began with."""
+    own, timing, graph = draft.graph, draft.timing, unfenced(draft.graph, problem)
+    # A first changeover can hold a firm job back, but does not change its release.
+    release = np.where(own.firm, own.own_time(own.floor), timing.release)
+    plan = score(problem, graph, release, levels, source, paths, draft.rivals, tick)
+    detail, earlier = plan.detail, earlier_releases(problem, first)
+    if np.isfinite(earlier).any() and (new := np.isnan(earlier) & ~graph.started).any():
+        risks = promises_at_risk(first, earlier, graph, release, new, source)
+        detail = detail._replace(new=tuple(np.array(graph.names, object)[new]), at_risk=risks)
+    return dataclasses.replace(
+        plan, detail=detail, converged=timing.converged, history=timing.history
+    )

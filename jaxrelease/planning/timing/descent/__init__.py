@@ -1,0 +1,1 @@
+"""Stochastic approximation: gradient steps on sampled paths."""

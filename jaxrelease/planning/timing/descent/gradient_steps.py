@@ -1,0 +1,183 @@
+"""The compiled parts of the optimiser: chunks of gradient steps, and checks between them."""
+
+import functools
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+
+from ....model.errors import InputError
+from ....simulation.compiled_code import stored
+from ....simulation.devices import AXIS, SPLIT, WHOLE, Team
+from ....simulation.kernel import sweeps
+from ....simulation.kernel.network import Network
+from ....simulation.sampling.path_pool import Pool, draw_offsets, draw_pool, path_weights
+from .lagrangian import Levels, pressed_gradient
+
+if TYPE_CHECKING:
+    import optax
+
+CHUNK = 100
+_CHECK_BATCHES = 12
+
+
+class State(NamedTuple):
+    release: Any
+    optimizer: Any
+    multiplier: Any  #: Of each service level.
+    floor: Any  #: The releases are lifted to this before the next step.
+    ceiling: Any  #: No step goes beyond this, unless a service level asks for it.
+
+
+class Adam:
+    """The default: optax's, with the step size applied outside. Only compiling it imports optax."""
+
+    lasting_name = "adam"
+
+    def update(self, gradient: Array, state: Any, *_: Any, **__: Any) -> tuple[Array, Any]:
+        import optax
+
+        adam = optax.scale_by_adam(b1=0.8, b2=0.995, eps=1e-6)
+        change, state = adam.update(gradient, optax.ScaleByAdamState(*state))
+        return -change, tuple(state)
+
+
+ADAM = Adam()
+Stepper: TypeAlias = "Adam | optax.GradientTransformation"
+
+
+def _update(optimizer: Stepper) -> Any:
+    import optax
+
+    return (optimizer if optimizer is ADAM else optax.with_extra_args_support(optimizer)).update
+
+
+def first_state(optimizer: Stepper, release: np.ndarray) -> Any:
+    """An optimiser's state, in the types that a step gives back, as a compiled loop needs."""
+    if isinstance(optimizer, Adam):
+        return np.int32(0), np.zeros_like(release), np.zeros_like(release)
+
+    def step(state: Any, s: Array) -> tuple[Array, Any]:
+        change, state = _update(optimizer)(s, state, s, value=s.sum(), grad=s, value_fn=jnp.sum)
+        return s + change.reshape(s.shape), state
+
+    def cast(leaf: Any, like: Any) -> Array:
+        leaf = jnp.broadcast_to(leaf, like.shape)
+        return leaf if leaf.dtype == like.dtype else leaf.astype(like.dtype)
+
+    try:
+        state = optimizer.init(jnp.asarray(release))
+        after = jax.eval_shape(step, state, release)[1]
+        return jax.tree.map(cast, state, after)
+    except Exception as error:  # Whatever the caller's own code raises.
+        raise InputError(
+            "optimizer: this one cannot step one vector of releases, given its gradient and "
+            f"`value`, `grad` and `value_fn`. It said: {type(error).__name__}: {error}"
+        ) from error
+
+
+def _seeds(first: Any, count: int) -> Array:
+    own = first + count * lax.axis_index(AXIS).astype(jnp.uint32)
+    return own + jnp.arange(count, dtype=jnp.uint32)
+
+
+@stored("size", "batch", "team")
+def new_pool(
+    sampler: Any, key: Array, onset: Array | None, size: int, batch: int, team: Team
+) -> Pool:
+    def draw(both: tuple[Any, Any], key: Array, size: int) -> Any:
+        return draw_pool(both[0], key, size, batch, both[1])
+
+    return team.on_own_paths(draw, (sampler, onset), key, size)
+
+
+def _mean_and_gradient(
+    net: Network, pool: Pool, offsets: Array, batch: int, release: Array
+) -> tuple[Array, Array]:
+    if pool.log_weights is None:
+        own = sweeps.mean_and_gradient(net, release, pool.durations, offsets, batch)
+    else:
+        sweep = sweeps.forward(net, release, pool.durations, offsets, batch)
+        weights = path_weights(pool, offsets, batch)
+        own = sweep.cost.sum(0) @ weights, sweeps.backward(net, release, sweep)[0] @ weights
+    return lax.pmean(own, AXIS)
+
+
+@stored("optimizer", "batch", "team")
+def take_steps(
+    net: Network,
+    levels: Levels | None,
+    state: State,
+    pool: Pool,
+    groups: Array,
+    key: Array,
+    rate: Array,
+    optimizer: Stepper,
+    batch: int,
+    team: Team,
+) -> tuple[State, Array]:
+    """`CHUNK` steps on `batch` paths per device. Also returns the mean of the releases visited."""
+    update = _update(optimizer)
+
+    def on_device(pool: Pool, whole: tuple[Any, ...]) -> tuple[State, Array]:
+        net, levels, state, groups, key, rate = whole
+        lifted = jnp.where(net.started, state.release, jnp.maximum(state.release, state.floor))
+        state = state._replace(release=lifted)
+
+        def step(carry: tuple[State, Array], seed: Array) -> tuple[tuple[State, Array], None]:
+            (release, inner, multiplier, *bounds), moved = carry
+            offsets = draw_offsets(groups, seed, pool.durations.shape[1] - batch)
+            mean = functools.partial(_mean_and_gradient, net, pool, offsets, batch)
+            if levels is None:
+                cost, gradient = mean(release)
+            else:
+                cost, gradient, multiplier = pressed_gradient(
+                    net, levels, multiplier, release, pool.durations, offsets, batch
+                )
+            # Line searches ask for the cost and its gradient elsewhere on the same paths.
+            value_fn = jax.custom_jvp(lambda s: mean(s)[0])
+            value_fn.defjvps(lambda change, _, s: mean(s)[1] @ change)
+            change, inner = update(
+                gradient, inner, release, value=cost, grad=gradient, value_fn=value_fn
+            )
+            release = release + (rate * change).astype(release.dtype)
+            release = jnp.minimum(release, state.ceiling) if levels is None else release
+            release = jnp.where(net.started, net.earliest, jnp.maximum(release, net.earliest))
+            moved += release - state.release
+            return (State(release, inner, multiplier, *bounds), moved), None
+
+        first = state, jnp.zeros_like(state.release)
+        (last, moved), _ = lax.scan(step, first, _seeds(key[0], CHUNK))
+        return last, state.release + moved / CHUNK
+
+    whole = net, levels, state, groups, key, rate
+    return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, whole)
+
+
+@stored("batch", "team")
+def check(
+    net: Network, release: Array, pool: Pool, groups: Array, batch: int, team: Team
+) -> tuple[Array, Array, Array]:
+    """On fixed paths: the mean cost, and two low marks of when each job's predecessors are done.
+
+    The marks are the soonest on any path, and the mean of each batch's soonest.
+    """
+
+    def on_device(pool: Pool, whole: tuple[Any, ...]) -> tuple[Array, Array, Array]:
+        net, release, groups = whole
+
+        def one(seed: Array) -> tuple[Array, Array]:
+            offsets = draw_offsets(groups, seed, pool.durations.shape[1] - batch)
+            sweep = sweeps.forward(net, release, pool.durations, offsets, batch)
+            cost = (sweep.cost.sum(0) * path_weights(pool, offsets, batch)).sum()
+            return cost, sweeps.ready_times(net, sweep).min(1)
+
+        batches = _CHECK_BATCHES * (1 if pool.log_weights is None else 3)
+        costs, soonest = lax.map(one, _seeds(jnp.uint32(0), batches))
+        cost, usual = lax.pmean((costs.mean(), soonest.mean(0)), AXIS)
+        cost = jnp.where(jnp.isfinite(release).all(), cost, jnp.inf)
+        return cost, lax.pmin(soonest.min(0), AXIS), usual
+
+    return team.on_each(on_device, (SPLIT, WHOLE), WHOLE)(pool, (net, release, groups))

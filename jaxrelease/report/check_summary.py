@@ -1,0 +1,86 @@
+"""What `check` says of a problem: how it was read, what it holds, and each resource's load."""
+
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+
+from ..model.errors import listing, printable
+from ..model.problem import Problem
+from . import facts
+from .loads import Load, loads_between
+from .terminal import plain_table
+
+_MOST_RESOURCES = 12
+
+
+def counts(problem: Problem) -> dict[str, int]:
+    graph = problem.graph
+    return {
+        "jobs": len(problem),
+        "products": int(graph.is_product.sum()),
+        "links": sum(len(job.after) + (job.parent is not None) for job in problem.jobs),
+        "milestones": int(((graph.shop.mean == 0) & (graph.sd == 0)).sum()),
+        "uncertain": int((graph.sd > 0).sum()),
+        "running": int((graph.started & ~graph.finished).sum()),
+        "finished": int(graph.finished.sum()),
+        "resources": len(graph.shop.resources),
+    }
+
+
+def _loads(problem: Problem) -> list[Load]:
+    """Until the last due date: from now, or else from the latest start that would meet them."""
+    graph = problem.graph
+    latest = graph.public_time(graph.allowed(graph.latest_starts(graph.mean)), False)
+    first = graph.now if np.isfinite(graph.now) else latest.min()
+    return loads_between(graph, first, graph.due[graph.has_due].max())
+
+
+def as_json(problem: Problem) -> dict[str, Any]:
+    source = problem.source
+    return {
+        "counts": counts(problem),
+        "columns": [
+            {"title": title, "read_as": meaning or None} for title, meaning in source.columns
+        ],
+        "jobs": [
+            {"job": name, "row": row} for name, row in zip(problem.names, source.rows, strict=True)
+        ],
+        "resources": [vars(load) | {"load": load.share} for load in _loads(problem)],
+        "assumed_costs": source.assumed_costs,
+        "unit": source.unit,
+        "calendar": source.clock and source.clock.describe(),
+        "notes": source.notes,
+        "warnings": source.warnings,
+    }
+
+
+def print_check(problem: Problem) -> None:
+    console, source = Console(highlight=False, markup=False, emoji=False), problem.source
+    console.print(printable(facts.title(problem)), style="bold")
+    console.print(
+        ", ".join(f"{what} {n:,}" for what, n in list(counts(problem).items())[2:-1]).capitalize()
+        + "."
+    )
+    if used := [[title, meaning] for title, meaning in source.columns if meaning]:
+        console.print("", plain_table(["Column", "Read as"], used, 2), sep="\n")
+    if unused := [title for title, meaning in source.columns if not meaning]:
+        console.print(printable(f"Not used: {listing(unused, 30)}."))
+    if found := _loads(problem):
+        rows = [
+            [
+                load.resource,
+                f"{load.count:,}",
+                facts.amount(load.work + load.changeovers, 3),
+                f"{load.share:.0%}" if load.available else "overdue",
+            ]
+            for load in found[:_MOST_RESOURCES]
+        ]
+        head = "Resource" if len(rows) == len(found) else f"Busiest ({len(rows)} of {len(found):,})"
+        heads = [head, "Units", f"Work, {source.unit}s", "Load to the last due date"]
+        console.print("", plain_table(heads, rows), sep="\n")
+    console.print()
+    notes = [note for note in source.notes if not note.startswith('Read "')]
+    for line in filter(None, (facts.calendar(problem), *notes)):
+        console.print(printable(line))
+    console.print("It can be planned: use the same options with `jaxrelease plan`.")

@@ -1,0 +1,1 @@
+"""A floor on which a free unit takes whatever job is ready."""

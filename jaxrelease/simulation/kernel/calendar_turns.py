@@ -1,0 +1,79 @@
+"""Tables that turn one calendar's working time into another's, exactly or smoothed."""
+
+from typing import Any, NamedTuple
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ...model.calendars.conversion import Tables
+from ..sizes import padded
+
+
+class Turns(NamedTuple):
+    """Each pair of calendars has a row of cells. In a cell, a time becomes base + slope × time."""
+
+    base: Any
+    slope: Any
+    #: By slot: where its row begins, and what to add to a time over the cell's length to get its
+    #: cell.
+    row: Any
+    shift: Any
+    last: Any  #: The last cell of a row.
+    per_cell: Any
+
+
+def _row(tables: Tables, old: int, new: int, blur: float) -> tuple[np.ndarray, np.ndarray]:
+    cell = tables.cell
+    edges = tables.worked[old, 0] + cell * np.arange(tables.is_open.shape[1] + 1)
+    left, right = (
+        tables.convert(old, new, edges[at], end)
+        for at, end in ((np.s_[:-1], False), (np.s_[1:], True))
+    )
+    if blur:
+        from scipy.ndimage import uniform_filter1d
+
+        # Spread each jump over the cells around it, so that the pathwise gradient meets it.
+        offset = np.r_[left[0], (left[1:] + right[:-1]) / 2, right[-1]] - edges
+        for _ in range(2):
+            offset = uniform_filter1d(offset, 2 * int(blur / cell / 2) + 1, mode="nearest")
+        left, right = (edges + offset)[:-1], (edges + offset)[1:]
+    slope = ((right - left) / cell).round(9)
+    return left - slope * edges[:-1], slope
+
+
+def build_turns(tables: Tables, turn: np.ndarray, unit: float, dtype: Any, blur: float) -> Turns:
+    """For slots that `turn` as `Slots` says. Each jump is spread over `blur` either way."""
+    width = tables.is_open.shape[1]
+    pairs, which = np.unique(turn[0] * len(tables.count) + turn[1], return_inverse=True)
+    # Row 0 leaves a time as it is. The room for more lets other allocations share compiled code.
+    base, slope = (
+        np.zeros((rows := 1 << len(pairs).bit_length(), width), dtype),
+        np.ones((rows, width), dtype),
+    )
+    for row, pair in enumerate(pairs.tolist(), 1):
+        if pair:
+            source, target = divmod(pair, len(tables.count))
+            own, slope[row] = _row(tables, source, target, blur)
+            base[row] = own / unit
+    turned = turn[0] != turn[1]
+    nudge = np.where(turn[2], -1, 1) * tables.for_precision(dtype).tolerance
+    shift = (nudge - tables.worked[turn[0], 0]) / tables.cell
+    return Turns(
+        padded(base.ravel(), 1 << base.size.bit_length()),
+        padded(slope.ravel(), 1 << base.size.bit_length()),
+        (turned * (which + 1) * width).astype(np.int32),
+        shift.astype(dtype),
+        np.array(width - 1, dtype),
+        np.array(unit / tables.cell, dtype),
+    )
+
+
+def look_up(turns: Turns, row: Array, shift: Array, time: Array) -> tuple[Array, Array]:
+    """The turned time, and its slope."""
+    cell = jnp.clip(time * turns.per_cell + shift, 0, turns.last * (row > 0)).astype(jnp.int32)
+    base, slope = (
+        table.at[row + cell].get(mode="promise_in_bounds", wrap_negative_indices=False)
+        for table in turns[:2]
+    )
+    return base + slope * time, slope

@@ -1,0 +1,1 @@
+"""A table's unit of time, working hours and holidays."""

@@ -1,0 +1,1 @@
+"""Which title means which column, and the cells under them."""

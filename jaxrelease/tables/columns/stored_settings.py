@@ -1,0 +1,182 @@
+"""The settings that a written table carries, in a column of their own.
+
+Every row has them, so they survive sorting, deleting rows and saving in any format:
+
+    jaxrelease 2; workweek=mon-fri; hours=08:00-16:00; days_off[2]=2031-03-05|2031-04-14
+
+A long list is dealt out over the rows, as many times over as fits. Its length goes with it, so a
+loss is noticed.
+"""
+
+import math
+import re
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+from ...model.errors import InputError
+from ...model.source import Settings
+from ..cells.values import Cell, as_text, trimmed
+
+TITLE = "plan_settings"
+MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
+VERSION = 2
+#: For each setting that is a list, the option that gives it.
+LISTS = {
+    "days_off": "holidays",
+    "resources": "resources",
+    "changeovers": "changeovers",
+    "calendars": "",
+}
+OPTIONS = (
+    "unit",
+    "workweek",
+    "hours",
+    "holidays",
+    "now",
+    "service_level",
+    "product_service_level",
+    "ignore_capacity",
+    "round_to",
+    "spread",
+    "on_time",
+    "due",
+    "calendar",
+)
+_MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
+_ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
+#: A row takes this many characters of each list if it can, and a cell never more than Excel holds.
+_USUAL, _LONGEST = 400, 30_000
+
+
+class Options(NamedTuple):
+    """The options that a plan can store, by name."""
+
+    given: Mapping[str, Any]  #: As arguments or flags.
+    stored: Mapping[str, Any]  #: By the file itself: a plan's settings, or a project's.
+
+    @property
+    def chosen(self) -> Mapping[str, Any]:
+        return {**self.stored, **self.given}
+
+
+def _quoted(text: str, special: str) -> str:
+    special += "\u00a0"
+    return re.sub(f"[%{special}\\x00-\\x1f]", lambda found: quote(found[0]), text)
+
+
+def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator[list[str]]:
+    """For each row, its share of a list, in pieces that fit a cell."""
+    items = sorted({",".join(_quoted(field, ";|,") for field in entry) for entry in entries})
+    sizes = [len(item) + 1 for item in items] or [1]
+    each = max(math.ceil(len(items) / rows), min(len(items), _USUAL * len(items) // sum(sizes)))
+    most = max(1, _LONGEST // max(sizes))
+    for row in range(rows):
+        own = [items[(row * each + at) % len(items)] for at in range(each)]
+        yield [
+            f"{name}[{len(items)}]={'|'.join(own[at : at + most])}" for at in range(0, each, most)
+        ]
+
+
+def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
+    """The settings' cells: nearly always one column."""
+    mark = f"jaxrelease {VERSION}"
+    plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
+    lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
+    lines = []
+    for _ in range(rows):
+        cells = ["; ".join([mark, *plain])]
+        for piece in (piece for dealt in lists for piece in next(dealt)):
+            if len(cells[-1]) + len(piece) > _LONGEST:
+                cells.append(mark)
+            cells[-1] += f"; {piece}"
+        lines.append(cells)
+    width = max(map(len, lines))
+    return [[cells[at] if at < len(cells) else None for cells in lines] for at in range(width)]
+
+
+def find_columns(titles: Sequence[str], lines: Sequence[Sequence[Cell]]) -> list[int]:
+    """Where the settings are. A user's own column of this title holds something else."""
+    return [
+        at
+        for at, title in enumerate(titles)
+        if title.casefold().replace(" ", "_").startswith(TITLE)
+        and any(_MARK.match(as_text(trimmed(line[at]))) for line in lines if at < len(line))
+    ]
+
+
+def _entries(text: str, where: str) -> Iterator[tuple[str, str | None, str]]:
+    mark = _MARK.match(text)
+    if mark and int(mark[1]) > VERSION:
+        raise InputError(f"{where}: this was written by a later jaxrelease. Upgrade to read it.")
+    for part in filter(str.strip, text[mark.end() if mark else 0 :].split(";")):
+        entry = _ENTRY.fullmatch(part)
+        if not entry or entry[1] not in (LISTS if entry[2] else OPTIONS):
+            cause = f'"{part.strip()[:60]}" is not a setting. Clear this cell, or copy another.'
+            raise InputError(f"{where}: {cause}")
+        yield entry[1], entry[2], entry[3].strip()
+
+
+def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> dict[str, Any]:
+    """The settings in these texts, each with its row. What is `given` need not be sound here."""
+    plain: dict[str, tuple[str, int]] = {}
+    lists: dict[str, set[str]] = {}
+    counts: dict[str, int] = {}
+    for text, row in cells.items():
+        for name, count, value in _entries(text, f"{label}, row {row}, {TITLE}"):
+            if count is not None:
+                lists.setdefault(name, set()).update(value.split("|"))
+                counts[name] = max(counts.get(name, 0), int(count))
+            elif (first := plain.setdefault(name, (value, row)))[0] != value and name not in given:
+                raise InputError(
+                    f'{label}, row {row}, {TITLE}: {name} is "{value}" here, but "{first[0]}" in '
+                    f"row {first[1]}. Clear this column in the rows that came from another plan."
+                )
+    settings: dict[str, Any] = {name: unquote(value) for name, (value, _) in plain.items()}
+    for name, items in lists.items():
+        if len(items) < counts[name] and LISTS[name] not in given:
+            again = f"Give them again with --{LISTS[name]}" if LISTS[name] else "Put the rows back"
+            raise InputError(
+                f"{label}, {TITLE}: only {len(items):,} of {counts[name]:,} "
+                f"{name.replace('_', ' ')} are left, since rows were deleted. {again}."
+            )
+        settings[name] = [tuple(map(unquote, item.split(","))) for item in sorted(items)]
+    return settings
+
+
+def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:
+    """The stored service levels, once checked."""
+    found = {name: text for name, text in stored.items() if name.endswith("service_level")}
+    for name, text in found.items():
+        if not re.fullmatch(r"0?\.\d+|[01](\.0*)?|\d(\.\d+)?e-\d+", text, re.ASCII):
+            raise InputError(f'{label}, {TITLE}: {name} must be from 0 to 1, not "{text}".')
+    return found
+
+
+def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -> Iterator[str]:
+    """Which stored settings are in use, and which an option has overridden."""
+    plain = {name.replace("_", "-"): name for name in stored if name not in (*LISTS, "calendar")}
+    if kept := [
+        f"--{flag} {stored[name]}".removesuffix(" yes")
+        for flag, name in plain.items()
+        if name not in given
+    ]:
+        yield f"Settings stored in the plan: {', '.join(kept)}."
+    changed = [
+        f"--{flag} {used.get(name, 'none')} (was {stored[name]})"
+        for flag, name in plain.items()
+        if name in given and used.get(name) != stored[name]
+    ]
+    if stored:
+        changed += [
+            f"--{n} {used[n]}"
+            for n in given
+            if n in used and n not in stored and n not in ("now", *LISTS)
+        ]
+    changed += [
+        f"--{name}"
+        for name in LISTS
+        if name in given and name in stored and sorted(used.get(name, ())) != sorted(stored[name])
+    ]
+    if changed:
+        yield f"Options override the plan's settings: {', '.join(changed)}."

@@ -1,0 +1,141 @@
+"""Telling our newer columns from a user's own that happen to bear their names."""
+
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...model.durations.kinds import DURATION_COLUMNS
+from ...model.errors import Remarks
+from ...model.resources.needs import parse_needs
+from ..cells.numbers import Numbers
+from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
+from .body import Body
+from .header import Header
+
+_PIECES = ("setup_time", "run_time", "quantity")
+
+
+class Context(NamedTuple):
+    """What else the file has, without which some columns could not be ours."""
+
+    resources: set[str]  #: The names in a Resources table.
+    pools: bool
+    changeovers: bool
+    calendars: bool
+
+
+def disown(header: Header, body: Body, has: Context, label: str, said: Remarks) -> Header:
+    """Hand back the columns that hold something else."""
+    said.notes.extend(_beside_a_duration(header, body))
+    doubts = _doubts(header, body, has), _doubts_on_work(header, body, has.calendars)
+    for column, doubt in itertools.chain(*doubts):
+        if column not in header.ours or (column in header.named and column not in _PIECES):
+            continue
+        at, cells = header.ours[column], [row.pop(column) for row in body.rows if column in row]
+        header = header.without(column)
+        if doubt and column == "remaining":
+            header.theirs[at] += " (yours)"
+        if doubt and cells:
+            said.warnings.append(
+                f'{label}: column "{header.titles[at]}" is kept but not used: {doubt}. '
+                f'To use it, give --column {column}="{header.titles[at]}".'
+            )
+    return header
+
+
+def _doubts(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str | None]]:
+    """Each column that is theirs, and the reason if they should hear it.
+
+    Lazy: it sees each effect.
+    """
+
+    def cells(column: str) -> list[Cell]:
+        return [row[column] for row in body.rows if column in row]
+
+    if not has.changeovers:
+        yield "family", None
+    if cells("transfer_time") and not any(map(_is_duration, cells("transfer_time"))):
+        yield "transfer_time", "it holds no durations"
+    ours = bool(body.stored and header.was_plan and cells("assigned"))
+    both = any("resource" in row and "resources" in row for row in body.rows)
+    if not (ours or header.sheet.project) and (
+        doubt := _resources_doubt(list(map(as_text, cells("resources"))), has.resources, both)
+    ):
+        yield "resources", doubt
+    if cells("assigned") and not (cells("resources") or has.pools):
+        yield "assigned", None
+
+
+def _has_duration(row: Cells) -> bool:
+    return not row.keys().isdisjoint(DURATION_COLUMNS[:1] + DURATION_COLUMNS[2:])
+
+
+def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
+    rows = [row for row in body.rows if _has_duration(row)] if header.ours.keys() & _PIECES else []
+    idle = [
+        f'"{header.title(column)}"'
+        for column, nothing in zip(_PIECES, "001", strict=True)
+        if any(as_text(row.get(column, nothing)) != nothing for row in rows)
+    ]
+    if idle:
+        own = header.title("mean") if "mean" in header.ours else "…"
+        yield (
+            f"A duration is for the whole job, so beside one {' and '.join(idle)} "
+            f"{'is' if len(idle) == 1 else 'are'} not used. For setup_time + quantity × run_time, "
+            + (
+                "clear the duration."
+                if "run_time" in header.ours
+                else f'give --column run_time="{own}".'
+            )
+        )
+
+
+def _doubts_on_work(
+    header: Header, body: Body, calendars: bool
+) -> Iterator[tuple[str, str | None]]:
+    firm = [yes_or_no(row["firm"]) for row in body.rows if "firm" in row]
+    if firm and (2 * firm.count(None) > len(firm) or not any("release" in r for r in body.rows)):
+        yield "firm", None  # A company, perhaps, or a firm order.
+    if not calendars:
+        yield "calendar", None
+    if header.ours.keys() & _PIECES and not any(
+        row.keys() & _PIECES[:2] and not _has_duration(row) for row in body.rows
+    ):
+        yield from ((column, None) for column in _PIECES)
+    rows = [row for row in body.rows if "remaining" in row]
+    running = [row for row in rows if "actual_start" in row and "actual_finish" not in row]
+    if not running:
+        yield "remaining", None
+    elif not all(_is_duration(row["remaining"]) for row in running):
+        yield "remaining", "it holds no durations"
+    elif len(running) < len(rows) and not (header.foreign or body.stored):
+        yield "remaining", "it is filled in for jobs that are not running"
+
+
+def _is_duration(cell: Cell) -> bool:
+    try:
+        return bool(Numbers([], ",", None).duration(cell, "hour"))
+    except CellError:
+        return False
+
+
+def _resources_doubt(texts: Sequence[str], listed: set[str], both: bool) -> str | None:
+    if not texts or any(re.search(r"\w\s*(\||\[\d|=\s*\d)", t) and "://" not in t for t in texts):
+        return None
+    try:
+        names = {
+            choice.name
+            for text in set(texts)
+            for need in parse_needs(text, listed)
+            for choice in need
+        }
+    except ValueError:
+        return None if listed else "it holds no names of resources"
+    if names & listed:
+        return None
+    if all(re.fullmatch(r"[\d.]+( .*)?|\w+://.*", name) for name in names) and (
+        both or all(len(name) < 3 or not name.isdecimal() for name in names)
+    ):
+        return "it holds numbers or links, not names of resources"
+    return 'the same rows have a "resource"' if both else None

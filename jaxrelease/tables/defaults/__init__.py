@@ -1,0 +1,1 @@
+"""What is assumed where a table is silent: spreads, due dates and costs."""

@@ -1,0 +1,89 @@
+"""What stands in for the costs that a table does not have."""
+
+from collections.abc import Sequence
+
+from ...model.errors import InputError, Remarks
+from ...model.graph.arcs import topological
+from ...model.job import Job
+from ...model.link_text import Link, find_link
+from ..calendars.time_options import option
+from ..cells.numbers import Numbers
+from ..cells.values import Cell, as_text
+from ..columns.stored_settings import Options
+from .filled import Filled
+from .spreads import rough_mean
+
+#: The chance of being on time that assumed costs aim at, and that a quoted date is met with.
+ON_TIME = 0.9
+#: The holding cost for each unit of work done so far, as in the paper's example.
+_CARRYING = 0.01
+
+
+def fill_costs(filled: Filled, options: Options, said: Remarks) -> Filled:
+    """Assumed costs are never written as cells, so that they stay known as assumed."""
+    share = _on_time(options.chosen.get("on_time", ON_TIME))
+    wanted = "on_time" in options.chosen or not filled.priced
+    added = "due" in filled.settings or filled.unquoted
+    lacking = any(job.due is not None and job.tardiness_cost is None for job in filled.jobs)
+    if lacking and (wanted or added):
+        return _assume_costs(filled, share, said).storing("on_time", as_text(share))
+    if "on_time" in options.given:
+        said.warnings.append("--on-time is not used: the table has its tardiness costs.")
+    return filled
+
+
+def _on_time(text: Cell) -> float:
+    share = option("--on-time", Numbers([], ",", ".").share, text)
+    if not 0 < share < 1:
+        raise InputError(f'--on-time: give a chance such as 95%, below 100%, not "{text}".')
+    return share
+
+
+def _assume_costs(filled: Filled, on_time: float, said: Remarks) -> Filled:
+    """Give each due date a tardiness cost if it lacks one, and holding costs if there are none."""
+    jobs, odds, rows = filled.jobs, on_time / (1 - on_time), []
+    if held := any(job.holding_cost for job in jobs):
+        rates = [max(0, rate) if (rate := job.holding_cost or 0) < 1e15 else 0 for job in jobs]
+    else:
+        rates = [_CARRYING * rough_mean(job) for job in jobs]
+    typical = sum(rates) / (sum(map(bool, rates)) or 1) or _CARRYING
+    for row, rate, total in zip(filled.rows, rates, _accumulated(jobs, rates), strict=True):
+        if not held:
+            row, rate = row.assuming(holding_cost=total), total
+        if row.job.due is not None and row.job.tardiness_cost is None:
+            row = row.assuming(tardiness_cost=odds * (rate or total or typical))
+        rows.append(row)
+    holding = "" if held else "holding grows with the work done so far, and "
+    said.notes.append(
+        f"Assumed costs: {holding}being late costs {odds:.3g} times a product's holding, which "
+        f"aims at {100 * on_time:g}% on time. To change that, give --on-time or a tardiness_cost "
+        "column."
+    )
+    return filled._replace(rows=rows)
+
+
+def followers(jobs: Sequence[Job]) -> list[list[tuple[int, Link]]]:
+    """The jobs that are `after` each one, whatever faults they may have."""
+    index = {job.name: at for at, job in enumerate(jobs)}
+    found: list[list[tuple[int, Link]]] = [[] for _ in jobs]
+    for at, job in enumerate(jobs):
+        for text in job.after:
+            if link := find_link(text, index.__contains__):
+                found[index[link.name]].append((at, link))
+    return found
+
+
+def _accumulated(jobs: Sequence[Job], own: Sequence[float]) -> list[float]:
+    """Each job's own amount, and all that has gone into it. Several takers share equally."""
+    index, total = {job.name: at for at, job in enumerate(jobs)}, list(own)
+    takers = [
+        sorted({head for head, _ in links})
+        if job.parent is None and job.due is None
+        else ([index[job.parent]] if job.parent in index else [])
+        for job, links in zip(jobs, followers(jobs), strict=True)
+    ]
+    arcs = ((at, head) for at, heads in enumerate(takers) for head in heads)
+    for at in topological(len(jobs), arcs):
+        for head in takers[at]:
+            total[head] += total[at] / len(takers[at])
+    return total

@@ -1,0 +1,143 @@
+"""What stands in for the due dates and the present, where a table has none."""
+
+import datetime
+import math
+from collections.abc import Sequence
+
+from ...model.errors import Remarks, listing
+from ...model.graph.quoting import quote
+from ...model.job import Job
+from ...model.problem import Problem
+from ..calendars.time_options import option
+from ..cells.dates import moment
+from ..cells.values import Cell, as_text
+from ..columns.stored_settings import Options
+from ..rows.job_rows import Row, RowReader
+from .costs import ON_TIME, followers
+from .filled import Filled
+
+_FINISH = "Finish"
+
+
+def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Remarks) -> Filled:
+    """May add a row. Without `--due`, the loose ends are left `unquoted`."""
+    due = reader.timekeeping.due
+    if filled.priced and due is None and any(job.due is not None for job in filled.jobs):
+        return filled
+    filled = _gather_loose_ends(*_free_earlier_ends(filled, reader, options))
+    if due is None:
+        return filled
+    time, cell = _due_time(reader, due)
+    if not filled.unquoted and "due" in options.given:
+        said.warnings.append("--due is not used: every product has its own due date.")
+    elif filled.unquoted and filled.ends:
+        said.notes.append(f"Assumed: {filled.ends} {as_text(cell)}.")
+    if filled.unquoted or "due" in options.stored:
+        filled = filled.storing("due", as_text(cell))
+    return with_due(filled, time, cell)._replace(unquoted=())
+
+
+def with_due(filled: Filled, time: float, cell: Cell) -> Filled:
+    """With this due date on the jobs that are unquoted."""
+    rows = list(filled.rows)
+    for at in filled.unquoted:
+        rows[at] = rows[at].stating("due", time, cell)
+    return filled._replace(rows=rows)
+
+
+def _due_time(reader: RowReader, due: Cell) -> tuple[float, Cell]:
+    return option("--due", lambda cell: reader.time(cell, end_of_day=True), due)
+
+
+def _free_earlier_ends(
+    filled: Filled, reader: RowReader, options: Options
+) -> tuple[Filled, int | None]:
+    """Take the stored due date off the jobs that it was given to. Also returns their milestone."""
+    if (due := reader.timekeeping.stored_due) is None:
+        return filled, None
+    time, milestone, rows = _due_time(reader, due)[0], None, list(filled.rows)
+    for at, job in enumerate(filled.jobs):
+        is_finish = job.name.startswith(_FINISH) and job.mean == 0
+        if job.due == time and job.parent is None and (is_finish or "due" in options.given):
+            rows[at] = rows[at].stating("due", None, None)
+            milestone = at if is_finish else milestone
+    return filled._replace(rows=rows), milestone
+
+
+def _loose_ends(jobs: Sequence[Job]) -> list[int]:
+    """The jobs that nothing waits for, and with them those that can outlast all that do."""
+    links = followers(jobs)
+    free = [at for at, job in enumerate(jobs) if job.parent is None and job.due is None]
+    if any(job.due is not None for job in jobs) and all(links[at] for at in free):
+        return []
+    return [
+        at
+        for at in free
+        if not any(link.kind[0] == "F" and "-" not in link.lag for _, link in links[at])
+    ]
+
+
+def _gather_loose_ends(filled: Filled, milestone: int | None) -> Filled:
+    """Under one milestone, which they do not need if each has a cost of its own."""
+    rows, ends = list(filled.rows), _loose_ends(filled.jobs)
+    last = milestone if milestone in ends else None
+    if last is None and len(ends) > 1 and any(rows[at].job.tardiness_cost is None for at in ends):
+        last, rows = len(rows), [*rows, _finish_row(rows)]
+    if last is None:
+        names = listing([rows[at].job.name for at in ends], 2)
+        return filled._replace(unquoted=ends, ends=f"{names} {'are' if ends[1:] else 'is'} due")
+    finish, parts = rows[last].job.name, [at for at in ends if at != last]
+    for at in parts:
+        rows[at] = rows[at].stating("parent", finish, finish)
+    words = f'loose ends ({len(parts):,}) share one finish, "{finish}", due' * bool(parts)
+    return filled._replace(rows=rows, unquoted=[last], ends=words)
+
+
+def _finish_row(rows: Sequence[Row]) -> Row:
+    names, name = {row.job.name.casefold() for row in rows}, _FINISH
+    while name.casefold() in names:
+        name += " of all"
+    number = max(row.number for row in rows) + 1
+    return Row(number, [], Job(name, mean=0.0), {"job": name, "mean": 0})
+
+
+def assumed_present(filled: Filled, dated: bool, foreign: bool, said: Remarks) -> Cell:
+    """A cell for `now`, where there is none but one is needed."""
+    actuals = [
+        moment(row.cells[column], column == "actual_finish") if dated else row.cells[column]
+        for row in (filled.rows if foreign and not filled.priced else ())
+        for column in ("actual_start", "actual_finish")
+        if column in row.cells
+    ]
+    if actuals:
+        said.warnings.append(
+            f"Assumed: now is {as_text(max(actuals))}, the last actual date. If not, give --now."
+        )
+        return max(actuals)
+    if not filled.unquoted or any(job.started for job in filled.jobs):
+        return None
+    said.notes.append(
+        "Assumed: work can start today. If not, give --now."
+        if dated
+        else "Time counts from 0, which is now. For dates, give --now today --workweek mon-fri."
+    )
+    return datetime.date.today() if dated else 0.0
+
+
+def fill_quote(filled: Filled, problem: Problem, said: Remarks) -> Filled:
+    """`problem` is the same with any due date."""
+    time, clock = quote(problem.graph, filled.unquoted, ON_TIME), problem.source.clock
+    cell: Cell
+    if clock:
+        cell = clock.date(math.ceil(time / clock.tick - 1e-3) * clock.tick, end=True)
+        time = clock.time(cell)
+    else:
+        places = 3 - math.floor(math.log10(time - (problem.now or 0) or 1))
+        places += 6 * (not problem.graph.sd.any())
+        time = cell = round(math.ceil(time * 10.0**places - 1e-3) / 10.0**places, places)
+    met = "nine times in ten" if problem.graph.sd.any() else "exactly"
+    said.notes.append(
+        f"Assumed: {filled.ends or 'the finish is due'} {as_text(cell)}, which starting now meets "
+        f"{met}. To plan to another date, give --due."
+    )
+    return with_due(filled, time, cell).storing("due", as_text(cell))

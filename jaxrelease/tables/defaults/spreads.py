@@ -1,0 +1,105 @@
+"""Durations that are stated twice over, or as a single figure."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from ...model.errors import InputError, Remarks
+from ...model.job import Job
+from ...model.resources.needs import parse_needs
+from ..columns.stored_settings import Options
+from ..rows.job_rows import Row
+from .filled import Filled
+
+_SHARE = r"([+\-−±]?)\s*(\d{1,6}(?:\.\d*)?|\.\d+)(e-\d\d?)?\s*(%?)"
+
+
+def fill_spreads(rows: Sequence[Row], options: Options, said: Remarks) -> Filled:
+    """Give single estimates the `--spread`, or say that they are taken as certain."""
+    filled = Filled(rows := _prefer_three_points(rows, said), {})
+    single = {at for at, row in enumerate(rows) if _is_single_estimate(row.job)}
+    if "spread" not in options.chosen:
+        if single and not any(
+            job.sd or (job.max, job.values, job.distribution) != (None,) * 3 for job in filled.jobs
+        ):
+            said.notes.append(
+                "Durations are single estimates, so they are taken as certain. To allow for "
+                "overruns, give --spread 25%, or columns min, mode and max."
+            )
+        return filled
+    shares = parse_spread(options.chosen["spread"])
+    text = ",".join(f"{100 * share:{'+' * (len(shares) > 1)}.10g}%" for share in shares)
+    if single and any(shares):
+        rows = [_with_spread(row, shares) if at in single else row for at, row in enumerate(rows)]
+        shape = "lognormal, with an sd of" if len(shares) == 1 else "PERT, over"
+        said.notes.append(f"Assumed: single estimates are {shape} {text} ({len(single):,} jobs).")
+    elif "spread" in options.given and not single:
+        said.warnings.append("--spread is not used: no job has a single estimate.")
+    return Filled(rows, {"spread": text})
+
+
+def _prefer_three_points(rows: Sequence[Row], said: Remarks) -> list[Row]:
+    """Project tools keep a duration beside them, and write 0 for points that were never given."""
+    count, rows = 0, list(rows)
+    for at, row in enumerate(rows):
+        if None in ((job := row.job).mean, job.min, job.mode, job.max):
+            continue
+        if job.max == job.mode == job.min == 0:
+            rows[at] = row.assuming(min=None, mode=None, max=None)
+        elif job.sd is None and job.distribution in (None, "pert", "triangular"):
+            count, rows[at] = count + 1, row.assuming(mean=None)
+    if count:
+        said.notes.append(
+            f"Three-point estimates are used in place of the duration beside them ({count:,} rows)."
+        )
+    return rows
+
+
+def parse_spread(spread: object) -> tuple[float, ...]:
+    """The sd as a share of the mean; or the shortest and longest, as changes from the estimate."""
+    text = ",".join(map(str, spread)) if isinstance(spread, tuple | list) else str(spread)
+    found = [re.fullmatch(_SHARE, part.strip(), re.ASCII) for part in text.split(",")]
+    shares = [
+        float(f[2] + (f[3] or "")) / (100 if f[4] else 1) * (-1 if f[1] in ("-", "−") else 1)
+        for f in found
+        if f
+    ]
+    if len(found) == len(shares) == 1 and 0 <= shares[0] <= (20 if "%" in text else 1):
+        return tuple(shares)
+    if len(found) == len(shares) == 2 and -1 <= shares[0] <= 0 <= shares[1] <= 100:
+        return tuple(shares)
+    raise InputError(f'--spread: write it like 25% or --spread=-10%,+40%, not "{text}".')
+
+
+def _estimate(job: Job) -> float:
+    """Its mean, or else the longest of the times on its alternatives."""
+    if job.mean is not None:
+        return job.mean
+    try:
+        needs = parse_needs(job.resources, ()) if job.resources and "=" in job.resources else ()
+    except ValueError:
+        return 0
+    timed = any(all(choice.mean for choice in need) for need in needs)
+    return max(choice.mean or 0 for need in needs for choice in need) if timed else 0
+
+
+def _is_single_estimate(job: Job) -> bool:
+    """Whether it is still to finish, and its duration is one figure and not said to be fixed."""
+    stated = (job.sd, job.distribution, job.values, job.actual_finish, job.min, job.mode, job.max)
+    return all(field is None for field in stated) and 0 < _estimate(job) < math.inf
+
+
+def _with_spread(row: Row, shares: Sequence[float]) -> Row:
+    mean, left = _estimate(row.job), row.job.remaining
+    if len(shares) == 1:
+        return row.assuming(mean=mean, sd=mean * shares[0])
+    low, high = (mean * (1 + share) for share in shares)
+    left = left and left * (1 + sum(shares) / 6)
+    return row.assuming(mean=None, min=low, mode=mean, max=high, remaining=left)
+
+
+def rough_mean(job: Job) -> float:
+    """Good enough to weigh work by, and safe on fields that are still to be checked."""
+    points = [point for point in (job.min, *[job.mode] * 4, job.max) if point is not None]
+    known = (job.mean is None and (points or job.values)) or [_estimate(job)]
+    return mean if 0 < (mean := sum(known) / len(known)) < 1e15 else 0.0

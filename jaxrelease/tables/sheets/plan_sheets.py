@@ -1,0 +1,94 @@
+"""The sheets of a workbook: the table, a dispatch list and a key to the columns."""
+
+import re
+
+from ...model.outcome import RESULTS, Outcome
+from ...model.source import Settings, Table
+from ...report import loads
+from ..cells.values import Cell
+from ..columns import stored_settings
+from ..columns.titles import MEANINGS
+from ..formats.sheet import Page, Sheet
+from .shop_sheets import COLUMNS
+
+_DISPATCH = (
+    "resource",
+    "sequence",
+    "job",
+    "release",
+    "expected_start",
+    "expected_finish",
+    "assigned",
+)
+_KEY = ("Column", "Meaning")
+_TITLES: dict[str, tuple[str, ...]] = {"Dispatch": (*_DISPATCH, "changeover"), "Columns": _KEY}
+_TITLES |= {kind.title(): titles for kind, titles in COLUMNS.items()}
+
+
+def is_ours(sheet: Sheet) -> bool:
+    """Whether we wrote this sheet beside the table, and would write it again."""
+    titles = _TITLES.get(sheet.name or "", ())
+    return bool(titles and sheet.rows) and set(sheet.rows[0]) <= set(titles)
+
+
+def template_pages(table: Table) -> list[Page]:
+    """A problem, with every column that can be filled in."""
+    taken = {
+        *(title.casefold() for title in table.titles),
+        "release",
+        "assigned",
+        "calendar",
+        "firm",
+    }
+    titles = [*table.titles, *(column for column in MEANINGS if column not in taken)]
+    rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
+    return [Page("Jobs", titles, rows), Page("Columns", _KEY, list(MEANINGS.items()))]
+
+
+def plan_pages(table: Table, plan: Outcome) -> list[Page]:
+    key = Page(
+        "Columns",
+        _KEY,
+        list((MEANINGS | RESULTS | {stored_settings.TITLE: stored_settings.MEANING}).items()),
+    )
+    return [Page("Plan", table.titles, table.rows), _dispatch(table, plan), key]
+
+
+def shop_pages(carried: Settings) -> list[Page]:
+    """The Resources and Changeovers sheets, if there is anything to put on them."""
+
+    def typed(title: str, cell: str) -> Cell:
+        is_number = title in ("count", "time") and re.fullmatch(r"[\d.]+", cell)
+        return float(cell) if is_number else cell or None
+
+    shown = {
+        kind: [title for title in titles if title != "calendar" or "calendars" in carried]
+        for kind, titles in COLUMNS.items()
+        if kind in carried
+    }
+    return [
+        Page(kind.title(), titles, [list(map(typed, titles, row)) for row in carried[kind]])
+        for kind, titles in shown.items()
+    ]
+
+
+def _dispatch(table: Table, plan: Outcome) -> Page:
+    """The work still to start, unit by unit, with each resource on a printed page of its own."""
+    graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
+    loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
+    loose.sort(key=lambda job: plan.release[graph.names[job]])
+    units = [
+        (jobs[0][1].name, unit, [job for job, _ in jobs])
+        for unit, jobs in loads.units(graph).items()
+    ]
+    titles = [title for title in _DISPATCH[1:] if title in table.titles]
+    places = [table.titles.index(title) for title in titles]
+    rows: list[list[Cell]] = []
+    ends = {}
+    for resource, unit, jobs in [*units, ("", "", loose)]:
+        for job in (job for job in dict.fromkeys(jobs) if not graph.started[job]):
+            change = [changeovers.get((unit, job))] * bool(changeovers)
+            rows.append([unit or None, *(table.rows[job][at] for at in places), *change])
+            ends[resource] = len(rows) + 1
+    titles = ["resource", *titles, *["changeover"] * bool(changeovers)]
+    return Page("Dispatch", titles, rows, sorted(ends.values())[:-1])

@@ -1,0 +1,197 @@
+"""The Resources and Changeovers tables: from a sheet, a file, a frame or a plan's settings."""
+
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ...model.calendars.working_time import WorkingTime
+from ...model.errors import InputError, Remarks, grouped, listing, suggestion
+from ...model.resources.resource import Resource
+from ...model.source import Settings
+from ..calendars import resource_calendars
+from ..cells.names import Names
+from ..cells.values import Broken, Cell, CellError, Cells, as_text, trimmed, unguarded
+from ..formats.sheet import Sheet
+from ..formats.sources import load
+from ..rows.job_rows import RowReader
+
+#: Each table's columns, and those that it cannot do without.
+COLUMNS = {
+    "resources": ("resource", "count", *resource_calendars.COLUMNS),
+    "changeovers": ("resource", "from", "to", "time"),
+}
+_REQUIRED = {"resources": {"resource"}, "changeovers": {"resource", "to", "time"}}
+
+
+class Listing(NamedTuple):
+    label: str = ""
+    rows: Sequence[tuple[str, Cells]] = ()  #: Each one's place, and its filled cells.
+    stored: bool = False
+
+
+def _titles(kind: str, row: Sequence[Cell]) -> dict[str, int]:
+    titles = [as_text(trimmed(cell)).casefold() for cell in row]
+    return {column: titles.index(column) for column in COLUMNS[kind] if column in titles}
+
+
+def _header(kind: str, sheet: Sheet) -> int | None:
+    for number, row in enumerate(sheet.rows[:100]):
+        if _REQUIRED[kind] <= (found := _titles(kind, row)).keys() and len(found) > 1:
+            return number
+    return None
+
+
+def _listing(kind: str, sheet: Sheet, at: int, label: str, said: Remarks) -> Listing:
+    titles, rows = _titles(kind, sheet.rows[at]), []
+    lines = [[*line, *[None] * (max(titles.values()) + 1 - len(line))] for line in sheet.rows]
+    for top, bottom, column in sheet.merged:
+        for line in lines[top + 1 : bottom + 1] if top > at and column in titles.values() else ():
+            line[column] = lines[top][column]
+    for number, line in enumerate(lines[at + 1 :], at + 2):
+        if sheet.delimiter and any(map(trimmed, line[len(sheet.rows[at]) :])):
+            raise InputError(f"{label}, row {number}: there are more cells than headings.")
+        cells = {column: trimmed(line[place]) for column, place in titles.items()}
+        cells = {
+            c: unguarded(v) if sheet.delimiter else v for c, v in cells.items() if v is not None
+        }
+        rows += [(f"row {number}", cells)] * bool(cells)
+    others = [
+        as_text(c)
+        for place, c in enumerate(sheet.rows[at])
+        if trimmed(c) and place not in titles.values()
+    ]
+    if others:
+        said.notes.append(
+            f"{label}: only {', '.join(COLUMNS[kind])} are read, not {listing(others)}."
+        )
+    return Listing(label, rows)
+
+
+def find_listing(
+    kind: str,
+    given: Any,
+    sheets: Sequence[Sheet],
+    stored: Mapping[str, Any],
+    path: str,
+    encoding: str | None,
+    said: Remarks,
+) -> Listing:
+    """What is `given`; else the workbook's sheet of that name; else what the plan has stored."""
+    needs = (
+        f"a header with {' and '.join(COLUMNS[kind][:2] if kind == 'resources' else COLUMNS[kind])}"
+    )
+    if given is not None:
+        path, sheets = load(
+            given,
+            encoding,
+            lambda rows: max((len(_titles(kind, r)) for r in rows), default=0),
+            said.warnings,
+        )
+        path = path if isinstance(given, str | os.PathLike) else kind
+    named = [sheet for sheet in sheets if (sheet.name or "").strip().casefold() == kind]
+    for sheet in named or (sheets if given is not None else ()):
+        label = f'{path}, sheet "{sheet.name}"' if sheet.name else path
+        if (at := _header(kind, sheet)) is not None:
+            return _listing(kind, sheet, at, label, said)
+    if given is not None and any(any(row) for sheet in sheets for row in sheet.rows):
+        raise InputError(f"{path}: --{kind} needs {needs}.")
+    if named and given is None:
+        said.warnings.append(f'{path}: sheet "{named[0].name}" is not used. It lacks {needs}.')
+    if given is not None or kind not in stored:
+        return Listing()
+    cells = ({c: v for c, v in zip(COLUMNS[kind], row, strict=False) if v} for row in stored[kind])
+    return Listing(f"{path}, plan_settings", [(kind, row) for row in cells], stored=True)
+
+
+def names_in(table: Listing) -> set[str]:
+    names = Names([row for _, row in table.rows], from_text=False)
+    return {names.name("resource", row["resource"]) for _, row in table.rows if "resource" in row}
+
+
+class ShopReader:
+    """Reads both tables into `resources`, and into the `settings` that carry them."""
+
+    def __init__(
+        self,
+        pools: Listing,
+        changeovers: Listing,
+        reader: RowReader,
+        used: Collection[str],
+        said: Remarks,
+    ) -> None:
+        self._reader, self._used, self._said = reader, used, said
+        self.calendars: dict[str, WorkingTime] = {}  #: Of the resources that have their own.
+        self._fields: dict[str, dict[str, Any]] = {}
+        self._written: dict[str, list[tuple[str, ...]]] = {"resources": [], "changeovers": []}
+        faults = [*self._each(pools, self._pool), *self._each(changeovers, self._changeover)]
+        if faults:
+            raise InputError("\n".join(grouped(faults)))
+        self.resources = [Resource(name, **fields) for name, fields in self._fields.items()]
+        self.settings: Settings = {kind: rows for kind, rows in self._written.items() if rows}
+
+    def _each(
+        self, table: Listing, read: Callable[[Cells], None]
+    ) -> Iterator[tuple[str, str, str]]:
+        self._stored = table.stored
+        for place, row in table.rows:
+            try:
+                if broken := [column for column, cell in row.items() if isinstance(cell, Broken)]:
+                    raise CellError(
+                        f"{broken[0]} holds an error, or a formula that was never calculated."
+                    )
+                if "resource" not in row:
+                    raise CellError("this row names no resource.")
+                read(row)
+            except CellError as error:
+                yield f"{table.label}, {place}", str(error), place
+
+    def _name(self, cell: Cell) -> str:
+        return self._reader.names.plain(cell, self._used)
+
+    def _pool(self, row: Cells) -> None:
+        if (name := self._name(row["resource"])) in self._fields:
+            raise CellError(f'"{name}" is listed more than once.')
+        count = self._reader.numbers_for(self._stored).share(row.get("count", 1))
+        if not (1 <= count <= 1e9 and count.is_integer()):
+            raise CellError(f'the count of "{name}" must be a whole number from 1, not {count:g}.')
+        self._fields[name] = {"count": int(count), "changeovers": {}}
+        cells = ("",) * len(resource_calendars.COLUMNS)
+        if not row.keys().isdisjoint(resource_calendars.COLUMNS):
+            self.calendars[name], cells = resource_calendars.read_calendar(
+                row, self._reader.timekeeping, self._said
+            )
+        self._written["resources"].append((name, str(int(count)), *cells))
+
+    def _changeover(self, row: Cells) -> None:
+        if (name := self._name(row["resource"])) not in self._fields:
+            if name not in self._used:
+                hint = suggestion(name, [*self._used, *self._fields])
+                raise CellError(f'there is no resource "{name}".{hint}')
+            self._pool({"resource": name})
+        if missing := [column for column in ("to", "time") if column not in row]:
+            raise CellError(
+                f'fill in "{missing[0]}".' + ' "*" is any other family.' * ("to" in missing)
+            )
+        pair = self._name(row["from"]) if "from" in row else None, self._name(row["to"])
+        time, written = self._reader.duration(row["time"], stored=self._stored)
+        if not 0 <= time <= 1e15:
+            raise CellError(f'"{as_text(written)}" is not a time that a changeover can take.')
+        if self._fields[name]["changeovers"].setdefault(pair, time) != time:
+            raise CellError("an earlier row gives this changeover another time.")
+        self._written["changeovers"].append((name, pair[0] or "", pair[1], as_text(written)))
+
+
+def as_settings(resources: Sequence[Resource]) -> Settings:
+    """For resources that came from no table."""
+    pools = [
+        (resource.name, str(resource.count), *[""] * len(resource_calendars.COLUMNS))
+        for resource in resources
+    ]
+    changeovers = [
+        (resource.name, before or "", after, as_text(float(time)))
+        for resource in resources
+        for (before, after), time in resource.changeovers.items()
+    ]
+    return {
+        kind: rows for kind, rows in (("resources", pools), ("changeovers", changeovers)) if rows
+    }

@@ -1,0 +1,1 @@
+"""The stages of reading. Each takes the values that earlier ones returned."""

@@ -1,0 +1,113 @@
+"""The last stage: the `Problem`, with a record of where it came from and what was assumed."""
+
+import functools
+from collections.abc import Iterator
+
+from ...model.errors import Remarks, warn
+from ...model.problem import Problem
+from ...model.source import Settings, Source
+from ..cells.values import as_text
+from ..columns import stored_settings
+from ..columns.body import tidied_table
+from ..defaults.filled import Filled
+from ..foreign.detection import describe_columns
+from ..rows.faults import checked
+from ..rows.job_rows import RowReader
+from ..sheets.shop_sheets import COLUMNS
+from .opening import Opened
+from .parsing import Parsed, Time
+
+
+def build_problem(
+    table: Opened, parsed: Parsed, filled: Filled, time: Time, said: Remarks
+) -> Problem:
+    kept, keeping = _settings(table, parsed, filled, time), parsed.reader.timekeeping
+    lines, cells = [row.line for row in filled.rows], [row.cells for row in filled.rows]
+    source = Source(
+        label=table.label,
+        rows=[row.number for row in filled.rows],
+        table=tidied_table(table.header, table.body.stored_at, lines, cells),
+        clock=None if keeping.dates is None else time.clock,
+        timetable=time.timetable,
+        unit=keeping.unit or "day",
+        duration=time.clock.duration,
+        settings=kept,
+        carried=frozenset(table.options.stored.keys() - table.options.given.keys()),
+        keep=table.keep,
+        columns=table.columns,
+        assumed_costs="on_time" in kept,
+        notes=(
+            *describe_columns(table.columns),
+            *said.notes,
+            *_notes_on_cells(parsed.reader, table.header.foreign),
+            *_notes_on_the_shop(table, parsed.reader, len(lines), kept),
+            *stored_settings.notes(table.plan_settings, table.options.given, kept),
+        ),
+        warnings=(*said.warnings, *(_lost_calendar(table) if keeping.dates else ())),
+    )
+    warn(source.warnings)
+    build = functools.partial(
+        Problem,
+        filled.jobs,
+        now=time.now,
+        resources=parsed.shop.resources,
+        ignore_capacity="ignore_capacity" in kept,
+        source=source,
+    )
+    return checked(build, filled.jobs, parsed.faults, source, table.header)
+
+
+def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Settings:
+    stored = table.plan_settings
+    kept = {**parsed.reader.timekeeping.settings, **parsed.shop.settings, **filled.settings}
+    kept |= stored_settings.levels(stored, table.label)
+    kept |= {name: stored[name] for name in stored.keys() & {"round_to"}}
+    if time.now_cell is not None:
+        kept["now"] = as_text(time.now_cell)
+    if {**stored, **table.options.given}.get("ignore_capacity") == "yes":
+        kept["ignore_capacity"] = "yes"
+    if table.keep and table.header.foreign and not kept:
+        kept["unit"] = "day"  # Any setting marks the table as translated already.
+    return kept
+
+
+def _notes_on_cells(reader: RowReader, foreign: bool) -> Iterator[str]:
+    time = reader.timekeeping
+    if (
+        foreign
+        and None in reader.units_met
+        and not time.unit
+        and (time.dates or reader.units_met - {None, "day"})
+    ):
+        yield "Durations with no unit are taken as days. If they are not, give --unit."
+    if "month" in reader.units_met:
+        yield "A month is taken as four working weeks."
+    if time.dates and time.dates.zones:
+        zones = ", ".join(sorted(zone.upper() for zone in time.dates.zones))
+        yield f"Times with a time zone ({zones}) are taken as written, as the shop's own."
+
+
+def _notes_on_the_shop(
+    table: Opened, reader: RowReader, jobs: int, kept: Settings
+) -> Iterator[str]:
+    linked = any(row.keys() & {"parent", "after"} for row in table.body.rows)
+    if table.header.foreign and jobs > 2 and not linked:
+        yield 'No job waits for another. If a column says which do, give --column after="…".'
+    if "on_time" in kept and reader.used and not table.pools.rows and "ignore_capacity" not in kept:
+        yield (
+            "Each resource does one job at a time. If not, give --resources FILE or "
+            "--ignore-capacity."
+        )
+    for kind, listing in zip(COLUMNS, (table.pools, table.changeovers), strict=True):
+        if listing.stored and table.plan_settings:
+            yield f"The {kind} are those stored in the plan. To change them, give --{kind}."
+
+
+def _lost_calendar(table: Opened) -> Iterator[str]:
+    told = table.body.stored or table.options.given.keys() & {"workweek", "hours", "holidays"}
+    if table.header.was_plan and not told:
+        yield (
+            f"{table.label} is a plan that does not carry its calendar, so every hour of every "
+            "day is taken as working time. Give the --workweek, --hours, --holidays and "
+            "--unit it was made with."
+        )

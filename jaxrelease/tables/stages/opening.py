@@ -1,0 +1,80 @@
+"""The first stage: which columns are ours, and what else the file and the options supply."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ...model.errors import Remarks
+from ..cells.values import as_text
+from ..columns import stored_settings
+from ..columns.body import Body
+from ..columns.header import Header
+from ..columns.stored_settings import Options
+from ..columns.users_columns import Context, disown
+from ..foreign.detection import Understood, columns_read
+from ..formats.sheet import Sheet
+from ..sheets.plan_sheets import is_ours
+from ..sheets.shop_sheets import COLUMNS, Listing, find_listing, names_in
+
+
+class Spelling(NamedTuple):
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None
+
+
+class Opened(NamedTuple):
+    """A table whose cells are still to be read."""
+
+    label: str
+    header: Header
+    body: Body
+    options: Options
+    pools: Listing
+    changeovers: Listing
+    columns: list[tuple[str, str]]  #: As in `Source`.
+    keep: dict[str, str]  #: As in `Source`.
+
+    @property
+    def plan_settings(self) -> Mapping[str, Any]:
+        """What is stored, if it is by a plan of ours."""
+        return {} if self.header.sheet.project else self.options.stored
+
+
+def open_table(
+    path: str,
+    sheets: list[Sheet],
+    table: Understood,
+    given: dict[str, Any],
+    spelling: Spelling,
+    said: Remarks,
+) -> Opened:
+    label, header, body = table[:3]
+    others, project = [sheet for sheet in sheets if sheet is not header.sheet], header.sheet.project
+    at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
+    stored = stored_settings.from_cells(body.stored, label, at_hand | given.keys())
+    options = Options(given, project.settings if project else stored)
+    pools, changeovers = (
+        find_listing(kind, given.get(kind), others, options.stored, path, spelling.encoding, said)
+        for kind in COLUMNS
+    )
+    pooled = any(as_text(row.get("count", 1)) != "1" for _, row in pools.rows)
+    has = Context(names_in(pools), pooled, bool(changeovers.rows), "calendars" in options.stored)
+    header = disown(header, body, has, label, said)
+    columns = [] if project else columns_read(header, table.used)
+    keep = _not_to_be_replaced(path, sheets, table, given)
+    return Opened(label, header, body, options, pools, changeovers, columns, keep)
+
+
+def _not_to_be_replaced(
+    path: str, sheets: list[Sheet], table: Understood, given: dict[str, Any]
+) -> dict[str, str]:
+    header, keep = table.header, {os.path.abspath(path): table.lost} if table.lost else {}
+    if header.row or any(other is not header.sheet and not is_ours(other) for other in sheets):
+        keep[os.path.abspath(path)] = "its other sheets or title rows"
+    elif header.sheet.has_objects:
+        keep[os.path.abspath(path)] = "its charts, pictures, comments or macros"
+    for name in ("holidays", *COLUMNS):
+        if isinstance(given.get(name), str | os.PathLike):
+            keep[os.path.abspath(given[name])] = f"the {name} in it"
+    return keep

@@ -1,0 +1,33 @@
+import importlib
+
+import numba
+import pytest
+
+from jaxrelease.runtime.numba_loops import compiled
+
+
+def test_compiling_needs_no_cache():
+    # Like a read-only install with no home, code with no file leaves Numba nowhere to write.
+    exec("def twice(x): return 2 * x", names := {})
+    with pytest.raises(RuntimeError, match="cannot cache"):
+        numba.njit(cache=True)(names["twice"])
+    assert compiled(names["twice"])(2) == 4
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_damage_to_numbas_files_is_survived(table, tmp_path, monkeypatch, suffix):
+    source = (
+        "from jaxrelease.runtime.numba_loops import compiled\n@compiled\ndef f(x): return 2 * x"
+    )
+    table(source, f"loop_{suffix}.py")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert (module := importlib.import_module(f"loop_{suffix}")).f(2) == 4
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[:40])
+    assert importlib.reload(module).f(3) == 6
+
+
+def test_a_kept_loop_can_call_the_maths_library(table, python):
+    header = "import math\nfrom jaxrelease.runtime.numba_loops import compiled\n"
+    loop = table(header + "@compiled\ndef f(x): return math.erf(x)\nprint(f(9.0))", "loop.py")
+    assert [python(loop).stdout for _ in range(2)] == ["1.0\n"] * 2
