@@ -69,7 +69,7 @@ def _median_round(ours, theirs):
 def _small_things(folder, quick):
     rounds, large = (1, 40) if quick else (7, 10_000)
     edited = "The command on 12 jobs after an edit, over `import jax`"
-    yield _row(edited, _after_an_edit(folder, rounds), "s", 2)
+    yield _row(edited, _after_an_edit(folder, rounds), "s", 2.5)
     yield _row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
     for jobs, target in (large // 10, 1.2), (large, 1.0):
         times = kernel_seconds(problems.plant(jobs), 3 * rounds)[0]

@@ -12,7 +12,7 @@ import numpy as np
 from ..model.graph.graph import Graph
 from ..model.problem import Problem
 from .evaluation.fresh_paths import FreshPaths
-from .evaluation.rivals import Rival, best_baselines, cheapest
+from .evaluation.rivals import Rival, beats, best_baselines
 from .evaluation.scoring import score
 from .evaluation.shortfalls import Limit
 from .plan import Plan
@@ -87,7 +87,7 @@ def search_sequence(
     from .sequencing.search import search  # Only a search needs the annealer.
 
     (tick := ticks("Searching for a sequence"))(0)
-    found = search(loosened, searched, timer, timer.source.seed, allowed, tick)
+    found = search(loosened, searched, timer, allowed, tick)
     if found is not loosened and resequence and steady:
         found = steadier_order(loosened, found, timer.roughly)
     if found is loosened:
@@ -95,7 +95,7 @@ def search_sequence(
     new = _timed(timer, found, None, ticks("Timing the new sequence"), ticks)
     # Meeting more of the levels comes before cost.
     gained = len(draft.limits) - len(new.limits) - displaced(found)
-    if gained > 0 or (gained == 0 and cheapest(timer.source, [draft.plan, new.plan]) == 1):
+    if gained > 0 or (gained == 0 and beats(timer.source, new.plan, draft.plan)):
         return new._replace(rivals={**rivals, **new.rivals}, searched=searched)
     return draft
 

@@ -2,14 +2,22 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 
 def cores() -> int:
     """Those that this process may use, within a container's quota of CPU time."""
     visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([visible or 1, *(math.ceil(quota) for quota in quotas(Path("/")))])
+
+
+def in_parallel(function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:
+    """For compiled loops, which let go of the interpreter."""
+    with ThreadPoolExecutor(cores()) as threads:
+        return list(threads.map(function, items))
 
 
 def quotas(root: Path) -> Iterator[float]:

@@ -11,8 +11,7 @@ import numpy as np
 from ..calendars.conversion import CLOCK, ONE_CALENDAR, SHOP, Calendars, Tables
 from ..durations.distributions import Distribution
 from ..resources.shop import Allocation, Lane, Option, Shop
-from .arcs import Arc, Arcs, topological
-from .waits import Waits
+from .arcs import Arc, Arcs, Waits, topological
 
 ALL = slice(None)
 

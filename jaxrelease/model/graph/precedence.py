@@ -9,8 +9,7 @@ import numpy as np
 from ..calendars.conversion import CLOCK
 from ..job import Job
 from ..link_text import Link, find_link
-from .arcs import Arc
-from .waits import Waits
+from .arcs import Arc, Waits
 
 
 class Precedence(NamedTuple):

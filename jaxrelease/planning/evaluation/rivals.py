@@ -38,15 +38,11 @@ def best_baselines(graph: Graph, source: FreshPaths) -> dict[str, Rival]:
     return found
 
 
-def cheapest(source: FreshPaths, plans: list[Rival]) -> int:
-    """Which plan costs least on common paths. A later one must beat sampling error to win."""
-    loaded = [source.load(plan.graph, plan.release) for plan in plans]
-    batches = source.batches(Stream.CHOICE, default_paths(plans[0].graph))
+def beats(source: FreshPaths, new: Rival, old: Rival) -> bool:
+    """Whether it costs less on common paths, by more than sampling error."""
+    loaded = [source.load(plan.graph, plan.release) for plan in (old, new)]
+    batches = source.batches(Stream.CHOICE, default_paths(old.graph))
     costs = np.hstack([[source.costs(plan, *batch).sum(0) for plan in loaded] for batch in batches])
-    best = 0
-    for other in range(1, len(plans)):
-        gain = costs[best] - costs[other]
-        doubt = 2 * gain.std() / np.sqrt(len(gain)) + 1e-4 * costs[best].mean()
-        if gain.mean() > doubt + cost_noise(plans[0].graph):
-            best = other
-    return best
+    gain = costs[0] - costs[1]
+    doubt = 2 * gain.std() / np.sqrt(len(gain)) + 1e-4 * costs[0].mean()
+    return gain.mean() > doubt + cost_noise(old.graph)

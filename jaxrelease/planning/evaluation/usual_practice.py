@@ -2,14 +2,13 @@
 
 import itertools
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...model.graph.arcs import Arcs, in_order
 from ...model.graph.graph import Graph
-from ...runtime.cores import cores
+from ...runtime.cores import in_parallel
 from ...simulation.floor.floor import Floor
 from ..random_streams import Stream
 from .fresh_paths import FreshPaths
@@ -47,11 +46,6 @@ class LeadTimes:
         return starts, graph.public_time(starts + lengths, True)
 
 
-def _in_parallel(function: Any, items: Any) -> list[Any]:
-    with ThreadPoolExecutor(cores()) as threads:
-        return list(threads.map(function, items))
-
-
 class UsualPractice:
     """At its best settings, and with the best of our own ways to choose among alternatives."""
 
@@ -67,7 +61,7 @@ class UsualPractice:
         durations = source.fetch(*next(source.batches(Stream.CHOICE, most))).T.copy()
         while len(settings) > 1:  # Each round keeps a fifth, and tries them on more paths.
             paths = durations[: max(1, _TUNED // len(graphs[0]) // len(settings))]
-            costs = _in_parallel(lambda one, paths=paths: self.costs(one, paths).sum(), settings)
+            costs = in_parallel(lambda one, paths=paths: self.costs(one, paths).sum(), settings)
             best = np.argsort(costs, kind="stable")[: math.ceil(len(settings) / 5)]
             settings = [settings[at] for at in sorted(best)]
             self._plans = {one: self._plans[one] for one in settings}
@@ -95,7 +89,7 @@ def _where_it_matters(
     """What it adds if one resource alone dispatches, for those where overtaking hurt most."""
     shop, everywhere = floor.graph.shop, np.arange(len(harm))
     suspects = [r for r in np.argsort(-harm)[:_SUSPECTS].tolist() if harm[r] > 0]
-    kept, *alone = _in_parallel(
+    kept, *alone = in_parallel(
         lambda r: floor.run(*plan, keeps=everywhere != r)[0].sum(0).mean(), [-1, *suspects]
     )
     added = sorted(zip(np.subtract(alone, kept).tolist(), suspects, strict=True), reverse=True)
@@ -117,7 +111,7 @@ def on_the_floor(
     differs = graph.shop.has_choices and graph.allocation.seats != start.allocation.seats
     practice = UsualPractice([start, *[graph] * differs], source)
     floor, tasks = Floor(graph, sequence=True), (practice.best, None)
-    usual, (dispatched, harm) = _in_parallel(
+    usual, (dispatched, harm) = in_parallel(
         lambda one: (
             practice.costs(one, durations) if one else floor.run(release, priority, durations)
         ),

@@ -7,11 +7,12 @@ times keeps what they agree on, and leaves the rest for a cooler run to settle.
 import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime.cores import in_parallel
 from ...simulation import devices
 from .annealer.state import State
 from .chains import Chain, Solution
@@ -102,8 +103,7 @@ class Breeder:
             return found
 
         begun, cores = time.monotonic(), len(self.chains)
-        with ThreadPoolExecutor(cores) as threads:
-            shares = list(threads.map(own_share, range(cores)))
+        shares = in_parallel(own_share, range(cores))
         self._work += sum(run.work for run in runs)
         self._seconds += time.monotonic() - begun
         return [shares[at % cores][at // cores] for at in range(len(runs))]
@@ -158,13 +158,13 @@ class Breeder:
             tick(self._work / total)
             if done - cores < runs / 2 <= done:
                 pool = _with(pool, elder, len(pool) - 1)
-            pool.sort(key=_cost)
+            pool.sort(key=attrgetter("cost"))
             if watch.left() <= 0 or pool[0].cost <= self._floor:
                 break
             # Parents come from ever fewer of the best.
             among = min(size, max(2, round(size * (1 - done / runs) + 1)))
             pool = self._breed(pool, among, work, watch)
-        return sorted([*pool, elder], key=_cost)
+        return sorted([*pool, elder], key=attrgetter("cost"))
 
     def search(
         self, budget: float, watch: Stopwatch, tick: Callable[[float], None]
@@ -190,10 +190,6 @@ class Breeder:
             if not ahead:
                 break
         return pool
-
-
-def _cost(solution: Solution) -> float:
-    return solution.cost
 
 
 def _with(pool: list[Solution], new: Solution, at: int) -> list[Solution]:

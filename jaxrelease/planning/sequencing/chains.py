@@ -71,10 +71,8 @@ class Chain:
         return rises[rises > 0]
 
     def _take(self, order: np.ndarray, options: np.ndarray, thorough: bool) -> None:
-        self.state.lists[st.ORDER, : len(order)], self.state.seats.option[: len(options)] = (
-            order,
-            options,
-        )
+        self.state.lists[st.ORDER, : len(order)] = order
+        self.state.seats.option[: len(options)] = options
         self._status.lowest, self._status.thorough = math.inf, thorough
 
     def _lists(self, order: int, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,28 +1,18 @@
 """Comparing allocations in the true model, each with its releases optimised."""
 
-from typing import Protocol
-
 import numpy as np
 
 from ...model.graph.graph import Graph
-from ..timing.releases import Candidate
+from ..timing.releases import Candidate, ReleaseOptimizer
 
 #: Of the best verdicts.
 _KEPT = 12
 
 
-class Judge(Protocol):
-    levels: np.ndarray
-
-    def roughly(self, graph: Graph) -> Candidate: ...
-
-    def slack(self, candidate: Candidate) -> np.ndarray: ...
-
-
 class Jury:
     """Hears each allocation once, and keeps the best. Service levels come before cost."""
 
-    def __init__(self, graph: Graph, judge: Judge) -> None:
+    def __init__(self, graph: Graph, judge: ReleaseOptimizer) -> None:
         self.judge, self._heard = judge, {_signature(graph)}
         self.best = judge.roughly(graph)
         self.verdicts = [self.best]

@@ -9,9 +9,10 @@ from ...runtime.cores import cores
 from ...simulation import devices
 from ..random_streams import Stream
 from ..timing.descent.approximation import Tick
+from ..timing.releases import ReleaseOptimizer
 from .breeding import Breeder
 from .encoding import Encoding
-from .judging import Judge, Jury
+from .judging import Jury
 from .neighbours import neighbours
 from .padded_durations import PaddedSearch
 from .stopwatch import Stopwatch
@@ -25,18 +26,16 @@ _POLISHING, _FINALISTS = 0.2, 6
 
 
 def search(
-    graph: Graph, free: Sequence[int], judge: Judge, seed: int, watch: Stopwatch, tick: Tick
+    graph: Graph, free: Sequence[int], judge: ReleaseOptimizer, watch: Stopwatch, tick: Tick
 ) -> Graph:
     """The best allocation found for the `free` resources; `graph` itself if none is better."""
     jury, uncertain = Jury(graph, judge), bool(graph.sd.any())
     if jury.best.cost <= 0 and not jury.best.missed:
         return graph
-    tardiness, count = (
-        _tardiness_for(graph, judge.levels),
-        int(devices.agreed(np.array(cores(), np.int32))),
-    )
+    tardiness = _tardiness_for(graph, judge.levels)
+    count = int(devices.agreed(np.array(cores(), np.int32)))
     encoding = Encoding(graph, free, tardiness)
-    rng = Stream.SEQUENCE.generator(seed)
+    rng = Stream.SEQUENCE.generator(judge.source.seed)
     budget = BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()

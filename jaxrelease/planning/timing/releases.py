@@ -63,11 +63,8 @@ class ReleaseOptimizer:
     def _sampled_for(self, graph: Graph) -> SampledCost:
         return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
 
-    def _grid(self, graph: Graph) -> Grid:
-        return Grid(self.problem, graph)
-
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
-        grid = self._grid(graph)
+        grid = Grid(self.problem, graph)
         starts = grid.down(best_starts(graph, graph.mean, on_time))
         # With dates, rounding down must not make anything late that was exactly in time.
         if self.problem.source.clock is not None:
@@ -75,7 +72,7 @@ class ReleaseOptimizer:
         return grid.allowed(starts)
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
-        grid, seed = self._grid(graph), self.source.seed
+        grid, seed = Grid(self.problem, graph), self.source.seed
         if self._certain and isinstance(self._optimizer, str | None):
             release = leap(grid, self._exact(graph), functools.partial(certain_cost, graph), seed)
             if graph.calendars:
@@ -106,11 +103,13 @@ class ReleaseOptimizer:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
         if not self.levels.any():
             return free, {}
-        sample = LevelSample(graph, self.levels, self._grid(graph), self.source)
+        sample = LevelSample(graph, self.levels, Grid(self.problem, graph), self.source)
         if self._certain:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
-        timing = descend_within(self._sampled_for(graph), sample, self._grid(graph), free, tick)
+        timing = descend_within(
+            self._sampled_for(graph), sample, Grid(self.problem, graph), free, tick
+        )
         return timing, sample.limits
 
     def roughly(self, graph: Graph) -> Candidate:
@@ -126,13 +125,15 @@ class ReleaseOptimizer:
             sampled, approximation.quick_start(sampled), 4
         ).release
         if self.levels.any():
-            sample = LevelSample(graph, self.levels, self._grid(graph), self.source, rough=True)
+            sample = LevelSample(
+                graph, self.levels, Grid(self.problem, graph), self.source, rough=True
+            )
             release, missed = sample.enforce(release), len(sample.limits)
         return Candidate(graph, release, sampled.check(release).cost, missed + displaced(graph))
 
     def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
         """The best releases near ones that were good until lately."""
-        sampled, grid = self._sampled_for(graph), self._grid(graph)
+        sampled, grid = self._sampled_for(graph), Grid(self.problem, graph)
         timing = approximation.descend(sampled, graph.allowed(start), self._max_steps, tick, 1)
         timing = timing._replace(release=tidy(sampled, grid, timing.release))
         return self.constrained(graph, timing, tick)[0].release

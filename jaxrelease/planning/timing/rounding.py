@@ -72,7 +72,7 @@ def tidy(sampled: SampledCost, grid: Grid, release: np.ndarray) -> np.ndarray:
     check = sampled.check(release)
     if sampled.check(lifted(check.early_ready)).cost <= limit:
         return lifted(check.early_ready)
-    return lifted(check.soonest_ready)
+    return lifted(sampled.outward(check.floor))
 
 
 def exact_releases(graph: Graph, release: np.ndarray, job: int) -> np.ndarray:

@@ -56,6 +56,7 @@ LATER = (
 )
 LENGTHS = (*DURATION_COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
 RATES = ("holding_cost", "tardiness_cost")
+PIECES = ("setup_time", "run_time", "quantity")
 #: These hold in every table.
 _OTHER_NAMES = {
     "job": "task, operation, activity, job name, job id, task name, task id",

@@ -12,8 +12,7 @@ from ..cells.numbers import Numbers
 from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
 from .body import Body
 from .header import Header
-
-_PIECES = ("setup_time", "run_time", "quantity")
+from .titles import PIECES
 
 
 class Context(NamedTuple):
@@ -30,7 +29,7 @@ def disown(header: Header, body: Body, has: Context, label: str, said: Remarks) 
     said.notes.extend(_beside_a_duration(header, body))
     doubts = _doubts(header, body, has), _doubts_on_work(header, body, has.calendars)
     for column, doubt in itertools.chain(*doubts):
-        if column not in header.ours or (column in header.named and column not in _PIECES):
+        if column not in header.ours or (column in header.named and column not in PIECES):
             continue
         at, cells = header.ours[column], [row.pop(column) for row in body.rows if column in row]
         header = header.without(column)
@@ -72,10 +71,10 @@ def _has_duration(row: Cells) -> bool:
 
 
 def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
-    rows = [row for row in body.rows if _has_duration(row)] if header.ours.keys() & _PIECES else []
+    rows = [row for row in body.rows if _has_duration(row)] if header.ours.keys() & PIECES else []
     idle = [
         f'"{header.title(column)}"'
-        for column, nothing in zip(_PIECES, "001", strict=True)
+        for column, nothing in zip(PIECES, "001", strict=True)
         if any(as_text(row.get(column, nothing)) != nothing for row in rows)
     ]
     if idle:
@@ -99,10 +98,10 @@ def _doubts_on_work(
         yield "firm", None  # A company, perhaps, or a firm order.
     if not calendars:
         yield "calendar", None
-    if header.ours.keys() & _PIECES and not any(
-        row.keys() & _PIECES[:2] and not _has_duration(row) for row in body.rows
+    if header.ours.keys() & PIECES and not any(
+        row.keys() & PIECES[:2] and not _has_duration(row) for row in body.rows
     ):
-        yield from ((column, None) for column in _PIECES)
+        yield from ((column, None) for column in PIECES)
     rows = [row for row in body.rows if "remaining" in row]
     running = [row for row in rows if "actual_start" in row and "actual_finish" not in row]
     if not running:

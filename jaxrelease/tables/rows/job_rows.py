@@ -19,9 +19,8 @@ from ..cells.numbers import Duration, Numbers, split_list
 from ..cells.units import ELAPSED, parse_unit
 from ..cells.values import Broken, Cell, CellError, Cells, as_text, yes_or_no
 from ..columns.header import Header
-from ..columns.titles import LENGTHS, RATES
+from ..columns.titles import LENGTHS, PIECES, RATES
 
-_PIECES = ("setup_time", "run_time", "quantity")
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
 
@@ -34,7 +33,7 @@ def is_elapsed(written: Cell, row_unit: str | None) -> bool:
 
 
 def kinds_of_time(cells: Cells) -> set[bool]:
-    own = [column for column in DURATION_COLUMNS[:-1] if column in cells] or _PIECES[:2]
+    own = [column for column in DURATION_COLUMNS[:-1] if column in cells] or PIECES[:2]
     given = (cells[column] for column in own if cells.get(column))
     return {is_elapsed(cell, cells.get("unit")) for cell in given}
 
@@ -89,7 +88,7 @@ class RowReader:
                 faults[column] = str(error)
         if len(kinds_of_time(cells)) > 1:
             faults["mean"] = "some of its durations are in elapsed time and some are not."
-        if not row.keys().isdisjoint(_PIECES):
+        if not row.keys().isdisjoint(PIECES):
             self._multiply(values, row, faults)
         values.pop("unit", None)
         values.pop("calendar", None)
@@ -97,15 +96,15 @@ class RowReader:
 
     def _multiply(self, values: dict[str, Any], row: Cells, faults: dict[str, str]) -> None:
         """Where there is no duration, the mean is setup_time + quantity × run_time."""
-        setup, run, quantity = (values.pop(c, float(c == "quantity")) for c in _PIECES)
-        if row.keys() & {"mean", "min", "mode", "max", "values"} or not row.keys() & _PIECES[:2]:
+        setup, run, quantity = (values.pop(c, float(c == "quantity")) for c in PIECES)
+        if row.keys() & {"mean", "min", "mode", "max", "values"} or not row.keys() & PIECES[:2]:
             return
-        for column, amount in zip(_PIECES, (setup, run, quantity), strict=True):
+        for column, amount in zip(PIECES, (setup, run, quantity), strict=True):
             if cause := number_fault("mean", amount):
                 faults[column] = cause
         if run and self._counted and "quantity" not in row:
             faults["quantity"] = "a run_time needs a quantity."
-        values["mean"] = 0.0 if faults.keys() & _PIECES else setup + quantity * run
+        values["mean"] = 0.0 if faults.keys() & PIECES else setup + quantity * run
 
     def time(self, cell: Cell, end_of_day: bool = False) -> tuple[float, Cell]:
         if self._dates is None:

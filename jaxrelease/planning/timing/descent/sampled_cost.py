@@ -37,10 +37,6 @@ class Check:
         return self._sampled.graph.allowed(self._sampled.outward(self._release))
 
     @property
-    def soonest_ready(self) -> np.ndarray:
-        return self._sampled.outward(self.floor)
-
-    @property
     def early_ready(self) -> np.ndarray:
         return self._sampled.outward(self._early)
 
@@ -76,8 +72,8 @@ class SampledCost:
         self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time, self.jobs))
         self.groups = self._sampler.risk_group
         self.lay_out(graph)
-        self._onset: Any = None
-        self.check_pool = self._pool(Stream.CHECKS)
+        self.onset: Any = None
+        self.check_pool = self.pool(Stream.CHECKS)
 
     @property
     def paths_per_step(self) -> int:
@@ -92,12 +88,9 @@ class SampledCost:
     def stretched(self, onset: np.ndarray) -> "SampledCost":
         """The same on paths whose tails are stretched from these normal scores on."""
         other = copy.copy(self)
-        other.stretch(onset)
+        other.onset = self._placed(padded(onset.astype(np.float32), self.jobs, np.inf))
+        other.check_pool = other.pool(Stream.CHECKS, 1)
         return other
-
-    def stretch(self, onset: np.ndarray) -> None:
-        self._onset = self._placed(padded(onset.astype(np.float32), self.jobs, np.inf))
-        self.check_pool = self._pool(Stream.CHECKS, 1)
 
     def _network(self, blur: float) -> Any:
         return self._placed(
@@ -121,13 +114,13 @@ class SampledCost:
         with self._precision():
             return self.team.replicate(tree)
 
-    def _pool(self, *stream: int) -> Pool:
+    def pool(self, *stream: int) -> Pool:
         key = self._placed(devices.raw_key(self.seed, *stream))
         with self._precision():
             return gradient_steps.new_pool(
                 self._sampler,
                 key,
-                self._onset,
+                self.onset,
                 size=self._pool_size,
                 batch=self.batch,
                 team=self.team,
@@ -150,7 +143,7 @@ class SampledCost:
 
     def costs(self, plans: list[np.ndarray], number: int) -> list[float]:
         """On common paths, which are others for each `number`."""
-        pool = self._pool(Stream.CHECKS, 2, number)
+        pool = self.pool(Stream.CHECKS, 2, number)
         return [self._checked(self._placed(self._inward(plan)), pool).cost for plan in plans]
 
     def cost(self, release: np.ndarray) -> float:
@@ -200,7 +193,7 @@ class SampledCost:
             self._stepped,
             levels,
             state,
-            self._pool(Stream.STEPS, chunk, 0),
+            self.pool(Stream.STEPS, chunk, 0),
             self.groups,
             *step,
         )
