@@ -36,6 +36,7 @@ def sequencing(given):
 
 PARTS = {
     "command": ("What a user waits for", waiting.targets),
+    "shops": ("Small shops", waiting.small_shops),
     "kernel": ("The kernel", kernels.kernel),
     "sampling": ("Sampling", kernels.sampling),
     "sequencing": ("The sequence search", sequencing),
@@ -44,6 +45,7 @@ PARTS = {
 OPTIONS = {
     "parts": {"nargs": "+", "choices": list(PARTS), "help": "by default, all but accelerator"},
     "plant": {"type": Path, "help": "a table to resequence in place of a generated one"},
+    "routing": {"type": Path, "help": "a table with no sequence, for the first plan's time"},
     "best": {"type": float, "help": "the best known cost of that table"},
 }
 

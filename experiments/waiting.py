@@ -1,5 +1,6 @@
 """What a user waits for, as ratios against the targets."""
 
+import datetime
 import functools
 import json
 import sys
@@ -28,7 +29,7 @@ def _after_an_edit(folder, rounds):
     pairs = [
         (
             command("plan", written(problem, folder), "-o", plan).seconds,
-            process(sys.executable, "-c", "import jax").seconds,
+            _importing_jax(),
         )
         for problem in rest
     ]
@@ -86,6 +87,56 @@ def _planned(table, *flags):
 
 def _cost(run):
     return json.loads(run.output)["cost"]
+
+
+def _importing_jax():
+    return process(sys.executable, "-c", "import jax").seconds
+
+
+def _example(name, most, folder, rounds):
+    line = "plan", "--example", name, "--json", "-o", Path(folder) / "plan.xlsx"
+    cost = _cost(command(*line))
+    pairs = [(command(*line).seconds, _importing_jax()) for _ in range(rounds)]
+    measure = f"`plan --example {name}`, over `import jax`; it costs {cost['total']:,.0f} "
+    measure += f"± {cost['standard_error']:.0f}, where {most:,} is allowed"
+    return _row(measure, np.median(pairs, 0), "s", 5, cost["total"] <= most)
+
+
+def _first_search(table, rounds):
+    pairs = []
+    for _ in range(rounds):
+        with tempfile.TemporaryDirectory() as folder, own_cache(folder):
+            plan = Path(folder) / "plan.csv"
+            pairs.append((command("plan", table, "-o", plan).seconds, _importing_jax()))
+    measure = f"The first plan after installing, with a search ({table.stem}), over `import jax`"
+    return _row(measure, np.median(pairs, 0), "s", 12)
+
+
+def _shop_again(rounds):
+    """Each round brings another order's due date a day forward."""
+    rows = jr.to_records(jr.optimize(jr.example("shop")))
+    pairs = []
+    for edited in [row for row in rows if row.get("due")][: rounds + 1]:
+        earlier = edited | {"due": edited["due"] - datetime.timedelta(1)}
+        problem = jr.read([earlier if row is edited else row for row in rows])
+        again = functools.partial(jr.optimize, problem, resequence=True)
+        pairs.append((seconds(again), _importing_jax()))
+    measure = "`shop` again with `resequence` after an edit, in a warm process, over `import jax`"
+    return _row(measure, np.median(pairs[1:], 0), "s", 1)
+
+
+def small_shops(given):
+    rounds = 1 if given.quick else 3
+    with tempfile.TemporaryDirectory() as folder, own_cache(folder):
+        examples = [("shop", 6106), ("fabrication", 1130)][: 1 if given.quick else 2]
+        rows = [_example(name, most, folder, rounds) for name, most in examples]
+    rows += [_first_search(given.routing, rounds)] if given.routing else []
+    rows.append(_shop_again(rounds))
+    return (
+        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        f"None of these tables gives a sequence at first. Each figure is the median of {rounds} "
+        "runs, taking turns with the import. The first plan has no compiled code of any kind.",
+    )
 
 
 def _growth(folder, quick):

@@ -10,7 +10,7 @@ import signal
 import sys
 import time
 
-from ..runtime import atomic_writes, cache_folder
+from ..runtime import atomic_writes, cache_folder, interruption
 from ..runtime.cores import cores
 
 #: No stage of planning has work for more.
@@ -50,13 +50,24 @@ def age() -> float:
     return time.monotonic() - _BEGUN
 
 
+def _tell(line: bytes) -> None:
+    """From a signal's handler, in which Python's own streams are not safe to use."""
+    errors = sys.stderr.fileno()
+    without_bar = b"\r\x1b[2K\x1b[?25h" if os.isatty(errors) else b""
+    os.write(errors, without_bar + line + b"\n")
+
+
 def _stop(*_: object) -> None:
-    """End on the spot. An exception would be swallowed if it met a garbage-collection callback."""
+    """End a search, or else the command, on the spot.
+
+    An exception would be swallowed if it met a garbage-collection callback.
+    """
+    if interruption.request():
+        _tell(b"ending the search, to go on with the best plan so far. Ctrl-C again quits.")
+        return
     try:
         atomic_writes.abandon()
-        errors = sys.stderr.fileno()
-        without_bar = b"\r\x1b[2K\x1b[?25h" if os.isatty(errors) else b""
-        os.write(errors, without_bar + b"stopped: no file was left half written.\n")
+        _tell(b"stopped: no file was left half written.")
     finally:
         os._exit(130)  # Compiled code may still be running, and must not be waited for.
 

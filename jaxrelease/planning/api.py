@@ -11,7 +11,9 @@ from ..model.errors import InputError, warn
 from ..model.graph.scales import tolerance
 from ..model.problem import Problem
 from ..report import remarks
+from ..runtime import compiling
 from ..simulation.devices import own_mesh
+from ..simulation.floor.floor import rehearse as rehearse_floor
 from . import stages
 from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
 from .evaluation.fresh_paths import FreshPaths
@@ -86,10 +88,12 @@ def optimize(
         draft = stages.search_sequence(timer, draft, resequence, steady, watch, ticks)
         return stages.settle_dates(timer, draft, step, steady, ticks)
 
+    stages.compile_ahead(first, resequence)
     draft = drafted(ReleaseOptimizer(problem, levels, optimizer, max_steps, source))
     plan = stages.score_draft(problem, first, draft, levels, source, paths, ticks("Evaluating"))
     options = asked | ({"round_to": grid} if step else {})
     notes = [*remarks.on_the_fence(problem, first, earlier, bool(fence))]
+    notes += [remarks.CUT_SHORT] * draft.cut_short
     return _with_remarks(plan, options, draft.limits, draft.searched, notes)
 
 
@@ -112,6 +116,7 @@ def evaluate(
     check_counts(seed=(seed, 0), paths=(paths, 2))
     drawn, graph = graphs_of(problem, plan)
     release = graph.own_time(releases_of(problem, plan))
+    compiling.ahead(rehearse_floor)
     source, tick = FreshPaths(drawn, seed), _stage(progress, "Evaluating")
     asked = levels_asked(problem, None, None)
     levels, rivals = required_levels(problem, asked), best_baselines(graph, source)

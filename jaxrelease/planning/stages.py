@@ -7,10 +7,13 @@ import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+import jax
 import numpy as np
 
 from ..model.graph.graph import Graph
 from ..model.problem import Problem
+from ..runtime import compiling, interruption
+from ..simulation.floor.floor import rehearse as rehearse_floor
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, beats, best_baselines
 from .evaluation.scoring import score
@@ -38,6 +41,7 @@ class Draft(NamedTuple):
     limits: Mapping[int, Limit]  #: Of the service levels that are out of reach.
     rivals: Mapping[str, Rival]
     searched: Sequence[int] = ()  #: The resources whose order or units were open.
+    cut_short: bool = False  #: Whether the user ended the search.
 
     @property
     def plan(self) -> Rival:
@@ -47,6 +51,19 @@ class Draft(NamedTuple):
         """With other releases, and the present ones as a rival of that name."""
         rivals = {**self.rivals, rival: self.plan}
         return self._replace(timing=self.timing._replace(release=release), rivals=rivals)
+
+
+def compile_ahead(graph: Graph, resequence: bool) -> None:
+    """Have Numba's loops made ready on one core, while JAX times the first order on another."""
+    loosened = freed(graph) if resequence else graph
+
+    def annealer() -> None:
+        if free := open_resources(loosened):
+            from .sequencing.search import rehearse
+
+            rehearse(loosened, free)
+
+    compiling.ahead(annealer, rehearse_floor)
 
 
 def _timed(
@@ -82,21 +99,24 @@ def search_sequence(
     draft = draft._replace(rivals=rivals, searched=searched)
     # Timing the winner and scoring it will take about as long as all so far has.
     allowed = Stopwatch(max(watch.left() - watch.spent() * (1 + steady), watch.left() / 4))
-    if allowed.is_up():
-        return draft
     from .sequencing.search import search  # Only a search needs the annealer.
 
-    (tick := ticks("Searching for a sequence"))(0)
-    found = search(loosened, searched, timer, allowed, tick)
-    if found is not loosened and resequence and steady:
-        found = steadier_order(loosened, found, timer.roughly)
-    if found is loosened:
+    # Hosts would have to agree on the moment, so on several an interruption ends them all.
+    with interruption.allowed(jax.process_count() == 1):
+        (tick := ticks("Searching for a sequence"))(0)
+        best = search(loosened, searched, timer, allowed, tick)
+        draft = draft._replace(cut_short=interruption.is_requested())
+    if best.graph is not loosened and resequence and steady:
+        best = steadier_order(loosened, best, timer.roughly)
+    if (found := best.graph) is loosened:
         return draft
     new = _timed(timer, found, None, ticks("Timing the new sequence"), ticks)
     # Meeting more of the levels comes before cost.
     gained = len(draft.limits) - len(new.limits) - displaced(found)
     if gained > 0 or (gained == 0 and beats(timer.source, new.plan, draft.plan)):
-        return new._replace(rivals={**rivals, **new.rivals}, searched=searched)
+        return draft._replace(
+            graph=found, timing=new.timing, limits=new.limits, rivals={**rivals, **new.rivals}
+        )
     return draft
 
 

@@ -14,6 +14,7 @@ from . import facts
 from .formatting import when
 
 _MOST_SHORTFALLS = 5
+CUT_SHORT = "The search was interrupted: this is the best plan that it had found by then."
 
 
 def _percent(share: float) -> str:

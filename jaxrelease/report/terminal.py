@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, Progress, ProgressColumn, Task, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
 from ..model.errors import printable
 from ..model.outcome import Outcome
+from ..runtime import compiling
 from . import facts
 from .formatting import places, when
 from .savings import sentences
@@ -130,6 +131,11 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
     console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
 
 
+class _Compiling(ProgressColumn):
+    def render(self, task: Task) -> Text:
+        return Text("compiling, first time only" * compiling.is_under_way(), "dim")
+
+
 @contextlib.contextmanager
 def progress_bar(wanted: bool) -> Iterator[Callable[[str, float], None]]:
     """A bar on standard error, if that is a terminal. It leaves no trace."""
@@ -137,7 +143,7 @@ def progress_bar(wanted: bool) -> Iterator[Callable[[str, float], None]]:
     if not (wanted and console.is_terminal):
         yield lambda stage, done: None
         return
-    columns = TextColumn("{task.description:<28}"), BarColumn(), TimeElapsedColumn()
+    columns = TextColumn("{task.description:<28}"), BarColumn(), TimeElapsedColumn(), _Compiling()
     with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Preparing", total=1.0)
         yield lambda stage, done: bar.update(task, description=stage, completed=min(done, 0.999))

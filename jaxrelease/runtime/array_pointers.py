@@ -28,13 +28,19 @@ class _Model(models.StructModel):
 
 
 def _as_pointers(_: Any, arrays: Any) -> Any:
-    """A named tuple of contiguous arrays, of one or two dimensions, as the same of views."""
-    kinds = [View(array.dtype, array.ndim) for array in arrays]
+    """A named tuple of contiguous arrays, of one or two dimensions, as the same of views.
+
+    A None stays as it is.
+    """
+    kinds = [own if own == types.none else View(own.dtype, own.ndim) for own in arrays]
     result = types.BaseTuple.from_types(kinds, arrays.instance_class)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         made = []
         for own, value in zip(arrays, cgutils.unpack_tuple(builder, arguments[0]), strict=True):
+            if own == types.none:
+                made.append(value)
+                continue
             array = context.make_array(own)(context, builder, value)
             width = builder.extract_value(array.shape, own.ndim - 1)
             made.append(cgutils.make_anonymous_struct(builder, [array.data, width]))

@@ -18,7 +18,7 @@ from typing import Any
 
 import jax
 
-from ..runtime import cache_folder
+from ..runtime import cache_folder, compiling
 from . import SOURCE_AT_IMPORT, traced_source
 
 #: XLA keeps to 256 bits unless asked. A processor without wider vectors ignores this.
@@ -76,7 +76,8 @@ class Stored:
                 return codec.deserialize_and_load(code, inputs, outputs, execution_devices=devices)
             except Exception:  # Whatever is wrong with it, compiling anew is the cure.
                 pass
-        compiled = self.jitted.lower(*arrays, **static).compile()
+        with compiling.announced():
+            compiled = self.jitted.lower(*arrays, **static).compile()
         with contextlib.suppress(Exception):  # Not every backend can save its code.
             if traced_source() == SOURCE_AT_IMPORT:  # Or it may be a mix of two versions.
                 cache_folder.save(name, pickle.dumps(codec.serialize(compiled)))

@@ -32,10 +32,6 @@ def loaded(problem):
     return encoding, state
 
 
-def copied(state):
-    return st.State(*(array.copy() for array in state))
-
-
 def move(state, number):
     moves.make_move(state, number % moves.KINDS, number % 3)
 
@@ -70,10 +66,10 @@ def test_retiming_matches_timing_afresh_and_a_move_can_be_taken_back(holding):
     for number in range(120):
         before = essence(state)
         move(state, number)
-        rise = retiming.retime(state)
+        rise = retiming.retime(state, np.inf)
         st.conclude(state, keep := number % 4 > 0)
         status.cost, status.reuse = status.cost + rise * keep, 0
-        annealing.load(fresh := copied(state))
+        annealing.load(fresh := state.copy())
         assert essence(state) == (essence(fresh) if keep else before)
         assert status.cost == pytest.approx(fresh.status[0].cost)
         changed += essence(state) != before
@@ -149,7 +145,7 @@ def test_only_bad_moves_are_given_up_and_they_leave_no_trace():
     for number in range(150):
         before = essence(state)
         move(state, number)
-        exact, rise = retiming.retime(copied(state)), retiming.retime(state, 0.1)
+        exact, rise = retiming.retime(state.copy(), np.inf), retiming.retime(state, 0.1)
         given_up += [exact] if rise != exact else []
         st.conclude(state, False)
         assert rise in (exact, np.inf) and essence(state) == before

@@ -238,7 +238,12 @@ def test_the_step_lowers_for_cuda_with_no_callback(song, monkeypatch):
     plain = gradient_steps.take_steps.jitted.__wrapped__
     step = jax.jit(lambda *a: plain(t.net, None, *a, **static)[1])
     exported = jax.export.export(step, platforms=["cuda"])(
-        state, t.check_pool, t.groups, key, np.float32(0.1)
+        state,
+        t.check_pool,
+        t.groups,
+        key,
+        np.float32(0.1),
+        gradient_steps.Effort(*np.int32([9, 2])),
     )
     assert exported.platforms == ("cuda",)
     assert "stablehlo.while" in (text := exported.mlir_module())

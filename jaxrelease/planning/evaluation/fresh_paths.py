@@ -20,6 +20,9 @@ from ...simulation.sizes import bucket, layout, padded, power_of_two
 
 #: Room for so many due dates keeps a small table's code the same, however many it has.
 _FEWEST_DATED = 512
+#: Jobs times paths for scoring, and the most paths. Beyond 50,000, a cost is known to about 0.1%,
+#: and only tiny tables, where more take no time, get them.
+_PATHS = (20_000_000, 50_000), (2_500_000, 200_000)
 
 
 class _Loaded(NamedTuple):
@@ -105,7 +108,7 @@ def _slopes(plan: _Loaded, durations: Array, count: Array, team: devices.Team) -
 def default_paths(graph: Graph) -> int:
     if not graph.sd.any():
         return 128
-    return int(np.clip(round(20_000_000 / len(graph), -3), 2000, 200_000))
+    return int(max(np.clip(round(work / len(graph), -3), 2000, most) for work, most in _PATHS))
 
 
 class FreshPaths:

@@ -11,6 +11,9 @@ from .. import baselines
 from ..random_streams import Stream
 from .fresh_paths import FreshPaths, default_paths
 
+#: Standard errors, after which more paths would change nothing.
+_BEYOND_DOUBT = 8
+
 
 class Rival(NamedTuple):
     graph: Graph
@@ -20,7 +23,7 @@ class Rival(NamedTuple):
 
 def best_baselines(graph: Graph, source: FreshPaths) -> dict[str, Rival]:
     """Each fixed-buffer rule at the allowance factor that suits it best."""
-    batches = list(source.batches(Stream.CHOICE, max(source.batch, default_paths(graph) // 20)))
+    batches = list(source.batches(Stream.CHOICE, source.batch))
     like = source.load(graph, graph.allowed(graph.own_time(graph.due)))
     found = {}
     for name, rule in (("twkcp", baselines.total_work), ("backward", baselines.backward)):
@@ -41,8 +44,11 @@ def best_baselines(graph: Graph, source: FreshPaths) -> dict[str, Rival]:
 def beats(source: FreshPaths, new: Rival, old: Rival) -> bool:
     """Whether it costs less on common paths, by more than sampling error."""
     loaded = [source.load(plan.graph, plan.release) for plan in (old, new)]
-    batches = source.batches(Stream.CHOICE, default_paths(old.graph))
-    costs = np.hstack([[source.costs(plan, *batch).sum(0) for plan in loaded] for batch in batches])
-    gain = costs[0] - costs[1]
-    doubt = 2 * gain.std() / np.sqrt(len(gain)) + 1e-4 * costs[0].mean()
-    return gain.mean() > doubt + cost_noise(old.graph)
+    least, costs = cost_noise(old.graph), np.empty((2, 0))
+    for batch in source.batches(Stream.CHOICE, default_paths(old.graph)):
+        costs = np.hstack([costs, [source.costs(plan, *batch).sum(0) for plan in loaded]])
+        gain = costs[0] - costs[1]
+        lead, error = gain.mean() - least - 1e-4 * costs[0].mean(), gain.std() / len(gain) ** 0.5
+        if abs(lead) > _BEYOND_DOUBT * error:
+            break
+    return lead > 2 * error

@@ -28,7 +28,7 @@ class Setting(NamedTuple):
 
 
 def floor_paths(graph: Graph) -> int:
-    return int(np.clip(_SCORED // len(graph), 32, 20_000)) if graph.sd.any() else 2
+    return int(np.clip(_SCORED // len(graph), 32, 8000)) if graph.sd.any() else 2
 
 
 class LeadTimes:

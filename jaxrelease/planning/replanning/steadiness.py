@@ -149,9 +149,9 @@ def _put_back(old: Graph, new: Graph, resources: set[int]) -> Graph | None:
     return new.reallocated(Allocation(order, seats)) if len(order) == len(new) else None
 
 
-def steadier_order(old: Graph, new: Graph, judge: Callable[[Graph], Candidate]) -> Graph:
+def steadier_order(old: Graph, best: Candidate, judge: Callable[[Graph], Candidate]) -> Candidate:
     """The new allocation, with the old one back wherever the change buys too little."""
-    best = judge(new)
+    new = best.graph
     allowance, changes = Allowance(new, best.cost, _FOR_ORDER), list(_changes(old, new))
     everything = set[int]().union(*(resources for resources, _ in changes)), len(new)
     for resources, jobs in [everything, *changes[len(changes) < 2 : _MOST_RESOURCES]]:
@@ -159,6 +159,6 @@ def steadier_order(old: Graph, new: Graph, judge: Callable[[Graph], Candidate]) 
             trial = judge(graph)
             if trial.missed <= best.missed and trial.cost <= allowance.limit(best.cost, jobs):
                 if resources is everything[0]:
-                    return old
+                    return trial._replace(graph=old)
                 best = trial
-    return best.graph
+    return best

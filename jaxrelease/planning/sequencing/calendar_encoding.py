@@ -25,7 +25,7 @@ def calendar_arrays(
     option_masks = np.zeros(len(choices) + resources, np.int64)
     if not graph.calendars or len(graph.calendars.roster.kinds) > _MOST_KINDS:
         blanks = (np.zeros((1, 1), kind) for kind in (np.int64, np.uint8, float, np.int32))
-        return (shifts, option_masks, *blanks), {}
+        return (None, option_masks, *blanks), {}
     roster, tables, count = graph.calendars.roster, graph.calendars.tables, len(graph)
     for job, seats in enumerate(graph.allocation.seats):
         settled = (

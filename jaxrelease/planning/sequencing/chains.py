@@ -44,6 +44,11 @@ def _arms(state: st.State) -> np.ndarray:
     return np.flatnonzero(usable)
 
 
+def settle(state: st.State) -> None:
+    """Work out a state's times and lanes from its list and its options, with no move made."""
+    anneal(state, 0.0, 1.0, 1.0, 0, np.zeros(1, np.int64), np.zeros(1, st.TALLY), np.zeros(0))
+
+
 class Chain:
     def __init__(self, state: st.State, rng: np.random.Generator) -> None:
         self._rng, self._arms = rng, _arms(state)
@@ -52,7 +57,7 @@ class Chain:
 
     def enter(self, state: st.State) -> None:
         """Go on with the same problem, but other durations."""
-        self.state = st.State(*(array.copy() for array in state))
+        self.state = state.copy()
         self._status = self.state.status[0]
 
     def _wheel(self) -> np.ndarray:

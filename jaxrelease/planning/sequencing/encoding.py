@@ -164,6 +164,7 @@ class Encoding:
             lists,
             stale,
             runs,
+            None if flags["holding"] or flags["pooled"] or more else runs,
             arcs,
             trial,
             *calendars,

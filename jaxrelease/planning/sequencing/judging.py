@@ -7,6 +7,9 @@ from ..timing.releases import Candidate, ReleaseOptimizer
 
 #: Of the best verdicts.
 _KEPT = 12
+#: An order that a search has not bettered by this share was searched for before, as last week's
+#: is. More time then buys little.
+_SEARCHED_BEFORE = 0.01
 
 
 class Jury:
@@ -14,15 +17,20 @@ class Jury:
 
     def __init__(self, graph: Graph, judge: ReleaseOptimizer) -> None:
         self.judge, self._heard = judge, {_signature(graph)}
-        self.best = judge.roughly(graph)
+        self._first = self.best = judge.roughly(graph)
         self.verdicts = [self.best]
+
+    @property
+    def began_well(self) -> bool:
+        first, best = self._first, self.best
+        return not first.missed and best.cost >= first.cost * (1 - _SEARCHED_BEFORE)
 
     def hear(self, graph: Graph) -> Candidate | None:
         """None if it has been heard before."""
         if (signature := _signature(graph)) in self._heard:
             return None
         self._heard.add(signature)
-        new, doubt = self.judge.roughly(graph), 3e-4 if graph.sd.any() else 1e-9
+        new, doubt = self.judge.roughly(graph, self.best), 3e-4 if graph.sd.any() else 1e-9
         self.verdicts = sorted([*self.verdicts, new], key=lambda c: (c.missed, c.cost))[:_KEPT]
         if (new.missed, new.cost) < (self.best.missed, self.best.cost * (1 - doubt)):
             self.best = new

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...model.graph.graph import Graph
 from .annealer import state as st
-from .annealer.annealing import load
 from .annealer.editing import neighbour, place_of, reseat, slide
+from .chains import settle
 from .encoding import Encoding
 
 #: A job passes at most so many others.
@@ -31,13 +31,13 @@ def _moves(state: st.State) -> Iterator[tuple[int, float, int, int, int]]:
 def neighbours(encoding: Encoding) -> Iterator[Graph]:
     """Short moves come first, and first among jobs that run close together."""
     padding = np.ones(len(encoding.graph))
-    load(state := encoding.state(padding))
+    settle(state := encoding.state(padding))
     for *_, seat, option, place in sorted(_moves(state)):
-        moved = st.State(*(array.copy() for array in state))
+        moved = state.copy()
         if option < 0:
             slide(moved, moved.seats[seat].job, place)
         elif not reseat(moved, seat, option):
             continue
         if moved.status[0].pooled:
-            load(moved)
+            settle(moved)
         yield encoding.decode(moved, padding)

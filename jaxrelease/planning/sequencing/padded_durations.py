@@ -36,6 +36,8 @@ _THOROUGH = 60, 400
 _PARENTS = 8
 #: So many rounds without a gain end the search, or a third of the jobs if that is fewer.
 _PATIENCE = 20
+#: So many do, if the table's own order is as good as any from scratch.
+_BRIEF_PATIENCE = 3
 
 
 class _Effort(NamedTuple):
@@ -95,9 +97,7 @@ class PaddedSearch:
             verdict = self._jury.hear(self._encoding.decode(state, padding))
             # If all runs so far ended on the table's own order, that is the first parent.
             if verdict := verdict or (None if self._pool else self._jury.best):
-                slack = self._jury.judge.slack(verdict) / np.where(
-                    verdict.graph.sd > 0, verdict.graph.sd, np.inf
-                )
+                slack = verdict.slack / np.where(verdict.graph.sd > 0, verdict.graph.sd, np.inf)
                 self._pool.append(
                     _Member((verdict.missed, verdict.cost), solution, np.clip(slack, 0, 2))
                 )
@@ -136,5 +136,7 @@ class PaddedSearch:
             starts = [next(founders) if left > 0 else self._child(among) for _ in range(cores)]
             self._try(starts, effort.first_work if left > 0 else effort.later_work, watch)
             left, stalls = left - 1, (stalls + 1) * (self._jury.best is best and left <= 0)
+            if self._jury.began_well and not watch.limited and stalls >= _BRIEF_PATIENCE:
+                break
             done = watch.used(seconds) if watch.limited else done + 1 / effort.rounds + 1e-9
             tick(done)

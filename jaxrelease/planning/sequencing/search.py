@@ -9,8 +9,9 @@ from ...runtime.cores import cores
 from ...simulation import devices
 from ..random_streams import Stream
 from ..timing.descent.approximation import Tick
-from ..timing.releases import ReleaseOptimizer
+from ..timing.releases import Candidate, ReleaseOptimizer
 from .breeding import Breeder
+from .chains import settle
 from .encoding import Encoding
 from .judging import Jury
 from .neighbours import neighbours
@@ -19,23 +20,39 @@ from .stopwatch import Stopwatch
 
 #: The work for each core, without a time limit: up to half a minute. Huge problems get more.
 BUDGET, _LARGE, _HUGE = 1.5e9, 2000, 10_000
-#: Up to this many jobs, single moves are also put to the judge one by one, so many at most.
-_SMALL, _TRIALS = 60, 60
+#: Up to this many jobs, single moves are also put to the judge one by one, so many at most. They
+#: gain less as jobs get more, so the search ends once so many jobs have been judged in vain.
+_SMALL, _TRIALS, _IN_VAIN = 60, 60, 800
+#: On several calendars, a job takes so many times as long to judge.
+_ON_CALENDARS = 3
+#: Unless the table is tiny, an order that was good from the start gets so many times fewer.
+_TINY, _BRIEFER = 15, 4
+#: However short a time limit, the search gets so many seconds, and so many for each job: the
+#: order that it starts from can cost several times as much.
+_LEAST_SECONDS, _LEAST_EACH = 0.3, 5e-4
 #: They get this share of a time limit. With fixed durations, so many of the best are judged.
 _POLISHING, _FINALISTS = 0.2, 6
 
 
+def rehearse(graph: Graph, free: Sequence[int]) -> None:
+    """Have the annealer compiled or loaded, with the parts that this problem needs."""
+    settle(Encoding(graph, free, graph.tardiness).state(np.ones(len(graph))))
+
+
 def search(
     graph: Graph, free: Sequence[int], judge: ReleaseOptimizer, watch: Stopwatch, tick: Tick
-) -> Graph:
+) -> Candidate:
     """The best allocation found for the `free` resources; `graph` itself if none is better."""
     jury, uncertain = Jury(graph, judge), bool(graph.sd.any())
     if jury.best.cost <= 0 and not jury.best.missed:
-        return graph
+        return jury.best
     tardiness = _tardiness_for(graph, judge.levels)
     count = int(devices.agreed(np.array(cores(), np.int32)))
     encoding = Encoding(graph, free, tardiness)
     rng = Stream.SEQUENCE.generator(judge.source.seed)
+    if watch.limited:
+        rehearse(graph, free)
+        watch = watch.at_least(_LEAST_SECONDS + _LEAST_EACH * len(graph))
     budget = BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
@@ -54,7 +71,7 @@ def search(
     if polished:
         most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3)
         _polish(jury, free, tardiness, most, watch, lambda done: tick(share + (1 - share) * done))
-    return jury.best.graph
+    return jury.best
 
 
 def _openness(graph: Graph) -> float:
@@ -75,8 +92,11 @@ def _polish(
     When the best plan has none left, the next best has its turn. So a tiny problem is seen whole.
     """
     trials: dict[Graph, Iterator[Graph]] = {}
-    tried, exhausted = 0, set[Graph]()
-    while tried < most and jury.best.cost > 0 and not watch.is_up():
+    tried, exhausted, best = 0, set[Graph](), jury.best
+    work = len(tardiness) * (_ON_CALENDARS if jury.best.graph.calendars else 1)
+    patience = most if watch.limited else max(1, most / _TRIALS) * _IN_VAIN / work
+    end = min(most, patience / (_BRIEFER if jury.began_well and len(tardiness) > _TINY else 1))
+    while tried < end and jury.best.cost > 0 and not watch.is_up():
         if (
             centre := next((c.graph for c in jury.verdicts if c.graph not in exhausted), None)
         ) is None:
@@ -87,6 +107,8 @@ def _polish(
             exhausted.add(centre)
         elif jury.hear(graph):
             tick((tried := tried + 1) / most)
+            if jury.best is not best:
+                best, end = jury.best, min(most, tried + patience)
 
 
 def _tardiness_for(graph: Graph, levels: np.ndarray) -> np.ndarray:

@@ -1,10 +1,11 @@
-"""What is left of a time limit."""
+"""What is left of a time limit. An interruption leaves nothing."""
 
 import math
 import time
 
 import numpy as np
 
+from ...runtime import interruption
 from ...simulation import devices
 
 
@@ -21,15 +22,20 @@ class Stopwatch:
         return time.monotonic() - self._begun
 
     def left(self) -> float:
-        return self._end - time.monotonic()
+        return 0.0 if interruption.is_requested() else self._end - time.monotonic()
 
     def is_up(self) -> bool:
         """By the first host's clock, so all hosts must ask together."""
+        if interruption.is_requested():
+            return True
         return self.limited and bool(devices.agreed(np.array(self.left() <= 0)))
 
     def used(self, seconds: float) -> float:
         """The share that is gone of what was once so many seconds, by the first host's clock."""
         return float(devices.agreed(np.array(1 - self.left() / seconds, np.float32)))
 
+    def at_least(self, seconds: float) -> "Stopwatch":
+        return Stopwatch(max(seconds, self.left()) if self.limited else None)
+
     def part(self, share: float) -> "Stopwatch":
-        return Stopwatch(share * self.left())
+        return Stopwatch(share * self.left() if self.limited else None)

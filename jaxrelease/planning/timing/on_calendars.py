@@ -4,7 +4,7 @@ The cost then has a dip for each day that a job could be released on, and descen
 it starts on smoothed calendars, and small problems also try leaps by whole days and random steps.
 """
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 
@@ -14,13 +14,17 @@ from ...model.graph.scales import natural_frame
 from ..random_streams import Stream
 from .descent.approximation import descend_through_blur, find_start
 from .descent.sampled_cost import SampledCost
+from .linear_program import certain_cost
 from .rounding import Grid
 
 #: Beyond so many jobs, too few leaps each could be afforded.
 _MOST_JOBS = 80
 _EFFORT, _MOST_LEAPS = 15_000, 1600
-#: Up to so many, there is effort to spare for other dips.
-_FEW_JOBS = 8
+#: Up to so many, there is effort to spare for other dips; up to the second, for other ways in.
+_FEW_JOBS, _SEVERAL_JOBS = 8, 20
+#: For each job, so many leaps in vain end a search. Where several uncertain durations add up, the
+#: dips are shallow, and the second is enough.
+_PATIENCE, _IF_SMOOTHED = 40, 1
 
 
 def _some_jobs(graph: Graph, rng: np.random.Generator) -> tuple[int, np.ndarray]:
@@ -55,10 +59,8 @@ def _leap(
     return moved
 
 
-def leap(
-    grid: Grid, release: np.ndarray, cost: Callable[[np.ndarray], float], seed: int
-) -> np.ndarray:
-    """Keep each leap that lowers the `cost`, until many in a row have not.
+def leap(grid: Grid, release: np.ndarray, sampled: SampledCost | None, seed: int) -> np.ndarray:
+    """Keep each leap that lowers the cost, until many in a row have not.
 
     What effort is left goes on other dips: a leap that raises the cost, and a fresh search from it.
     """
@@ -66,6 +68,7 @@ def leap(
     if not calendars or len(graph) > _MOST_JOBS or graph.pinned.all():
         return release
     rng, left = Stream.LEAPS.generator(seed), min(_MOST_LEAPS, _EFFORT // len(graph))
+    cost = sampled.cost if sampled else functools.partial(certain_cost, graph)
 
     def settled(release: np.ndarray, patience: int) -> tuple[float, np.ndarray]:
         nonlocal left
@@ -73,12 +76,17 @@ def leap(
         while left > 0 and lowest > 0 and failures < patience:
             moved = grid.allowed(grid.nearest(_leap(graph, calendars, release, rng)))
             left, failures = left - 1, failures + 1
+            if np.array_equal(moved, release) or (
+                sampled and sampled.is_plainly_dearer(moved, release)
+            ):
+                continue
             if (new := cost(moved)) < lowest * (1 - 2e-5):
                 # Crumbs do not buy more patience.
                 release, lowest, failures = moved, new, failures * (new > lowest * 0.998)
         return lowest, release
 
-    best = settled(release, 40 * len(graph))
+    is_smoothed = sampled and len(graph) > _SEVERAL_JOBS
+    best = settled(release, (_IF_SMOOTHED if is_smoothed else _PATIENCE) * len(graph))
     for _ in range(8 * len(graph) if len(graph) <= _FEW_JOBS else 0):
         start = _by_days(graph, calendars.day, best[1], _some_jobs(graph, rng)[1], rng)
         start = grid.allowed(grid.nearest(start))
@@ -89,8 +97,11 @@ def leap(
 
 
 def smoothed_start(sampled: SampledCost, grid: Grid, day: float) -> np.ndarray:
-    """Small problems can afford several ways in."""
+    """A blur of two days makes a slope of a weekend. Tiny problems can afford several ways in."""
     first = find_start(sampled)
-    blurs = (day, day / 3, 0) if len(first) <= _MOST_JOBS else (sampled.spread,)
+    if len(first) > _SEVERAL_JOBS:
+        blur = 2 * day if len(first) <= _MOST_JOBS else sampled.spread
+        return descend_through_blur(sampled, first, blur)
+    blurs = day, day / 3, 0
     best = min((descend_through_blur(sampled, first, blur) for blur in blurs), key=sampled.cost)
-    return leap(grid, best, sampled.cost, sampled.seed)
+    return leap(grid, best, sampled, sampled.seed)

@@ -12,10 +12,10 @@ from ...model.graph.scales import tolerance
 from ...model.problem import Problem
 from ..evaluation.fresh_paths import FreshPaths
 from ..evaluation.shortfalls import Limit
-from ..random_streams import Stream
 from .appraisal import Appraiser
 from .descent import approximation
 from .descent.approximation import Tick, Timing
+from .descent.brief_descent import Brief, descend_briefly
 from .descent.rare_overruns import with_rare_overruns
 from .descent.sampled_cost import SampledCost
 from .kinks import onto_kinks
@@ -36,6 +36,17 @@ class Candidate(NamedTuple):
     release: np.ndarray
     cost: float
     missed: int  #: Service levels out of reach, and frozen jobs that are pushed back.
+    brief: Brief | None = None  #: Under uncertainty.
+
+    @property
+    def slack(self) -> np.ndarray:
+        """The mean time by which each job could be put off without holding anything up."""
+        assert self.brief is not None
+        graph, starts = self.graph, self.brief.starts
+        needed, tails = graph.ends - graph.mean, graph.arcs.tail
+        latest = graph.finish_for(graph.arcs, starts, graph.mean) - graph.mean[tails]
+        np.minimum.at(needed, tails, latest)
+        return needed - starts
 
 
 class ReleaseOptimizer:
@@ -74,7 +85,7 @@ class ReleaseOptimizer:
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
         grid, seed = Grid(self.problem, graph), self.source.seed
         if self._certain and isinstance(self._optimizer, str | None):
-            release = leap(grid, self._exact(graph), functools.partial(certain_cost, graph), seed)
+            release = leap(grid, self._exact(graph), None, seed)
             if graph.calendars:
                 release = graph.allowed(grid.up(graph.starts(release, graph.mean)))
             return Timing(release, converged=True)
@@ -92,7 +103,7 @@ class ReleaseOptimizer:
         timing = run(sampled, start, self._max_steps, tick)
         if self._optimizer is None:
             sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
-        release = tidy(sampled, grid, leap(grid, timing.release, sampled.cost, seed))
+        release = tidy(sampled, grid, leap(grid, timing.release, sampled, seed))
         if self._optimizer is None:
             release = onto_kinks(sampled, grid, release)
         return timing._replace(release=release)
@@ -112,24 +123,26 @@ class ReleaseOptimizer:
         )
         return timing, sample.limits
 
-    def roughly(self, graph: Graph) -> Candidate:
-        """Quick releases and their cost on common paths, for comparing sequences."""
+    def roughly(self, graph: Graph, leader: Candidate | None = None) -> Candidate:
+        """Quick releases and their cost on common paths. Rougher still if the `leader` is ahead."""
         if self._certain:
             timing, limits = self.constrained(
                 graph, Timing(self._exact(graph), True), lambda _: None
             )
             missed = len(limits) + displaced(graph)
             return Candidate(graph, timing.release, certain_cost(graph, timing.release), missed)
-        sampled, missed = self._sampled_for(graph), 0
-        release = approximation.descend_briefly(
-            sampled, approximation.quick_start(sampled), 4
-        ).release
-        if self.levels.any():
-            sample = LevelSample(
-                graph, self.levels, Grid(self.problem, graph), self.source, rough=True
-            )
-            release, missed = sample.enforce(release), len(sample.limits)
-        return Candidate(graph, release, sampled.check(release).cost, missed + displaced(graph))
+        # Levels only add to a cost, so the leader's with them is the one to beat.
+        sampled, bar = self._sampled_for(graph), None
+        if leader and leader.brief and not leader.missed:
+            bar = leader.brief
+        brief = descend_briefly(sampled, bar)
+        found = Candidate(graph, brief.release, brief.cost, displaced(graph), brief)
+        if not (self.levels.any() and brief.glance):
+            return found
+        sample = LevelSample(graph, self.levels, Grid(self.problem, graph), self.source, rough=True)
+        glance = sampled.glance(release := sample.enforce(brief.release))
+        brief = Brief(release, float(glance.costs.mean()), sampled.outward(glance.starts), glance)
+        return Candidate(graph, release, brief.cost, found.missed + len(sample.limits), brief)
 
     def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
         """The best releases near ones that were good until lately."""
@@ -143,22 +156,6 @@ class ReleaseOptimizer:
         sample = LevelSample(graph, self.levels, grid, self.source) if self.levels.any() else None
         sampled = None if self._certain else self._sampled_for(graph)
         return Appraiser(graph, sampled, sample, self.source)
-
-    def slack(self, candidate: Candidate) -> np.ndarray:
-        """The mean time by which each job could be put off without holding anything up."""
-        graph, source = candidate.graph, self.source
-        batch = next(source.batches(Stream.SEQUENCE, source.batch))
-        start = (
-            source.score(source.load(graph, candidate.release), *batch).sums[0] / source.batch
-            + source.origin
-        )
-        needed = graph.ends - graph.mean
-        np.minimum.at(
-            needed,
-            graph.arcs.tail,
-            graph.finish_for(graph.arcs, start, graph.mean) - graph.mean[graph.arcs.tail],
-        )
-        return needed - start
 
 
 def displaced(graph: Graph) -> int:

@@ -197,3 +197,8 @@ class Floor:
         """With the arguments of `arrays`: costs of shape (3, paths), and each resource's harm."""
         dispatching.simulate(arrays := self.arrays(*plan, **rules))
         return arrays.costs.reshape(-1, 3).T, arrays.harm
+
+
+def rehearse() -> None:
+    """Have the simulation compiled or loaded."""
+    dispatching.simulate(dispatching.Floor(**_flat(dict.fromkeys(_KINDS, np.zeros(8)))))

@@ -1,13 +1,21 @@
 """Tables that turn one calendar's working time into another's, exactly or smoothed."""
 
+import functools
+import weakref
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...model.calendars.conversion import Tables
+from ...model.calendars.conversion import Calendars, Tables
 from ..sizes import padded
+
+Row = tuple[np.ndarray, np.ndarray]
+#: Every sequence that a search judges needs much the same rows, so this many cells are kept.
+_KEPT_CELLS = 500_000
+_rows = weakref.WeakKeyDictionary[Calendars, Callable[[int, int, float], Row]]()
 
 
 class Turns(NamedTuple):
@@ -23,7 +31,13 @@ class Turns(NamedTuple):
     per_cell: Any
 
 
-def _row(tables: Tables, old: int, new: int, blur: float) -> tuple[np.ndarray, np.ndarray]:
+def _running_mean(values: np.ndarray, reach: int) -> np.ndarray:
+    """Over so many on either side. Importing SciPy's would take longer than a plan."""
+    sums, width = np.cumsum(np.pad(values, (reach + 1, reach), "edge")), 2 * reach + 1
+    return (sums[width:] - sums[:-width]) / width
+
+
+def _row(tables: Tables, old: int, new: int, blur: float) -> Row:
     cell = tables.cell
     edges = tables.worked[old, 0] + cell * np.arange(tables.is_open.shape[1] + 1)
     left, right = (
@@ -31,19 +45,23 @@ def _row(tables: Tables, old: int, new: int, blur: float) -> tuple[np.ndarray, n
         for at, end in ((np.s_[:-1], False), (np.s_[1:], True))
     )
     if blur:
-        from scipy.ndimage import uniform_filter1d
-
         # Spread each jump over the cells around it, so that the pathwise gradient meets it.
         offset = np.r_[left[0], (left[1:] + right[:-1]) / 2, right[-1]] - edges
         for _ in range(2):
-            offset = uniform_filter1d(offset, 2 * int(blur / cell / 2) + 1, mode="nearest")
+            offset = _running_mean(offset, int(blur / cell / 2))
         left, right = (edges + offset)[:-1], (edges + offset)[1:]
     slope = ((right - left) / cell).round(9)
     return left - slope * edges[:-1], slope
 
 
-def build_turns(tables: Tables, turn: np.ndarray, unit: float, dtype: Any, blur: float) -> Turns:
+def build_turns(
+    calendars: Calendars, turn: np.ndarray, unit: float, dtype: Any, blur: float
+) -> Turns:
     """For slots that `turn` as `Slots` says. Each jump is spread over `blur` either way."""
+    tables = calendars.tables
+    if calendars not in _rows:
+        kept = functools.lru_cache(_KEPT_CELLS // tables.is_open.shape[1])
+        _rows[calendars] = kept(functools.partial(_row, tables))
     width = tables.is_open.shape[1]
     pairs, which = np.unique(turn[0] * len(tables.count) + turn[1], return_inverse=True)
     # Row 0 leaves a time as it is. The room for more lets other allocations share compiled code.
@@ -54,7 +72,7 @@ def build_turns(tables: Tables, turn: np.ndarray, unit: float, dtype: Any, blur:
     for row, pair in enumerate(pairs.tolist(), 1):
         if pair:
             source, target = divmod(pair, len(tables.count))
-            own, slope[row] = _row(tables, source, target, blur)
+            own, slope[row] = _rows[calendars](source, target, blur)
             base[row] = own / unit
     turned = turn[0] != turn[1]
     nudge = np.where(turn[2], -1, 1) * tables.for_precision(dtype).tolerance

@@ -88,7 +88,7 @@ def build_network(
     turns = None
     if graph.calendars:
         costs, constant = _costs_on_calendars(graph, slots, frame)
-        turns = build_turns(graph.tables, slots.turn, frame.time, dtype, blur)
+        turns = build_turns(graph.calendars, slots.turn, frame.time, dtype, blur)
         turns = turns._replace(
             row=spread(turns.row, place, np.int32), shift=spread(turns.shift, place)
         )

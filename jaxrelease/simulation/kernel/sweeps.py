@@ -200,14 +200,24 @@ def _tiles(
 
 @functools.partial(jax.jit, static_argnames="paths")
 def mean_and_gradient(
-    net: Network, release: Array, durations: Array, offsets: Array | None = None, paths: int = 0
+    net: Network,
+    release: Array,
+    durations: Array,
+    offsets: Array | None = None,
+    paths: int = 0,
+    tiles: Array | None = None,
 ) -> tuple[Array, Array]:
-    """The mean cost and its gradient in the releases, on the paths that `forward` would take."""
+    """The mean cost and its gradient in the releases, on the paths that `forward` would take.
+
+    Where they are swept tile by tile, the first so many `tiles` may stand for them all.
+    """
     paths = paths or durations.shape[1]
     if paths % TILE or net.job.shape[1] > 1:
         sweep = forward(net, release, durations, offsets, paths)
         return sweep.cost.sum() / paths, backward(net, release, sweep)[0].mean(1)
     slots, columns = _slot_inputs(net, release, offsets)
-    cost, totals = fused(_tiles, net, TILE)(slots, durations, columns, jnp.int32(paths // TILE))
+    tiles = jnp.int32(paths // TILE) if tiles is None else tiles
+    cost, totals = fused(_tiles, net, TILE)(slots, durations, columns, tiles)
     gradient = jnp.where(_is_free(net, release), totals.sum(1)[net.gate], 0)
-    return cost.sum() / paths + net.constant, gradient / paths
+    swept = (tiles * TILE).astype(cost.dtype)
+    return cost.sum() / swept + net.constant, gradient / swept

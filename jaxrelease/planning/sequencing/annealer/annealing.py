@@ -5,7 +5,7 @@ import random
 from typing import Any
 
 from ....runtime.array_pointers import as_pointers
-from ....runtime.numba_loops import compiled, piece, small_piece
+from ....runtime.numba_loops import compiled, glue, piece, small_piece
 from .editing import join, measure
 from .full_timing import adopt_times, is_pooled, time_in_full
 from .gap_filling import fill
@@ -84,7 +84,7 @@ def _tidy(s: State, rings_hold: bool) -> None:
     _note_if_best(s)
 
 
-@piece
+@glue
 def _weigh_by_filling(s: State, heat: float) -> tuple[float, bool]:
     cost, moved = fill(s)
     rise = cost - s.status[0].cost
@@ -97,7 +97,7 @@ def _weigh_by_filling(s: State, heat: float) -> tuple[float, bool]:
     return rise, kept
 
 
-@piece
+@glue
 def _weigh(s: State, heat: float) -> tuple[float, bool]:
     status = s.status[0]
     in_full = status.thorough or status.pooled
@@ -119,7 +119,7 @@ def _weigh(s: State, heat: float) -> tuple[float, bool]:
     return rise, kept
 
 
-@piece
+@glue
 def try_move(s: State, arm: int, heat: float) -> tuple[float, bool]:
     """The rise in cost, and whether the move was kept. `arm` says which move, aimed where."""
     status = s.status[0]
@@ -128,7 +128,7 @@ def try_move(s: State, arm: int, heat: float) -> tuple[float, bool]:
     if not status.noted_seats:
         conclude(s, True)
         return 0.0, False
-    if status.thorough and not (status.holding or status.pooled or status.calendars):
+    if status.thorough and s.bookings is not None:
         return _weigh_by_filling(s, heat)
     return _weigh(s, heat)
 

@@ -7,7 +7,7 @@ pace of its calendar. Here, a job's times are its own working time until the end
 import math
 
 from ....model.calendars.conversion import CLOCK, SHOP
-from ....runtime.numba_loops import piece, small_piece
+from ....runtime.numba_loops import piece, piece_with, small_piece
 from .editing import calendar_of
 from .state import State
 
@@ -75,7 +75,7 @@ def _backward(s: State) -> None:
         s.trial[arc.tail].best = min(s.trial[arc.tail].best, time)
 
 
-@piece
+@piece_with("shifts", lambda s: 0.0)
 def time_on_calendars(s: State) -> float:
     """The cost. The times are left in `trial`, as the shop's."""
     status, cost = s.status[0], 0.0

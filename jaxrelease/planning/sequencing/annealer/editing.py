@@ -1,6 +1,6 @@
 """The two changes that all moves are made of: sliding a job along the list, and reseating it."""
 
-from ....runtime.numba_loops import piece, small_piece
+from ....runtime.numba_loops import piece, piece_with, small_piece
 from .state import CARRIED, MARKED, ORDER, PLACE, State, note_job, note_seat
 
 #: In a table of changeovers: before any job, and a family that the table does not name.
@@ -121,7 +121,7 @@ def measure(s: State, job: int) -> None:
     own.length = mean or own.stated
 
 
-@piece
+@piece_with("shifts", lambda s, job, seat, option: 0)
 def calendar_of(s: State, job: int, seat: int, option: int) -> int:
     """A job's calendar if one seat had this option, or -1 if it would never work."""
     mask = s.shifts[job].mask

@@ -14,7 +14,7 @@ from .state import LONG_AGO, ORDER, State
 
 
 @small_piece
-def _add_arc(s: State, tail: int, head: int, length: float, link: int = -1) -> float:
+def _add_arc(s: State, tail: int, head: int, length: float, link: int) -> float:
     """Returns the start that it allows the head."""
     arc = s.arcs[s.status[0].arcs]
     arc.tail, arc.head, arc.gap, arc.link = tail, head, length, link
@@ -49,7 +49,7 @@ def _take(s: State, seat: int, start: float) -> float:
         taken, tail = min(missing, run.lanes), s.seats[run.seat].job
         run.lanes, missing, at = run.lanes - taken, missing - taken, at + step
         start = max(
-            start, _add_arc(s, tail, job, s.jobs[tail].length + changeover(s, run.seat, seat))
+            start, _add_arc(s, tail, job, s.jobs[tail].length + changeover(s, run.seat, seat), -1)
         )
     return start
 
@@ -116,7 +116,9 @@ def flatten(s: State) -> None:
         for seat in range(own.seats, following.seats):
             if not (status.pooled and is_pooled(s, seat)):
                 tail = s.seats[s.seats[seat].before].job
-                start = max(start, _add_arc(s, tail, job, s.jobs[tail].length + s.seats[seat].lag))
+                start = max(
+                    start, _add_arc(s, tail, job, s.jobs[tail].length + s.seats[seat].lag, -1)
+                )
         start = _use_pools(s, job, start) if status.pooled else start
         if own.started:
             start, status.arcs = own.floor, first

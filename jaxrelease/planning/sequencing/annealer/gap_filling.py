@@ -5,7 +5,7 @@ around it, and so whole products can change places at a low temperature. It is f
 where nothing is gained by waiting.
 """
 
-from ....runtime.numba_loops import piece, small_piece
+from ....runtime.numba_loops import piece, piece_with, small_piece
 from .editing import changeover
 from .retiming import gap
 from .state import ORDER, State
@@ -18,10 +18,10 @@ def _first_fit(s: State, seat: int, start: float, length: float) -> tuple[float,
     at = found = machine.runs + machine.used - 1
     change = machine.kinds > 0
     soonest = max(
-        start, s.runs[at].free + (changeover(s, s.runs[at].seat, seat) if change else 0.0)
+        start, s.bookings[at].free + (changeover(s, s.bookings[at].seat, seat) if change else 0.0)
     )
-    while at > machine.runs and s.runs[at].start >= start + length:
-        ahead, behind, at = s.runs[at - 1], s.runs[at], at - 1
+    while at > machine.runs and s.bookings[at].start >= start + length:
+        ahead, behind, at = s.bookings[at - 1], s.bookings[at], at - 1
         time = max(start, ahead.free + (changeover(s, ahead.seat, seat) if change else 0.0))
         if time + length + (changeover(s, seat, behind.seat) if change else 0.0) <= behind.start:
             soonest, found = time, at
@@ -31,7 +31,7 @@ def _first_fit(s: State, seat: int, start: float, length: float) -> tuple[float,
 
 @small_piece
 def _book(s: State, seat: int, after: int, start: float, length: float) -> None:
-    machine, runs = s.resources[s.options[s.seats[seat].option].resource], s.runs
+    machine, runs = s.resources[s.options[s.seats[seat].option].resource], s.bookings
     for at in range(machine.runs + machine.used, after + 1, -1):
         runs[at].start, runs[at].free, runs[at].seat = (
             runs[at - 1].start,
@@ -71,12 +71,12 @@ def _place(s: State, job: int) -> float:
     return start
 
 
-@piece
+@piece_with("bookings", lambda s: (0.0, False))
 def fill(s: State) -> tuple[float, bool]:
     """The cost, and whether any job has moved. The times are left in `trial`."""
     status, cost, moved = s.status[0], 0.0, False
     for resource in range(status.resources):
-        machine, first = s.resources[resource], s.runs[s.resources[resource].runs]
+        machine, first = s.resources[resource], s.bookings[s.resources[resource].runs]
         machine.used, first.free, first.seat = 1, s.jobs[status.jobs].early, status.seats + resource
     unchanged = max(status.low, status.first)
     for at in range(unchanged):

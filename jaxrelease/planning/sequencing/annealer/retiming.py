@@ -158,7 +158,7 @@ def _backward(s: State, pending: int, at: int, bearable: float) -> float:
 
 
 @piece
-def retime(s: State, bearable: float = math.inf) -> float:
+def retime(s: State, bearable: float) -> float:
     """The rise in cost; infinite if it would not be `bearable` even with twice its gains so far.
 
     In a large problem most bad moves show that early, and then spread through thousands of jobs.

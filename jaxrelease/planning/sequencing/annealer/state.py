@@ -75,16 +75,20 @@ class State(NamedTuple):
     changeovers: Any
     lists: Any  #: Rows of whole numbers, named below.
     stale: Any  #: By place: to be timed forward, to be timed backward, to be carried along.
-    runs: Any
+    runs: Any  #: Of pools.
+    bookings: Any  #: Runs too, where gaps are filled. Otherwise None, and no code is compiled.
     arcs: Any
     trial: Any
     #: The rest are for several calendars: as in `Tables`, with each calendar's mask and count.
-    shifts: Any
+    shifts: Any  #: None with one calendar.
     option_masks: Any
     masks: Any
     is_open: Any
     worked: Any
     place: Any
+
+    def copy(self) -> "State":
+        return State(*(None if array is None else array.copy() for array in self))
 
 
 ORDER, PLACE, WAS_ORDER, BEST_ORDER, BEST_OPTION, NOTED_JOBS, NOTED_SEATS = range(7)

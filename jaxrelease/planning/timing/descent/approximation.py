@@ -14,6 +14,8 @@ from .sampled_cost import SampledCost
 
 #: Steps are in typical spreads of a duration: the first, and one too small to matter.
 FIRST_STEP, _SMALLEST_STEP = 0.3, 3e-5
+#: Steps above this size jump about by more than the noise of so many paths, and so take no more.
+_COARSE_STEP, _COARSE_PATHS = 0.05, 256
 #: A cost this many times the lowest so far shows that the steps are too coarse.
 _HARMED = 1.05
 #: A start pads every duration by one of these numbers of spreads; a quick start, by the last.
@@ -37,12 +39,12 @@ class _Stopping(NamedTuple):
 #: can afford them. Steps on a large one must earn more, and on a huge one checks have so little
 #: noise that one chunk shows a stall.
 _STOPPING = {
-    50: _Stopping(1e-4, 2, 8),
+    30: _Stopping(1e-4, 2, 8),
     3000: _Stopping(1e-4, 2, 5),
     30_000: _Stopping(3e-4, 2, 5),
     math.inf: _Stopping(3e-4, 1, 5),
 }
-_GAIN = _STOPPING[50].gain
+_GAIN = _STOPPING[30].gain
 Tick = Callable[[float], None]
 
 
@@ -60,25 +62,29 @@ def _backward(graph: Graph, durations: np.ndarray) -> np.ndarray:
     return graph.starts(graph.latest_starts(durations), durations)
 
 
+def _needs_no_program(graph: Graph) -> bool:
+    is_wide = len(graph) <= _FEW_JOBS and np.median(graph.sd - _WIDE * graph.mean) > 0
+    return len(graph) > _ONE_PROGRAM or bool(is_wide and not graph.calendars)
+
+
 def find_start(sampled: SampledCost) -> np.ndarray:
     """The best of some deterministic schedules, each with durations padded by so many spreads."""
     graph = sampled.graph
     padded = [_padded(graph, k) for k in _PADDINGS]
     plans = [_backward(graph, durations) for durations in padded]
     costs = [sampled.check(plan).cost for plan in plans]
-    is_wide = len(graph) <= _FEW_JOBS and np.median(graph.sd - _WIDE * graph.mean) > 0
-    if is_wide and not graph.calendars:
+    if _needs_no_program(graph):
         return plans[np.argmin(costs)]
     programs = padded if len(graph) <= _ALL_PROGRAMS else [padded[np.argmin(costs)]]
-    plans += [best_starts(graph, durations) for durations in programs if len(graph) <= _ONE_PROGRAM]
+    plans += [best_starts(graph, durations) for durations in programs]
     costs += [sampled.check(plan).cost for plan in plans[len(costs) :]]
     return plans[np.argmin(costs)]
 
 
-def quick_start(sampled: SampledCost) -> np.ndarray:
+def quick_start(graph: Graph) -> np.ndarray:
     """One such schedule, for when many sequences are to be timed."""
-    start = best_starts if len(sampled.graph) <= _ONE_PROGRAM else _backward
-    return start(sampled.graph, _padded(sampled.graph, _USUAL_PADDING))
+    start = _backward if _needs_no_program(graph) or graph.calendars else best_starts
+    return start(graph, _padded(graph, _USUAL_PADDING))
 
 
 class _Run:
@@ -108,11 +114,14 @@ class _Run:
         """For a progress bar, since the end is not known."""
         return 1 - 0.96 ** len(self.history)
 
-    def advance(self, rate: float = 1.0) -> float:
+    def advance(self, rate: float = 1.0, paths: float = math.inf) -> float:
         sampled, chunk = self.sampled, len(self.history)
-        self.state, self._last = sampled.advance(self.state, chunk, self.optimizer, rate)
+        self.state, self._last = sampled.advance(
+            self.state, chunk, self.optimizer, rate, None, paths
+        )
         cost = self._last.cost
-        self.history.append(Checkpoint(chunk * CHUNK, chunk * CHUNK * sampled.paths_per_step, cost))
+        swept = self.history[-1].paths + CHUNK * int(min(paths, sampled.paths_per_step))
+        self.history.append(Checkpoint(chunk * CHUNK, swept, cost))
         if cost < self.lowest:
             self._best = self._last
         return cost
@@ -141,7 +150,7 @@ def descend(
     gain, patience, halvings = next(s for most, s in _STOPPING.items() if len(start) <= most)
     stages = max(3, halvings - halved)  # Settling is seen over the last three.
     while run.history[-1].steps < max_steps:
-        cost = run.advance(rate)
+        cost = run.advance(rate, _COARSE_PATHS if rate > _COARSE_STEP and not noisy else math.inf)
         stalls = 0 if cost < mark * (1 - gain) else stalls + 1
         mark = min(mark, cost)
         tick(run.done)
@@ -168,16 +177,9 @@ def descend_through_blur(sampled: SampledCost, start: np.ndarray, longest: float
     for blur in np.geomspace(max(longest, 2 * finest), finest, 6):
         sampled.blur(blur)
         for share in 1, 0.4:
-            run.advance(share * FIRST_STEP * min(blur, sampled.spread) / sampled.frame.time)
+            rate = share * FIRST_STEP * min(blur, sampled.spread) / sampled.frame.time
+            run.advance(rate, _COARSE_PATHS)
     return run.best
-
-
-def descend_briefly(sampled: SampledCost, start: np.ndarray, chunks: int) -> Timing:
-    """A fixed, short run: enough to tell one sequence from another."""
-    run = _Run(sampled, start, ADAM)
-    for rate in np.geomspace(FIRST_STEP, FIRST_STEP / 30, chunks):
-        run.advance(rate)
-    return run.result(converged=False)
 
 
 def descend_with(
