@@ -52,7 +52,7 @@ def command(*arguments):
 
 def own_cache(folder):
     """Have commands keep their compiled code in this folder, and not in the user's."""
-    return mock.patch.dict(os.environ, XDG_CACHE_HOME=str(folder))
+    return mock.patch.dict(os.environ, XDG_CACHE_HOME=str(folder), NUMBA_CACHE_DIR=str(folder))
 
 
 def written(problem, folder):

@@ -107,4 +107,5 @@ def piece_with(field: str, otherwise: Callable[..., Any]) -> Callable[[Function]
 
 def glue(function: Function) -> Function:
     """Pasted into its one caller. As a `piece`, it would compile all that it calls once more."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    options: Any = {"inline": "always", **_OPTIONS}
+    return cast(Function, numba.njit(**options)(function))

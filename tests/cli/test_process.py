@@ -2,6 +2,7 @@
 
 import io
 import socket
+import subprocess
 import sys
 
 import jax
@@ -58,3 +59,17 @@ def test_no_letter_of_a_name_is_lost(monkeypatch, chosen, printed):
     process.set_encodings()
     print("Łódź", end="", flush=True)
     assert stream.buffer.getvalue().decode(chosen or "utf-8") == printed
+
+
+def test_the_first_ctrl_c_ends_a_search_and_the_second_quits():
+    program = (
+        "import signal; from jaxrelease.cli import process; "
+        "from jaxrelease.runtime import interruption; "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); process.prepare()\n"
+        "with interruption.allowed():\n"
+        "    for _ in range(2):\n"
+        "        signal.raise_signal(signal.SIGINT); print(interruption.is_requested(), flush=True)"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (130, "True\n")
+    assert "best plan so far" in done.stderr

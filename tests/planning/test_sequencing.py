@@ -8,8 +8,11 @@ import shops
 from helpers import part, predecessors, product, random_jobs
 
 import jaxrelease as jr
+from jaxrelease.planning.evaluation.fresh_paths import FreshPaths
 from jaxrelease.planning.sequencing import search
 from jaxrelease.planning.timing.linear_program import best_starts, certain_cost
+from jaxrelease.planning.timing.releases import ReleaseOptimizer
+from jaxrelease.runtime import interruption
 
 ASSIGNMENTS = {
     "A": ["A"],
@@ -95,7 +98,32 @@ def test_one_seed_gives_one_valid_plan_and_given_sequences_stay():
     assert all(plan.sequence[job.name] == job.sequence for job in jobs if job.resource == "r0")
     for name, others in predecessors(jobs, plan.sequence).items():
         assert all(plan.expected_finish[o] <= plan.expected_start[name] + 1e-9 for o in others)
-    assert jr.optimize(problem, time_limit=0).comparisons["starting_sequence"].saving == 0
+    assert jr.optimize(problem, time_limit=0).comparisons["starting_sequence"].saving > 0
+
+
+def test_an_interrupted_search_gives_its_best_so_far():
+    problem, granted = jr.example("shop"), []
+
+    def interrupt(stage, done):
+        if stage == "Searching for a sequence" and done > 0:
+            granted.append(interruption.request())
+
+    plan = jr.optimize(problem, progress=interrupt, paths=2000)
+    assert granted[0] and not any(granted[1:]) and len(granted) <= 2
+    assert plan.comparisons["starting_sequence"].saving > 0
+    assert any("interrupted" in note for note in plan.notes)
+    assert not interruption.request()
+
+
+def test_the_judge_drops_a_plain_loser_early_and_keeps_an_equal():
+    problem = jr.example("shop")
+    levels, source = np.zeros(len(problem)), FreshPaths(problem.graph, 0)
+    judge = ReleaseOptimizer(problem, levels, None, 1000, source)
+    good = judge.roughly(jr.optimize(problem, paths=2000).detail.graph)
+    whole, dropped = judge.roughly(problem.graph), judge.roughly(problem.graph, good)
+    assert whole.brief.glance and not dropped.brief.glance
+    assert good.cost < min(whole.cost, dropped.cost)
+    assert judge.roughly(good.graph, good).cost == good.cost
 
 
 @pytest.mark.slow

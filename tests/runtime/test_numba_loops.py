@@ -1,8 +1,12 @@
+import collections
 import importlib
+from unittest import mock
 
 import numba
+import numpy as np
 import pytest
 
+from jaxrelease.runtime import compiling, numba_loops
 from jaxrelease.runtime.numba_loops import compiled
 
 
@@ -31,3 +35,16 @@ def test_a_kept_loop_can_call_the_maths_library(table, python):
     header = "import math\nfrom jaxrelease.runtime.numba_loops import compiled\n"
     loop = table(header + "@compiled\ndef f(x): return math.erf(x)\nprint(f(9.0))", "loop.py")
     assert [python(loop).stdout for _ in range(2)] == ["1.0\n"] * 2
+
+
+def test_a_piece_is_compiled_only_for_states_that_have_its_field():
+    State = collections.namedtuple("State", "extra")
+
+    @numba_loops.piece_with("extra", lambda state: -1.0)
+    def first(state):
+        return state.extra[0]
+
+    run = numba.njit(lambda state: first(state))
+    with mock.patch.object(compiling, "begin", wraps=compiling.begin) as announced:
+        assert (run(State(None)), run(State(np.ones(1)))) == (-1, 1)
+    assert announced.called

@@ -35,7 +35,8 @@ _THOROUGH = 60, 400
 #: Parents come from so many of the best at first, and at last from one.
 _PARENTS = 8
 #: So many rounds without a gain end the search, or a third of the jobs if that is fewer.
-_PATIENCE = 20
+#: A round that finds only known orders counts as several.
+_PATIENCE, _IF_NOTHING_NEW = 20, 3
 #: So many do, if the table's own order is as good as any from scratch.
 _BRIEF_PATIENCE = 3
 
@@ -134,8 +135,10 @@ class PaddedSearch:
         while done < 1 and stalls < patience and not watch.is_up():
             best, among = self._jury.best, round(1 + (_PARENTS - 1) * (1 - done) ** 2)
             starts = [next(founders) if left > 0 else self._child(among) for _ in range(cores)]
+            known = len(self._pool)
             self._try(starts, effort.first_work if left > 0 else effort.later_work, watch)
-            left, stalls = left - 1, (stalls + 1) * (self._jury.best is best and left <= 0)
+            stalls += 1 if len(self._pool) > known else _IF_NOTHING_NEW
+            left, stalls = left - 1, stalls * (self._jury.best is best and left <= 0)
             if self._jury.began_well and not watch.limited and stalls >= _BRIEF_PATIENCE:
                 break
             done = watch.used(seconds) if watch.limited else done + 1 / effort.rounds + 1e-9

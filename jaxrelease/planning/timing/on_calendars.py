@@ -12,7 +12,7 @@ from ...model.calendars.conversion import Calendars
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
 from ..random_streams import Stream
-from .descent.approximation import descend_through_blur, find_start
+from .descent.approximation import descend_through_blur, find_start, quick_start
 from .descent.sampled_cost import SampledCost
 from .linear_program import certain_cost
 from .rounding import Grid
@@ -98,10 +98,9 @@ def leap(grid: Grid, release: np.ndarray, sampled: SampledCost | None, seed: int
 
 def smoothed_start(sampled: SampledCost, grid: Grid, day: float) -> np.ndarray:
     """A blur of two days makes a slope of a weekend. Tiny problems can afford several ways in."""
+    if _SEVERAL_JOBS < len(sampled.graph) <= _MOST_JOBS:
+        return descend_through_blur(sampled, quick_start(sampled.graph), 2 * day)
     first = find_start(sampled)
-    if len(first) > _SEVERAL_JOBS:
-        blur = 2 * day if len(first) <= _MOST_JOBS else sampled.spread
-        return descend_through_blur(sampled, first, blur)
-    blurs = day, day / 3, 0
+    blurs = (day, day / 3, 0) if len(first) <= _MOST_JOBS else (sampled.spread,)
     best = min((descend_through_blur(sampled, first, blur) for blur in blurs), key=sampled.cost)
     return leap(grid, best, sampled, sampled.seed)

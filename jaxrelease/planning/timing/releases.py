@@ -147,7 +147,7 @@ class ReleaseOptimizer:
     def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
         """The best releases near ones that were good until lately."""
         sampled, grid = self._sampled_for(graph), Grid(self.problem, graph)
-        timing = approximation.descend(sampled, graph.allowed(start), self._max_steps, tick, 1)
+        timing = approximation.descend(sampled, graph.allowed(start), self._max_steps, tick, 2)
         timing = timing._replace(release=tidy(sampled, grid, timing.release))
         return self.constrained(graph, timing, tick)[0].release
 
