@@ -10,6 +10,7 @@ import jaxrelease as jr
 
 from .. import examples
 from ..model.errors import InputError
+from ..runtime.atomic_writes import check_writable
 from . import process
 from .messages import plain_messages
 from .options import (
@@ -131,8 +132,11 @@ def example(
     """List the examples, or write one as a template."""
     with plain_messages():
         if name is None and output is None:
-            print(*(f"{key:<13}{about}" for key, about in examples.ABOUT.items()), sep="\n")
+            listed = examples.ABOUT | {examples.HISTORY: examples.ABOUT_HISTORY}
+            print(*(f"{key:<21}{about}" for key, about in listed.items()), sep="\n")
             print("\nFor a template: jaxrelease example shop -o jobs.xlsx")
+        elif output is None and name == examples.HISTORY:
+            print(examples.history_text(), end="")
         elif output is None:
             from ..tables.formats.text import to_csv
             from ..tables.writing import table_of
@@ -140,6 +144,12 @@ def example(
             print(to_csv(table_of(jr.example(str(name)))).replace("\r\n", "\n"), end="")
         elif output.exists():
             raise InputError(f"{output} exists, and may hold your own jobs. Choose another name.")
+        elif name == examples.HISTORY:
+            if output.suffix.casefold() != ".csv":
+                raise InputError(f"{output}: the name must end in .csv.")
+            check_writable(output)
+            output.write_text(examples.history_text(), "utf-8")
+            print(f"Wrote {output}. {examples.ABOUT_HISTORY}")
         else:
             jr.write(jr.example(name or "shop"), output)
             print(f"Wrote {output}. {examples.ABOUT[name or 'shop']}")

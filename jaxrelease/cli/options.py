@@ -136,7 +136,11 @@ class Reading:
     ] = None
     due: Annotated[Text, option(_GAPS, "WHEN", "The due date of whatever has none.")] = None
     spread: Annotated[
-        Text, option(_GAPS, "P", "Of single estimates: 25%, or --spread=-10%,+40%.")
+        Text, option(_GAPS, "P", "Of single estimates: typical, 25%, or --spread=-10%,+40%.")
+    ] = None
+    history: Annotated[
+        list[str] | None,
+        option(_GAPS, "FILE", "Finished jobs to learn real durations from. May be repeated."),
     ] = None
     on_time: Annotated[
         Text, option(_GAPS, "P", "The chance that assumed costs aim at. Default: 90%.")
@@ -154,7 +158,9 @@ class Reading:
         for pair in self.columns or ():
             if "=" not in pair:
                 raise InputError(f'--column: write it like job="Work Order", not "{pair}".')
-        return vars(self) | {"columns": dict(pair.split("=", 1) for pair in self.columns or ())}
+        history = "none" if self.history == ["none"] else self.history or None
+        columns = dict(pair.split("=", 1) for pair in self.columns or ())
+        return vars(self) | {"columns": columns, "history": history}
 
 
 @dataclass(frozen=True)

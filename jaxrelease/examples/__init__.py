@@ -1,5 +1,6 @@
 """Tables shipped with the package."""
 
+import csv
 import dataclasses
 from importlib import resources
 from typing import TYPE_CHECKING, Any
@@ -16,10 +17,21 @@ ABOUT = {
         "An invented steel shop with crews, changeovers and shifts; no real company's data."
     ),
 }
+HISTORY, ABOUT_HISTORY = (
+    "fabrication-history",
+    "Twenty invented past orders of that shop, for --history.",
+)
+
+
+def history_text() -> str:
+    return (resources.files(__package__) / f"{HISTORY}.csv").read_text("utf-8")
 
 
 def example(name: str, **options: Any) -> "Problem":
-    """The example "song2001", "shop" or "fabrication". The options are those of `read`."""
+    """The example "song2001", "shop" or "fabrication".
+
+    The options are those of `read`. As `history`, "fabrication-history" names an invented one.
+    """
     from ..model.problem import rebuilt
     from ..tables.reading import read
 
@@ -27,6 +39,8 @@ def example(name: str, **options: Any) -> "Problem":
         hint = suggestion(name, ABOUT) or f" There are: {', '.join(ABOUT)}."
         raise InputError(f'there is no example "{name}".{hint}')
     file = f"{name}.xlsx" if name == "fabrication" else f"{name}.csv"
+    if isinstance(own := options.get("history"), str | list) and own in (HISTORY, [HISTORY]):
+        options["history"] = list(csv.DictReader(history_text().splitlines()))
     with resources.as_file(resources.files(__package__) / file) as path:
         problem = read(path, **options)
     source = dataclasses.replace(problem.source, label=name, about=ABOUT[name])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from .calendars.working_time import Timetable
+from .history.learning import Learnt
 from .link_text import plain_number
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
@@ -65,5 +66,6 @@ class Source:
     #: Each title of the table that was read, and what it was read as: blank if it is not used.
     columns: Sequence[tuple[str, str]] = ()
     assumed_costs: bool = False  #: Whether the table had no cost of lateness.
+    learnt: Learnt | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from ..model.errors import listing, printable
 from ..model.problem import Problem
-from . import facts
+from . import facts, lessons
 from .loads import Load, loads_between
 from .terminal import plain_table
 
@@ -48,6 +48,7 @@ def as_json(problem: Problem) -> dict[str, Any]:
         ],
         "resources": [vars(load) | {"load": load.share} for load in _loads(problem)],
         "assumed_costs": source.assumed_costs,
+        "history": lessons.as_json(source.learnt),
         "unit": source.unit,
         "calendar": source.clock and source.clock.describe(),
         "notes": source.notes,
@@ -81,6 +82,11 @@ def print_check(problem: Problem) -> None:
         console.print("", plain_table(heads, rows), sep="\n")
     console.print()
     notes = [note for note in source.notes if not note.startswith('Read "')]
+    if source.learnt:
+        console.print("Learnt from the history", style="bold")
+        console.print(printable("\n".join(lessons.in_full(source.learnt))), end="\n\n")
+        brief = set(lessons.in_brief(source.learnt))
+        notes = [note for note in notes if note not in brief]
     for line in filter(None, (facts.calendar(problem), *notes)):
         console.print(printable(line))
     console.print("It can be planned: use the same options with `jaxrelease plan`.")

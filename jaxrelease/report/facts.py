@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
+from . import lessons
 from .formatting import column, places, when
 from .loads import loads
 
@@ -142,6 +143,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
     return {
         "cost": dataclasses.asdict(plan.cost),
         "assumed_costs": problem.source.assumed_costs,
+        "history": lessons.as_json(problem.source.learnt),
         "comparisons": {name: dataclasses.asdict(c) for name, c in plan.comparisons.items()},
         "converged": plan.converged,
         "paths": plan.paths,

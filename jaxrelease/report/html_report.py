@@ -12,7 +12,7 @@ import plotly.offline
 from ..model.outcome import Outcome
 from ..runtime.atomic_writes import check_writable, replace
 from . import facts, remarks, savings
-from .charts import figures
+from .charts import figures, history
 from .charts.gantt import plot_schedule
 from .formatting import places, when
 
@@ -42,6 +42,9 @@ def _render(plan: Outcome) -> str:
         charts["savings-resource"] = figures.plot_savings(plan, "resource")
     if plan.history:
         charts["convergence"] = figures.plot_convergence(plan)
+    if learnt := plan.problem.source.learnt:
+        charts["lessons"] = history.plot_lessons(learnt)
+        charts |= {"backtest": history.plot_backtest(learnt.backtest)} if learnt.backtest else {}
     files = resources.files(__package__) / "assets"
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _plain}

@@ -9,14 +9,18 @@ from ..model.errors import InputError, PlanningWarning, Remarks
 from ..model.problem import Problem
 from ..runtime import garbage_collector
 from .calendars.holidays import Holidays
+from .cells.values import Spelling
 from .columns.header import HeaderFinder
 from .defaults.costs import fill_costs
 from .defaults.due_dates import assumed_present, fill_due_dates, fill_quote, with_due
 from .defaults.spreads import fill_spreads
 from .foreign.detection import understand
 from .formats.sources import load
+from .history.loading import Request
+from .history.titles import ONLY_HERE
+from .stages import learning
 from .stages.building import build_problem
-from .stages.opening import Opened, Spelling, open_table
+from .stages.opening import Opened, open_table
 from .stages.parsing import Parsed, parse_rows, set_the_clock
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
@@ -37,6 +41,7 @@ def read(
     due: float | datetime.date | str | None = None,
     on_time: float | str | None = None,
     spread: float | tuple[float, float] | str | None = None,
+    history: Any = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
@@ -60,7 +65,9 @@ def read(
         ignore_capacity: Take every resource to be unlimited.
         due: Of the loose ends that have no due date. By default, one that can be met.
         on_time: The chance of being on time that assumed costs aim at; 0.9 by default.
-        spread: Of single estimates: an sd such as 0.25, or a range such as (-0.1, 0.4).
+        spread: Of single estimates: "typical", an sd such as 0.25, or a range like (-0.1, 0.4).
+        history: Finished jobs with their estimates, to learn durations from: in any form that
+            `source` may have, or a list of such. "none" drops what a plan has stored of one.
         columns: Your titles for our columns, such as {"job": "Work Order"}; or "none".
         sheet: The sheet to read, if several hold jobs.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
@@ -71,26 +78,34 @@ def read(
         raise InputError(f'--date-order: use dmy or mdy, not "{date_order}".')
     if decimal not in _MARKS:
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
-    said, finder = Remarks([], []), HeaderFinder(columns or {})
+    renamed = dict(columns or {})
+    own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
+    said, finder = Remarks([], []), HeaderFinder(own)
     path, sheets = load(source, encoding, finder.merit, said.warnings)
     table = understand(finder, sheets, sheet, path, said)
     options: dict[str, Any] = {"unit": unit, "workweek": workweek, "hours": hours, "now": now}
     options |= {"holidays": holidays, "resources": resources, "changeovers": changeovers}
-    options |= {"due": due, "on_time": on_time, "spread": spread}
+    options |= {"due": due, "on_time": on_time, "spread": spread, "history": history}
     given = {name: value for name, value in options.items() if value is not None}
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
     spelling = Spelling(date_order, _MARKS[decimal], encoding)
     opened = open_table(path, sheets, table, given, spelling, said)
-    return _completed(opened, parse_rows(opened, spelling, said), said)
+    request = Request(history, renamed, source, sheets, spelling)
+    return _completed(opened, parse_rows(opened, spelling, said), request, said)
 
 
-def _completed(table: Opened, parsed: Parsed, said: Remarks) -> Problem:
+def _completed(table: Opened, parsed: Parsed, request: Request, said: Remarks) -> Problem:
     """The problem, with defaults for what the table leaves open."""
     options, dated = table.options, parsed.reader.timekeeping.dates is not None
-    filled = fill_spreads(parsed.rows, options, said)
+    learns = learning.is_wanted(options.chosen)
+    filled = fill_spreads(parsed.rows, options, learns, said)
     if not any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
         filled = fill_due_dates(filled, parsed.reader, options, said)
+    if learns:
+        filled = learning.learn_durations(table, parsed, filled, request, said)
+    elif filled.typical:
+        filled = learning.with_typical_risks(table, filled, request)
     if (now := parsed.now) is None:
         now = assumed_present(filled, dated, table.header.foreign, said)
     rows, time = set_the_clock(filled.rows, parsed, now)

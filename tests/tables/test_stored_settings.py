@@ -86,6 +86,14 @@ def test_a_users_own_column_of_that_name_stays_theirs():
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_plan_with_what_was_learnt_opens_whole(suffix):
+    problem = jr.read(FORMATS / f"3.{suffix}")
+    assert problem.graph.mean == pytest.approx(
+        [2 * row["mean"] for row in jr.to_records(problem)], rel=0.05
+    )
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_every_format_version_opens_whole(suffix):
     with pytest.warns(jr.PlanningWarning, match="does not carry its calendar"):
         jr.read(FORMATS / f"1.{suffix}")

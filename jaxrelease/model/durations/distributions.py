@@ -6,6 +6,7 @@ and it is the scale on which shared risks are mixed.
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ import scipy  # Its parts load on first use.
 
 #: The scores at which quantiles are tabulated. A duration falls outside once in 26 million draws.
 SCORES = np.linspace(-5.5, 5.5, 257)
+#: The scores at which a `Quantiles` is given.
+KNOTS = np.linspace(-4, 4, 41)
 _DENSITY = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
 
 
@@ -208,6 +211,24 @@ class Discrete(Distribution):
 
     def shifted(self, elapsed: float) -> Distribution:
         return Discrete(self.values + elapsed, self.weights)
+
+
+class Quantiles(Distribution):
+    """Any shape, by its quantiles at evenly spaced scores that span `KNOTS`."""
+
+    def __init__(self, values: Sequence[float]) -> None:
+        self._values, self._scores = np.array(values), _spanning_knots(len(values))
+        table = self.table()
+        self.mean = float(_DENSITY @ table)
+        self.sd = math.sqrt(_DENSITY @ (table - self.mean) ** 2)
+
+    def at(self, z: np.ndarray) -> np.ndarray:
+        return np.interp(z, self._scores, self._values)
+
+
+@functools.lru_cache(maxsize=16)
+def _spanning_knots(count: int) -> np.ndarray:
+    return np.linspace(KNOTS[0], KNOTS[-1], count)
 
 
 class Scaled(Distribution):

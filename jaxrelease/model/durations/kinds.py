@@ -17,6 +17,10 @@ def _discrete(values: tuple[float, ...], weights: tuple[float, ...] | None) -> d
     return found if len(found.values) > 1 else d.Fixed(found.longest)
 
 
+def _quantiles(values: tuple[float, ...]) -> d.Distribution:
+    return d.Quantiles(values) if values[0] < values[-1] else d.Fixed(values[0])
+
+
 #: For each kind: the columns it needs, those it also accepts, and what builds it from them all.
 KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[..., d.Distribution]]] = {
     "fixed": (("mean",), ("sd",), lambda mean, sd: d.Fixed(mean)),
@@ -28,6 +32,7 @@ KINDS: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[..., d.Distrib
     "triangular": (("min", "mode", "max"), (), d.Triangular),
     "pert": (("min", "mode", "max"), (), d.Pert),
     "discrete": (("values",), ("weights",), _discrete),
+    "quantiles": (("values",), (), _quantiles),
 }
 
 
@@ -96,6 +101,8 @@ def _parameter_faults(kind: str, job: Any) -> Iterator[tuple[str, str]]:
         yield "min", f"min ({job.min:g}) is above max ({job.max:g})."
     elif job.mode is not None and not job.min <= job.mode <= job.max:
         yield "mode", f"mode ({job.mode:g}) is not between min ({job.min:g}) and max ({job.max:g})."
+    if kind == "quantiles" and not (job.values and list(job.values) == sorted(job.values)):
+        yield "values", "give the quantiles in order, from the shortest to the longest."
     if kind == "discrete":
         if not job.values:
             yield "values", "give at least one value."

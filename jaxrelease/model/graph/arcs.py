@@ -153,3 +153,13 @@ class Waits:
         while not np.array_equal(product, further := product[product]):
             product = further
         return product
+
+
+def root_of(name: Any, above: dict[Any, Any]) -> Any:
+    """The end of a chain of links. It shortens the chain in `above`, and ends even in a loop."""
+    chain = []
+    while name in above:
+        chain.append(name)
+        name = above.pop(name)
+    above.update((link, name) for link in chain if link != name)
+    return name

@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 #: Whatever a source holds: text, a number, a date, a list of names, or None for a blank.
 Cell: TypeAlias = Any
@@ -72,3 +72,11 @@ def were_whole_numbers(names: Sequence[str]) -> bool:
     numeric = [name for name in names if re.fullmatch(r"\d+([.,]\d+)+", name)]
     plain = {POINT_ZERO.sub(r"\1", name) if POINT_ZERO.fullmatch(name) else name for name in names}
     return all(POINT_ZERO.fullmatch(name) for name in numeric) and len(plain) == len(set(names))
+
+
+class Spelling(NamedTuple):
+    """What the user has said of how a file is written."""
+
+    date_order: str | None
+    decimal: str | None
+    encoding: str | None

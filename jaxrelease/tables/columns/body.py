@@ -12,7 +12,7 @@ from .header import Header
 from .titles import MEANINGS
 
 #: What people type for "nothing here".
-_BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n", "[]", "00.00.0000"}
+BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n", "[]", "00.00.0000"}
 
 
 #: In these, "NA" is only how project tools write that there is no date.
@@ -78,7 +78,7 @@ def _clear_placeholders(
     names, blanked = {as_text(row.get(c)) for row in rows for c in ("job", "id", "name")}, []
     for number, row in zip(numbers, rows, strict=True):
         for column, cell in list(row.items()):
-            if not isinstance(cell, str) or len(cell) > 10 or cell.casefold() not in _BLANKS:
+            if not isinstance(cell, str) or len(cell) > 10 or cell.casefold() not in BLANKS:
                 continue
             if column in _UNDATED or cell == "[]":
                 del row[column]

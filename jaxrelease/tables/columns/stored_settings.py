@@ -20,14 +20,18 @@ from ..cells.values import Cell, as_text, trimmed
 
 TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
-VERSION = 2
+VERSION = 3
+#: A table with none of these settings is marked as version 2, which older releases can read.
+_SINCE_3 = {"learnt"}
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
     "resources": "resources",
     "changeovers": "changeovers",
     "calendars": "",
+    "learnt": "history",
 }
+_CALLED = {"days_off": "days off", "learnt": "figures from the history"}
 OPTIONS = (
     "unit",
     "workweek",
@@ -80,7 +84,8 @@ def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator
 
 def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
     """The settings' cells: nearly always one column."""
-    mark = f"jaxrelease {VERSION}"
+    is_new = settings.keys() & _SINCE_3 or settings.get("spread") == "typical"
+    mark = f"jaxrelease {VERSION if is_new else 2}"
     plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
     lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
     lines = []
@@ -138,7 +143,7 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
             again = f"Give them again with --{LISTS[name]}" if LISTS[name] else "Put the rows back"
             raise InputError(
                 f"{label}, {TITLE}: only {len(items):,} of {counts[name]:,} "
-                f"{name.replace('_', ' ')} are left, since rows were deleted. {again}."
+                f"{_CALLED.get(name, name)} are left, since rows were deleted. {again}."
             )
         settings[name] = [tuple(map(unquote, item.split(","))) for item in sorted(items)]
     return settings

@@ -1,9 +1,11 @@
 """What each stage of the defaults takes and returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from ...model.history.learning import Learnt
 from ...model.job import Job
+from ...model.source import Settings
 from ..rows.job_rows import Row
 
 
@@ -11,9 +13,11 @@ class Filled(NamedTuple):
     """The rows, with the defaults that have been filled in so far."""
 
     rows: Sequence[Row]
-    settings: Mapping[str, str]  #: What a plan must store, to be read with the same defaults.
+    settings: Settings  #: What a plan must store, to be read with the same defaults.
     unquoted: Sequence[int] = ()  #: The jobs whose due date is yet to be quoted.
     ends: str = ""  #: Those jobs in words.
+    typical: Container[int] = ()  #: The jobs that have the typical spread.
+    learnt: Learnt | None = None
 
     @property
     def jobs(self) -> list[Job]:
@@ -23,5 +27,5 @@ class Filled(NamedTuple):
     def priced(self) -> bool:
         return any(row.job.tardiness_cost is not None for row in self.rows)
 
-    def storing(self, name: str, text: str) -> "Filled":
-        return self._replace(settings={**self.settings, name: text})
+    def storing(self, name: str, value: str | Sequence[tuple[str, ...]]) -> "Filled":
+        return self._replace(settings={**self.settings, name: value})

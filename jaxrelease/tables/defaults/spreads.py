@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from ...model.durations.distributions import Quantiles
 from ...model.errors import InputError, Remarks
 from ...model.job import Job
 from ...model.resources.needs import parse_needs
@@ -12,30 +13,43 @@ from ..rows.job_rows import Row
 from .filled import Filled
 
 _SHARE = r"([+\-−±]?)\s*(\d{1,6}(?:\.\d*)?|\.\d+)(e-\d\d?)?\s*(%?)"
+#: What fits the 32 projects of Batselier and Vanhoucke (2015): an sd, and an order's correlation.
+TYPICAL, _TYPICAL_SD, TYPICAL_CORRELATION = "typical", 0.5, 0.5
+_UNTESTED = ". So the chances are assumed too: --history would test them."
 
 
-def fill_spreads(rows: Sequence[Row], options: Options, said: Remarks) -> Filled:
-    """Give single estimates the `--spread`, or say that they are taken as certain."""
+def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Remarks) -> Filled:
+    """Give single estimates the `--spread`, or say that they are taken as certain.
+
+    With `learns`, a history will have the last word.
+    """
     filled = Filled(rows := _prefer_three_points(rows, said), {})
     single = {at for at, row in enumerate(rows) if _is_single_estimate(row.job)}
     if "spread" not in options.chosen:
-        if single and not any(
+        stated = (
             job.sd or (job.max, job.values, job.distribution) != (None,) * 3 for job in filled.jobs
-        ):
+        )
+        if single and not learns and not any(stated):
             said.notes.append(
                 "Durations are single estimates, so they are taken as certain. To allow for "
-                "overruns, give --spread 25%, or columns min, mode and max."
+                "overruns, give --history FILE, --spread typical, or columns min, mode and max."
             )
         return filled
-    shares = parse_spread(options.chosen["spread"])
+    is_typical = str(options.chosen["spread"]).strip().casefold() == TYPICAL
+    shares = (_TYPICAL_SD,) if is_typical else parse_spread(options.chosen["spread"])
     text = ",".join(f"{100 * share:{'+' * (len(shares) > 1)}.10g}%" for share in shares)
     if single and any(shares):
         rows = [_with_spread(row, shares) if at in single else row for at, row in enumerate(rows)]
         shape = "lognormal, with an sd of" if len(shares) == 1 else "PERT, over"
-        said.notes.append(f"Assumed: single estimates are {shape} {text} ({len(single):,} jobs).")
+        said.notes.append(
+            f"Assumed: single estimates are {shape} {text} ({len(single):,} jobs)"
+            + ", and an order's jobs tend to overrun together" * (is_typical and not learns)
+            + (", until the history says otherwise." if learns else _UNTESTED)
+        )
     elif "spread" in options.given and not single:
         said.warnings.append("--spread is not used: no job has a single estimate.")
-    return Filled(rows, {"spread": text})
+    assumed = single if is_typical else ()
+    return Filled(rows, {"spread": TYPICAL if is_typical else text}, typical=assumed)
 
 
 def _prefer_three_points(rows: Sequence[Row], said: Remarks) -> list[Row]:
@@ -68,7 +82,9 @@ def parse_spread(spread: object) -> tuple[float, ...]:
         return tuple(shares)
     if len(found) == len(shares) == 2 and -1 <= shares[0] <= 0 <= shares[1] <= 100:
         return tuple(shares)
-    raise InputError(f'--spread: write it like 25% or --spread=-10%,+40%, not "{text}".')
+    raise InputError(
+        f'--spread: write typical, or a figure like 25% or --spread=-10%,+40%, not "{text}".'
+    )
 
 
 def _estimate(job: Job) -> float:
@@ -100,6 +116,8 @@ def _with_spread(row: Row, shares: Sequence[float]) -> Row:
 
 def rough_mean(job: Job) -> float:
     """Good enough to weigh work by, and safe on fields that are still to be checked."""
+    if job.distribution == "quantiles" and job.values:
+        return Quantiles(job.values).mean
     points = [point for point in (job.min, *[job.mode] * 4, job.max) if point is not None]
     known = (job.mean is None and (points or job.values)) or [_estimate(job)]
     return mean if 0 < (mean := sum(known) / len(known)) < 1e15 else 0.0

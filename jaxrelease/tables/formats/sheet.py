@@ -20,6 +20,7 @@ class Surroundings(NamedTuple):
     numbers: Sequence[int]  #: What to call each row in messages.
     notes: Sequence[str]
     warnings: Sequence[str]
+    baselines: Sequence[str | None] = ()  #: Each row's first estimate, where the file kept it.
 
 
 class Sheet(NamedTuple):

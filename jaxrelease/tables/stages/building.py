@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ...model.errors import Remarks, warn
 from ...model.problem import Problem
 from ...model.source import Settings, Source
+from ...report import lessons
 from ..cells.values import as_text
 from ..columns import stored_settings
 from ..columns.body import tidied_table
@@ -36,9 +37,11 @@ def build_problem(
         keep=table.keep,
         columns=table.columns,
         assumed_costs="on_time" in kept,
+        learnt=filled.learnt,
         notes=(
             *describe_columns(table.columns),
             *said.notes,
+            *(lessons.in_brief(filled.learnt) if filled.learnt else ()),
             *_notes_on_cells(parsed.reader, table.header.foreign),
             *_notes_on_the_shop(table, parsed.reader, len(lines), kept),
             *stored_settings.notes(table.plan_settings, table.options.given, kept),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...model.errors import Remarks
-from ..cells.values import as_text
+from ..cells.values import Spelling, as_text
 from ..columns import stored_settings
 from ..columns.body import Body
 from ..columns.header import Header
@@ -13,14 +13,9 @@ from ..columns.stored_settings import Options
 from ..columns.users_columns import Context, disown
 from ..foreign.detection import Understood, columns_read
 from ..formats.sheet import Sheet
+from ..history.loading import listed
 from ..sheets.plan_sheets import is_ours
 from ..sheets.shop_sheets import COLUMNS, Listing, find_listing, names_in
-
-
-class Spelling(NamedTuple):
-    date_order: str | None
-    decimal: str | None
-    encoding: str | None
 
 
 class Opened(NamedTuple):
@@ -77,4 +72,9 @@ def _not_to_be_replaced(
     for name in ("holidays", *COLUMNS):
         if isinstance(given.get(name), str | os.PathLike):
             keep[os.path.abspath(given[name])] = f"the {name} in it"
+    for source in listed(given.get("history")):
+        if isinstance(source, str | os.PathLike) and os.path.abspath(source) != os.path.abspath(
+            path
+        ):
+            keep[os.path.abspath(source)] = "the history in it"
     return keep

@@ -11,7 +11,7 @@ from ..calendars.time_options import Timekeeping, keep_time, option
 from ..cells.dates import moment
 from ..cells.names import NAMES, Names
 from ..cells.numbers import Numbers, split_list
-from ..cells.values import Cell, Cells, trimmed
+from ..cells.values import Cell, Cells, Spelling, trimmed
 from ..columns.header import Header
 from ..columns.titles import LENGTHS, RATES
 from ..foreign.detection import other_dates
@@ -19,7 +19,7 @@ from ..rows import actual_dates
 from ..rows.job_rows import Row, RowReader
 from ..rows.several_calendars import find_timetable, put_on_the_clock
 from ..sheets.shop_sheets import ShopReader, names_in
-from .opening import Opened, Spelling
+from .opening import Opened
 
 
 class Parsed(NamedTuple):

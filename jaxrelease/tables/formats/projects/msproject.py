@@ -9,7 +9,7 @@ from .msproject_calendars import read_calendars, standard
 from .project import Link, Pool, Project, Task, has_work, lag_text
 from .xml_tree import Element
 
-_SKIPPED = {"TimephasedData", "Baseline", "ExtendedAttribute", "Notes", "Views", "Tables"}
+_SKIPPED = {"TimephasedData", "ExtendedAttribute", "Notes", "Views", "Tables"}
 _KINDS = ("FF", "FS", "SF", "SS")
 #: Of DurationFormat and LagFormat, less the 32 that marks an estimate.
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
@@ -31,6 +31,13 @@ def _hours(element: Element, field: str) -> float | None:
     if (parts := iso_duration(element[field])) is None:
         raise InputError(f'{element.where}, {field}: "{element[field][:40]}" is not a duration.')
     return sum(amount * _HOURS[str(unit)] for amount, unit in parts)
+
+
+def _baseline(element: Element) -> float | None:
+    for own in element.each("Baseline"):
+        if own["Number"] in ("", "0") and iso_duration(own["Duration"]):
+            return _hours(own, "Duration")
+    return None
 
 
 def _links(element: Element, project: Project) -> Iterator[Link]:
@@ -83,6 +90,7 @@ def _task(element: Element, project: Project, holds_others: bool) -> Task:
     if not holds_others:
         task.hours = _hours(element, "Duration") or _hours(element, "ManualDuration") or 0.0
         task.elapsed = element.whole("DurationFormat") % 32 in _ELAPSED
+        task.baseline = _baseline(element)
         if (own := element["CalendarUID"]) in project.calendars and own != project.calendar:
             if not has_work(project.calendars[own][1]):
                 raise InputError(f"{element.where}: its calendar has no working week.")

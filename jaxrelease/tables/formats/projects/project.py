@@ -46,6 +46,7 @@ class Task:
     actual_start: Moment | None = None
     actual_finish: Moment | None = None
     remaining: float | None = None
+    baseline: float | None = None  #: Its hours as first planned.
 
 
 class Pool(NamedTuple):
@@ -171,15 +172,16 @@ def _text(date: Moment | None) -> str | None:
     return date.isoformat(" ", "seconds") if date else None
 
 
-def _row(task: Task, links: list[str], needs: str, calendar: str | None) -> list[Cell]:
-    def duration(hours: float | None) -> str | None:
-        return None if hours is None else f"{hours:.12g} {'e' * task.elapsed}hours"
+def _duration(task: Task, hours: float | None) -> str | None:
+    return None if hours is None else f"{hours:.12g} {'e' * task.elapsed}hours"
 
+
+def _row(task: Task, links: list[str], needs: str, calendar: str | None) -> list[Cell]:
     running = task.actual_start and not task.actual_finish
     dates = (task.earliest, task.due, task.actual_start, task.actual_finish)
     return [
-        *(task.id, task.name, task.level, links or None, duration(task.hours), needs),
-        *(*map(_text, dates), duration(task.remaining) if running else None, calendar),
+        *(task.id, task.name, task.level, links or None, _duration(task, task.hours), needs),
+        *(*map(_text, dates), _duration(task, task.remaining) if running else None, calendar),
     ]
 
 
@@ -229,5 +231,7 @@ def as_sheet(project: Project, label: str, warnings: list[str]) -> Sheet:
     if left_out := [f"{what}: {count:,}" for what, count in project.left_out.items() if count]:
         notes.append(f"Left out: {'; '.join(left_out)}.")
     numbers = [task.number for task in project.tasks]
-    around = Surroundings({k: v for k, v in settings.items() if v}, numbers, notes, warnings)
+    baselines = [_duration(task, task.baseline) for task in project.tasks]
+    given = {name: value for name, value in settings.items() if value}
+    around = Surroundings(given, numbers, notes, warnings, baselines)
     return Sheet(None, [[row[at] for at in filled] for row in rows], project=around)

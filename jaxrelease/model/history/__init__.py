@@ -1,0 +1,1 @@
+"""What finished jobs teach about the durations of the next."""

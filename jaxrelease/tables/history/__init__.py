@@ -1,0 +1,1 @@
+"""Reading a history of finished jobs, and carrying what it taught in a plan."""

@@ -1,0 +1,203 @@
+"""A history's rows as bookings: an estimate, and the time that was spent."""
+
+import datetime
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ...model.graph.arcs import root_of
+from ...model.resources.needs import parse_needs
+from ..cells.dates import moment
+from ..cells.numbers import split_list
+from ..cells.values import Cell, CellError, yes_or_no
+from ..columns.titles import key
+from .cells import HistoryCells
+
+_RUNNING = re.compile(
+    r"(workin|in)?progress|running|started|active|open|wip|inprocess|paused|onhold"
+)
+_TOTAL = re.compile(r"(grand |sub-? ?)?(total|sum)s?:?", re.IGNORECASE)
+_UNIT_MARKS = re.compile(r"\s*(#\s*\d+)?(\[[^\]]*\])?$")
+
+
+class Booking(NamedTuple):
+    row: int
+    order: str
+    job: str
+    traits: tuple[str, str, str]
+    estimate: float | None  #: As all lengths, in the unit of the table of jobs.
+    actual: float | None
+    is_running: bool
+    start: Any  #: A date or a number.
+    when: Any  #: Its start, if known: in order of finish, the long jobs would seem the recent ones.
+    unusable: str  #: Why, in words that follow "left out".
+
+
+class _Estimate(NamedTuple):
+    length: float | None
+    is_elapsed: bool
+    resources: list[str]
+
+
+def _stated(cells: HistoryCells) -> Iterator[tuple[float | None, bool]]:
+    """The mean that a table of jobs would take from each row."""
+
+    def average(cell: Cell, unit: str | None) -> tuple[float, bool]:
+        found = [cells.length(item, unit) for item in split_list(cell)]
+        return sum(length for length, _ in found) / len(found), found[0][1]
+
+    lengths = map(cells.lengths, ("mean", "min", "mode", "max", "setup_time", "run_time"))
+    values = cells.each("values", average, cells.units("values"))
+    is_counted = "quantity" in cells.columns.at and "run_time" in cells.columns.at
+    pieces = cells.each("quantity", cells.numbers.number) if is_counted else [1] * len(values)
+    for mean, low, mode, high, setup, run, listed, count in zip(
+        *lengths, values, pieces, strict=True
+    ):
+        if low and high and (high[0] or not mean) and (mode or not mean):
+            middle = mode[0] if mode else (low[0] + high[0]) / 2
+            yield (low[0] + 4 * middle + high[0]) / 6, high[1]
+        elif whole := mean or listed:
+            yield whole
+        elif (setup or run) and (count is not None or not run):
+            yield (setup[0] if setup else 0) + (run[0] * count if run else 0), False
+        else:
+            yield None, False
+
+
+def _estimates(cells: HistoryCells) -> Iterator[_Estimate]:
+    """On the machine that the job was given, where each has its own time."""
+
+    def chosen(cell: Cell, assigned: str, unit: str | None) -> tuple[list[str], float | None]:
+        given = {_UNIT_MARKS.sub("", name.strip()) for name in assigned.split(";")}
+        try:
+            text = "; ".join(cell) if isinstance(cell, list) else str(cell)
+            needs = parse_needs(text, given, lambda time: cells.length(time, unit)[0])
+        except ValueError as error:
+            raise CellError(str(error)) from None
+        used = [next((c for c in need if c.name in given), need[0]) for need in needs]
+        return [c.name for c in used], max((c.mean for c in used if c.mean), default=None)
+
+    several = cells.each("resources", chosen, cells.names("assigned"), cells.units("mean"))
+    for (length, elapsed), one, own in zip(
+        _stated(cells), cells.names("resource"), several, strict=True
+    ):
+        names, time = own if own and not one else ([one], None)
+        yield _Estimate(time or length, elapsed, names or [""])
+
+
+def _worked(cells: HistoryCells, start: Any, end: Any, job: _Estimate, calendar: str) -> float:
+    """In the working time of its resources: the least, if they keep different calendars."""
+    if not isinstance(start, datetime.date):
+        return cells.in_table_unit(end - start)
+    works = cells.work_of(job.resources, calendar, job.is_elapsed)
+    first, last = moment(start), moment(end, end_of_day=True)
+    seconds = min(work.worked(last) - work.worked(first) for work in works)
+    return cells.in_table_unit(seconds / cells.time.calendar.unit)
+
+
+def _summaries(cells: HistoryCells, labels: Sequence[str]) -> list[bool]:
+    """The rows that add others up: totals, and tasks with others beneath them in an outline."""
+    levels = [text.count(".") + 1 if "." in text else text for text in cells.names("outline")]
+    is_wbs = any(isinstance(level, int) for level in levels)
+    depth = [
+        own if isinstance(own, int) else 1 if is_wbs else int(own) if own.isdecimal() else 0
+        for own in levels
+    ]
+    firsts = [cells.names(column) for column in ("order", "resource", "item")]
+    return [
+        bool(marked or 0 < own < below or any(map(_TOTAL.fullmatch, names)))
+        for marked, own, below, *names in zip(
+            cells.each("summary", yes_or_no), depth, [*depth[1:], 0], labels, *firsts, strict=False
+        )
+    ]
+
+
+def _roots(names: Sequence[str], parents: Sequence[str], afters: Sequence[str]) -> list[str]:
+    """What each job ends up in, where rows are linked by name."""
+    above = {name: parent for name, parent in zip(names, parents, strict=True) if parent}
+    for name, after in zip(names, afters, strict=True):
+        for link in after.split(";") if after else ():
+            above.setdefault(re.sub(r" [FS]{2}\b.*", "", link.strip()), name)
+    return [root_of(name, above) for name in names] if above else [""] * len(names)
+
+
+def _orders(cells: HistoryCells, names: list[str]) -> tuple[list[str], list[str]]:
+    """With each row's item. An export may name both on an order's first row only."""
+    orders, items = cells.names("order"), cells.names("item")
+    if cells.columns.sheet.project:
+        return [cells.label] * len(names), items
+    if not any(orders):
+        return _roots(names, cells.names("parent"), cells.names("after")), items
+    for at in range(1, len(orders) if orders.count("") > len(orders) / 4 else 0):
+        if not orders[at]:
+            orders[at], items[at] = orders[at - 1], items[at] or items[at - 1]
+    return orders, items
+
+
+def _labels(cells: HistoryCells) -> tuple[list[str], list[str]]:
+    """Each row's name; and with its step or ID, which tell it from others of that name."""
+    parts = [cells.names(column) for column in ("job", "name", "id", "step")]
+    names = [next(filter(None, own), "") for own in zip(*parts, strict=True)]
+    tells = parts[2] if cells.columns.sheet.project else parts[3]
+    return names, [
+        f"{name} {tell}" if tell else name for name, tell in zip(names, tells, strict=True)
+    ]
+
+
+def _booked(cells: HistoryCells) -> list[float | None]:
+    pairs = zip(cells.lengths("actual_duration"), cells.lengths("actual_setup"), strict=True)
+    return [run and run[0] + (setup[0] if setup else 0) for run, setup in pairs]
+
+
+def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
+    """`now` is when the history was taken, if that is known."""
+    (names, labels), estimates, booked = _labels(cells), list(_estimates(cells)), _booked(cells)
+    starts, ends, dates = map(cells.times, ("actual_start", "actual_finish", "date"))
+    (orders, items), families = _orders(cells, names), cells.names("family")
+    states, calendars, totals = (
+        cells.names("status"),
+        cells.names("calendar"),
+        _summaries(cells, names),
+    )
+    has_ends, is_timed = any(end is not None for end in ends), not any(booked)
+    if now is None:
+        times = [time for time in (*starts, *ends) if time is not None]
+        now = max(times, key=instant, default=None)
+    now, day, bookings = (
+        now and instant(now),
+        cells.in_table_unit(cells.time.calendar.convert(1, "day")),
+        [],
+    )
+    running = {state: bool(_RUNNING.fullmatch(key(state))) for state in set(states)}
+    for at, (job, start, end, actual) in enumerate(
+        zip(estimates, starts, ends, booked, strict=True)
+    ):
+        is_open = end is None and (
+            running[states[at]] or (start is not None and (has_ends or is_timed))
+        )
+        why = "unreadable" * (at in cells.faults) or "totals or summaries" * totals[at]
+        if is_timed and start is not None and not why:
+            actual = _worked(cells, start, now if end is None else end, job, calendars[at])
+            by_day = datetime.date in (type(start), type(end))
+            why = "booked by the day, but shorter" * (by_day and 0 < (job.length or 0) < day)
+        when = next((instant(time) for time in (start, dates[at], end) if time is not None), None)
+        traits = job.resources[0], items[at], families[at]
+        bookings.append(
+            Booking(
+                cells.rows[at],
+                orders[at],
+                labels[at],
+                traits,
+                job.length,
+                actual,
+                is_open,
+                start,
+                when,
+                why,
+            )
+        )
+    return bookings
+
+
+def instant(time: Any) -> Any:
+    return moment(time) if isinstance(time, datetime.date) else time

@@ -1,0 +1,153 @@
+"""From the files or frames of a history to its past jobs."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.errors import InputError, Remarks
+from ...model.history.past_jobs import PastJobs, past_jobs
+from ..cells.values import Cell, Spelling
+from ..columns.titles import key
+from ..formats.sheet import Sheet
+from ..formats.sources import load
+from . import operations
+from .bookings import Booking, read_bookings
+from .cells import HistoryCells, Setting
+from .titles import ESTIMATES, best_header, history_sheets
+
+#: If jobs typically take so many times their estimate, or so few, that is doubted; or refused.
+_ODD, _ABSURD = 4, 20
+#: So is a history with over this share of rows that cannot be read.
+_UNREADABLE = 0.2
+
+
+class Request(NamedTuple):
+    """The history that was given, and what is needed to read it."""
+
+    sources: Any
+    renamed: Mapping[str, str]
+    table: Any  #: The source of the jobs, which may be its own history.
+    sheets: list[Sheet]  #: Those of that source.
+    spelling: Spelling
+
+
+def listed(sources: Any) -> list[Any]:
+    """A list of dicts is one history, and a list of anything else is several."""
+    several = isinstance(sources, list | tuple) and sources and not isinstance(sources[0], Mapping)
+    return list(sources) if several else [sources]
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    paths = all(isinstance(own, str | os.PathLike) for own in (first, second))
+    return os.path.abspath(first) == os.path.abspath(second) if paths else first is second
+
+
+def open_sheets(
+    request: Request, setting: Setting, now: Cell, said: Remarks
+) -> Iterator[tuple[HistoryCells, Any]]:
+    """Each sheet of the history, and its own present if that is known."""
+
+    def merit(rows: Sequence[Sequence[Cell]]) -> int:
+        return len(best_header(Sheet(None, rows), request.renamed).at)
+
+    for source in listed(request.sources):
+        path = os.fspath(source) if isinstance(source, str | os.PathLike) else "history"
+        is_table = _is_same(source, request.table)
+        sheets = (
+            request.sheets
+            if is_table
+            else load(source, request.spelling.encoding, merit, said.warnings)[1]
+        )
+        for columns in history_sheets(list(map(_as_estimated, sheets)), request.renamed, path):
+            label = f'{path}, sheet "{columns.sheet.name}"' if len(sheets) > 1 else path
+            cells = HistoryCells(columns, label, setting)
+            yield cells, now if is_table and now is not None else cells.stored_now()
+
+
+def _as_estimated(sheet: Sheet) -> Sheet:
+    """MS Project overwrites a task's duration as it goes, and keeps the first in its baseline."""
+    if not (sheet.project and any(sheet.project.baselines)):
+        return sheet
+    titles, *lines = sheet.rows
+    at, pairs = titles.index("mean"), zip(lines, sheet.project.baselines, strict=True)
+    return sheet._replace(
+        rows=[titles, *([*line[:at], own, *line[at + 1 :]] for line, own in pairs)]
+    )
+
+
+def _describe_columns(cells: HistoryCells) -> Iterator[str]:
+    columns = cells.columns
+    timed = ("actual_start", "actual_finish") * ("actual_duration" not in columns.at)
+    shown = [c for c in (*ESTIMATES, "actual_duration", "actual_setup", *timed) if c in columns.at]
+    pairs = [(columns.titles[columns.at[c]], "estimate" if c == "mean" else c) for c in shown]
+    if read := [f'"{title}" as {c}' for title, c in pairs if key(title) not in (key(c), "mean")]:
+        yield f"{cells.label}: read {', '.join(read)}."
+
+
+def _check_faults(cells: HistoryCells, said: Remarks) -> None:
+    if not cells.faults:
+        return
+    first, more = cells.faults[min(cells.faults)], len(cells.faults) - 1
+    if len(cells.faults) > max(2, _UNREADABLE * len(cells.rows)):
+        raise InputError(f"{first} Nor can {more:,} more rows be read.")
+    said.warnings.append(f"{first} The row is left out{f', with {more:,} more' * bool(more)}.")
+
+
+def _check_units(found: Sequence[Booking], label: str, said: Remarks) -> None:
+    logs = operations.log_ratios([one for one in found if not one.is_running])
+    if not logs.size or abs(typical := float(np.median(logs))) < math.log(_ODD):
+        return
+    doubt = (
+        f"{label}: a typical job took {math.exp(typical):.3g} times its estimate. If the two are "
+        'in different units, say so in their titles, as in "actual (min)". Starts and finishes '
+        "must leave out waiting, and need --workweek and --hours."
+    )
+    if abs(typical) > math.log(_ABSURD):
+        raise InputError(doubt)
+    said.warnings.append(doubt)
+
+
+def _reasons(left_out: Counter[str]) -> str:
+    return "; ".join(f"{count:,} {why}" for why, count in left_out.most_common() if count)
+
+
+def load_history(
+    sheets: Sequence[tuple[HistoryCells, Any]], said: Remarks
+) -> tuple[PastJobs, bool]:
+    """Also whether it tells which jobs were of one order."""
+    found, left_out, rows, added = [], Counter[str](), 0, 0
+    for cells, now in sheets:
+        bookings = read_bookings(cells, now)
+        _check_faults(cells, said)
+        said.notes.extend(_describe_columns(cells))
+        left_out.update(booking.unusable for booking in bookings if booking.unusable)
+        whole = operations.merged(sound := [one for one in bookings if not one.unusable])
+        rows, added = rows + len(bookings), added + len(sound) - len(whole)
+        found.append(operations.usable(whole, left_out))
+        _check_units(found[-1], cells.label, said)
+    has_orders, kept = (
+        any(one.order for own in found for one in own),
+        operations.without_copies(found, left_out),
+    )
+    if all(one.is_running for one in kept):
+        left_out["still running"] += len(kept)
+        raise InputError(
+            f"{sheets[0][0].label}: the history has no finished job with both an estimate and an "
+            f"actual time above 0. Its rows: {_reasons(left_out) or 'none'}."
+        )
+    kept = operations.plausible(kept, left_out)
+    running = sum(one.is_running for one in kept)
+    said.notes.append(
+        f"History: {len(kept):,} jobs used, from {rows:,} rows."
+        + f" {added:,} rows are further bookings, added to their operation." * bool(added)
+        + f" {running:,} still running count as at least so long." * bool(running)
+        + f" Left out: {_reasons(left_out)}." * bool(left_out.total())
+    )
+    columns: Any = dict(zip(Booking._fields, zip(*kept, strict=True), strict=True))
+    traits = list(zip(*columns["traits"], strict=True))
+    lengths = columns["estimate"], columns["actual"]
+    return past_jobs(*lengths, columns["is_running"], columns["order"], traits), has_orders

@@ -1,0 +1,108 @@
+"""The stage that learns durations from a history, or takes what a plan has stored of one."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import Remarks, listing
+from ...model.history.learning import Learnt, backtest, choose
+from ...model.history.past_jobs import PastJobs
+from ...model.history.ratios import EXACT, USUAL_CORRELATION, fit
+from ..cells.values import as_name, trimmed, unguarded
+from ..defaults.filled import Filled
+from ..defaults.shared_risks import sharing_risks
+from ..defaults.spreads import TYPICAL_CORRELATION, rough_mean
+from ..history import stored
+from ..history.applying import main_resources, needs_of, with_learnt_durations
+from ..history.cells import Setting, name_key
+from ..history.loading import Request, load_history, open_sheets
+from ..history.titles import columns_in
+from .opening import Opened
+from .parsing import Parsed
+
+#: Over this share of jobs at exactly their estimate, the actuals were probably never measured.
+_COPIED = 0.9
+#: A table whose typical job lies this factor outside the history's is probably in another unit.
+_OUTSIDE = 2
+
+
+def is_wanted(options: Mapping[str, Any]) -> bool:
+    history = options.get("history")
+    return not (isinstance(history, str) and history == "none") and (
+        history is not None or "learnt" in options
+    )
+
+
+def own_cells(table: Opened, filled: Filled, renamed: Mapping[str, str], column: str) -> list[str]:
+    """Of a column that planning itself has no use for, such as `item`."""
+    at = columns_in(table.header.sheet, table.header.row, renamed).at.get(column)
+    cells = (row.line[at] if at is not None and row.line else None for row in filled.rows)
+    return [unguarded(as_name(trimmed(cell))) for cell in cells]
+
+
+def _doubts(past: PastJobs, has_orders: bool, said: Remarks) -> None:
+    if np.mean(np.abs(past.overrun[~past.is_running]) < EXACT) > _COPIED:
+        said.warnings.append(
+            "Nearly every job in the history took exactly its estimate, so its actual times may be "
+            "copies. One job in five is still taken to vary."
+        )
+    if not has_orders:
+        said.notes.append(
+            "The history has no order or parent column, so one order's jobs are taken to overrun "
+            f"together as is usual (correlation {USUAL_CORRELATION})."
+        )
+
+
+def _main(filled: Filled, known: set[str]) -> Iterator[str]:
+    for job in filled.jobs:
+        yield from main_resources(job, needs_of(job, known))
+
+
+def _unseen(resources: set[str], past: PastJobs, said: Remarks) -> None:
+    if past.traits[:, 0].any() and (names := sorted(resources - set(past.names[0]))):
+        said.notes.append(f"Not in the history, so taken to be like the rest: {listing(names)}.")
+
+
+def _learn(past: PastJobs, filled: Filled, said: Remarks) -> Learnt:
+    sizes = [mean for job in filled.jobs if (mean := rough_mean(job))] or [np.exp(past.size[0])]
+    typical, margin = np.log(np.median(sizes)), np.log(_OUTSIDE)
+    is_alike = past.size.min() - margin <= typical <= past.size.max() + margin
+    if not is_alike and past.jobs > 20 and np.ptp(past.size):
+        said.notes.append(
+            "The table's jobs are of quite another size than the history's, so size is not allowed "
+            'for. If their units differ, say so in the history\'s titles, as in "estimate (h)".'
+        )
+    return Learnt(fit(past, choose(past, is_alike)), backtest(past, is_alike))
+
+
+def with_typical_risks(table: Opened, filled: Filled, request: Request) -> Filled:
+    orders = own_cells(table, filled, request.renamed, "order")
+    rows = sharing_risks(filled.rows, filled.typical, orders, TYPICAL_CORRELATION)
+    return filled._replace(rows=rows)
+
+
+def learn_durations(
+    table: Opened, parsed: Parsed, filled: Filled, request: Request, said: Remarks
+) -> Filled:
+    """Always from the entries that the plan will store, so that it evaluates the same."""
+    calendar, used = parsed.reader.timekeeping.calendar, parsed.reader.used
+    items, families = (own_cells(table, filled, request.renamed, c) for c in ("item", "family"))
+    entries: Sequence[stored.Entry] = table.options.stored.get("learnt", ())
+    if request.sources is not None:
+        spelt = {name_key(name): name for name in (*items, *families, *sorted(used))}
+        setting = Setting(table.options, calendar, table.pools, *request.spelling[:2], spelt)
+        past, has_orders = load_history(list(open_sheets(request, setting, parsed.now, said)), said)
+        _doubts(past, has_orders, said)
+        wanted = [{spelt[name_key(name)] for name in own} for own in (used, items, families)]
+        _unseen({spelt.get(name_key(name), name) for name in _main(filled, used)}, past, said)
+        entries = sorted(stored.to_entries(_learn(past, filled, said), wanted, calendar.unit))
+    learnt = stored.from_entries(entries, calendar.unit, table.label)
+    kinds = list(zip(items, families, strict=True))
+    changed = with_learnt_durations(filled.rows, kinds, used, learnt.ratios)
+    if not changed:
+        said.notes.append("The history is not used: every job is finished, or said to be fixed.")
+    rows = [changed.get(at, row) for at, row in enumerate(filled.rows)]
+    orders = own_cells(table, filled, request.renamed, "order")
+    rows = sharing_risks(rows, changed.keys(), orders, learnt.ratios.correlation)
+    return filled._replace(rows=rows, learnt=learnt).storing("learnt", entries)
