@@ -134,6 +134,15 @@ class Reading:
             _SHOP, None, "Take every resource as unlimited.", "--ignore-capacity/--heed-capacity"
         ),
     ] = None
+    floor: Annotated[
+        Text, option(_SHOP, "NAME", "dispatch: a free machine never waits. Default: sequence.")
+    ] = None
+    arrivals: Annotated[
+        Text, option(_SHOP, "RATE", 'Leave room for orders to come, such as "2 a week".')
+    ] = None
+    notice: Annotated[
+        Text, option(_SHOP, "DURATION", "From such an order's coming to its due date.")
+    ] = None
     due: Annotated[Text, option(_GAPS, "WHEN", "The due date of whatever has none.")] = None
     spread: Annotated[
         Text, option(_GAPS, "P", "Of single estimates: typical, 25%, or --spread=-10%,+40%.")

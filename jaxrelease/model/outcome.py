@@ -111,6 +111,15 @@ class Risk(NamedTuple):
     delay: float
 
 
+class Room(NamedTuple):
+    """What the orders to come mean for a plan. Each pair is a mean and its standard error."""
+
+    usual: float  #: What they and the known ones together cost in usual practice,
+    saving: tuple[float, float]  #: and how much less with the plan.
+    #: If none came, what leaving room for them would have cost the known ones.
+    cost: tuple[float, float] | None
+
+
 class Detail(NamedTuple):
     """What tables and reports need of a plan, beyond its public figures."""
 
@@ -122,6 +131,7 @@ class Detail(NamedTuple):
     strict: tuple[tuple[str, float], ...] = ()
     new: tuple[str, ...] = ()  #: The jobs that the table's own plan did not have.
     at_risk: tuple[Risk, ...] = ()  #: The promises that they harm.
+    room: Room | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

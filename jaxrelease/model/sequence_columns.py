@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from .graph.graph import Graph
 from .problem import Problem
@@ -33,6 +34,15 @@ def _groups(graph: Graph) -> list[int]:
     return [find(resource) for resource in range(len(first))]
 
 
+def queue_of(graph: Graph) -> list[int]:
+    """For each job, the group of resources that its `sequence` counts in, or -1."""
+    group = _groups(graph)
+    return [
+        next((group[seat.option.resource] for seat in seats if seat.lanes), -1)
+        for seats in graph.allocation.seats
+    ]
+
+
 def reordered(graph: Graph, numbers: Sequence[float | None]) -> set[int]:
     """The resources whose jobs do not run in the order of the table's own numbers."""
     found = set()
@@ -60,3 +70,20 @@ def places(problem: Problem, graph: Graph) -> dict[str, float]:
         if place is not None:
             found[job] = place
     return {graph.names[job]: found[job] for job in sorted(found)}
+
+
+def ranks(problem: Problem, graph: Graph, priority: Any) -> dict[str, float]:
+    """`places` for a floor that dispatches, where a number counts on all of a resource's units."""
+    queues, numbers, found = dict[int, list[int]](), problem.graph.shop.sequence, dict[int, Any]()
+    for job, queue in enumerate(queue_of(graph)):
+        queues.setdefault(queue, []).extend([job] * (queue >= 0))
+    for jobs in queues.values():
+        jobs.sort(
+            key=lambda job: (0, graph.floor[job]) if graph.started[job] else (1, priority[job])
+        )
+        given = [
+            math.nan if numbers[j] is None else numbers[j] for j in jobs if not graph.started[j]
+        ]
+        stands = all(a < b for a, b in itertools.pairwise([-math.inf, *given]))
+        found |= {job: numbers[job] if stands else at for at, job in enumerate(jobs, 1)}
+    return {graph.names[job]: found[job] for job in sorted(found) if found[job] is not None}

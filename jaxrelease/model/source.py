@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from .arrivals import Arrivals
 from .calendars.working_time import Timetable
 from .history.learning import Learnt
 from .link_text import plain_number
@@ -66,6 +67,8 @@ class Source:
     #: Each title of the table that was read, and what it was read as: blank if it is not used.
     columns: Sequence[tuple[str, str]] = ()
     assumed_costs: bool = False  #: Whether the table had no cost of lateness.
+    dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
+    arrivals: Arrivals | None = None
     learnt: Learnt | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

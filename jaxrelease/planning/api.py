@@ -10,21 +10,23 @@ import numpy as np
 from ..model.errors import InputError, warn
 from ..model.graph.scales import tolerance
 from ..model.problem import Problem
-from ..report import remarks
+from ..report import advice, remarks
 from ..runtime import compiling
 from ..simulation.devices import own_mesh
 from ..simulation.floor.floor import rehearse as rehearse_floor
-from . import stages
 from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
+from .dispatch.stages import evaluate_on_the_floor, plan_for_dispatch
 from .evaluation.fresh_paths import FreshPaths
 from .evaluation.rivals import Rival, best_baselines
 from .evaluation.scoring import score
 from .evaluation.shortfalls import Limit, find_shortfalls
 from .plan import Plan
 from .replanning.frozen_jobs import earlier_releases, fenced
+from .request import Request
 from .sequencing.stopwatch import Stopwatch
+from .stages import plan_in_sequence
 from .timing.descent.approximation import Tick
-from .timing.releases import Optimizer, ReleaseOptimizer
+from .timing.releases import Optimizer
 from .timing.rounding import Grid
 from .timing.service_levels import LevelSample, levels_asked, required_levels
 
@@ -80,21 +82,14 @@ def optimize(
     first, earlier = fenced(problem, fence), earlier_releases(problem)
     steady = start is None and not fresh and bool(np.isfinite(earlier).any())
     begin = None if start is None else problem.graph.own_time(releases_of(problem, start))
-    levels, source = required_levels(problem, asked), FreshPaths(problem.graph, seed)
-
-    def drafted(timer: ReleaseOptimizer) -> stages.Draft:
-        """The timer's paths take much memory, and go when this returns."""
-        draft = stages.time_releases(timer, first, begin, ticks)
-        draft = stages.search_sequence(timer, draft, resequence, steady, watch, ticks)
-        return stages.settle_dates(timer, draft, step, steady, ticks)
-
-    stages.compile_ahead(first, resequence)
-    draft = drafted(ReleaseOptimizer(problem, levels, optimizer, max_steps, source))
-    plan = stages.score_draft(problem, first, draft, levels, source, paths, ticks("Evaluating"))
+    wishes = required_levels(problem, asked), begin, resequence, steady, step
+    request = Request(problem, first, *wishes, optimizer, max_steps, seed, paths, watch, ticks)
+    done = (plan_for_dispatch if problem.source.dispatches else plan_in_sequence)(request)
     options = asked | ({"round_to": grid} if step else {})
     notes = [*remarks.on_the_fence(problem, first, earlier, bool(fence))]
-    notes += [remarks.CUT_SHORT] * draft.cut_short
-    return _with_remarks(plan, options, draft.limits, draft.searched, notes)
+    notes += [remarks.CUT_SHORT] * done.cut_short
+    notes += [*advice.on_freeing(done.if_freed), *advice.on_idling(done.plan)]
+    return _with_remarks(done.plan, options, done.limits, done.searched, notes)
 
 
 @own_mesh()
@@ -116,11 +111,16 @@ def evaluate(
     check_counts(seed=(seed, 0), paths=(paths, 2))
     drawn, graph = graphs_of(problem, plan)
     release = graph.own_time(releases_of(problem, plan))
-    compiling.ahead(rehearse_floor)
-    source, tick = FreshPaths(drawn, seed), _stage(progress, "Evaluating")
-    asked = levels_asked(problem, None, None)
-    levels, rivals = required_levels(problem, asked), best_baselines(graph, source)
-    result = score(problem, graph, release, levels, source, paths, rivals, tick)
+    asked, tick = levels_asked(problem, None, None), _stage(progress, "Evaluating")
+    levels = required_levels(problem, asked)
+    if problem.source.dispatches:
+        result = evaluate_on_the_floor(problem, (drawn, graph), release, levels, seed, paths, tick)
+    else:
+        compiling.ahead(rehearse_floor)
+        source = FreshPaths(drawn, seed)
+        result = score(
+            problem, graph, release, levels, source, paths, best_baselines(graph, source), tick
+        )
     at_once = plan is None and all(job.release is None for job in problem.jobs)
     return _with_remarks(result, asked, {}, notes=[remarks.at_once(problem)] * at_once)
 
@@ -143,6 +143,10 @@ def meet_service_levels(
     """
     check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2))
+    if problem.source.dispatches:
+        raise InputError(
+            "section 5.1 is for a floor that keeps its sequence. Use `optimize` instead."
+        )
     asked = levels_asked(problem, service_level, product_service_level)
     levels = required_levels(problem, asked)
     drawn, graph = graphs_of(problem, plan)

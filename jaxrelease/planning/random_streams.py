@@ -13,6 +13,7 @@ class Stream(enum.IntEnum):
     SEQUENCE = 4
     EVALUATION = 5
     LEAPS = 6
+    ARRIVALS = 7
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(self,)))

@@ -4,14 +4,13 @@ Each takes the `Draft` so far and returns the next.
 """
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import jax
 import numpy as np
 
 from ..model.graph.graph import Graph
-from ..model.problem import Problem
 from ..runtime import compiling, interruption
 from ..simulation.floor.floor import rehearse as rehearse_floor
 from .evaluation.fresh_paths import FreshPaths
@@ -22,6 +21,7 @@ from .plan import Plan
 from .replanning.frozen_jobs import earlier_releases, unfenced
 from .replanning.promises_at_risk import promises_at_risk
 from .replanning.steadiness import steadier_order, steadier_releases
+from .request import Request, Ticks
 from .sequencing.open_choices import freed, open_resources
 from .sequencing.stopwatch import Stopwatch
 from .timing.coarse_grid import CoarseGrid, onto_grid
@@ -29,8 +29,18 @@ from .timing.descent.approximation import Tick, Timing
 from .timing.releases import ReleaseOptimizer, displaced
 from .timing.rounding import Grid
 
-#: From the name of a stage to where its progress goes.
-Ticks = Callable[[str], Tick]
+#: A look at what freeing the order would save gets this share of a search's effort.
+_A_LOOK = 0.05
+
+
+class Planned(NamedTuple):
+    """A plan, and what else there is to tell of it."""
+
+    plan: Plan
+    limits: Mapping[int, Limit]
+    searched: Sequence[int]
+    cut_short: bool
+    if_freed: float  #: The share of the cost that `resequence` would save, if that was looked at.
 
 
 class Draft(NamedTuple):
@@ -53,7 +63,7 @@ class Draft(NamedTuple):
         return self._replace(timing=self.timing._replace(release=release), rivals=rivals)
 
 
-def compile_ahead(graph: Graph, resequence: bool) -> None:
+def _compile_ahead(graph: Graph, resequence: bool) -> None:
     """Have Numba's loops made ready on one core, while JAX times the first order on another."""
     loosened = freed(graph) if resequence else graph
 
@@ -140,20 +150,57 @@ def settle_dates(
     return draft
 
 
-def score_draft(
-    problem: Problem,
-    first: Graph,
-    draft: Draft,
-    levels: np.ndarray,
-    source: FreshPaths,
-    paths: int | None,
-    tick: Tick,
-) -> Plan:
-    """`first` is the graph that planning began with."""
+def is_held_to_its_order(request: Request) -> bool:
+    """Whether an earlier plan's order is kept that could be changed, with time to look into it."""
+    first = request.first
+    is_kept = request.steady and not request.resequence and not request.watch.is_up()
+    has_order = any(
+        n is not None and not begun
+        for n, begun in zip(first.shop.sequence, first.started, strict=True)
+    )
+    return is_kept and has_order and bool(open_resources(freed(first)))
+
+
+def _if_freed(timer: ReleaseOptimizer, graph: Graph, request: Request) -> float:
+    from .sequencing.search import search
+
+    (tick := request.ticks("Trying a free order"))(0)
+    loosened, kept = freed(graph), timer.roughly(graph).cost
+    best = search(loosened, open_resources(loosened), timer, Stopwatch(), tick, _A_LOOK)
+    return 1 - best.cost / kept if kept > 0 else 0.0
+
+
+def timer_for(request: Request, levels: np.ndarray) -> ReleaseOptimizer:
+    source = FreshPaths(request.problem.graph, request.seed)
+    return ReleaseOptimizer(request.problem, levels, request.optimizer, request.max_steps, source)
+
+
+def draft_in_sequence(timer: ReleaseOptimizer, request: Request) -> Draft:
+    draft = time_releases(timer, request.first, request.start, request.ticks)
+    return search_sequence(
+        timer, draft, request.resequence, request.steady, request.watch, request.ticks
+    )
+
+
+def plan_in_sequence(request: Request) -> Planned:
+    """For a floor that keeps to the sequence, as in the paper."""
+    _compile_ahead(request.first, request.resequence or request.steady)
+    timer = timer_for(request, request.levels)
+    draft = draft_in_sequence(timer, request)
+    if_freed = _if_freed(timer, draft.graph, request) if is_held_to_its_order(request) else 0
+    draft = settle_dates(timer, draft, request.step, request.steady, request.ticks)
+    source = timer.source
+    del timer  # Its paths take much memory.
+    plan = score_draft(request, draft, source)
+    return Planned(plan, draft.limits, draft.searched, draft.cut_short, if_freed)
+
+
+def score_draft(request: Request, draft: Draft, source: FreshPaths) -> Plan:
+    problem, first, tick = request.problem, request.first, request.ticks("Evaluating")
     own, timing, graph = draft.graph, draft.timing, unfenced(draft.graph, problem)
     # A first changeover can hold a firm job back, but does not change its release.
     release = np.where(own.firm, own.own_time(own.floor), timing.release)
-    plan = score(problem, graph, release, levels, source, paths, draft.rivals, tick)
+    plan = score(problem, graph, release, request.levels, source, request.paths, draft.rivals, tick)
     detail, earlier = plan.detail, earlier_releases(problem, first)
     if np.isfinite(earlier).any() and (new := np.isnan(earlier) & ~graph.started).any():
         risks = promises_at_risk(first, earlier, graph, release, new, source)

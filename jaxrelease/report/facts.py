@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.outcome import RESULTS, Outcome
+from ..model.outcome import RESULTS, Outcome, Room
 from ..model.problem import Problem
 from . import lessons
 from .formatting import column, places, when
@@ -23,6 +23,7 @@ RIVALS = {
     "no_service_levels": "Without service levels",
     "unrounded": "Without the grid",
     "fresh": "Planned afresh",
+    "no_arrivals": "Leaving no room",
 }
 
 
@@ -112,12 +113,24 @@ def method(plan: Outcome) -> str:
     scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
     if plan.converged is None:
         return scored
+    if plan.problem.source.dispatches:
+        return f"The best plan found in {plan.history[-1].steps:,} steps. {scored}"
     if not plan.history and plan.problem.source.timetable:
         return f"All durations are known; the releases are the best found. {scored}"
     if not plan.history:
         return f"All durations are known, so the releases are exact. {scored}"
     state = "Converged in" if plan.converged else "NOT converged after"
     return f"{state} {plan.history[-1].steps:,} steps. {scored}"
+
+
+def _on_arrivals(problem: Problem, room: Room) -> dict[str, Any]:
+    assert problem.source.arrivals is not None
+    figures = {"saving_on_all_orders": room.saving, "cost_of_room": room.cost}
+    pairs = {
+        name: own and dict(zip(("mean", "standard_error"), own, strict=True))
+        for name, own in figures.items()
+    }
+    return {"rate": problem.source.arrivals.rate, **pairs}
 
 
 def as_json(plan: Outcome) -> dict[str, Any]:
@@ -145,6 +158,8 @@ def as_json(plan: Outcome) -> dict[str, Any]:
         "assumed_costs": problem.source.assumed_costs,
         "history": lessons.as_json(problem.source.learnt),
         "comparisons": {name: dataclasses.asdict(c) for name, c in plan.comparisons.items()},
+        "floor": "dispatch" if problem.source.dispatches else "sequence",
+        "arrivals": plan.detail.room and _on_arrivals(problem, plan.detail.room),
         "converged": plan.converged,
         "paths": plan.paths,
         "seed": plan.seed,

@@ -57,7 +57,11 @@ def _render(plan: Outcome) -> str:
         assumed=plan.problem.source.assumed_costs,
         assumptions=[note for note in plan.notes if note.startswith("Assumed")],
         savings=savings.sentences(plan),
-        advice=[*savings.on_keeping_the_sequence(plan), *remarks.on_new_jobs(plan)],
+        advice=[
+            *savings.on_leaving_room(plan),
+            *savings.on_keeping_the_sequence(plan),
+            *remarks.on_new_jobs(plan),
+        ],
         last_promise=np.asarray(plan.finish_p80)[products].max(),
         products=len(products),
         on_time=np.asarray(plan.achieved_service_level)[products].mean(),

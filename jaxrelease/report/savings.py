@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..model.errors import listing
 from ..model.outcome import Comparison, Outcome
+from .advice import DISPATCH_RULE
 from .facts import amount, count, moved_most, units, with_error
 
 #: A difference of less than this share is not worth a planner's while.
@@ -29,6 +30,13 @@ def against_practice(plan: Outcome) -> str:
     verb = "saves {} over" if usual.saving >= 0 else "costs {} more than"
     pad = (usual.w or 0) * plan.detail.graph.shop.mean.mean()
     lead = f"{usual.k:g} × duration" + f" + {amount(pad, 2)} {units(plan)}" * bool(pad)
+    if room := plan.detail.room:
+        both = Comparison(usual.cost, *room.saving)
+        verb = "saves {} over" if both.saving >= 0 else "costs {} more than"
+        return (
+            f"On these orders and those to come, it {verb.format(_difference(both, room.usual))} "
+            f"usual practice: MRP lead times of {lead}."
+        )
     return (
         f"For these orders alone, it {verb.format(_difference(usual, usual.cost.total))} usual "
         f"practice: MRP lead times of {lead}."
@@ -36,6 +44,9 @@ def against_practice(plan: Outcome) -> str:
 
 
 def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
+    if plan.problem.source.dispatches:
+        yield f"The floor's rule: {DISPATCH_RULE[0].lower()}{DISPATCH_RULE[1:]}"
+        return
     loose, queues = plan.comparisons["dispatched"], plan.detail.graph.queues
     if not any(len(queue) > 1 for queue in queues.values()):
         return
@@ -49,6 +60,12 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
         yield (
             f"Keep the sequence{f', above all on {where}' if where else ''}: {rule} adds {change}."
         )
+
+
+def on_leaving_room(plan: Outcome) -> Iterator[str]:
+    if (room := plan.detail.room) and room.cost:
+        cost = with_error(*room.cost) if room.cost[0] > 2 * room.cost[1] else "nothing"
+        yield f"If no other order came, leaving room for them would have cost these orders {cost}."
 
 
 def on_choices(plan: Outcome) -> Iterator[str]:
@@ -79,5 +96,7 @@ def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
 
 
 def sentences(plan: Outcome) -> list[str]:
-    more = () if plan.problem.source.assumed_costs else on_fixed_buffers(plan)
-    return [against_practice(plan), *on_keeping_the_sequence(plan), *on_choices(plan), *more]
+    source = plan.problem.source
+    more = () if source.assumed_costs or source.dispatches else on_fixed_buffers(plan)
+    rules = *on_leaving_room(plan), *on_keeping_the_sequence(plan)
+    return [against_practice(plan), *rules, *on_choices(plan), *more]

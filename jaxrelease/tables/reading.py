@@ -20,6 +20,7 @@ from .history.loading import Request
 from .history.titles import ONLY_HERE
 from .stages import learning
 from .stages.building import build_problem
+from .stages.expecting import expect_orders
 from .stages.opening import Opened, open_table
 from .stages.parsing import Parsed, parse_rows, set_the_clock
 
@@ -42,6 +43,9 @@ def read(
     on_time: float | str | None = None,
     spread: float | tuple[float, float] | str | None = None,
     history: Any = None,
+    floor: str | None = None,
+    arrivals: float | str | None = None,
+    notice: float | str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     date_order: str | None = None,
@@ -68,6 +72,11 @@ def read(
         spread: Of single estimates: "typical", an sd such as 0.25, or a range like (-0.1, 0.4).
         history: Finished jobs with their estimates, to learn durations from: in any form that
             `source` may have, or a list of such. "none" drops what a plan has stored of one.
+        floor: "sequence", the default; or "dispatch", on which a free unit takes the ready job that
+            is first in `sequence`, and never waits for another.
+        arrivals: How many more orders will come: "2 a week", or a number per unit of time. It
+            implies the dispatching floor. A history with `ordered` dates gives it; 0 is none.
+        notice: From an order's coming to its due date, where no `ordered` date tells.
         columns: Your titles for our columns, such as {"job": "Work Order"}; or "none".
         sheet: The sheet to read, if several hold jobs.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
@@ -86,6 +95,7 @@ def read(
     options: dict[str, Any] = {"unit": unit, "workweek": workweek, "hours": hours, "now": now}
     options |= {"holidays": holidays, "resources": resources, "changeovers": changeovers}
     options |= {"due": due, "on_time": on_time, "spread": spread, "history": history}
+    options |= {"floor": floor, "arrivals": arrivals, "notice": notice}
     given = {name: value for name, value in options.items() if value is not None}
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
@@ -102,8 +112,9 @@ def _completed(table: Opened, parsed: Parsed, request: Request, said: Remarks) -
     filled = fill_spreads(parsed.rows, options, learns, said)
     if not any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
         filled = fill_due_dates(filled, parsed.reader, options, said)
+    history = learning.open_history(table, parsed, filled, request, said) if learns else []
     if learns:
-        filled = learning.learn_durations(table, parsed, filled, request, said)
+        filled = learning.learn_durations(table, parsed, filled, request, history, said)
     elif filled.typical:
         filled = learning.with_typical_risks(table, filled, request)
     if (now := parsed.now) is None:
@@ -116,4 +127,5 @@ def _completed(table: Opened, parsed: Parsed, request: Request, said: Remarks) -
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PlanningWarning)
             filled = fill_quote(filled, build_problem(table, parsed, filled, time, said), said)
+    filled = expect_orders(table, parsed, filled, request, history, now, said)
     return build_problem(table, parsed, filled, time, said)

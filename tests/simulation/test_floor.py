@@ -1,8 +1,10 @@
 """The dispatching floor, and the two comparisons that are made on it."""
 
+import dataclasses
 import inspect
 import itertools
 
+import jax
 import numpy as np
 import pytest
 import shops
@@ -11,8 +13,8 @@ from random_calendars import random_case
 
 import jaxrelease as jr
 from jaxrelease.planning.timing.linear_program import certain_cost
-from jaxrelease.simulation.floor import dispatching
-from jaxrelease.simulation.floor.floor import Floor
+from jaxrelease.simulation.floor import dispatching, state
+from jaxrelease.simulation.floor.floor import Floor, Paths
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
 
@@ -39,9 +41,13 @@ def by_hand(jobs, release, priority, durations):
     return [finish[job.name] for job in jobs]
 
 
+def state_of(floor, release, priority, durations, **rules):
+    return floor.state(release, priority, Paths.without_arrivals(durations), **rules)
+
+
 def run(floor, *plan, **rules):
-    dispatching.simulate(arrays := floor.arrays(*plan, **rules))
-    return arrays
+    dispatching.simulate(found := state_of(floor, *plan, **rules))
+    return found
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -110,7 +116,7 @@ def test_the_compiled_floor_does_what_the_source_says(monkeypatch):
     plan = np.zeros(14), np.arange(14), graph.mean[None]
     compiled = run(Floor(graph), *plan)
     monkeypatch.setattr(dispatching, "as_pointers", lambda arrays: arrays)
-    inspect.unwrap(dispatching.simulate)(plain := Floor(graph).arrays(*plan))
+    inspect.unwrap(dispatching.simulate)(plain := state_of(Floor(graph), *plan))
     assert list(compiled.finish) == list(plain.finish)
 
 
@@ -137,3 +143,41 @@ def test_usual_practice_gets_its_best_lead_times():
     assert usual.k + usual.w == pytest.approx(1.4, abs=0.06)  # The 90% point is 14.
     assert usual.cost.total == pytest.approx(plan.cost.total + usual.saving)
     assert 0 < usual.saving < 0.05 * plan.cost.total and "usual practice" in plan.summary()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_slopes_are_those_of_the_order_that_resulted(seed):
+    jobs, rng = random_jobs(seed, 25), np.random.default_rng(seed)
+    graph = jr.Problem(jobs).graph
+    release = graph.allowed(rng.uniform(0, 15, 25)) + 0.01
+    durations = graph.mean * rng.uniform(0.5, 1.5, 25) + 0.01
+    found = run(Floor(graph), release, rng.random(25), durations[None], wanted=state.SLOPES)
+    ordered = jr.Problem(
+        dataclasses.replace(job, sequence=start if job.resource else None)
+        for job, start in zip(jobs, found.start - found.start.min(), strict=True)
+    )
+    with jax.enable_x64():
+        cost, slopes = jax.value_and_grad(jr.sample_cost, (1, 2))(ordered, release, durations)
+    assert found.costs.sum() == pytest.approx(cost)
+    sums = found.sums.reshape(25, -1).T
+    np.testing.assert_allclose(sums[[state.BY_RELEASE, state.BY_DURATION]], slopes, atol=1e-9)
+
+
+def test_the_jumps_make_up_what_the_slopes_miss():
+    """The later that `Long` is ready, the likelier that `Rush` gets the lathe first."""
+    on = {"resource": "Lathe", "holding_cost": 0, "due": 0}
+    jobs = [
+        product("Long", mean=3, tardiness_cost=1, **on),
+        product("Rush", mean=1, tardiness_cost=9, **on),
+        part("Bar", "Rush", mean=2, holding_cost=0),
+    ]
+    floor, bar = Floor(jr.Problem(jobs, now=0).graph), np.linspace(0, 4, 4001)
+    durations = np.column_stack([np.full(4001, 3), np.ones(4001), bar])
+    below, at, above = (
+        run(floor, np.array([time, 0, 0]), np.arange(3), durations, wanted=state.SLOPES)
+        for time in (1.9, 2, 2.1)
+    )
+    truth = (above.costs.sum() - below.costs.sum()) / 0.2
+    assert at.sums[state.BY_RELEASE] > 0 > truth
+    total = at.sums[state.BY_RELEASE] + at.sums[state.BY_JUMPS]
+    assert total == pytest.approx(truth, abs=0.05 * abs(at.sums[state.BY_JUMPS]))

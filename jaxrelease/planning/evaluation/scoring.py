@@ -1,13 +1,12 @@
 """Scoring a plan as written, and its rivals, on fresh paths."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...model.graph.graph import ALL, Graph
-from ...model.graph.scales import cost_noise, tolerance
+from ...model.graph.scales import cost_noise
 from ...model.outcome import ByJob, Comparison, Detail
 from ...model.problem import Problem
 from ...model.sequence_columns import assignments, places
@@ -15,19 +14,10 @@ from ..plan import Plan
 from ..random_streams import Stream
 from .criticality import count_critical
 from .fresh_paths import FreshPaths, default_paths
+from .result_columns import ResultColumns, first_paths
 from .rivals import Rival
 from .running_figures import Moments, Pair, Sample
 from .usual_practice import floor_paths, on_the_floor
-
-#: Percentiles, criticality, slopes and rivals use only the first paths: so many finish times.
-_DETAILED, _FEWEST = 8_000_000, 512
-#: Nor, rivals apart, more paths than these, unless the number of paths was asked for.
-_AMPLE = 65_536
-_PERCENTS = (10, 50, 80, 90, 95)
-
-
-def _first(paths: int, rows: int) -> int:
-    return min(paths, max(_FEWEST, _DETAILED // rows))
 
 
 class _Scoring:
@@ -51,11 +41,8 @@ class _Scoring:
             for name, rival in rivals.items()
         }
         self.own, self._pairs = Moments(), {name: Pair() for name in rivals}
-        self._sums, self._details = np.zeros((3, len(graph))), np.zeros((3, len(graph)))
-        self._dated = np.flatnonzero(graph.has_due)
-        self._compared = _first(self.paths, len(graph))
-        self._finishes = Sample(len(graph), min(self._compared, paths or _AMPLE))
-        self._deliveries = Sample(len(self._dated), _first(self.paths, len(self._dated)))
+        self.results = ResultColumns(graph, self.paths, bool(paths), source.origin)
+        self._compared = first_paths(self.paths, len(graph))
         few = min(self.paths, floor_paths(graph))
         self._floor = Sample(len(graph), few), Sample(3, few)
 
@@ -65,40 +52,18 @@ class _Scoring:
             for name, pair in self._pairs.items():
                 pair.add(source.costs(self._others[name], durations, few), batch.costs[:, :few])
         self.own.add(batch.costs)
-        self._sums += batch.sums
+        self.results.sums += batch.sums
         if self._floor[0].room:
             self._floor[0].add(source.fetch(durations, count))
             self._floor[1].add(batch.costs)
-        if self._deliveries.room:
-            self._deliveries.add(source.finishes(self._plan, batch, self._dated, count))
-        if count := min(count, self._finishes.room):
-            self._finishes.add(source.finishes(self._plan, batch, ALL, count))
+        if self.results.deliveries.room:
+            self.results.deliveries.add(
+                source.finishes(self._plan, batch, self.results.dated, count)
+            )
+        if count := min(count, self.results.finishes.room):
+            self.results.finishes.add(source.finishes(self._plan, batch, ALL, count))
             slopes, winner = source.slopes(self._plan, durations, count)
-            self._details += [*slopes, count_critical(self._graph, self._plan.net, winner)]
-
-    def _times(self, values: np.ndarray, end: bool = True, jobs: Any = ALL) -> np.ndarray:
-        public = self._graph.public_time((values + self._source.origin).T, end, jobs).T
-        return public.round(-math.floor(math.log10(tolerance(self._graph)))) + 0.0
-
-    def columns(self) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """The result columns, and the delivery curves."""
-        graph, release = self._graph, self._release
-        start, finish, on_time = self._sums / self.own.count
-        gradient, saving_per_unit, critical = self._details / self._finishes.values.shape[1]
-        percentiles = self._times(self._finishes.percentiles(np.array(_PERCENTS)))
-        curves = self._times(self._deliveries.percentiles(np.arange(1, 100)), jobs=self._dated)
-        percentiles[self._dated] = curves[:, np.array(_PERCENTS) - 1]
-        return {
-            "release": np.where(graph.started, graph.floor, graph.public_time(release, False)),
-            "expected_start": self._times(start, end=False),
-            "expected_finish": self._times(finish),
-            **{f"finish_p{p}": percentiles[:, i] for i, p in enumerate(_PERCENTS)},
-            "achieved_service_level": on_time,
-            "safety_time": graph.deadlines(release) - release - graph.mean,
-            "criticality": critical,
-            "saving_per_unit": np.where(graph.finished, 0, saving_per_unit),
-            "gradient": gradient,
-        }, curves
+            self.results.details += [*slopes, count_critical(self._graph, self._plan.net, winner)]
 
     def comparisons(self, starts: np.ndarray) -> tuple[dict[str, Comparison], Any]:
         """With them, the resources on which the sequence matters."""
@@ -131,7 +96,7 @@ def score(
     for batch in source.batches(Stream.EVALUATION, paths := scoring.paths):
         scoring.add(*batch)
         tick(scoring.own.count / paths)
-    columns, curves = scoring.columns()
+    columns, curves = scoring.results.columns(release)
     comparisons, strict = scoring.comparisons(columns["expected_start"])
     by_job: dict[str, Any] = {name: ByJob(problem, values) for name, values in columns.items()}
     return Plan(

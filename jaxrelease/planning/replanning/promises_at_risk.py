@@ -1,6 +1,7 @@
 """Which promises the new jobs in a table put at risk."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -45,7 +46,12 @@ def promises_at_risk(
 ) -> tuple[Risk, ...]:
     """The `earlier` plan on the `first` graph without the new jobs, against the plan with them."""
     was = _outlook(_without(first, new), np.where(np.isnan(earlier), release, earlier), source)
-    finish, chance = _outlook(graph, release, source)
+    return risks_between(graph, new, was, _outlook(graph, release, source))
+
+
+def risks_between(graph: Graph, new: np.ndarray, was: Any, outlook: Any) -> tuple[Risk, ...]:
+    """Each of the two holds the jobs' mean finishes, and their chances of being in time."""
+    finish, chance = outlook
     delay, loss = finish - was[0], was[1] - chance
     slips = (chance < 0.5) & (delay > natural_frame(graph).time / 2)
     jobs = np.flatnonzero(graph.has_due & ~new & ~graph.finished & ((loss >= _LOSS) | slips))

@@ -48,9 +48,9 @@ class _Effort(NamedTuple):
     later_work: float  #: and for each child.
 
 
-def _effort(jobs: int, work: float, cores: int) -> _Effort:
+def _effort(jobs: int, work: float, cores: int, share: float) -> _Effort:
     """Of the `work` for each core, founders get up to about half, in a quarter of the runs."""
-    rounds = max(2, min(_MOST_JUDGED, _JUDGED_JOBS // jobs) // cores)
+    rounds = max(2, int(share * min(_MOST_JUDGED, _JUDGED_JOBS // jobs)) // cores)
     ample, useful = max(_LEAST, _AMPLE * jobs**2), 4 + jobs // 10
     founding = max(1, min(int(work / 2 / ample), rounds // 4, useful))
     first = min(ample, 0.55 * work / founding)
@@ -67,8 +67,10 @@ class _Member(NamedTuple):
 
 class PaddedSearch:
     def __init__(
-        self, encoding: Encoding, jury: Jury, cores: int, rng: np.random.Generator
+        self, encoding: Encoding, jury: Jury, cores: int, rng: np.random.Generator, share: float
     ) -> None:
+        """`share` is that of the usual rounds."""
+        self._share = share
         self._encoding, self._jury, self._cores, self._rng = encoding, jury, cores, rng
         self._graph = graph = encoding.graph
         self._spread = np.divide(graph.sd, graph.mean, np.zeros(len(graph)), where=graph.mean > 0)
@@ -129,7 +131,7 @@ class PaddedSearch:
         """Stops once children gain nothing."""
         jobs, cores = len(self._graph), self._cores
         budget = _OF_TIME * self._breeder.affordable(watch) if watch.limited else _OF_WORK * budget
-        effort, seconds = _effort(jobs, budget / cores, cores), watch.left()
+        effort, seconds = _effort(jobs, budget / cores, cores, self._share), watch.left()
         founders, left = self._founders(effort.founding * cores), effort.founding
         done, stalls, patience = 0.0, 0, min(_PATIENCE, jobs // 3 + 1) * (1 + watch.limited)
         while done < 1 and stalls < patience and not watch.is_up():

@@ -40,7 +40,12 @@ def rehearse(graph: Graph, free: Sequence[int]) -> None:
 
 
 def search(
-    graph: Graph, free: Sequence[int], judge: ReleaseOptimizer, watch: Stopwatch, tick: Tick
+    graph: Graph,
+    free: Sequence[int],
+    judge: ReleaseOptimizer,
+    watch: Stopwatch,
+    tick: Tick,
+    effort: float = 1,
 ) -> Candidate:
     """The best allocation found for the `free` resources; `graph` itself if none is better."""
     jury, uncertain = Jury(graph, judge), bool(graph.sd.any())
@@ -53,13 +58,13 @@ def search(
     if watch.limited:
         rehearse(graph, free)
         watch = watch.at_least(_LEAST_SECONDS + _LEAST_EACH * len(graph))
-    budget = BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
+    budget = effort * BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
-    polished = len(graph) <= _SMALL and bool(inexact or graph.calendars)
+    polished = effort >= 1 and len(graph) <= _SMALL and bool(inexact or graph.calendars)
     share = 1 - _POLISHING * polished
     if uncertain:
-        PaddedSearch(encoding, jury, count, rng).search(
+        PaddedSearch(encoding, jury, count, rng, effort).search(
             budget, watch.part(share), lambda done: tick(share * done)
         )
     else:

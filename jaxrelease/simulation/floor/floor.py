@@ -1,204 +1,113 @@
-"""A graph laid out for `dispatching`, and what a plan costs there."""
+"""What a plan does on a floor that dispatches."""
 
-import itertools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.graph.arcs import Arc, Arcs
 from ...model.graph.graph import Graph
-from ...model.graph.scales import tolerance
-from ...model.resources.resource import changeover_table
 from . import dispatching
+from .layout import KINDS, Arrays, flat, lay_out
+from .state import COSTS, PARTS, QUEUES, SUMS, TIMES, TO_COME, State
 
-_REAL = (
-    "reals release rank durations due earliness tardiness stake arc_lag wait_lag wait_rate "
-    "option_scale plain_scale changeovers worked costs harm start finish ready free last_rank key"
-)
-_KINDS: dict[str, Any] = dict.fromkeys(dispatching.Floor._fields, np.int64)
-_KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
-Arrays = dict[str, Any]
+_DETAILS = "sums", "finishes", "causes"
 
 
-def _firsts(counts: Any) -> np.ndarray:
-    return np.r_[0, np.cumsum(counts, dtype=int)]
+class Paths(NamedTuple):
+    """Durations with a row for each path, and the orders that come on each, as in `State`."""
 
+    durations: np.ndarray
+    first_arrival: np.ndarray
+    arrival_order: np.ndarray
+    arrival_time: np.ndarray
+    arrival_shift: np.ndarray
 
-def _arc_arrays(graph: Graph, arcs: Arcs, name: str) -> Arrays:
-    kind = arcs.from_start + 2 * arcs.to_finish
-    own = {"head": arcs.head, "lag": arcs.lag, "kind": kind, "calendar": graph.lag_calendar(arcs)}
-    return {f"{name}_{field}": values for field, values in own.items()}
+    @classmethod
+    def without_arrivals(cls, durations: np.ndarray) -> "Paths":
+        none = np.zeros(0)
+        return cls(durations, np.zeros(len(durations) + 1, int), none.astype(int), none, none)
 
-
-def _arcs(graph: Graph, sequence: bool) -> Arrays:
-    queued = dict.fromkeys(
-        (Arc(tail, head), lane[0])
-        for lane, tail, head, _ in (graph.handovers() if sequence else ())
-        if tail is not None and not graph.started[tail]
-    )
-    arcs = Arcs.of([*graph.links, *(arc for arc, _ in queued)])
-    order = np.argsort(arcs.tail, kind="stable")
-    resource = np.r_[np.full(len(graph.links), -1), [resource for _, resource in queued]]
-    return {
-        **_arc_arrays(graph, Arcs(*(column[order] for column in arcs)), "arc"),
-        **_arc_arrays(graph, graph.waits.arcs, "wait"),
-        "first_arc": _firsts(np.bincount(arcs.tail, minlength=len(graph))),
-        "arc_resource": resource[order],
-        "wait_tail": graph.waits.arcs.tail,
-        "wait_rate": graph.waits.rate,
-    }
-
-
-def _needs(graph: Graph, kinds: list[dict[str | None, int]]) -> tuple[Arrays, list[int]]:
-    """Also the most lanes that each job can take."""
-    shop, rows, needs, options, most = graph.shop, [], [], [], []
-    plain = graph.scale.copy()
-    for job, seats in enumerate(graph.allocation.seats):
-        seats = () if graph.started[job] else seats
-        per_time = (
-            graph.scale[job] / (shop.length(job, seats) or 1) if seats and shop.has_choices else 0
-        )
-        plain[job] = per_time * shop.mean[job] or plain[job]
-        for seat, need, pin in zip(seats, shop.needs[job], shop.pinned[job], strict=False):
-            own = [seat.option, *(o for o in need if o != seat.option and not pin)]
-            options.append(len(own))
-            rows += [
-                (
-                    o.resource,
-                    o.size,
-                    (o.mean or 0) * per_time,
-                    kinds[o.resource].get(shop.family[job], 1),
-                )
-                for o in own
-            ]
-        needs.append(len(seats))
-        most.append(sum(max(o.size for o in need) for need in shop.needs[job]) if seats else 0)
-    columns = np.reshape(rows, (-1, 4)).T
-    arrays = dict(
-        zip(("option_resource", "option_size", "option_scale", "option_kind"), columns, strict=True)
-    )
-    firsts = {"first_need": _firsts(needs), "first_option": _firsts(options)}
-    return arrays | firsts | {"plain_scale": plain}, most
-
-
-def _shop(graph: Graph) -> Arrays:
-    shop, count = graph.shop, len(graph.shop.resources)
-    kinds, tables = zip(*map(changeover_table, shop.resources), strict=True) if count else ((), ())
-    arrays, most = _needs(graph, list(kinds))
-    family = np.unique(shop.family, return_inverse=True)[1]
-    used = arrays["option_resource"].astype(int)
-    # A pool needs no more lanes than have been used, and could be.
-    begun = [
-        (lane, [j for j in queue if graph.started[j]])
-        for lane, queue in graph.queues.items()
-        if graph.started[queue[0]]
-    ]
-    demand = np.bincount(used, arrays["option_size"], count)
-    demand = demand + np.bincount([lane[0] for lane, _ in begun], minlength=count)
-    lanes = np.minimum(demand, [shop.capacity(resource) for resource in range(count)]).astype(int)
-    first_lane, held = _firsts(lanes), dict[int, list[int]]()
-    last_family, last_kind = np.full(lanes.sum(), dispatching.NO_FAMILY), np.zeros(lanes.sum())
-    numbers = [itertools.count(first) for first in first_lane]
-    for (resource, _), jobs in begun:
-        lane, last = next(numbers[resource]), shop.family[jobs[-1]]
-        last_family[lane], last_kind[lane] = family[jobs[-1]], kinds[resource].get(last, 1)
-        for job in (job for job in jobs if not graph.finished[job]):
-            held.setdefault(job, []).append(lane)
-            most[job] += 1
-    first_held = _firsts(most)
-    arrays["held"] = np.zeros(first_held[-1])
-    for job, own in held.items():
-        arrays["held"][first_held[job] : first_held[job + 1]] = own
-    return arrays | {
-        "family": family,
-        "first_held": first_held,
-        "resource_calendar": [max(0, graph.calendar_of_resource(r)) for r in range(count)],
-        "first_change": _firsts([len(table) ** 2 for table in tables]),
-        "kinds": [len(table) for table in tables],
-        "changeovers": [time for table in tables for row in table for time in row],
-        "first_lane": first_lane,
-        "lane_resource": np.repeat(np.arange(count), lanes),
-        "first_family": last_family,
-        "first_kind": last_kind,
-        "first_key": _firsts([2 * len(graph), count, *np.bincount(used, minlength=count)]),
-    }
-
-
-def _calendars(graph: Graph) -> Arrays:
-    tables = graph.tables
-    own = {name: getattr(tables, name) for name in ("is_open", "worked", "place", "count")}
-    reals = graph.now, tables.cell, tables.tolerance or tolerance(graph)
-    return own | {"calendar": graph.runs_on, "reals": reals}
-
-
-def _flat(arrays: Arrays) -> Arrays:
-    return {name: np.ascontiguousarray(own, _KINDS[name]).ravel() for name, own in arrays.items()}
+    def some(self, first: int, count: int) -> "Paths":
+        durations = self.durations[first : first + count]
+        firsts = self.first_arrival[first : first + len(durations) + 1]
+        return self._replace(durations=durations, first_arrival=firsts)
 
 
 class Floor:
-    """With `sequence`, resources can be told to keep theirs."""
+    """With `sequence`, resources can be told to keep theirs.
 
-    def __init__(self, graph: Graph, sequence: bool = False) -> None:
-        self.graph, product = graph, graph.waits.product
-        costs = {
-            "started": graph.started,
-            "due": graph.shop_time(graph.due),
-            "earliness": graph.earliness,
-            "tardiness": graph.tardiness,
-            "stake": (graph.tardiness + graph.holding)[product],
-        }
-        self._arrays = _flat(_arcs(graph, sequence) | _shop(graph) | _calendars(graph) | costs)
+    `first_job` has where each order that may come begins in the graph, and where the last ends.
+    """
+
+    def __init__(self, graph: Graph, sequence: bool = False, first_job: Any = None) -> None:
+        self.graph, first_job = graph, [len(graph)] if first_job is None else first_job
+        self._arrays, self.known = (
+            lay_out(graph, sequence) | flat({"first_job": first_job}),
+            first_job[0],
+        )
         options, needs = len(self._arrays["option_size"]), len(self._arrays["first_option"]) - 1
         #: Alternatives on other calendars would need the job's times in each.
         self.has_options = options > needs and not graph.calendars
+        self._least = graph.own_time(graph.floor)
 
-    def _space(self, paths: int) -> Arrays:
+    def _space(self, paths: int, wanted: int) -> Arrays:
         own, jobs, resources = self._arrays, len(self.graph), len(self.graph.shop.resources)
         sizes = {
-            "start finish ready waiting holds": jobs,
+            "start finish ready waiting holds present begun rank shift link ahead": jobs,
+            "slope jump": 3 * jobs,
             "chosen": len(own["first_option"]),
             "aside": 2 * len(own["option_size"]),
-            "idle users free lane_family lane_kind": len(own["lane_resource"]),
+            "idle users free lane_family lane_kind lane_job": len(own["lane_resource"]),
             "idle_count last_rank is_touched harm": resources,
             "key item": own["first_key"][-1],
-            "filled": resources + dispatching.QUEUES,
-            "costs": 3 * paths,
+            "filled": resources + QUEUES,
+            "costs": PARTS * paths,
+            "sums": SUMS * self.known,
+            "finishes causes": self.known * paths * (wanted == TIMES),
         }
         space = {
-            n: np.zeros(size, _KINDS[n]) for names, size in sizes.items() for n in names.split()
+            n: np.zeros(size, KINDS[n]) for names, size in sizes.items() for n in names.split()
         }
         return space | {"held": own["held"].copy()}
 
-    def arrays(
+    def state(
         self,
         release: np.ndarray,
         priority: np.ndarray,
-        durations: np.ndarray,
+        paths: Paths,
         anywhere: bool = False,
         keeps: Any = False,
-    ) -> dispatching.Floor:
-        """`durations` has a row for each path. With `anywhere`, jobs take any free alternative."""
-        graph, resources = self.graph, len(self.graph.shop.resources)
-        rank = np.empty(len(graph))
-        rank[np.argsort(priority, kind="stable")] = np.arange(len(graph))
-        cells, waits = graph.tables.is_open.shape[1], len(graph.waits.rate)
+        wanted: int = COSTS,
+        levels: tuple[np.ndarray, np.ndarray] | None = None,
+    ) -> State:
+        """With `anywhere`, jobs take any free alternative. `levels` are deadlines and pressures."""
+        graph, own, resources = self.graph, self._arrays, len(self.graph.shop.resources)
+        keeps, count = np.broadcast_to(keeps, resources), len(paths.durations)
+        binds = np.append(keeps, True)[own["arc_resource"]]
+        sizes = len(graph), self.known, resources, count, graph.tables.is_open.shape[1]
+        allowed = np.where(graph.pinned, graph.earliest, np.maximum(release, self._least))
+        deadline, pressure = levels or (np.full(self.known, np.inf), np.zeros(self.known))
         plan = {
-            "sizes": (len(graph), resources, len(durations), waits, cells, anywhere),
-            "release": np.where(
-                graph.pinned, graph.earliest, np.maximum(release, graph.own_time(graph.floor))
-            ),
-            "rank": rank,
-            "keeps": np.broadcast_to(keeps, resources),
-            "durations": durations,
+            "sizes": (*sizes, anywhere, wanted, 0, 0),
+            "release": np.r_[allowed[: self.known], release[self.known :]],
+            "needed": np.bincount(own["arc_head"][binds], minlength=len(graph)),
+            "priority": priority,
+            "deadline": deadline,
+            "pressure": pressure,
+            "keeps": keeps,
         }
-        return dispatching.Floor(**self._arrays | self._space(len(durations)) | _flat(plan))
+        return State(**own | self._space(count, wanted) | flat(plan | paths._asdict()))
 
-    def run(self, *plan: Any, **rules: Any) -> tuple[np.ndarray, np.ndarray]:
-        """With the arguments of `arrays`: costs of shape (3, paths), and each resource's harm."""
-        dispatching.simulate(arrays := self.arrays(*plan, **rules))
-        return arrays.costs.reshape(-1, 3).T, arrays.harm
+    def run(
+        self, release: np.ndarray, priority: np.ndarray, durations: np.ndarray, **rules: Any
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """With no orders to come: costs of shape (3, paths), and each resource's harm."""
+        rank = np.argsort(np.argsort(priority, kind="stable"))
+        state = self.state(release, rank, Paths.without_arrivals(durations), **rules)
+        dispatching.simulate(state._replace(**dict.fromkeys(_DETAILS)))
+        return state.costs.reshape(-1, PARTS).T[:TO_COME], state.harm
 
 
-def rehearse() -> None:
+def rehearse(in_detail: bool = False) -> None:
     """Have the simulation compiled or loaded."""
-    dispatching.simulate(dispatching.Floor(**_flat(dict.fromkeys(_KINDS, np.zeros(8)))))
+    blank = flat(dict.fromkeys(KINDS, np.zeros(9))) | dict.fromkeys(() if in_detail else _DETAILS)
+    dispatching.simulate(State(**blank))

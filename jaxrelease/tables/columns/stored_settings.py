@@ -22,7 +22,7 @@ TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
 VERSION = 3
 #: A table with none of these settings is marked as version 2, which older releases can read.
-_SINCE_3 = {"learnt"}
+_SINCE_3 = {"learnt", "past_orders", "floor", "arrivals", "notice"}
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -30,7 +30,10 @@ LISTS = {
     "changeovers": "changeovers",
     "calendars": "",
     "learnt": "history",
+    "past_orders": "history",
 }
+#: A sample, so what is left of it will do.
+_SAMPLES = {"past_orders"}
 _CALLED = {"days_off": "days off", "learnt": "figures from the history"}
 OPTIONS = (
     "unit",
@@ -46,6 +49,9 @@ OPTIONS = (
     "on_time",
     "due",
     "calendar",
+    "floor",
+    "arrivals",
+    "notice",
 )
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
@@ -139,7 +145,7 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
                 )
     settings: dict[str, Any] = {name: unquote(value) for name, (value, _) in plain.items()}
     for name, items in lists.items():
-        if len(items) < counts[name] and LISTS[name] not in given:
+        if len(items) < counts[name] and LISTS[name] not in given and name not in _SAMPLES:
             again = f"Give them again with --{LISTS[name]}" if LISTS[name] else "Put the rows back"
             raise InputError(
                 f"{label}, {TITLE}: only {len(items):,} of {counts[name]:,} "

@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from ...model.arrivals import Arrivals
 from ...model.history.learning import Learnt
 from ...model.job import Job
 from ...model.source import Settings
@@ -17,6 +18,7 @@ class Filled(NamedTuple):
     unquoted: Sequence[int] = ()  #: The jobs whose due date is yet to be quoted.
     ends: str = ""  #: Those jobs in words.
     typical: Container[int] = ()  #: The jobs that have the typical spread.
+    arrivals: Arrivals | None = None
     learnt: Learnt | None = None
 
     @property

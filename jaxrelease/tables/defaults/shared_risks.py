@@ -4,8 +4,18 @@ from collections import Counter
 from collections.abc import Container, Sequence
 
 from ...model.graph.arcs import root_of
+from ...model.job import Job
 from ..rows.job_rows import Row
 from .costs import followers
+
+
+def roots(jobs: Sequence[Job]) -> list[int]:
+    """The product that each job ends up in; of several, one. The jobs may still have faults."""
+    index = {job.name: at for at, job in enumerate(jobs)}
+    links = zip(jobs, followers(jobs), strict=True)
+    above = {at: own[0][0] for at, (job, own) in enumerate(links) if own and job.due is None}
+    above |= {at: index[job.parent] for at, job in enumerate(jobs) if job.parent in index}
+    return [root_of(at, above) for at in range(len(jobs))]
 
 
 def sharing_risks(
@@ -16,12 +26,10 @@ def sharing_risks(
     `orders` are used if they name several rows alike. Otherwise an order is what a job ends up in.
     """
     jobs, named = [row.job for row in rows], [order for order in orders if order]
-    index = {job.name: at for at, job in enumerate(jobs)}
-    above = {at: links[0][0] for at, links in enumerate(followers(jobs)) if links}
-    above |= {at: index[job.parent] for at, job in enumerate(jobs) if job.parent in index}
+    ends = roots(jobs)
     orders = orders if len(set(named)) < len(named) else [""] * len(rows)
     groups = {
-        at: f"order {orders[at] or jobs[root_of(at, above)].name}"
+        at: f"order {orders[at] or jobs[ends[at]].name}"
         for at, job in enumerate(jobs)
         if at in chosen and job.risk_group is None and job.correlation is None
     }

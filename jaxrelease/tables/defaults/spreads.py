@@ -82,9 +82,7 @@ def parse_spread(spread: object) -> tuple[float, ...]:
         return tuple(shares)
     if len(found) == len(shares) == 2 and -1 <= shares[0] <= 0 <= shares[1] <= 100:
         return tuple(shares)
-    raise InputError(
-        f'--spread: write typical, or a figure like 25% or --spread=-10%,+40%, not "{text}".'
-    )
+    raise InputError(f'--spread: write it like 25%, typical or --spread=-10%,+40%, not "{text}".')
 
 
 def _estimate(job: Job) -> float:

@@ -13,6 +13,7 @@ from ..cells.values import Cell, CellError, yes_or_no
 from ..columns.titles import key
 from .cells import HistoryCells
 
+TOTALS = "totals or summaries"
 _RUNNING = re.compile(
     r"(workin|in)?progress|running|started|active|open|wip|inprocess|paused|onhold"
 )
@@ -30,6 +31,7 @@ class Booking(NamedTuple):
     is_running: bool
     start: Any  #: A date or a number.
     when: Any  #: Its start, if known: in order of finish, the long jobs would seem the recent ones.
+    is_elapsed: bool
     unusable: str  #: Why, in words that follow "left out".
 
 
@@ -175,7 +177,7 @@ def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
         is_open = end is None and (
             running[states[at]] or (start is not None and (has_ends or is_timed))
         )
-        why = "unreadable" * (at in cells.faults) or "totals or summaries" * totals[at]
+        why = "unreadable" * (at in cells.faults) or TOTALS * totals[at]
         if is_timed and start is not None and not why:
             actual = _worked(cells, start, now if end is None else end, job, calendars[at])
             by_day = datetime.date in (type(start), type(end))
@@ -193,6 +195,7 @@ def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
                 is_open,
                 start,
                 when,
+                job.is_elapsed,
                 why,
             )
         )

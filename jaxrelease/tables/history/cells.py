@@ -175,6 +175,10 @@ class HistoryCells:
         """Dates, or else numbers."""
         return self.each(column, self._time)
 
+    def comparable(self, time: Any) -> Any:
+        """A date as it is, and a number in the table's unit."""
+        return self.in_table_unit(time) if isinstance(time, float) else time
+
     def stored_now(self) -> Any:
         if (now := self.stored.get("now")) is None:
             return None

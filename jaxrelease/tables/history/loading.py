@@ -35,6 +35,13 @@ class Request(NamedTuple):
     spelling: Spelling
 
 
+class Booked(NamedTuple):
+    """One sheet of it."""
+
+    cells: HistoryCells
+    bookings: list[Booking]
+
+
 def listed(sources: Any) -> list[Any]:
     """A list of dicts is one history, and a list of anything else is several."""
     several = isinstance(sources, list | tuple) and sources and not isinstance(sources[0], Mapping)
@@ -46,10 +53,7 @@ def _is_same(first: Any, second: Any) -> bool:
     return os.path.abspath(first) == os.path.abspath(second) if paths else first is second
 
 
-def open_sheets(
-    request: Request, setting: Setting, now: Cell, said: Remarks
-) -> Iterator[tuple[HistoryCells, Any]]:
-    """Each sheet of the history, and its own present if that is known."""
+def open_sheets(request: Request, setting: Setting, now: Cell, said: Remarks) -> Iterator[Booked]:
 
     def merit(rows: Sequence[Sequence[Cell]]) -> int:
         return len(best_header(Sheet(None, rows), request.renamed).at)
@@ -65,7 +69,8 @@ def open_sheets(
         for columns in history_sheets(list(map(_as_estimated, sheets)), request.renamed, path):
             label = f'{path}, sheet "{columns.sheet.name}"' if len(sheets) > 1 else path
             cells = HistoryCells(columns, label, setting)
-            yield cells, now if is_table and now is not None else cells.stored_now()
+            present = now if is_table and now is not None else cells.stored_now()
+            yield Booked(cells, read_bookings(cells, present))
 
 
 def _as_estimated(sheet: Sheet) -> Sheet:
@@ -115,13 +120,10 @@ def _reasons(left_out: Counter[str]) -> str:
     return "; ".join(f"{count:,} {why}" for why, count in left_out.most_common() if count)
 
 
-def load_history(
-    sheets: Sequence[tuple[HistoryCells, Any]], said: Remarks
-) -> tuple[PastJobs, bool]:
+def load_history(sheets: Sequence[Booked], said: Remarks) -> tuple[PastJobs, bool]:
     """Also whether it tells which jobs were of one order."""
     found, left_out, rows, added = [], Counter[str](), 0, 0
-    for cells, now in sheets:
-        bookings = read_bookings(cells, now)
+    for cells, bookings in sheets:
         _check_faults(cells, said)
         said.notes.extend(_describe_columns(cells))
         left_out.update(booking.unusable for booking in bookings if booking.unusable)

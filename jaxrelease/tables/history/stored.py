@@ -10,6 +10,7 @@ from ...model.history.effects import Effects
 from ...model.history.learning import REPORTED, Backtest, Learnt
 from ...model.history.past_jobs import TRAITS
 from ...model.history.ratios import Ratios
+from .cells import name_key
 
 Entry = tuple[str, ...]
 
@@ -29,7 +30,7 @@ def to_entries(learnt: Learnt, wanted: Sequence[Collection[str]], unit: float) -
         yield "size", *_texts(size + np.log(unit), *(own.by_size[at] for own in effects))
     for trait, (names, doubt) in enumerate(zip(ratios.names, ratios.bias.doubt, strict=True)):
         for at, name in enumerate(names):
-            if at < 2 or name in wanted[trait]:
+            if at < 2 or name_key(name) in wanted[trait]:
                 own = (effect.by_trait[trait][at] for effect in effects)
                 yield TRAITS[trait], name, *_texts(*own, doubt[at])
 

@@ -11,7 +11,7 @@ from ..columns.titles import NAMED, Claim, exported_claims, key, named_unit
 from ..formats.sheet import Sheet
 
 #: What `--column` can name besides a table's own columns.
-ONLY_HERE = ("estimate", "actual_duration", "item")
+ONLY_HERE = ("estimate", "actual_duration", "item", "ordered")
 ESTIMATES = ("mean", "run_time", "setup_time", "mode", "max", "values")
 _ROWS_ABOVE_HEADER = 30
 #: A title for a length of time is made of one of the first or second words, and any of the third.

@@ -37,6 +37,8 @@ def build_problem(
         keep=table.keep,
         columns=table.columns,
         assumed_costs="on_time" in kept,
+        dispatches="floor" in kept,
+        arrivals=filled.arrivals,
         learnt=filled.learnt,
         notes=(
             *describe_columns(table.columns),

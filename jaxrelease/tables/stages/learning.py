@@ -1,5 +1,6 @@
 """The stage that learns durations from a history, or takes what a plan has stored of one."""
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..defaults.spreads import TYPICAL_CORRELATION, rough_mean
 from ..history import stored
 from ..history.applying import main_resources, needs_of, with_learnt_durations
 from ..history.cells import Setting, name_key
-from ..history.loading import Request, load_history, open_sheets
+from ..history.loading import Booked, Request, load_history, open_sheets
 from ..history.titles import columns_in
 from .opening import Opened
 from .parsing import Parsed
@@ -60,7 +61,10 @@ def _main(filled: Filled, known: set[str]) -> Iterator[str]:
 
 
 def _unseen(resources: set[str], past: PastJobs, said: Remarks) -> None:
-    if past.traits[:, 0].any() and (names := sorted(resources - set(past.names[0]))):
+    seen = set(map(name_key, past.names[0]))
+    if past.traits[:, 0].any() and (
+        names := sorted(name for name in resources if name_key(name) not in seen)
+    ):
         said.notes.append(f"Not in the history, so taken to be like the rest: {listing(names)}.")
 
 
@@ -82,20 +86,39 @@ def with_typical_risks(table: Opened, filled: Filled, request: Request) -> Fille
     return filled._replace(rows=rows)
 
 
-def learn_durations(
+def open_history(
     table: Opened, parsed: Parsed, filled: Filled, request: Request, said: Remarks
+) -> list[Booked]:
+    """Its names are spelt as the table spells them."""
+    if request.sources is None:
+        return []
+    names = (*itertools.chain(*_kinds(table, filled, request)), *sorted(parsed.reader.used))
+    spelt, calendar = {name_key(name): name for name in names}, parsed.reader.timekeeping.calendar
+    setting = Setting(table.options, calendar, table.pools, *request.spelling[:2], spelt)
+    return list(open_sheets(request, setting, parsed.now, said))
+
+
+def _kinds(table: Opened, filled: Filled, request: Request) -> list[list[str]]:
+    return [own_cells(table, filled, request.renamed, column) for column in ("item", "family")]
+
+
+def learn_durations(
+    table: Opened,
+    parsed: Parsed,
+    filled: Filled,
+    request: Request,
+    history: Sequence[Booked],
+    said: Remarks,
 ) -> Filled:
     """Always from the entries that the plan will store, so that it evaluates the same."""
     calendar, used = parsed.reader.timekeeping.calendar, parsed.reader.used
-    items, families = (own_cells(table, filled, request.renamed, c) for c in ("item", "family"))
+    items, families = _kinds(table, filled, request)
     entries: Sequence[stored.Entry] = table.options.stored.get("learnt", ())
-    if request.sources is not None:
-        spelt = {name_key(name): name for name in (*items, *families, *sorted(used))}
-        setting = Setting(table.options, calendar, table.pools, *request.spelling[:2], spelt)
-        past, has_orders = load_history(list(open_sheets(request, setting, parsed.now, said)), said)
+    if history:
+        past, has_orders = load_history(history, said)
         _doubts(past, has_orders, said)
-        wanted = [{spelt[name_key(name)] for name in own} for own in (used, items, families)]
-        _unseen({spelt.get(name_key(name), name) for name in _main(filled, used)}, past, said)
+        _unseen(set(_main(filled, used)), past, said)
+        wanted = [set(map(name_key, own)) for own in (used, items, families)]
         entries = sorted(stored.to_entries(_learn(past, filled, said), wanted, calendar.unit))
     learnt = stored.from_entries(entries, calendar.unit, table.label)
     kinds = list(zip(items, families, strict=True))

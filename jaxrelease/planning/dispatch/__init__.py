@@ -1,0 +1,1 @@
+"""Planning for a floor that dispatches, with the orders still to come."""

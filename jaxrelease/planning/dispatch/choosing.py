@@ -1,0 +1,139 @@
+"""Choosing a plan for the floor: descent proposes, and a check on common paths decides."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ...model.graph.graph import Graph
+from ...model.outcome import Checkpoint
+from ..random_streams import Stream
+from ..sequencing.stopwatch import Stopwatch
+from ..timing.descent.approximation import Tick
+from ..timing.rounding import Grid
+from .descent import FIRST_STEP, Choice, Descent, Pressures
+from .future_orders import FutureOrders
+from .priorities import Priorities
+
+#: In jobs times paths: a step, and a check. Then the fewest and the most paths for each.
+_STEP, _CHECK = (100_000, 32, 192), (600_000, 128, 1024)
+#: Service levels are checked on so many times as many. The steps' pool holds so many steps' paths.
+_FOR_LEVELS, _POOL = 8, 8
+#: The steps from each start; and then from the best, at this share of their size.
+_STEPS, _FINER = 24, 0.4
+#: Levels get so many rounds more to hold in; and spare time, so many without a gain.
+_LEVEL_ROUNDS, _PATIENCE = 8, 3
+#: Staying steady may add this share to the known orders' cost. Moves of up to so many mean durations
+#: are taken back if they can be.
+_STEADY, _MOVES = 0.006, (np.inf, 1, 0.4, 0.15)
+
+
+def paths_for(future: FutureOrders, work: int, fewest: int, most: int) -> int:
+    return int(np.clip(work // future.jobs_a_path, fewest, most)) if future.is_random else 1
+
+
+class Chooser:
+    def __init__(
+        self,
+        future: FutureOrders,
+        graph: Graph,
+        levels: np.ndarray,
+        watch: Stopwatch,
+        max_steps: int,
+    ) -> None:
+        step, check = paths_for(future, *_STEP), paths_for(future, *_CHECK)
+        self.descent = Descent(future.sample(Stream.STEPS, _POOL * step), step, watch)
+        self.paths = future.sample(Stream.CHECKS, check * (_FOR_LEVELS if levels.any() else 1))
+        self._levels = Pressures(graph, levels, len(self.paths.durations)) if levels.any() else None
+        self._steps, self.history = min(_STEPS, max_steps), list[Checkpoint]()
+        self._merits: dict[int, tuple[Choice, float, float, float]] = {}
+
+    def _merit(self, choice: Choice) -> tuple[Choice, float, float, float]:
+        """By how much it misses the levels, the cost of all orders, and that of the known."""
+        if id(choice) not in self._merits:
+            tried = choice.run(self.paths, pressure=self._levels and self._levels.values)
+            missed = self._levels.excess(tried).sum() if self._levels else 0.0
+            self._merits[id(choice)] = choice, missed, tried.whole.mean(), tried.own.sum(0).mean()
+        return self._merits[id(choice)]
+
+    def cost(self, choice: Choice) -> float:
+        return self._merit(choice)[2]
+
+    def cheapest(self, choices: Iterable[Choice]) -> Choice:
+        return min(choices, key=self.cost)
+
+    def best(self, choices: Iterable[Choice]) -> Choice:
+        """Service levels come before cost."""
+        return min(choices, key=lambda choice: self._merit(choice)[1:3])
+
+    def descended(
+        self,
+        start: Choice,
+        graph: Graph,
+        size: float = 1,
+        pressed: bool = False,
+        descent: Descent | None = None,
+    ) -> Choice:
+        """Within what `graph` settles of the order."""
+        order = Priorities(graph, start.trials.usual[1])
+        return (descent or self.descent).run(
+            start, order, self._steps, size * FIRST_STEP, self._levels if pressed else None
+        )
+
+    def _note(self, best: Choice, rounds: int) -> None:
+        steps = rounds * self._steps + (self.history[-1].steps if self.history else 0)
+        self.history.append(
+            Checkpoint(steps, steps * self.descent.step_paths, float(self.cost(best)))
+        )
+
+    def search(self, starts: Sequence[Choice], tick: Tick) -> Choice:
+        """The starts themselves stay in the running. A time limit buys more rounds."""
+        self._note(best := self.cheapest(starts), 0)
+        for done, start in enumerate(starts, 1):
+            self._note(best := self.cheapest([best, self.descended(start, start.trials.graph)]), 1)
+            tick(done / (len(starts) + 1))
+        watch, stalls, size = self.descent.watch, 0, _FINER
+        while stalls < _PATIENCE and not watch.is_up():
+            new = self.cheapest([best, self.descended(best, best.trials.graph, size)])
+            self._note(new, 1)
+            stalls, best = (stalls + 1) * (new is best) if watch.limited else _PATIENCE, new
+            size = 1 + _FINER - size
+        return best
+
+    def within_levels(self, free: Choice, tick: Tick) -> Choice:
+        best = last = free
+        if self._levels is None or not self._merit(free)[1]:
+            return free
+        for done in range(_LEVEL_ROUNDS):
+            last = self.descended(last, last.trials.graph, 2 * 0.6**done, pressed=True)
+            self._note(best := self.best([best, last]), 1)
+            tick(done / _LEVEL_ROUNDS)
+            if done > 2 and not self._merit(best)[1]:
+                break
+            self._levels.aim_higher(last.run(self.paths, pressure=self._levels.values))
+        return best
+
+    def on_grid(self, choice: Choice, grid: Grid) -> Choice:
+        """The best of rounding down, up, and at some points between."""
+        down, up = grid.down(choice.release), grid.up(choice.release)
+        between = (
+            np.where(choice.release - down > s * (up - down), up, down)
+            for s in (1, 0.75, 0.5, 0.25, 0)
+        )
+        return self.best(choice._replace(release=grid.allowed(own)) for own in between)
+
+    def steadier(self, best: Choice, earlier: Choice, known: np.ndarray) -> Choice:
+        """With the `earlier` order, and those of its releases that are `known`, where that is cheap."""
+        graph, (_, missed, cost, own) = best.trials.graph, self._merit(best)
+        moves = np.abs(best.release - earlier.release) / (graph.mean.mean() or 1)
+        releases = [
+            np.where(known & (moves <= most), earlier.release, best.release) for most in _MOVES
+        ]
+        trials = [
+            earlier._replace(release=releases[0]),
+            *(best._replace(release=r) for r in releases),
+        ]
+        limit = cost + _STEADY * own * graph.sd.any()
+        merits = map(self._merit, trials)
+        return next(
+            (trial for trial, short, new, _ in merits if short <= missed and new <= limit), best
+        )

@@ -1,0 +1,242 @@
+"""The stage that settles which floor a plan is for, and which orders are still to come."""
+
+import datetime
+import statistics
+from collections.abc import Iterator, Sequence
+
+from ...model.arrivals import Arrivals, Kind
+from ...model.errors import InputError, Remarks
+from ..arrivals import stored
+from ..arrivals.kinds import Rates, afresh, kinds_of, orders_of
+from ..arrivals.pace import FEWEST_ORDERS, gaps_between, parse_rate
+from ..arrivals.past_orders import PastOrder, past_orders
+from ..arrivals.stored import Pattern
+from ..calendars.time_options import option
+from ..cells.dates import Dates, moment
+from ..cells.values import Cell, CellError, as_text, trimmed
+from ..defaults.filled import Filled
+from ..defaults.shared_risks import sharing_risks
+from ..defaults.spreads import TYPICAL_CORRELATION, fill_spreads, rough_mean
+from ..history.applying import with_learnt_durations
+from ..history.loading import Booked, Request
+from ..history.titles import columns_in
+from ..rows.job_rows import Row
+from .opening import Opened
+from .parsing import Parsed
+
+FLOORS = "sequence", "dispatch"
+#: The past orders that are kept as patterns have at most so many jobs in all, and each.
+_MOST_JOBS, _LARGEST = 1000, 400
+#: With fewer gaps than this, orders are taken to come at random.
+_RHYTHM = 8
+
+
+class _Book:
+    """The table's own orders, with their times in the shop's working time."""
+
+    def __init__(
+        self, table: Opened, parsed: Parsed, filled: Filled, request: Request, now: Cell
+    ) -> None:
+        self.calendar = parsed.reader.timekeeping.calendar
+        self.is_dated = parsed.reader.timekeeping.dates is not None
+        self.rows, self.orders = filled.rows, orders_of(filled.jobs)
+        self.now = None if now is None else self.time(now)
+        self.ordered = dict(self._ordered(table, parsed, request))
+
+    def time(self, cell: Cell, end_of_day: bool = False) -> float:
+        is_date = isinstance(cell, datetime.date)
+        return self.calendar.time(moment(cell, end_of_day)) if is_date else cell
+
+    def due(self, root: int) -> float:
+        row = self.rows[root]
+        return self.time(row.cells.get("due", row.job.due), end_of_day=True)
+
+    def _ordered(
+        self, table: Opened, parsed: Parsed, request: Request
+    ) -> Iterator[tuple[int, float]]:
+        at = columns_in(table.header.sheet, table.header.row, request.renamed).at.get("ordered")
+        cells = [
+            trimmed(row.line[at]) if at is not None and row.line else None for row in self.rows
+        ]
+        known = parsed.reader.timekeeping.dates
+        dates = known and Dates(cells, known.order)
+        for root, jobs in self.orders.items():
+            if (job := next((job for job in jobs[::-1] if cells[job] is not None), None)) is None:
+                continue
+            try:
+                time = (
+                    self.time(dates.date(cells[job]))
+                    if dates
+                    else parsed.reader.time(cells[job])[0]
+                )
+                if not time <= self.due(root):
+                    raise CellError("this is after the order's due date.")
+            except CellError as error:
+                cause = f"{error} If it is not when the order came, give --column ordered=none."
+                raise InputError(
+                    f"{table.label}, row {self.rows[job].number}, ordered: {cause}"
+                ) from None
+            yield root, time
+
+    def usual_notice(self, given: float | None, said: Remarks) -> float:
+        """For an order whose own is not known."""
+        if given is not None:
+            return given
+        if self.ordered:
+            return statistics.median(self.due(root) - time for root, time in self.ordered.items())
+        work = max(
+            sum(rough_mean(self.rows[job].job) for job in jobs) for jobs in self.orders.values()
+        )
+        dues = list(map(self.due, self.orders))
+        said.notes.append(
+            "Assumed: orders come with as much notice as the table's last due date now gives. If "
+            "not, give --notice, or a column `ordered`."
+        )
+        return max(dues) - (min(dues) - work if self.now is None else self.now) or work
+
+
+def _patterns(
+    book: _Book, past: Sequence[PastOrder], notice: float | None, said: Remarks
+) -> list[Pattern]:
+    """The pace is that of past and open orders together, as a history lacks the latest."""
+    times = {(order.name, book.time(order.ordered)): order for order in past}
+    are_alike = all(isinstance(order.ordered, datetime.date) == book.is_dated for order in past)
+    own = {(book.rows[root].job.name, time) for root, time in book.ordered.items() if are_alike}
+    gaps, rates = (
+        gaps_between([time for _, time in times.keys() | own]),
+        Rates([row.job for row in book.rows]),
+    )
+    undue = any(order.due is None for order in past)
+    usual, patterns, room = book.usual_notice(notice, said) if undue else 0, [], _MOST_JOBS
+    latest = [times[key] for key in sorted(times, key=lambda key: -key[1])]
+    for at, gap in enumerate(gaps[::-1]):
+        patterns.append(Pattern(gap, 0, 0, ()))
+        if at < len(latest) and 0 < len((order := latest[at]).steps) <= min(room, _LARGEST):
+            room, work = room - len(order.steps), sum(step.estimate for step in order.steps)
+            given = (
+                usual
+                if order.due is None
+                else book.time(order.due, True) - book.time(order.ordered)
+            )
+            late = rates.tardiness * work if order.tardiness is None else order.tardiness
+            patterns[-1] = Pattern(gap, max(0, given), late, rates.priced(order.steps))
+    if past and not gaps:
+        said.notes.append(
+            f"It takes {FEWEST_ORDERS} past orders, on two dates, to tell their pace."
+        )
+    return patterns[::-1]
+
+
+def _own_kinds(book: _Book, notice: float | None, said: Remarks) -> Iterator[Kind]:
+    usual = book.usual_notice(notice, said) if len(book.ordered) < len(book.orders) else 0
+    if notice is not None and len(book.ordered) == len(book.orders):
+        said.warnings.append("--notice is not used: every order has its own `ordered` date.")
+    for root, jobs in book.orders.items():
+        own = book.due(root) - book.ordered[root] if root in book.ordered else usual
+        yield Kind([afresh(book.rows[job].job, job == root) for job in jobs], own)
+
+
+def _as_uncertain(kind: Kind, table: Opened, filled: Filled, known: set[str]) -> Kind:
+    """With the spreads that the table's unfinished jobs got, where it has none yet."""
+    rows: Sequence[Row] = [Row(0, (), job, {}) for job in kind.jobs]
+    spread = fill_spreads(rows, table.options, True, Remarks([], []))
+    rows, chosen, shared = list(spread.rows), spread.typical, TYPICAL_CORRELATION
+    if filled.learnt:
+        traits, ratios = [("", job.family or "") for job in kind.jobs], filled.learnt.ratios
+        changed = with_learnt_durations(rows, traits, known, ratios)
+        chosen = [at for at in changed if rows[at].job.distribution != "quantiles"]
+        rows, shared = (
+            [changed[at] if at in chosen else row for at, row in enumerate(rows)],
+            ratios.correlation,
+        )
+    return kind._replace(
+        jobs=[row.job for row in sharing_risks(rows, chosen, ["one"] * len(rows), shared)]
+    )
+
+
+def _floor(table: Opened, expects: bool) -> str:
+    given, kept = table.options.given.get("floor"), table.options.stored.get("floor")
+    if (floor := given or ("dispatch" if expects else kept) or "sequence") not in FLOORS:
+        raise InputError(f'--floor: use sequence or dispatch, not "{floor}".')
+    if expects and floor == "sequence":
+        raise InputError(
+            "--floor sequence: orders to come have no place in a sequence, so they need the "
+            "dispatching floor. To plan without them, add --arrivals 0."
+        )
+    return floor
+
+
+def expect_orders(
+    table: Opened,
+    parsed: Parsed,
+    filled: Filled,
+    request: Request,
+    history: Sequence[Booked],
+    now: Cell,
+    said: Remarks,
+) -> Filled:
+    chosen, calendar = table.options.chosen, parsed.reader.timekeeping.calendar
+    rate = parse_rate(chosen["arrivals"], calendar) if "arrivals" in chosen else None
+    past = [order for sheet in history if rate != 0 for order in past_orders(*sheet)]
+    entries = table.options.stored.get("past_orders", ()) if request.sources is None else ()
+    arrivals, settings = (
+        None,
+        {n: as_text(chosen[n]) for n in ("arrivals", "notice") if n in chosen},
+    )
+    if (
+        (rate or past or (entries and rate is None))
+        and not parsed.faults
+        and orders_of(filled.jobs)
+    ):
+        book = _Book(table, parsed, filled, request, now)
+        notice = _notice(settings["notice"], book) if "notice" in settings else None
+        if past:
+            entries = list(stored.to_entries(_patterns(book, past, notice, said), calendar.unit))
+        patterns = stored.from_entries(entries, calendar.unit, table.label)
+        if rate or any(pattern.gap for pattern in patterns):
+            arrivals = _arrivals(book, patterns, rate, notice, parsed.reader.used, said)
+            kinds = [
+                _as_uncertain(kind, table, filled, parsed.reader.used) for kind in arrivals.kinds
+            ]
+            arrivals = arrivals._replace(kinds=kinds)
+    if "notice" in table.options.given and not arrivals:
+        said.warnings.append("--notice is not used: no orders are to come. Give --arrivals too.")
+    settings |= {"floor": "dispatch"} if _floor(table, bool(arrivals)) == "dispatch" else {}
+    filled = filled._replace(settings={**filled.settings, **settings}, arrivals=arrivals)
+    return filled.storing("past_orders", entries) if entries and arrivals else filled
+
+
+def _notice(text: str, book: _Book) -> float:
+    if not 0 <= (notice := option("--notice", book.calendar.duration, text)) < 1e15:
+        raise InputError(f'--notice: give a length of time such as "3 weeks", not "{text}".')
+    return notice
+
+
+def _arrivals(
+    book: _Book,
+    patterns: Sequence[Pattern],
+    rate: float | None,
+    notice: float | None,
+    known: set[str],
+    said: Remarks,
+) -> Arrivals:
+    gaps = [pattern.gap for pattern in patterns]
+    past = list(kinds_of(patterns, known))
+    kinds = past or list(_own_kinds(book, notice, said))
+    own = rate or 1 / statistics.mean(gaps)
+    since = (
+        max(0, book.now - max(book.ordered.values()))
+        if book.ordered and book.now is not None
+        else 0
+    )
+    has_rhythm = len(gaps) >= _RHYTHM and not rate
+    week, day = (book.calendar.convert(1, unit) for unit in ("week", "day"))
+    pace = f"{own * week:.2g} a week" if book.is_dated else f"one every {1 / own / day:.2g} days"
+    like = f"the history's latest {len(past)}" if past else "those in the table"
+    days = statistics.median(kind.notice for kind in kinds) / day
+    said.notes.append(
+        f"Assumed: more orders come, {pace}, like {like}, with about {days:.3g} days' notice. "
+        + "Their pace is the history's. " * (not rate)
+        + "--arrivals 0 leaves them out."
+    )
+    return Arrivals(kinds, own, gaps * has_rhythm, since)
