@@ -43,13 +43,16 @@ def queue_of(graph: Graph) -> list[int]:
     ]
 
 
+def _rise(numbers: Sequence[float | None]) -> bool:
+    known = [math.nan if place is None else place for place in numbers]
+    return all(a < b for a, b in itertools.pairwise([-math.inf, *known]))
+
+
 def reordered(graph: Graph, numbers: Sequence[float | None]) -> set[int]:
     """The resources whose jobs do not run in the order of the table's own numbers."""
     found = set()
     for (resource, _), queue in graph.queues.items():
-        given = [numbers[job] for job in queue if not graph.started[job]]
-        known = [math.nan if place is None else place for place in given]
-        if not all(a < b for a, b in itertools.pairwise([-math.inf, *known])):
+        if not _rise([numbers[job] for job in queue if not graph.started[job]]):
             found.add(resource)
     return found
 
@@ -81,9 +84,6 @@ def ranks(problem: Problem, graph: Graph, priority: Any) -> dict[str, float]:
         jobs.sort(
             key=lambda job: (0, graph.floor[job]) if graph.started[job] else (1, priority[job])
         )
-        given = [
-            math.nan if numbers[j] is None else numbers[j] for j in jobs if not graph.started[j]
-        ]
-        stands = all(a < b for a, b in itertools.pairwise([-math.inf, *given]))
+        stands = _rise([numbers[job] for job in jobs if not graph.started[job]])
         found |= {job: numbers[job] if stands else at for at, job in enumerate(jobs, 1)}
     return {graph.names[job]: found[job] for job in sorted(found) if found[job] is not None}

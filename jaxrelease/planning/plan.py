@@ -9,7 +9,8 @@ class Plan(Outcome):
 
     Each result column is an attribute that maps job names to numbers. `comparisons` holds
     "usual_practice", "dispatched", "twkcp" and "backward" and, where they apply,
-    "starting_sequence", "no_service_levels", "unrounded" and "fresh".
+    "starting_sequence", "no_service_levels", "unrounded" and "fresh". On a floor that dispatches
+    only the first of those four is there, and with orders to come also "no_arrivals".
     `converged` is None for a plan that was only evaluated.
     """
 

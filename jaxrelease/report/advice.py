@@ -20,9 +20,7 @@ _WORTH_FREEING, _IDLE = 0.05, 0.15
 
 def on_freeing(saving: float) -> Iterator[str]:
     if saving > _WORTH_FREEING:
-        yield (
-            f"The table's order was kept. Freeing it with --resequence would save about {saving:.0%}."
-        )
+        yield (f"The table's order was kept. Freeing it with --resequence would save {saving:.0%}.")
 
 
 def _idle_time(
@@ -66,7 +64,7 @@ def on_idling(plan: Outcome) -> Iterator[str]:
     idle, span = _idle_time(graph, jobs, *times)
     if idle > _IDLE * span:
         yield (
-            f"{busiest.resource} stands idle for {facts.amount(idle, 2)} {facts.units(plan)} while work "
-            'could start. That pays only if no other order comes: --arrivals "2 a week", say, would '
-            "leave room for them, and allow for them in the chances."
+            f"{busiest.resource} stands idle for {facts.amount(idle, 2)} {facts.units(plan)} while "
+            'work could start. That pays only if no other order comes. --arrivals "2 a week", '
+            "say, would leave room for later orders, and allow for them in the chances."
         )

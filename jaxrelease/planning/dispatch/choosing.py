@@ -22,8 +22,8 @@ _FOR_LEVELS, _POOL = 8, 8
 _STEPS, _FINER = 24, 0.4
 #: Levels get so many rounds more to hold in; and spare time, so many without a gain.
 _LEVEL_ROUNDS, _PATIENCE = 8, 3
-#: Staying steady may add this share to the known orders' cost. Moves of up to so many mean durations
-#: are taken back if they can be.
+#: Staying steady may add this share to the known orders' cost. Moves of up to so many mean
+#: durations are taken back if they can be.
 _STEADY, _MOVES = 0.006, (np.inf, 1, 0.4, 0.15)
 
 
@@ -50,7 +50,7 @@ class Chooser:
     def _merit(self, choice: Choice) -> tuple[Choice, float, float, float]:
         """By how much it misses the levels, the cost of all orders, and that of the known."""
         if id(choice) not in self._merits:
-            tried = choice.run(self.paths, pressure=self._levels and self._levels.values)
+            tried = choice.run(self.paths, pressure=self._levels.values if self._levels else None)
             missed = self._levels.excess(tried).sum() if self._levels else 0.0
             self._merits[id(choice)] = choice, missed, tried.whole.mean(), tried.own.sum(0).mean()
         return self._merits[id(choice)]
@@ -122,7 +122,7 @@ class Chooser:
         return self.best(choice._replace(release=grid.allowed(own)) for own in between)
 
     def steadier(self, best: Choice, earlier: Choice, known: np.ndarray) -> Choice:
-        """With the `earlier` order, and those of its releases that are `known`, where that is cheap."""
+        """With the `earlier` order and its `known` releases, as far as that is cheap."""
         graph, (_, missed, cost, own) = best.trials.graph, self._merit(best)
         moves = np.abs(best.release - earlier.release) / (graph.mean.mean() or 1)
         releases = [

@@ -103,7 +103,7 @@ class Descent(NamedTuple):
         return Choice(start.trials, graph.allowed(release), order.keys(wishes))
 
     def _lifted(self, start: Choice) -> np.ndarray:
-        """A release that never binds has no slope. Up to its job's soonest start, it changes nothing."""
+        """A release that never binds has no slope, so it goes up to its job's soonest start."""
         soonest = start.run(self.pool.some(0, self.step_paths)).sums[state.SOONEST]
         return start.trials.graph.allowed(np.maximum(start.release, soonest))
 

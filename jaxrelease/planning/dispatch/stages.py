@@ -97,7 +97,7 @@ def _if_freed(chooser: Chooser, best: Choice) -> float:
 
 
 def _settled(request: Request, chooser: Chooser, best: Choice, rivals: dict[str, Choice]) -> Choice:
-    """On the grid, and back at the table's own releases where that is cheap. It adds to `rivals`."""
+    """On the grid, and back at the table's releases where that is cheap. It adds to `rivals`."""
     problem, graph = request.problem, best.trials.graph
     grid = CoarseGrid(problem, graph, request.step) if request.step else Grid(problem, graph)
     if request.step:

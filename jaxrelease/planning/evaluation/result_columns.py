@@ -26,8 +26,8 @@ class ResultColumns:
     def __init__(self, graph: Graph, paths: int, is_asked: bool, origin: float) -> None:
         self._graph, self._paths, self._origin = graph, paths, origin
         self.dated = np.flatnonzero(graph.has_due)
-        #: Start, finish and being in time, on all paths; the two slopes and being critical, on those
-        #: of `finishes`.
+        #: Start, finish and being in time, on all paths; the two slopes and being critical, on
+        #: those of `finishes`.
         self.sums, self.details = np.zeros((3, len(graph))), np.zeros((3, len(graph)))
         self.finishes = Sample(
             len(graph), min(first_paths(paths, len(graph)), paths if is_asked else _AMPLE)

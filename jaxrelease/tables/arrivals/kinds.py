@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Collection, Iterator, Sequence
+from typing import Any
 
 from ...model.arrivals import Kind
 from ...model.job import TIMES, Job
@@ -12,7 +13,9 @@ from ..defaults.spreads import rough_mean
 from .past_orders import Step
 from .stored import Pattern
 
-_PROGRESS = dict.fromkeys((*TIMES, "remaining", "sequence", "assigned", "firm", "service_level"))
+_PROGRESS: dict[str, Any] = dict.fromkeys(
+    (*TIMES, "remaining", "sequence", "assigned", "firm", "service_level")
+)
 
 
 def orders_of(jobs: Sequence[Job]) -> dict[int, list[int]]:

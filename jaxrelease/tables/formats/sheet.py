@@ -43,6 +43,7 @@ class Page(NamedTuple):
     titles: Sequence[str]
     rows: Sequence[Sequence[Cell]]
     breaks: Sequence[int] = ()  #: The rows that end a printed page.
+    heading: int = 1  #: So many rows, with the titles, stand on each page and set no width.
 
 
 def check_size(label: str, rows: int, columns: int) -> None:

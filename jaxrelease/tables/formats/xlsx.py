@@ -36,14 +36,16 @@ class _Book:
             }.items()
         }
 
-    def add(self, name: str, titles: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Any:
+    def add(self, page: Page) -> None:
+        name, titles, rows, breaks, heading = page
         sheet = self._book.add_worksheet(name)
-        sheet.freeze_panes(1, int(titles[0] == "job"))
-        sheet.repeat_rows(0)
+        sheet.freeze_panes(heading, int(titles[0] == "job"))
+        sheet.repeat_rows(0, heading - 1)
+        sheet.set_h_pagebreaks(list(breaks[:_MOST_PAGE_BREAKS]))
         sheet.set_landscape()
         sheet.autofilter(0, 0, len(rows), len(titles) - 1)
         for at, title in enumerate(titles):
-            sample = [row[at] for row in rows[:500]]
+            sample = [row[at] for row in rows[heading - 1 : 500]]
             longest = max(
                 (min(len(as_text(c)), 12 if type(c) is float else 90) for c in sample), default=0
             )
@@ -56,7 +58,6 @@ class _Book:
             for at, cell in enumerate(row):
                 if cell is not None:
                     self._write(sheet, (number, at), cell, titles[at])
-        return sheet
 
     def _write(self, sheet: Any, place: tuple[int, int], cell: Cell, title: str) -> None:
         if isinstance(cell, bool):
@@ -96,7 +97,6 @@ def write_xlsx(pages: Sequence[Page], path: Path) -> None:
         with xlsxwriter.Workbook(path, {"in_memory": True}) as workbook:
             book = _Book(workbook)
             for page in pages:
-                sheet = book.add(page.name, page.titles, page.rows)
-                sheet.set_h_pagebreaks(list(page.breaks[:_MOST_PAGE_BREAKS]))
+                book.add(page)
     except FileCreateError as error:
         raise OSError(str(error)) from error

@@ -1,10 +1,12 @@
 """The sheets of a workbook: the table, a dispatch list and a key to the columns."""
 
 import re
+from collections.abc import Iterator
 
 from ...model.outcome import RESULTS, Outcome
 from ...model.source import Settings, Table
 from ...report import loads
+from ...report.advice import DISPATCH_RULE
 from ..cells.values import Cell
 from ..columns import stored_settings
 from ..columns.titles import MEANINGS
@@ -20,6 +22,8 @@ _DISPATCH = (
     "expected_finish",
     "assigned",
 )
+#: Its resource, its name and its jobs.
+_Unit = tuple[str, str, list[int]]
 _KEY = ("Column", "Meaning")
 _TITLES: dict[str, tuple[str, ...]] = {"Dispatch": (*_DISPATCH, "changeover"), "Columns": _KEY}
 _TITLES |= {kind.title(): titles for kind, titles in COLUMNS.items()}
@@ -72,6 +76,16 @@ def shop_pages(carried: Settings) -> list[Page]:
     ]
 
 
+def _by_resource(units: list[_Unit], plan: Outcome) -> Iterator[_Unit]:
+    """Where any free unit takes the next job, a pool has one list."""
+    queues: dict[str, list[int]] = {}
+    for resource, _, jobs in units:
+        queues.setdefault(resource, []).extend(jobs)
+    for resource, jobs in queues.items():
+        jobs.sort(key=lambda job: plan.sequence.get(plan.problem.names[job], 0))
+        yield resource, resource, jobs
+
+
 def _dispatch(table: Table, plan: Outcome) -> Page:
     """The work still to start, unit by unit, with each resource on a printed page of its own."""
     graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
@@ -81,9 +95,11 @@ def _dispatch(table: Table, plan: Outcome) -> Page:
         (jobs[0][1].name, unit, [job for job, _ in jobs])
         for unit, jobs in loads.units(graph).items()
     ]
+    if dispatches := plan.problem.source.dispatches:
+        units, changeovers = list(_by_resource(units, plan)), {}
     titles = [title for title in _DISPATCH[1:] if title in table.titles]
     places = [table.titles.index(title) for title in titles]
-    rows: list[list[Cell]] = []
+    rows: list[list[Cell]] = [[DISPATCH_RULE, *[None] * len(titles)]] * dispatches
     ends = {}
     for resource, unit, jobs in [*units, ("", "", loose)]:
         for job in (job for job in dict.fromkeys(jobs) if not graph.started[job]):
@@ -91,4 +107,4 @@ def _dispatch(table: Table, plan: Outcome) -> Page:
             rows.append([unit or None, *(table.rows[job][at] for at in places), *change])
             ends[resource] = len(rows) + 1
     titles = ["resource", *titles, *["changeover"] * bool(changeovers)]
-    return Page("Dispatch", titles, rows, sorted(ends.values())[:-1])
+    return Page("Dispatch", titles, rows, sorted(ends.values())[:-1], 1 + dispatches)

@@ -1,0 +1,1 @@
+"""A generated shop run week by week: our plans against MRP and workload control."""
