@@ -142,7 +142,10 @@ def _on_the_order(first: Graph, graph: Graph, searched: Sequence[int]) -> Iterat
         yield f"No sequence was given for {listing(names)}: {how}."
     if names := [shop.resources[resource].name for resource in sorted(partly - blank)]:
         yield f"Jobs with no sequence were fitted in on {listing(names)}."
-    if given := set(searched) - blank - partly:
+    numbered = (
+        lane[0] for lane, q in first.queues.items() if first.shop.sequence[q[-1]] is not None
+    )
+    if given := set(searched).intersection(numbered) - blank - partly:
         yield (
             f"The given sequence was changed on {len(given & changed):,} of "
             f"{len(given):,} resources."
