@@ -26,7 +26,7 @@ from .sequencing.open_choices import freed, open_resources
 from .sequencing.stopwatch import Stopwatch
 from .timing.coarse_grid import CoarseGrid, onto_grid
 from .timing.descent.approximation import Tick, Timing
-from .timing.releases import ReleaseOptimizer, displaced
+from .timing.releases import Candidate, ReleaseOptimizer, displaced
 from .timing.rounding import Grid
 
 #: A look at what freeing the order would save gets this share of a search's effort.
@@ -52,6 +52,7 @@ class Draft(NamedTuple):
     rivals: Mapping[str, Rival]
     searched: Sequence[int] = ()  #: The resources whose order or units were open.
     cut_short: bool = False  #: Whether the user ended the search.
+    finalists: Sequence[Candidate] = ()  #: The best that the search met, roughly timed.
 
     @property
     def plan(self) -> Rival:
@@ -114,8 +115,8 @@ def search_sequence(
     # Hosts would have to agree on the moment, so on several an interruption ends them all.
     with interruption.allowed(jax.process_count() == 1):
         (tick := ticks("Searching for a sequence"))(0)
-        best = search(loosened, searched, timer, allowed, tick)
-        draft = draft._replace(cut_short=interruption.is_requested())
+        best = (jury := search(loosened, searched, timer, allowed, tick)).best
+        draft = draft._replace(cut_short=interruption.is_requested(), finalists=jury.verdicts)
     if best.graph is not loosened and resequence and steady:
         best = steadier_order(loosened, best, timer.roughly)
     if (found := best.graph) is loosened:
@@ -166,7 +167,7 @@ def _if_freed(timer: ReleaseOptimizer, graph: Graph, request: Request) -> float:
 
     (tick := request.ticks("Trying a free order"))(0)
     loosened, kept = freed(graph), timer.roughly(graph).cost
-    best = search(loosened, open_resources(loosened), timer, Stopwatch(), tick, _A_LOOK)
+    best = search(loosened, open_resources(loosened), timer, Stopwatch(), tick, _A_LOOK).best
     return 1 - best.cost / kept if kept > 0 else 0.0
 
 

@@ -1,7 +1,6 @@
 """The stages of a plan for a floor that dispatches, and of scoring one that is given."""
 
 import dataclasses
-from collections.abc import Iterator
 
 import jax
 import numpy as np
@@ -26,14 +25,14 @@ from .choosing import Chooser, paths_for
 from .descent import Choice
 from .future_orders import FutureOrders
 from .lead_times import tune
-from .priorities import Priorities
 from .scoring import score_choice
+from .starts import as_given, choice_of, starts_for
 from .trials import Trials
 
 #: In jobs times paths, with the fewest and the most paths, for each setting of usual practice.
 _TUNING = 100_000, 16, 256
-#: The share of a time limit that the search for a sequence may take.
-_FOR_SEQUENCE = 0.6
+#: Of a time limit, this share is for all that comes before scoring.
+_FOR_SEARCH = 0.8
 
 
 def _trials(problem: Problem, drawn: Graph, graph: Graph, seed: int) -> Trials:
@@ -43,54 +42,9 @@ def _trials(problem: Problem, drawn: Graph, graph: Graph, seed: int) -> Trials:
     return trials
 
 
-def _choice(trials: Trials, within: Graph, release: np.ndarray, wishes: np.ndarray) -> Choice:
-    """In the order of the `wishes`, as far as the sequence of `within` leaves that open."""
-    order, graph = Priorities(within, trials.usual[1]), trials.graph
-    return Choice(trials, graph.allowed(release), order.keys(order.allowed(wishes)))
-
-
-def _as_given(request: Request, trials: Trials) -> Choice:
-    """The table's own plan, with usual practice's for what it lacks."""
-    own = (
-        earlier_releases(request.problem, trials.graph) if request.start is None else request.start
-    )
-    return _choice(
-        trials, request.first, np.where(np.isnan(own), trials.usual[0], own), trials.usual[1]
-    )
-
-
-def _needs_a_sequence(trials: Trials) -> bool:
-    """Descent chooses no machine and sees no changeover. And with no orders to come, the best plan
-    for a floor that waits is a good start."""
-    shop = trials.graph.shop
-    pairs = (
-        pair for own in zip(shop.needs, shop.pinned, strict=True) for pair in zip(*own, strict=True)
-    )
-    is_open = any(len(need) > 1 and not pin for need, pin in pairs)
-    return not trials.future.arrivals or is_open or any(r.changeovers for r in shop.resources)
-
-
-def _starts(request: Request, trials: Trials) -> Iterator[Choice]:
-    graph = trials.graph
-    yield _choice(trials, graph, *trials.usual)
-    if request.steady or request.start is not None:
-        yield _as_given(request, trials)
-    if _needs_a_sequence(trials):
-        hurried = request._replace(watch=request.watch.part(_FOR_SEQUENCE))
-        draft = stages.draft_in_sequence(stages.timer_for(request, 0 * request.levels), hurried)
-        found = dataclasses.replace(draft.graph, shop=graph.shop)
-        own, starts = (
-            Trials(trials.future, found, trials.setting),
-            found.starts(draft.timing.release, found.mean),
-        )
-        yield _choice(own, found, draft.timing.release, found.public_time(starts, False))
-        if trials.future.arrivals and found.allocation.seats != graph.allocation.seats:
-            yield _choice(own, found, *own.usual)
-
-
 def _if_freed(chooser: Chooser, best: Choice) -> float:
     graph = freed(best.trials.graph)
-    starts = best, _choice(best.trials, graph, *best.trials.usual)
+    starts = best, choice_of(best.trials, graph, *best.trials.usual)
     free = chooser.cheapest(chooser.descended(start, graph) for start in starts)
     own = best.run(chooser.paths).own.sum(0).mean()
     return min(1, (chooser.cost(best) - chooser.cost(free)) / own) if own > 0 else 0.0
@@ -106,7 +60,7 @@ def _settled(request: Request, chooser: Chooser, best: Choice, rivals: dict[str,
         best = best._replace(release=grid.allowed(grid.down(best.release)))
     if not request.steady:
         return best
-    rivals["fresh"], earlier = best, _as_given(request, best.trials)
+    rivals["fresh"], earlier = best, as_given(request, best.trials)
     earlier = earlier._replace(release=grid.allowed(grid.down(earlier.release)))
     return chooser.steadier(best, earlier, np.isfinite(earlier_releases(problem)))
 
@@ -123,7 +77,7 @@ def _with_new_jobs(plan: Plan, request: Request, chooser: Chooser, best: Choice)
     graph, earlier = best.trials.graph, earlier_releases(request.problem)
     if np.isnan(earlier).all() or not (new := np.isnan(earlier) & ~graph.started).any():
         return plan
-    paths, before = chooser.paths, _as_given(request, best.trials)
+    paths, before = chooser.paths, as_given(request, best.trials)
     without = paths._replace(
         durations=paths.durations * ~np.pad(new, (0, paths.durations.shape[1] - len(new)))
     )
@@ -143,13 +97,13 @@ def plan_for_dispatch(request: Request) -> stages.Planned:
     graph = freed(request.first) if request.resequence else request.first
     ticks("Tuning usual practice")(0)
     trials = _trials(problem, problem.graph, graph, request.seed)
-    starts = list(_starts(request, trials))
     chooser = Chooser(
-        trials.future, graph, request.levels, request.watch.part(0.7), request.max_steps
+        trials.future, graph, request.levels, request.watch.part(_FOR_SEARCH), request.max_steps
     )
+    starts, cut_short = starts_for(request, trials, chooser)
     with interruption.allowed(jax.process_count() == 1):
         free = chooser.search(starts, ticks("Planning for the floor"))
-        cut_short = interruption.is_requested()
+        cut_short |= interruption.is_requested()
     rivals = {"usual_practice": Choice(trials, graph.allowed(trials.usual[0]), trials.usual[1])}
     rivals |= {"no_service_levels": free} if request.levels.any() else {}
     rivals |= {"no_arrivals": _alone(chooser, free)} if trials.future.arrivals else {}
@@ -175,5 +129,5 @@ def evaluate_on_the_floor(
     """`graphs` are the one to draw durations for, and the one with the plan's sequence."""
     trials = _trials(problem, *graphs, seed)
     usual = Choice(trials, graphs[1].allowed(trials.usual[0]), trials.usual[1])
-    choice = _choice(trials, graphs[1], release, trials.usual[1])._replace(release=release)
+    choice = choice_of(trials, graphs[1], release, trials.usual[1])._replace(release=release)
     return score_choice(problem, choice, {"usual_practice": usual}, levels, paths, tick)

@@ -9,7 +9,7 @@ from ...runtime.cores import cores
 from ...simulation import devices
 from ..random_streams import Stream
 from ..timing.descent.approximation import Tick
-from ..timing.releases import Candidate, ReleaseOptimizer
+from ..timing.releases import ReleaseOptimizer
 from .breeding import Breeder
 from .chains import settle
 from .encoding import Encoding
@@ -46,11 +46,11 @@ def search(
     watch: Stopwatch,
     tick: Tick,
     effort: float = 1,
-) -> Candidate:
-    """The best allocation found for the `free` resources; `graph` itself if none is better."""
+) -> Jury:
+    """The best allocations found for the `free` resources; `graph` itself if none is better."""
     jury, uncertain = Jury(graph, judge), bool(graph.sd.any())
     if jury.best.cost <= 0 and not jury.best.missed:
-        return jury.best
+        return jury
     tardiness = _tardiness_for(graph, judge.levels)
     count = int(devices.agreed(np.array(cores(), np.int32)))
     encoding = Encoding(graph, free, tardiness)
@@ -76,7 +76,7 @@ def search(
     if polished:
         most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3)
         _polish(jury, free, tardiness, most, watch, lambda done: tick(share + (1 - share) * done))
-    return jury.best
+    return jury
 
 
 def _openness(graph: Graph) -> float:
