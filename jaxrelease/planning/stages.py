@@ -152,9 +152,9 @@ def settle_dates(
 
 
 def is_held_to_its_order(request: Request) -> bool:
-    """Whether an earlier plan's order is kept that could be changed, with time to look into it."""
+    """Whether the table's order is kept that could be changed, with time to look into it."""
     first = request.first
-    is_kept = request.steady and not request.resequence and not request.watch.is_up()
+    is_kept = not request.resequence and not request.watch.is_up()
     has_order = any(
         n is not None and not begun
         for n, begun in zip(first.shop.sequence, first.started, strict=True)
@@ -188,7 +188,8 @@ def plan_in_sequence(request: Request) -> Planned:
     _compile_ahead(request.first, request.resequence or request.steady)
     timer = timer_for(request, request.levels)
     draft = draft_in_sequence(timer, request)
-    if_freed = _if_freed(timer, draft.graph, request) if is_held_to_its_order(request) else 0
+    looks = request.steady and is_held_to_its_order(request)
+    if_freed = _if_freed(timer, draft.graph, request) if looks else 0
     draft = settle_dates(timer, draft, request.step, request.steady, request.ticks)
     source = timer.source
     del timer  # Its paths take much memory.

@@ -1,5 +1,6 @@
 """Choosing a plan for the floor: descent proposes, and a check on common paths decides."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -20,6 +21,8 @@ _STEP, _CHECK = (100_000, 32, 192), (600_000, 128, 1024)
 _FOR_LEVELS, _POOL = 8, 8
 #: The steps from each start; and then from the best, at this share of their size.
 _STEPS, _FINER = 24, 0.4
+#: Those go on for at most so many rounds, while each gains this share.
+_ROUNDS, _GAIN = 6, 0.005
 #: Levels get so many rounds more to hold in; and spare time, so many without a gain.
 _LEVEL_ROUNDS, _PATIENCE = 8, 3
 #: Staying steady may add this share to the known orders' cost. Moves of up to so many mean
@@ -91,12 +94,16 @@ class Chooser:
         for done, start in enumerate(starts, 1):
             self._note(best := self.cheapest([best, self.descended(start, start.trials.graph)]), 1)
             tick(done / (len(starts) + 1))
-        watch, stalls, size = self.descent.watch, 0, _FINER
-        while stalls < _PATIENCE and not watch.is_up():
-            new = self.cheapest([best, self.descended(best, best.trials.graph, size)])
-            self._note(new, 1)
-            stalls, best = (stalls + 1) * (new is best) if watch.limited else _PATIENCE, new
-            size = 1 + _FINER - size
+        watch, stalls = self.descent.watch, 0
+        for done in itertools.count() if watch.limited else range(_ROUNDS):
+            if stalls >= (_PATIENCE if watch.limited else 1) or watch.is_up():
+                break
+            size = _FINER ** (1 + stalls + done // _ROUNDS)
+            self._note(
+                new := self.cheapest([best, self.descended(best, best.trials.graph, size)]), 1
+            )
+            has_gained = self.cost(new) < self.cost(best) * (1 - _GAIN * (not watch.limited))
+            stalls, best = 0 if has_gained else stalls + 1, new
         return best
 
     def within_levels(self, free: Choice, tick: Tick) -> Choice:
