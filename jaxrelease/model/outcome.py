@@ -118,6 +118,7 @@ class Room(NamedTuple):
     saving: tuple[float, float]  #: and how much less with the plan.
     #: If none came, what leaving room for them would have cost the known ones.
     cost: tuple[float, float] | None
+    busiest: tuple[str, float] | None  #: The resource that they load most, and by how much.
 
 
 class Detail(NamedTuple):

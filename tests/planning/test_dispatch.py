@@ -166,3 +166,18 @@ def test_bad_input_is_named(change, options, cause):
 
 def test_a_column_of_the_users_own_called_ordered_stays_theirs():
     assert jr.to_records(jr.read([ROWS[0] | {"ordered": "Smith"}]))[0]["ordered"] == "Smith"
+
+
+def test_orders_that_were_given_one_finish_come_one_by_one():
+    rows = [
+        {"order": f"WO{n}", "step": s, "resource": f"M{s}", "mean": 2}
+        for n in range(4)
+        for s in (1, 2)
+    ]
+    kinds = jr.read(rows, arrivals=0.2).source.arrivals.kinds
+    assert [len(kind.jobs) for kind in kinds] == [2] * 4 and kinds[0].jobs[-1].tardiness_cost > 0
+
+
+def test_more_orders_than_the_shop_can_take_are_warned_of():
+    with pytest.warns(jr.PlanningWarning, match="need 150% of Lathe's time"):
+        jr.evaluate(jr.read(ROWS, now=0, arrivals=0.5), paths=100)

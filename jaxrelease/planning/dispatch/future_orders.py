@@ -98,6 +98,24 @@ class FutureOrders:
             return known
         return known + self.arrivals.rate * self.horizon * (last - known) / len(self._notice)
 
+    def busiest(self) -> tuple[str, float] | None:
+        """The resource that the orders to come load most, and the share of its time they take."""
+        graph, known = self._graph, int(self.first_job[0])
+        if not (self.arrivals and graph.shop.resources):
+            return None
+        work = np.zeros(len(graph.shop.resources))
+        for seats, length in zip(
+            graph.allocation.seats[known:], (graph.mean * graph.stretch)[known:], strict=True
+        ):
+            for option, _ in seats:
+                work[option.resource] += length * option.units * bool(option.size)
+        loads = (
+            work * self.arrivals.rate / len(self._notice) / [r.count for r in graph.shop.resources]
+        )
+        return (
+            (graph.shop.resources[loads.argmax()].name, float(loads.max())) if loads.any() else None
+        )
+
     def beside(self, known: Graph) -> Graph:
         """The whole graph, with the alternatives and the firm releases that `known` has."""
         if not self.arrivals:

@@ -95,7 +95,9 @@ def _room(
 ) -> Room:
     quiet = Paths.without_arrivals(paths.durations)
     extra = alone and _difference(choice.run(quiet).whole, alone.run(quiet).whole)
-    return Room(float(usual.mean()), _difference(usual, ours), extra)
+    return Room(
+        float(usual.mean()), _difference(usual, ours), extra, choice.trials.future.busiest()
+    )
 
 
 def score_choice(

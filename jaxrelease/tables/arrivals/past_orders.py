@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ...model.errors import Remarks
 from ..history.bookings import TOTALS, Booking, instant
 from ..history.cells import HistoryCells
 from ..history.operations import merged
@@ -51,8 +52,18 @@ def _parents(jobs: Sequence[Booking], named: Sequence[str]) -> list[int]:
     return [last if parent < 0 and at != last else parent for at, parent in enumerate(parents)]
 
 
-def past_orders(cells: HistoryCells, bookings: Sequence[Booking]) -> Iterator[PastOrder]:
+def past_orders(
+    cells: HistoryCells, bookings: Sequence[Booking], said: Remarks
+) -> Iterator[PastOrder]:
     """The latest ones that have an `ordered` date."""
+    known = set(cells.faults)
+    yield from _dated_orders(cells, bookings)
+    if new := sorted(cells.faults.keys() - known):
+        more = f", as are cells in {len(new) - 1:,} more rows" * (len(new) > 1)
+        said.warnings.append(f"{cells.faults[new[0]]} It is taken as blank{more}.")
+
+
+def _dated_orders(cells: HistoryCells, bookings: Sequence[Booking]) -> Iterator[PastOrder]:
     ordered = cells.times("ordered")
     if all(time is None for time in ordered):
         return

@@ -45,6 +45,10 @@ def with_due(filled: Filled, time: float, cell: Cell) -> Filled:
     return filled._replace(rows=rows)
 
 
+def is_shared_finish(job: Job) -> bool:
+    return job.name.startswith(_FINISH) and job.mean == 0
+
+
 def _due_time(reader: RowReader, due: Cell) -> tuple[float, Cell]:
     return option("--due", lambda cell: reader.time(cell, end_of_day=True), due)
 
@@ -57,7 +61,7 @@ def _free_earlier_ends(
         return filled, None
     time, milestone, rows = _due_time(reader, due)[0], None, list(filled.rows)
     for at, job in enumerate(filled.jobs):
-        is_finish = job.name.startswith(_FINISH) and job.mean == 0
+        is_finish = is_shared_finish(job)
         if job.due == time and job.parent is None and (is_finish or "due" in options.given):
             rows[at] = rows[at].stating("due", None, None)
             milestone = at if is_finish else milestone

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ...model.arrivals import Arrivals, Kind
 from ...model.errors import InputError, Remarks
 from ..arrivals import stored
-from ..arrivals.kinds import Rates, afresh, kinds_of, orders_of
+from ..arrivals.kinds import Rates, afresh, kinds_of, orders_of, ungathered
 from ..arrivals.pace import FEWEST_ORDERS, gaps_between, parse_rate
 from ..arrivals.past_orders import PastOrder, past_orders
 from ..arrivals.stored import Pattern
@@ -39,7 +39,9 @@ class _Book:
     ) -> None:
         self.calendar = parsed.reader.timekeeping.calendar
         self.is_dated = parsed.reader.timekeeping.dates is not None
-        self.rows, self.orders = filled.rows, orders_of(filled.jobs)
+        self.rows, self.jobs = filled.rows, ungathered(filled.jobs)
+        self.orders = orders_of(self.jobs)
+        self._dues = {row.job.due: row.cells["due"] for row in self.rows if "due" in row.cells}
         self.now = None if now is None else self.time(now)
         self.ordered = dict(self._ordered(table, parsed, request))
 
@@ -48,8 +50,8 @@ class _Book:
         return self.calendar.time(moment(cell, end_of_day)) if is_date else cell
 
     def due(self, root: int) -> float:
-        row = self.rows[root]
-        return self.time(row.cells.get("due", row.job.due), end_of_day=True)
+        due = self.jobs[root].due
+        return self.time(self._dues.get(due, due), end_of_day=True)
 
     def _ordered(
         self, table: Opened, parsed: Parsed, request: Request
@@ -133,7 +135,7 @@ def _own_kinds(book: _Book, notice: float | None, said: Remarks) -> Iterator[Kin
         said.warnings.append("--notice is not used: every order has its own `ordered` date.")
     for root, jobs in book.orders.items():
         own = book.due(root) - book.ordered[root] if root in book.ordered else usual
-        yield Kind([afresh(book.rows[job].job, job == root) for job in jobs], own)
+        yield Kind([afresh(book.jobs[job], job == root) for job in jobs], own)
 
 
 def _as_uncertain(kind: Kind, table: Opened, filled: Filled, known: set[str]) -> Kind:
@@ -177,7 +179,10 @@ def expect_orders(
 ) -> Filled:
     chosen, calendar = table.options.chosen, parsed.reader.timekeeping.calendar
     rate = parse_rate(chosen["arrivals"], calendar) if "arrivals" in chosen else None
-    past = [order for sheet in history if rate != 0 for order in past_orders(*sheet)]
+    past = [order for sheet in history if rate != 0 for order in past_orders(*sheet, said)]
+    if parsed.reader.timekeeping.dates and past and not isinstance(past[0].ordered, datetime.date):
+        said.warnings.append("The history's column `ordered` is not used: it holds no dates.")
+        past = []
     entries = table.options.stored.get("past_orders", ()) if request.sources is None else ()
     arrivals, settings = (
         None,
