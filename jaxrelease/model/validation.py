@@ -7,7 +7,7 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .durations.kinds import DURATION_COLUMNS, duration_faults
@@ -135,6 +135,11 @@ def number_fault(column: str, value: Any) -> str | None:
     return None
 
 
+def _suspects(values: Iterable[Any]) -> list[Any]:
+    """A quick sieve, as a learnt duration has many values."""
+    return [own for own in values if type(own) is not float or not 0 <= own <= _LARGEST]
+
+
 def _names_in(job: Job) -> tuple[Any, ...]:
     return (
         job.name,
@@ -158,7 +163,7 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
     bad = set()
     for column in (*_NOT_NEGATIVE, *_SHARES, *TIMES, "sequence", "transfer_time"):
         if (value := getattr(job, column)) is not None:
-            for number in value if column in ("values", "weights") else (value,):
+            for number in _suspects(value) if column in ("values", "weights") else (value,):
                 if cause := number_fault(column, number):
                     bad.add(column)
                     yield column, cause

@@ -1,7 +1,7 @@
 """Choosing a plan for the floor: descent proposes, and a check on common paths decides."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from .future_orders import FutureOrders
 from .priorities import Priorities
 
 #: In jobs times paths: a step, and a check. Then the fewest and the most paths for each.
-_STEP, _CHECK = (100_000, 32, 192), (600_000, 128, 1024)
+_STEP, _CHECK = (70_000, 32, 128), (450_000, 128, 768)
 #: Service levels are checked on so many times as many. The steps' pool holds so many steps' paths.
 _FOR_LEVELS, _POOL = 8, 8
+#: So many paths show most of what is far too dear.
+_GLANCE = 128
 #: The steps from each start; and then from the best, at this share of their size.
 _STEPS, _FINER = 24, 0.4
 #: Those go on for at most so many rounds, while each gains this share.
@@ -128,6 +130,17 @@ class Chooser:
         )
         return self.best(choice._replace(release=grid.allowed(own)) for own in between)
 
+    def _not_far_dearer(
+        self, choices: Iterable[Choice], best: Choice, margin: float
+    ) -> Iterator[Choice]:
+        """Without those that a few paths show to cost over `margin` more than the best."""
+        few = self.paths.some(0, _GLANCE)
+        least = best.run(few).whole
+        for choice in choices:
+            more = choice.run(few).whole - least
+            if more.mean() - 2 * more.std() / len(more) ** 0.5 <= margin:
+                yield choice
+
     def steadier(self, best: Choice, earlier: Choice, known: np.ndarray) -> Choice:
         """With the `earlier` order and its `known` releases, as far as that is cheap."""
         graph, (_, missed, cost, own) = best.trials.graph, self._merit(best)
@@ -140,7 +153,7 @@ class Chooser:
             *(best._replace(release=r) for r in releases),
         ]
         limit = cost + _STEADY * own * graph.sd.any()
-        merits = map(self._merit, trials)
+        merits = map(self._merit, self._not_far_dearer(trials, best, limit - cost))
         return next(
             (trial for trial, short, new, _ in merits if short <= missed and new <= limit), best
         )

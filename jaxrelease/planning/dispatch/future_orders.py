@@ -112,9 +112,8 @@ class FutureOrders:
         loads = (
             work * self.arrivals.rate / len(self._notice) / [r.count for r in graph.shop.resources]
         )
-        return (
-            (graph.shop.resources[loads.argmax()].name, float(loads.max())) if loads.any() else None
-        )
+        busiest = graph.shop.resources[int(loads.argmax())] if loads.any() else None
+        return (busiest.name, float(loads.max())) if busiest else None
 
     def beside(self, known: Graph) -> Graph:
         """The whole graph, with the alternatives and the firm releases that `known` has."""
@@ -147,7 +146,8 @@ class FutureOrders:
         rng = np.random.default_rng([self.source.seed, Stream.ARRIVALS, stream])
         batches, each = self.source.batches(stream, count), max(1, most // self.source.batch)
         while lot := [self.source.fetch(*batch).T for batch in itertools.islice(batches, each)]:
-            yield self._with_arrivals(np.ascontiguousarray(np.concatenate(lot)), rng)
+            by_path = np.empty((sum(map(len, lot)), len(self._graph)))
+            yield self._with_arrivals(np.concatenate(lot, out=by_path), rng)
 
     def sample(self, stream: int, count: int) -> Paths:
         return next(self.paths(stream, count, count + self.source.batch))

@@ -29,7 +29,7 @@ from .descent import Choice
 #: what is in memory at once.
 _SCORED, _COMPARED, _AT_ONCE = (
     (10_000_000, 1000, 20_000),
-    (300_000, 128, 4000),
+    (150_000, 128, 4000),
     (500_000, 128, 2048),
 )
 
