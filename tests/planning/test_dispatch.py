@@ -8,6 +8,8 @@ from helpers import product
 
 import jaxrelease as jr
 from jaxrelease.planning.dispatch.future_orders import FutureOrders
+from jaxrelease.planning.dispatch.lead_times import tune
+from jaxrelease.planning.dispatch.trials import Practice, Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
 
@@ -182,3 +184,21 @@ def test_orders_that_were_given_one_finish_come_one_by_one():
 def test_more_orders_than_the_shop_can_take_are_warned_of():
     with pytest.warns(jr.PlanningWarning, match="need 150% of Lathe's time"):
         jr.evaluate(jr.read(ROWS, now=0, arrivals=0.5), paths=100)
+
+
+def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones():
+    def order(n):
+        on = {"resource": "Lathe", "mean": 1, "sd": 0.3}
+        delivery = {"ordered": 4 * n - 30, "due": 4 * n + 6, "tardiness_cost": 90}
+        yield {"job": f"Last{n}", "holding_cost": 10, **delivery, **on}
+        yield {"job": f"Coat{n}", "parent": f"Last{n}", "mean": 2, "sd": 0.5, "holding_cost": 1}
+        yield {"job": f"First{n}", "parent": f"Coat{n}", "holding_cost": 0.1, **on, "mean": 2.5}
+
+    problem = jr.read([row for n in range(1, 8) for row in order(n)], now=0, arrivals=0.25)
+    future = FutureOrders(problem, problem.graph, problem.source.arrivals, 0)
+    tune(trials := Trials(future, problem.graph, Practice()), future.sample(0, 500))
+    fresh = future.sample(1, 2000)
+    ahead = trials.run(*trials.usual, fresh)
+    trials.adopt(trials.setting._replace(head_start=0))
+    level = trials.run(*trials.usual, fresh)
+    assert ahead.whole.mean() < level.whole.mean() and ahead.own.sum() < level.own.sum()

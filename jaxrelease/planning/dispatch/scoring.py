@@ -122,7 +122,7 @@ def score_choice(
         tick(own.count / count)
     assert first is not None
     tried = {name: rival.run(first[0]) for name, rival in rivals.items()}
-    settings = {"usual_practice": trials.setting}
+    settings = {"usual_practice": trials.setting[:2]}
     comparisons = {
         name: Pair()
         .add(other.own, first[1][: state.TO_COME])

@@ -27,7 +27,7 @@ from .future_orders import FutureOrders
 from .lead_times import tune
 from .scoring import score_choice
 from .starts import as_given, choice_of, starts_for
-from .trials import Trials
+from .trials import Practice, Trials
 
 #: In jobs times paths, with the fewest and the most paths, for each setting of usual practice.
 _TUNING = 100_000, 16, 256
@@ -38,7 +38,8 @@ _FOR_SEARCH = 0.8
 def _trials(problem: Problem, drawn: Graph, graph: Graph, seed: int) -> Trials:
     compiling.ahead(lambda: floor.rehearse(in_detail=True))
     future = FutureOrders(problem, drawn, problem.source.arrivals, seed)
-    tune(trials := Trials(future, graph), future.sample(Stream.CHOICE, paths_for(future, *_TUNING)))
+    trials = Trials(future, graph, Practice())
+    tune(trials, future.sample(Stream.CHOICE, paths_for(future, *_TUNING)))
     return trials
 
 

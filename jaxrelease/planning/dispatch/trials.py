@@ -16,6 +16,14 @@ from .future_orders import FutureOrders
 _A_THREAD = 40_000
 
 
+class Practice(NamedTuple):
+    """Usual practice's settings. The last two are in mean durations."""
+
+    factor: float = 1
+    pad: float = 0
+    head_start: float = 0  #: In priority, of the known orders over those to come.
+
+
 class Tried(NamedTuple):
     costs: np.ndarray  #: (parts, paths)
     sums: np.ndarray  #: (figures, known jobs)
@@ -39,9 +47,7 @@ class Tried(NamedTuple):
 class Trials:
     """For one choice among the alternatives, which is `graph`'s. Only its jobs are planned."""
 
-    def __init__(
-        self, future: FutureOrders, graph: Graph, setting: tuple[float, float] = (1, 0)
-    ) -> None:
+    def __init__(self, future: FutureOrders, graph: Graph, setting: Practice) -> None:
         self.future, self.graph, self._whole = future, graph, future.beside(graph)
         self._floor, self._leads = (
             Floor(self._whole, False, future.first_job),
@@ -49,12 +55,12 @@ class Trials:
         )
         self.adopt(setting)
 
-    def adopt(self, setting: tuple[float, float]) -> None:
-        """Take these lead times for usual practice."""
-        known, (starts, finishes) = len(self.graph), self._leads.plan(*setting)
+    def adopt(self, setting: Practice) -> None:
+        known, (starts, finishes) = len(self.graph), self._leads.plan(setting.factor, setting.pad)
         keys = self._whole.shop_time(finishes)
+        behind = keys[known:] + setting.head_start * self._whole.shop.mean.mean()
         self.setting, self.usual = setting, (starts[:known], keys[:known])
-        self._to_come = self._whole.cost_time(starts, False)[known:], keys[known:]
+        self._to_come = self._whole.cost_time(starts, False)[known:], behind
 
     def run(
         self,
