@@ -51,6 +51,32 @@ def xml(*tasks, calendars=None, resources=(), assignments=(), **fields):
     return head + text.replace("<Project>", f'<Project xmlns="{NAMESPACE}">')
 
 
+def exception(first, last, *more, **fields):
+    return tag("Exception", period(first, last), *more, DayWorking=int(bool(more)), **fields)
+
+
+def resource(uid, name, *more, **fields):
+    return tag("Resource", *more, UID=uid, Name=name, **fields)
+
+
+def assignment(number, uid, work=None, *more, **fields):
+    fields |= {} if work is None else {"Work": f"PT{work}H0M0S"}
+    return tag("Assignment", *more, TaskUID=number + 100, ResourceUID=uid, **fields)
+
+
+def timephased(first, last):
+    span = {"Start": f"2031-{first}T08:00:00", "Finish": f"2031-{last}T16:00:00"}
+    return tag("TimephasedData", Type=1, Value="PT8H0M0S", **span)
+
+
+def availability(*periods):
+    found = (
+        tag("AvailabilityPeriod", AvailableFrom=a, AvailableTo=b, AvailableUnits=units)
+        for a, b, units in periods
+    )
+    return tag("AvailabilityPeriods", *found)
+
+
 def p6_calendar(days=range(2, 7), shift="s|08:00|f|16:00", off=()):
     week = "".join(f"(0||{d}()({f'(0||0({shift})())' * (d in days)}))" for d in range(1, 8))
     serials = [(day - datetime.date(1899, 12, 30)).days for day in off]
@@ -90,3 +116,7 @@ def finishes(problem):
     times = graph.public_time(ends, True).tolist()
     shown = [f"{clock.date(time, True):%m-%d %H:%M}" for time in times] if clock else times
     return dict(zip(problem.names, shown, strict=True))
+
+
+def said(problem):
+    return " ".join(problem.source.notes)

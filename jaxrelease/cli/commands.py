@@ -1,6 +1,7 @@
 """The commands: arguments in, calls out. JAX is imported only once there is work for it."""
 
 import json
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -112,14 +113,22 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Show how a file is understood, without planning it."""
-    from ..report import check_summary
+    from ..report import check_summary, tool_dates
 
     with plain_messages():
         problem = jr.read(table, **reading.arguments())
+        dates = problem.source.tool_dates and tool_dates.agreement(_as_in_its_tool(table, reading))
         if as_json:
-            print(json.dumps(check_summary.as_json(problem), indent=2))
+            print(json.dumps(check_summary.as_json(problem, dates), indent=2))
         else:
-            check_summary.print_check(problem)
+            check_summary.print_check(problem, dates)
+
+
+def _as_in_its_tool(table: Path, reading: Reading) -> "jr.Problem":
+    with warnings.catch_warnings(action="ignore", category=jr.PlanningWarning):
+        return jr.read(
+            table, ignore_capacity=True, project=reading.project, encoding=reading.encoding
+        )
 
 
 @app.command()

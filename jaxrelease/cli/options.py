@@ -158,6 +158,9 @@ class Reading:
         list[str] | None, option(_TABLE, "OURS=YOURS", 'Such as job="Work Order".', "--column")
     ] = None
     sheet: Annotated[Text, option(_TABLE, "NAME", "The sheet to read.")] = None
+    project: Annotated[
+        list[str] | None, option(_TABLE, "NAME", "A project of a P6 file. May be repeated.")
+    ] = None
     date_order: Annotated[Text, option(_TABLE, "dmy|mdy", "How to read 03/04/2027.")] = None
     decimal: Annotated[Text, option(_TABLE, "point|comma", "How to read 1,234.")] = None
     encoding: Annotated[Text, option(_TABLE, "NAME", "Of a text file, such as cp1250.")] = None

@@ -1,7 +1,7 @@
 """Where a problem came from, so that results can go back in the user's own terms."""
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -47,6 +47,14 @@ class Table(NamedTuple):
     rows: list[list[Any]]
 
 
+class ToolDates(NamedTuple):
+    """What a project file's own tool calculated for its unfinished tasks."""
+
+    finishes: Mapping[int, datetime.datetime]  #: By row number.
+    late: Collection[int]  #: The rows that it put as late as possible.
+    late_work_pushes: bool  #: Whether those may delay what follows, as long as no end moves.
+
+
 @dataclass(frozen=True)
 class Source:
     """All blank for a problem that was made of `Job` objects."""
@@ -70,5 +78,6 @@ class Source:
     dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
     arrivals: Arrivals | None = None
     learnt: Learnt | None = None
+    tool_dates: ToolDates | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

@@ -7,7 +7,7 @@ from rich.console import Console
 
 from ..model.errors import listing, printable
 from ..model.problem import Problem
-from . import facts, lessons
+from . import facts, lessons, tool_dates
 from .loads import Load, loads_between
 from .terminal import plain_table
 
@@ -36,7 +36,7 @@ def _loads(problem: Problem) -> list[Load]:
     return loads_between(graph, first, graph.due[graph.has_due].max())
 
 
-def as_json(problem: Problem) -> dict[str, Any]:
+def as_json(problem: Problem, dates: tool_dates.Agreement | None = None) -> dict[str, Any]:
     source = problem.source
     return {
         "counts": counts(problem),
@@ -49,6 +49,7 @@ def as_json(problem: Problem) -> dict[str, Any]:
         "resources": [vars(load) | {"load": load.share} for load in _loads(problem)],
         "assumed_costs": source.assumed_costs,
         "history": lessons.as_json(source.learnt),
+        "tool_dates": tool_dates.as_json(dates),
         "unit": source.unit,
         "calendar": source.clock and source.clock.describe(),
         "notes": source.notes,
@@ -56,7 +57,7 @@ def as_json(problem: Problem) -> dict[str, Any]:
     }
 
 
-def print_check(problem: Problem) -> None:
+def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> None:
     console, source = Console(highlight=False, markup=False, emoji=False), problem.source
     console.print(printable(facts.title(problem)), style="bold")
     console.print(
@@ -89,4 +90,6 @@ def print_check(problem: Problem) -> None:
         notes = [note for note in notes if note not in brief]
     for line in filter(None, (facts.calendar(problem), *notes)):
         console.print(printable(line))
+    if dates:
+        console.print("", printable("\n".join(tool_dates.in_words(dates))), "", sep="\n")
     console.print("It can be planned: use the same options with `jaxrelease plan`.")

@@ -2,7 +2,7 @@
 
 import datetime
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..model.errors import InputError, PlanningWarning, Remarks
@@ -15,7 +15,7 @@ from .defaults.costs import fill_costs
 from .defaults.due_dates import assumed_present, fill_due_dates, fill_quote, with_due
 from .defaults.spreads import fill_spreads
 from .foreign.detection import understand
-from .formats.sources import load
+from .formats.sources import Scope, load
 from .history.loading import Request
 from .history.titles import ONLY_HERE
 from .stages import learning
@@ -48,6 +48,7 @@ def read(
     notice: float | str | None = None,
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
+    project: str | Sequence[str] | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -79,6 +80,7 @@ def read(
         notice: From an order's coming to its due date, where no `ordered` date tells.
         columns: Your titles for our columns, such as {"job": "Work Order"}; or "none".
         sheet: The sheet to read, if several hold jobs.
+        project: The name of a project in a P6 file of several, or a list of such. By default, all.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
         decimal: "point" or "comma", if nothing in the table settles 1,234.
         encoding: Of a text file, if it is guessed wrongly.
@@ -90,7 +92,8 @@ def read(
     renamed = dict(columns or {})
     own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
     said, finder = Remarks([], []), HeaderFinder(own)
-    path, sheets = load(source, encoding, finder.merit, said.warnings)
+    scope = Scope([project] if isinstance(project, str) else project or (), bool(ignore_capacity))
+    path, sheets = load(source, encoding, finder.merit, said.warnings, scope)
     table = understand(finder, sheets, sheet, path, said)
     options: dict[str, Any] = {"unit": unit, "workweek": workweek, "hours": hours, "now": now}
     options |= {"holidays": holidays, "resources": resources, "changeovers": changeovers}

@@ -97,14 +97,18 @@ class Roster:
         self._elapsed = [job.name in timetable.elapsed for job in jobs]
         self._jobs = [timetable.jobs.get(job.name) for job in jobs]
         self._has_needs = [bool(needs) for needs in shop.needs]
+        lags = {lag: self._mask(work) for lag, work in timetable.lags.items()}
         reached = (
             mask for job, needs in enumerate(shop.needs) for mask in self.reachable(job, needs)
         )
         #: The clock and the shop come first, even where they are the same.
-        self.masks = [0, self._shop, *sorted({*self._resources, *reached} - {0, self._shop})]
+        others = {*self._resources, *lags.values(), *reached} - {0, self._shop}
+        self.masks = [0, self._shop, *sorted(others)]
         self.number = {mask: at for at, mask in reversed(list(enumerate(self.masks)))} | {
             self._shop: SHOP
         }
+        #: The number of each lag's calendar.
+        self.lags = {lag: self.number[mask] if mask else CLOCK for lag, mask in lags.items()}
         if len(self.masks) > _MOST_CALENDARS:
             raise InputError(f"the resources' calendars combine in over {_MOST_CALENDARS} ways.")
 

@@ -61,6 +61,10 @@ class WorkingTime:
         special = ((day, tuple(self.special[day])) for day in self._days)
         return *usual, *(entry for entry in special if entry[1] != usual[(entry[0] - 1) % 7])
 
+    @property
+    def ever_works(self) -> bool:
+        return any(self.week) or any(self.special.values())
+
     def shifts(self, day: int) -> Shifts:
         return self.special.get(day, self.week[(day - 1) % 7])
 
@@ -79,6 +83,8 @@ class WorkingTime:
         passed = bisect_right(self._marks, second)
         if passed and second < self._before(self._days[passed - 1] + 1):
             return self._days[passed - 1]
+        if not self._weekly[7]:
+            raise OverflowError("this calendar works only on its special days")
         weeks, rest = divmod(second - self._gained[passed], self._weekly[7])
         return 7 * weeks + bisect_right(self._weekly, rest)
 
@@ -98,6 +104,34 @@ class WorkingTime:
             for start, end in self.shifts(day):
                 yield day * DAY + start, day * DAY + end
 
+    def without(
+        self, stops: Iterable[tuple[datetime.datetime, datetime.datetime]]
+    ) -> "WorkingTime":
+        """Closed from each start to its end."""
+        special = dict(self.special)
+        for start, end in stops:
+            for day in range(start.toordinal(), end.toordinal() + 1):
+                midnight = datetime.datetime.fromordinal(day)
+                first, last = (int((edge - midnight).total_seconds()) for edge in (start, end))
+                around = joined([(0, first), (last, DAY)])
+                special[day] = _overlap(special.get(day, self.shifts(day)), around)
+        return WorkingTime(self.week, special)
+
+
+def _overlap(first: Shifts, second: Shifts) -> Shifts:
+    return joined((max(a[0], b[0]), min(a[1], b[1])) for a in first for b in second)
+
+
+def in_common(works: Sequence[WorkingTime]) -> WorkingTime:
+    """The time in which they all work."""
+    if len(works := list({work.key: work for work in works}.values())) == 1:
+        return works[0]
+    week = [functools.reduce(_overlap, (work.week[day] for work in works)) for day in range(7)]
+    days = {day for work in works for day in work.special}
+    return WorkingTime(
+        week, {day: functools.reduce(_overlap, (w.shifts(day) for w in works)) for day in days}
+    )
+
 
 AROUND_THE_CLOCK = WorkingTime([[(0, DAY)]] * 7, {})
 
@@ -111,5 +145,6 @@ class Timetable(NamedTuple):
     resources: Mapping[str, WorkingTime]  #: Those with a calendar of their own.
     jobs: Mapping[str, WorkingTime]  #: The same.
     elapsed: frozenset[str]  #: The jobs that run on the clock, whatever their resources do.
-    #: The lags that do: a job, and a position in its `after` or -1 for its `transfer_time`.
-    elapsed_lags: frozenset[tuple[str, int]]
+    #: Lags that do not run on their predecessor's calendar. Each is known by a job, and a position
+    #: in its `after` or -1 for its `transfer_time`.
+    lags: Mapping[tuple[str, int], WorkingTime]

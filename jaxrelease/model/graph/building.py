@@ -45,7 +45,7 @@ def build_graph(
         index,
         shop.mean,
         progress.starts,
-        calendars.roster.timetable.elapsed_lags if calendars else (),
+        calendars.roster.lags if calendars else {},
     )
     floor = np.maximum(column("earliest", -np.inf), present)
     floor[list(progress.starts)] = list(progress.starts.values())

@@ -1,12 +1,11 @@
 """The links between jobs as arcs, and what work already done leaves of them."""
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..calendars.conversion import CLOCK
 from ..job import Job
 from ..link_text import Link, find_link
 from .arcs import Arc, Waits
@@ -22,19 +21,19 @@ def _stated(
     jobs: Sequence[Job],
     index: Mapping[str, int],
     means: np.ndarray,
-    elapsed: Container[tuple[str, int]],
+    lags: Mapping[tuple[str, int], int],
 ) -> Iterator[tuple[Arc, bool]]:
     """Each arc, and whether its tail waits for its head at a cost."""
     for i, job in enumerate(jobs):
         if job.parent is not None:
-            on = CLOCK if (job.name, -1) in elapsed else -1
+            on = lags.get((job.name, -1), -1)
             yield Arc(i, index[job.parent], job.transfer_time or 0.0, calendar=on), True
     for i, job in enumerate(jobs):
         for at, text in enumerate(job.after):
             link = find_link(text, index.__contains__) or Link(text)
             tail = index[link.name]
             arc = Arc(tail, i, link.time(means[tail]), link.kind[0] == "S", link.kind[1] == "F")
-            arc = arc._replace(calendar=CLOCK) if (job.name, at) in elapsed else arc
+            arc = arc._replace(calendar=lags[job.name, at]) if (job.name, at) in lags else arc
             yield arc, jobs[tail].parent is None and jobs[tail].due is None
 
 
@@ -69,10 +68,10 @@ def build_precedence(
     index: Mapping[str, int],
     means: np.ndarray,
     starts: Mapping[int, float],
-    elapsed: Container[tuple[str, int]],
+    lags: Mapping[tuple[str, int], int],
 ) -> Precedence:
-    """`starts` are those of the started jobs, and `elapsed` the lags that run on the clock."""
-    stated = list(_stated(jobs, index, means, elapsed))
+    """`starts` are those of the started jobs, and `lags` the calendars that lags name."""
+    stated = list(_stated(jobs, index, means, lags))
     waits = list(dict.fromkeys(arc for arc, costs in stated if costs))
     pairs, onward = Counter(arc[:2] for arc in waits), dict[int, list[int]]()
     for tail, head in pairs:

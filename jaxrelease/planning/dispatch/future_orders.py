@@ -44,11 +44,11 @@ def _extended(timetable: Timetable, like: dict[str, str], elapsed: set[str]) -> 
     """`like` has the job that each new one is a copy of."""
     jobs = {new: timetable.jobs[old] for new, old in like.items() if old in timetable.jobs}
     elapsed = elapsed | {new for new, old in like.items() if old in timetable.elapsed}
-    lags = {(new, -1) for new, old in like.items() if (old, -1) in timetable.elapsed_lags}
+    lags = {(n, -1): own for n, old in like.items() if (own := timetable.lags.get((old, -1)))}
     return timetable._replace(
         jobs={**timetable.jobs, **jobs},
         elapsed=timetable.elapsed | elapsed,
-        elapsed_lags=timetable.elapsed_lags | lags,
+        lags={**timetable.lags, **lags},
     )
 
 

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.calendars.conversion import CLOCK
 from ...model.graph.arcs import Arc, Arcs, in_order
 from ...model.graph.first_allocation import given_order, hand_out
 from ...model.graph.graph import Graph
@@ -196,7 +195,7 @@ class Encoding:
             from_start=arcs.from_start[both],
             to_finish=arcs.to_finish[both],
             is_part=is_part[both],
-            elapsed=arcs.calendar[both] == CLOCK,
+            calendar=arcs.calendar[both],
         )
         floor = graph.floor.copy()
         for (resource, _), tail, head, lag in graph.handovers():

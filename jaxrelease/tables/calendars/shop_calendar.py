@@ -106,6 +106,7 @@ class Calendar:
         base: tuple[str, WorkingTime] | None = None,
     ) -> None:
         self._base, plain = base, workweek or hours or not base
+        self.name = base[0] if base else ""
         self.days_off = _days_off(base[1]) if base else []
         if base:
             workweek, hours = workweek or _workweek_of(base[1]), hours or _hours_of(base[1])

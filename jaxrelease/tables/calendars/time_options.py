@@ -31,7 +31,7 @@ class Timekeeping(NamedTuple):
     calendars: Mapping[str, WorkingTime]  #: A project file's, by name.
 
     def calendar_named(self, name: str) -> str:
-        if name not in self.calendars or not any(self.calendars[name].week):
+        if name not in self.calendars or not self.calendars[name].ever_works:
             hint = suggestion(name, self.calendars.keys() - {name})
             raise CellError(f'the plan carries no working calendar "{name}".{hint}')
         return name

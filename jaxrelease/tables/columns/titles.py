@@ -41,6 +41,7 @@ MEANINGS = {
     "actual_finish": "When it really finished. A date with no time means by the end of that day.",
     "remaining": "Of a running job: the mean time still to go at --now, if you know better.",
     "calendar": "In a plan made from a project file: the job's own calendar there.",
+    "lag_calendar": "In such a plan: the calendar on which the lags in its after run.",
     "release": "When to release the job. Filled in by planning.",
     "firm": "yes: planning again leaves this release as it is.",
 }
@@ -53,7 +54,9 @@ STRUCTURE = (
 LATER = (
     *("transfer_time", "resources", "assigned", "family"),
     *("setup_time", "run_time", "quantity", "remaining", "calendar", "firm"),
+    "lag_calendar",
 )
+CALENDARS = ("calendar", "lag_calendar")
 LENGTHS = (*DURATION_COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
 RATES = ("holding_cost", "tardiness_cost")
 PIECES = ("setup_time", "run_time", "quantity")

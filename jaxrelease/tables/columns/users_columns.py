@@ -12,7 +12,7 @@ from ..cells.numbers import Numbers
 from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
 from .body import Body
 from .header import Header
-from .titles import PIECES
+from .titles import CALENDARS, PIECES
 
 
 class Context(NamedTuple):
@@ -97,7 +97,7 @@ def _doubts_on_work(
     if firm and (2 * firm.count(None) > len(firm) or not any("release" in r for r in body.rows)):
         yield "firm", None  # A company, perhaps, or a firm order.
     if not calendars:
-        yield "calendar", None
+        yield from ((column, None) for column in CALENDARS)
     if header.ours.keys() & PIECES and not any(
         row.keys() & PIECES[:2] and not _has_duration(row) for row in body.rows
     ):

@@ -53,7 +53,8 @@ class _Summaries:
             name = f"{summary.name} {word}"
             while name in self._rows:
                 name += "'"
-            milestone = Record(summary.number, [], {"mean": 0}, name)
+            own = {c: cell for c, cell in summary.cells.items() if c == "lag_calendar"}
+            milestone = Record(summary.number, [], {"mean": 0} | own, name)
             self._rows[name] = self.milestones[summary, word] = milestone
             if word == "finish":
                 milestone.links = [Link(row.name) for row in self._outermost(summary, True)]

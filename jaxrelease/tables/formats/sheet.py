@@ -1,10 +1,10 @@
 """Rows as a source gives them, and the limits on how many there may be."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...model.errors import InputError
-from ...model.source import Settings
+from ...model.source import Settings, ToolDates
 from ..cells.values import Cell
 
 MAX_BYTES = 200_000_000
@@ -19,8 +19,9 @@ class Surroundings(NamedTuple):
     settings: Settings  #: As a plan would store them.
     numbers: Sequence[int]  #: What to call each row in messages.
     notes: Sequence[str]
-    warnings: Sequence[str]
-    baselines: Sequence[str | None] = ()  #: Each row's first estimate, where the file kept it.
+    dates: ToolDates
+    warnings: Sequence[str] = ()
+    as_history: Callable[[], "Sheet"] | None = None
 
 
 class Sheet(NamedTuple):

@@ -4,7 +4,7 @@ import datetime
 import decimal
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,35 +14,60 @@ from . import file_kinds, text, workbook
 from .sheet import MAX_BYTES, Sheet, check_size
 
 
+class Scope(NamedTuple):
+    """The options that change what is read of a project file."""
+
+    projects: Sequence[str] = ()
+    unlimited: bool = False
+
+
 def load(
     source: Any,
     encoding: str | None,
     merit: Callable[[Sequence[Sequence[Cell]]], int],
     warnings: list[str],
+    scope: Scope | None = None,
 ) -> tuple[str, list[Sheet]]:
     """What to call the source in messages, and its sheets."""
-    if not isinstance(source, str | os.PathLike):
-        return "table", [_frame(source)]
-    label = os.fspath(source)
-    data = read_bytes(label)
-    if kind := file_kinds.project_kind(data, label):
-        return label, [_project(kind, data, label, encoding)]
+    is_file = isinstance(source, str | os.PathLike)
+    label = os.fspath(source) if is_file else "table"
+    data = read_bytes(label) if is_file else b""
+    kind = file_kinds.project_kind(data, label)
+    if scope and scope.projects and kind != "xer":
+        raise InputError(
+            f"{label}: --project picks projects from a P6 XER file, which this is not."
+        )
+    if not is_file:
+        return label, [_frame(source)]
+    if kind:
+        return label, [_project(kind, data, label, encoding, scope or Scope())]
     if workbook.is_workbook(data):
         return label, workbook.read_workbook(data, label)
     return label, [text.parse(text.decode(data, label, encoding, warnings), label, merit)]
 
 
-def _project(kind: str, data: bytes, label: str, encoding: str | None) -> Sheet:
-    from .projects import msproject, project, xer
+def _project(kind: str, data: bytes, label: str, encoding: str | None, scope: Scope) -> Sheet:
+    from .projects import msproject, table, xer, xer_tables
 
     warnings: list[str] = []
-    data = xer.without_currencies(data) if kind == "xer" else data
+    data = xer_tables.without_currencies(data) if kind == "xer" else data
     content = text.decode(data, label, encoding or file_kinds.declared_encoding(data), warnings)
-    try:
-        found = (xer if kind == "xer" else msproject).read_project(content, label)
-        return project.as_sheet(found, label, warnings)
-    except OverflowError:
-        raise InputError(f"{label}: a date or a duration lies far outside any calendar.") from None
+
+    def sheet(as_history: bool = True) -> Sheet:
+        try:
+            if kind == "xer":
+                found = xer.read_project(content, label, scope.projects)
+            else:
+                found = msproject.read_project(content, label)
+            if as_history:
+                return table.to_history(found, label)
+            return table.to_plan(found, label, scope.unlimited)
+        except OverflowError:
+            raise InputError(f"{label}: a date or a duration lies outside its calendar.") from None
+
+    plan = sheet(as_history=False)
+    around = plan.project and plan.project._replace(warnings=warnings, as_history=sheet)
+    return plan._replace(project=around)
 
 
 def read_bytes(path: str) -> bytes:

@@ -66,22 +66,15 @@ def open_sheets(request: Request, setting: Setting, now: Cell, said: Remarks) ->
             if is_table
             else load(source, request.spelling.encoding, merit, said.warnings)[1]
         )
-        for columns in history_sheets(list(map(_as_estimated, sheets)), request.renamed, path):
+        for columns in history_sheets(list(map(_as_recorded, sheets)), request.renamed, path):
             label = f'{path}, sheet "{columns.sheet.name}"' if len(sheets) > 1 else path
             cells = HistoryCells(columns, label, setting)
             present = now if is_table and now is not None else cells.stored_now()
             yield Booked(cells, read_bookings(cells, present))
 
 
-def _as_estimated(sheet: Sheet) -> Sheet:
-    """MS Project overwrites a task's duration as it goes, and keeps the first in its baseline."""
-    if not (sheet.project and any(sheet.project.baselines)):
-        return sheet
-    titles, *lines = sheet.rows
-    at, pairs = titles.index("mean"), zip(lines, sheet.project.baselines, strict=True)
-    return sheet._replace(
-        rows=[titles, *([*line[:at], own, *line[at + 1 :]] for line, own in pairs)]
-    )
+def _as_recorded(sheet: Sheet) -> Sheet:
+    return sheet.project.as_history() if sheet.project and sheet.project.as_history else sheet
 
 
 def _describe_columns(cells: HistoryCells) -> Iterator[str]:

@@ -19,7 +19,7 @@ from ..cells.numbers import Duration, Numbers, split_list
 from ..cells.units import ELAPSED, parse_unit
 from ..cells.values import Broken, Cell, CellError, Cells, as_text, yes_or_no
 from ..columns.header import Header
-from ..columns.titles import LENGTHS, PIECES, RATES
+from ..columns.titles import CALENDARS, LENGTHS, PIECES, RATES
 
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
@@ -90,8 +90,8 @@ class RowReader:
             faults["mean"] = "some of its durations are in elapsed time and some are not."
         if not row.keys().isdisjoint(PIECES):
             self._multiply(values, row, faults)
-        values.pop("unit", None)
-        values.pop("calendar", None)
+        for column in ("unit", *CALENDARS):
+            values.pop(column, None)
         return Job(values.pop("job", ""), **values), cells, faults
 
     def _multiply(self, values: dict[str, Any], row: Cells, faults: dict[str, str]) -> None:
@@ -193,7 +193,7 @@ class RowReader:
             return self.names.reference(cell)
         if column == "resource":
             self.used.add(self.names.name(column, cell))
-        if column == "calendar":
+        if column in CALENDARS:
             return self.timekeeping.calendar_named(self.names.name(column, cell))
         if column in NAMES:
             return self.names.name(column, cell)

@@ -12,14 +12,18 @@ from ..cells.values import Cells
 from .job_rows import Row, is_elapsed, kinds_of_time
 
 
-def _lags_on_the_clock(cells: Cells, names: Container[str]) -> Iterator[int]:
-    """Positions in `after`, and -1 for the `transfer_time`."""
+def _lags(
+    cells: Cells, names: Container[str], own: WorkingTime | None
+) -> Iterator[tuple[int, WorkingTime]]:
+    """Those that name their time: positions in `after`, and -1 for the `transfer_time`."""
     if cells.get("transfer_time") and is_elapsed(cells["transfer_time"], cells.get("unit")):
-        yield -1
+        yield -1, AROUND_THE_CLOCK
     for at, text in enumerate(cells.get("after", "").split(";")):
-        link = find_link(text, names.__contains__)
-        if link and link.lag and "%" not in link.lag and is_elapsed(link.lag, cells.get("unit")):
-            yield at
+        if (link := find_link(text, names.__contains__)) and link.lag:
+            if "%" not in link.lag and is_elapsed(link.lag, cells.get("unit")):
+                yield at, AROUND_THE_CLOCK
+            elif own:
+                yield at, own
 
 
 def find_timetable(
@@ -32,10 +36,14 @@ def find_timetable(
     named = {row.cells["job"]: row.cells for row in rows if "job" in row.cells}
     jobs = {name: calendars[row["calendar"]] for name, row in named.items() if "calendar" in row}
     elapsed = frozenset(name for name, row in named.items() if kinds_of_time(row) == {True})
-    lags = frozenset(
-        (name, at) for name, row in named.items() for at in _lags_on_the_clock(row, named)
-    )
-    kinds = [*resources.values(), *jobs.values(), *[AROUND_THE_CLOCK] * bool(elapsed or lags)]
+    for_lags = {**calendars, shop.name: shop.work}  # Options may have changed the shop's.
+    lags = {
+        (name, at): work
+        for name, row in named.items()
+        for at, work in _lags(row, named, row.get("lag_calendar") and for_lags[row["lag_calendar"]])
+    }
+    kinds = {*resources.values(), *jobs.values(), *lags.values()}
+    kinds |= {AROUND_THE_CLOCK} if elapsed else set()
     if all(kind.key == shop.work.key for kind in kinds):
         return None
     return Timetable(shop.origin.toordinal(), shop.unit, shop.work, resources, jobs, elapsed, lags)

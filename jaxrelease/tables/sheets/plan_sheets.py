@@ -9,7 +9,7 @@ from ...report import loads
 from ...report.advice import DISPATCH_RULE
 from ..cells.values import Cell
 from ..columns import stored_settings
-from ..columns.titles import MEANINGS
+from ..columns.titles import CALENDARS, MEANINGS
 from ..formats.sheet import Page, Sheet
 from .shop_sheets import COLUMNS
 
@@ -41,7 +41,7 @@ def template_pages(table: Table) -> list[Page]:
         *(title.casefold() for title in table.titles),
         "release",
         "assigned",
-        "calendar",
+        *CALENDARS,
         "firm",
     }
     titles = [*table.titles, *(column for column in MEANINGS if column not in taken)]

@@ -13,7 +13,7 @@ from ..cells.names import NAMES, Names
 from ..cells.numbers import Numbers, split_list
 from ..cells.values import Cell, Cells, Spelling, trimmed
 from ..columns.header import Header
-from ..columns.titles import LENGTHS, RATES
+from ..columns.titles import CALENDARS, LENGTHS, RATES
 from ..foreign.detection import other_dates
 from ..rows import actual_dates
 from ..rows.job_rows import Row, RowReader
@@ -98,7 +98,7 @@ def _unit_of_titles(header: Header, timeless: bool) -> dict[str, str]:
 
 
 def _numeric_texts(rows: list[Cells], dated: bool) -> list[str]:
-    skip = {*NAMES, "calendar", "firm", "unit", "distribution", *(TIMES if dated else ())}
+    skip = {*NAMES, *CALENDARS, "firm", "unit", "distribution", *(TIMES if dated else ())}
     return [
         item
         for row in rows

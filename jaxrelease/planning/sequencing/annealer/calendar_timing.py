@@ -33,7 +33,7 @@ def _parts(s: State, at: int) -> tuple[float, float, float, int]:
     if arc.link < 0:
         return tail.work, arc.gap - s.jobs[arc.tail].length, 0.0, tail.calendar
     link = s.links[arc.link]
-    own = CLOCK if link.elapsed else tail.calendar
+    own = link.calendar if link.calendar >= 0 else tail.calendar
     return tail.work * (not link.from_start), link.lag, head.work * link.to_finish, own
 
 

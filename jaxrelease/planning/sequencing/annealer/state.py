@@ -30,7 +30,7 @@ JOB = _record(
     "ins outs seats family owner product",
     "started noted",
 )
-LINK = _record("lag", "other", "from_start to_finish is_part elapsed")
+LINK = _record("lag", "other calendar", "from_start to_finish is_part")
 #: `lag` is the changeover from the seat before. Its options are those from `options` to `last`.
 SEAT = _record(
     "lag was_lag", "job before after option was_before was_after was_option options last", "noted"

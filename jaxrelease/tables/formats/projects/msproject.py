@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
+from ....model.calendars.working_time import AROUND_THE_CLOCK
 from ....model.errors import InputError
 from ...cells.numbers import iso_duration
 from . import xml_tree
 from .msproject_calendars import read_calendars, standard
-from .project import Link, Pool, Project, Task, has_work, lag_text
-from .xml_tree import Element
+from .msproject_resources import staff
+from .project import Constraint, Link, Logic, Project, Task, later
+from .xml_tree import Element, hours
 
-_SKIPPED = {"TimephasedData", "ExtendedAttribute", "Notes", "Views", "Tables"}
+_SKIPPED = {"ExtendedAttribute", "Notes", "Views", "Tables"}
 _KINDS = ("FF", "FS", "SF", "SS")
 #: Of DurationFormat and LagFormat, less the 32 that marks an estimate.
 _ELAPSED, _PERCENT = (4, 6, 8, 10, 12, 20), (19, 20)
@@ -22,86 +24,94 @@ _CONSTRAINTS = {
     6: (True, True, False),
     7: (True, False, True),
 }
-_HOURS = {"month": 160, "week": 40, "day": 8, "hour": 1, "minute": 1 / 60, "second": 1 / 3600}
-
-
-def _hours(element: Element, field: str) -> float | None:
-    if not element[field]:
-        return None
-    if (parts := iso_duration(element[field])) is None:
-        raise InputError(f'{element.where}, {field}: "{element[field][:40]}" is not a duration.')
-    return sum(amount * _HOURS[str(unit)] for amount, unit in parts)
 
 
 def _baseline(element: Element) -> float | None:
     for own in element.each("Baseline"):
         if own["Number"] in ("", "0") and iso_duration(own["Duration"]):
-            return _hours(own, "Duration")
+            return hours(own, "Duration")
     return None
 
 
-def _links(element: Element, project: Project) -> Iterator[Link]:
+def _stated_links(element: Element, elements: Mapping[str, Element]) -> Iterator[Link]:
     for link in element.each("PredecessorLink"):
-        if link.flag("CrossProject"):
-            project.left_out["links from other projects"] += 1
-            continue
         if (kind := link.whole("Type", 1)) not in range(4):
             raise InputError(f"{link.where}: {kind} is not a kind of link.")
-        lag, form = link.number("LinkLag"), link.whole("LagFormat") % 32
+        key, form = link["PredecessorUID"], link.whole("LagFormat") % 32
+        tail = elements.get(key)
+        if link.flag("CrossProject") and not (tail and tail.flag("ExternalTask")):
+            key = ""  # Its UID is one of another file.
         # A lag is in tenths of a minute, unless it is a percentage.
-        text = f"{lag:+g}%" if form in _PERCENT and lag else lag_text(lag / 600, form in _ELAPSED)
-        yield Link(link["PredecessorUID"], _KINDS[kind], text)
+        scale = (hours(tail, "Duration") or 0) / 100 if tail and form in _PERCENT else 1 / 600
+        yield Link(key, _KINDS[kind], link.number("LinkLag") * scale, form in _ELAPSED)
 
 
-def _progress(task: Task, element: Element) -> None:
-    task.actual_start, task.actual_finish = (
-        element.date("ActualStart"),
-        element.date("ActualFinish"),
-    )
+def _links(element: Element, elements: Mapping[str, Element]) -> Iterator[Link]:
+    """Those from an inactive task pass through it, as if it took no time."""
+    passed = {element["UID"]}
+    for link in (links := list(_stated_links(element, elements))):
+        if link.task not in elements or elements[link.task].flag("Active", True):
+            yield link
+        elif link.task not in passed:
+            passed.add(link.task)
+            links += [own.followed_by(link) for own in _stated_links(elements[link.task], elements)]
+
+
+def _progress(task: Task, element: Element, project: Project) -> None:
+    task.actual_start = element.date("ActualStart")
+    task.actual_finish = element.date("ActualFinish")
     done = element.number("PercentComplete") / 100
     if done > 0:  # Other programs write only the percentage.
         task.actual_start = task.actual_start or element.date("Start")
     if done >= 1:
         task.actual_finish = task.actual_finish or element.date("Finish")
-    task.remaining = _hours(element, "RemainingDuration")
+    task.remaining = hours(element, "RemainingDuration")
     if task.remaining is None:
         task.remaining = max(0, 1 - done) * (task.hours or 0)
+    if task.actual_start and not task.actual_finish:
+        work = AROUND_THE_CLOCK if task.elapsed else project.working_time(task.calendar)
+        worked = max(0, (task.hours or 0) - task.remaining)
+        task.stop = element.date("Stop") or later(work, task.actual_start, worked)
+        task.stored_start = task.resume = element.date("Resume") or task.stop
 
 
-def _constrain(task: Task, element: Element, project: Project) -> None:
+def _constrain(task: Task, element: Element, project: Project, binding: bool) -> None:
+    """With `binding`, the tool lets a latest date overrule links."""
     kind, date = element.whole("ConstraintType"), element.date("ConstraintDate")
-    if task.actual_finish:
-        return
     if kind in _CONSTRAINTS and date and (_CONSTRAINTS[kind][0] or not task.actual_start):
-        project.constrain(task, date, *_CONSTRAINTS[kind])
+        task.constraints.append(own := Constraint(date, *_CONSTRAINTS[kind]))
+        overrules = binding and own.not_after and bool(task.links)
+        project.reshaped["mandatory dates, which links may overrun"] += overrules
+    task.is_late = kind == 1
     project.left_out["as-late-as-possible constraints"] += kind == 1
     project.left_out["levelling delays"] += bool(element.number("LevelingDelay"))
     if deadline := element.date("Deadline"):
-        project.constrain(task, deadline, True, False, True)
+        task.constraints.append(Constraint(deadline, True, False, True))
     # The start of a manually scheduled task is the planner's, not a calculated one.
-    if element.flag("Manual") and task.hours is not None and (start := element.date("Start")):
-        project.constrain(task, start, False, True, False)
+    if element.flag("Manual") and not task.actual_start and (start := element.date("Start")):
+        task.constraints.append(Constraint(start))
+        project.reshaped["manual starts, which links may put off"] += bool(task.links)
 
 
-def _task(element: Element, project: Project, holds_others: bool) -> Task:
-    uid, number = element["UID"], element.whole("ID", len(project.tasks) + 1)
-    task = Task(uid, str(number), element["Name"], number, level=element.whole("OutlineLevel", 1))
-    task.links = list(_links(element, project))
-    if not holds_others:
-        task.hours = _hours(element, "Duration") or _hours(element, "ManualDuration") or 0.0
-        task.elapsed = element.whole("DurationFormat") % 32 in _ELAPSED
-        task.baseline = _baseline(element)
-        if (own := element["CalendarUID"]) in project.calendars and own != project.calendar:
-            if not has_work(project.calendars[own][1]):
-                raise InputError(f"{element.where}: its calendar has no working week.")
-            task.calendar = own
-        _progress(task, element)
-        unknown = not (
-            element["Duration"] or element["ManualDuration"] or element.flag("Milestone")
-        )
-        project.left_out["durations that are not given (taken as 0)"] += unknown
-    _constrain(task, element, project)
+def _dated(element: Element, number: int) -> Task:
+    number = element.whole("ID", number)
+    task = Task(element["UID"], str(number), element["Name"], number)
+    task.stored_start, task.stored_finish = element.date("Start"), element.date("Finish")
     return task
+
+
+def _read_work(task: Task, element: Element, project: Project) -> None:
+    task.hours = hours(element, "Duration") or hours(element, "ManualDuration") or 0.0
+    task.elapsed = element.whole("DurationFormat") % 32 in _ELAPSED
+    task.baseline = _baseline(element)
+    if (own := element["CalendarUID"]) in project.calendars:
+        if not project.working_time(own).ever_works:
+            raise InputError(f"{element.where}: its calendar has no working time.")
+        task.calendar = task.lag_calendar = own
+        task.heeds_resources = not element.flag("IgnoreResourceCalendar")
+    _progress(task, element, project)
+    unknown = not (element["Duration"] or element["ManualDuration"] or element.flag("Milestone"))
+    project.left_out["durations that are not given (taken as 0)"] += unknown
 
 
 def _active(root: Element, project: Project) -> Iterator[Element]:
@@ -111,55 +121,50 @@ def _active(root: Element, project: Project) -> Iterator[Element]:
         if element.flag("IsNull") or is_project or (element["UID"], element["ID"]) == ("0", "0"):
             project.due = project.due or (element.date("Deadline") if is_project else None)
         elif not element.flag("Active", True):
-            project.left_out["inactive tasks"] += 1
+            project.left_out["inactive tasks (links pass through them)"] += 1
         elif element.flag("ExternalTask"):
             project.left_out["tasks of other projects"] += 1
+            project.outside[element["UID"]] = _dated(element, 0)
         else:
             project.left_out["the contents of subprojects"] += element.flag("IsSubproject")
             yield element
 
 
-def _staff(root: Element, tasks: Mapping[str, Task], project: Project) -> None:
-    others, shop = set(), project.calendars[str(project.calendar)][1]
-    for own in root.each("Resources", "Resource"):
-        if own.whole("Type", 1) != 1 or own.flag("IsCostResource"):
-            others.add(own["UID"])
-        elif own["UID"] != "0" and not own.flag("IsNull"):
-            work = project.calendars.get(own["CalendarUID"], ("", shop))[1]
-            calendar = None if work.key == shop.key else own["CalendarUID"]
-            project.pools[own["UID"]] = Pool(own["Name"], own.number("MaxUnits", 1), calendar)
-            periods = own.each("AvailabilityPeriods", "AvailabilityPeriod")
-            project.left_out["changes in resources' availability"] += len(periods) > 1
-    for use in root.each("Assignments", "Assignment"):
-        task, pool = tasks.get(use["TaskUID"]), use["ResourceUID"]
-        project.left_out["assignments of materials or costs"] += bool(task) and pool in others
-        if task and pool in project.pools and (units := use.number("Units", 1)) > 0:
-            task.units[pool] = task.units.get(pool, 0) + units
-            uneven = use.number("Delay") or use.whole("WorkContour")
-            project.left_out["delays and contours of assignments"] += bool(uneven)
+def _read_tasks(root: Element, project: Project) -> dict[str, Task]:
+    elements = {element["UID"]: element for element in root.each("Tasks", "Task")}
+    found, tasks = list(_active(root, project)), dict[str, Task]()
+    if all(element["ID"] for element in found):
+        found.sort(key=lambda element: element.whole("ID"))
+    levels = [element.whole("OutlineLevel", 1) for element in found]
+    logic = Logic.REMAINING if root.flag("SplitsInProgressTasks", True) else Logic.OVERRIDDEN
+    for element, level, below in zip(found, levels, [*levels[1:], -1], strict=False):
+        task = _dated(element, len(tasks) + 1)
+        task.level, task.logic, task.lag_calendar = level, logic, project.calendar
+        task.links = list(_links(element, elements))
+        if below <= level:
+            _read_work(task, element, project)
+        if not task.actual_finish:
+            _constrain(task, element, project, root.flag("HonorConstraints", True))
+        if tasks.setdefault(task.key, task) is not task:
+            raise InputError(f'{element.where}: the UID "{task.key}" is used more than once.')
+    return tasks
 
 
 def read_project(text: str, label: str) -> Project:
     if not (roots := xml_tree.parse(text, label, _SKIPPED).each("Project")):
         raise InputError(f"{label}: this XML holds no MS Project schedule.")
-    root, project = roots[0], Project("MS Project XML")
+    root, project = roots[0], Project("MS Project XML", late_work_pushes=True)
     project.calendars = read_calendars(root)
     project.calendar = root["CalendarUID"] or "1"
-    if not has_work(project.calendars.setdefault(project.calendar, ("Standard", standard()))[1]):
+    if not any(project.calendars.setdefault(project.calendar, ("Standard", standard()))[1].week):
         raise InputError(f"{label}: the project's calendar has no working week.")
-    project.start, project.status = root.date("StartDate"), root.date("StatusDate")
+    project.status = root.date("StatusDate")
     project.due = None if root.flag("ScheduleFromStart", True) else root.date("FinishDate")
-    found, tasks = list(_active(root, project)), dict[str, Task]()
-    if all(element["ID"] for element in found):
-        found.sort(key=lambda element: element.whole("ID"))
-    levels = [element.whole("OutlineLevel", 1) for element in found]
-    for element, level, below in zip(found, levels, [*levels[1:], -1], strict=False):
-        project.tasks.append(task := _task(element, project, below > level))
-        if tasks.setdefault(task.key, task) is not task:
-            raise InputError(f'{element.where}: the UID "{task.key}" is used more than once.')
-    _staff(root, tasks, project)
-    unheeded = [e for e in found if e.flag("IgnoreResourceCalendar") and tasks[e["UID"]].calendar]
-    project.left_out["exemptions from resources' calendars"] += sum(
-        any(project.pools[key].calendar for key in tasks[e["UID"]].units) for e in unheeded
-    )
+    if project.due:
+        project.notes.append("It is scheduled from its finish, so its start date is no limit.")
+    else:
+        project.start = root.date("StartDate")
+    tasks = _read_tasks(root, project)
+    project.tasks = list(tasks.values())
+    staff(root, tasks, project)
     return project

@@ -2,8 +2,10 @@
 
 import calendar
 import datetime
+import itertools
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ....model.calendars.working_time import DAY, Shifts, WorkingTime, overnight
 from ....model.errors import InputError
@@ -15,6 +17,8 @@ _MOST_BASES, _MOST_DAYS = 20, 2_000_000
 _FIRST, _LAST = datetime.date(1984, 1, 1).toordinal(), datetime.date(2149, 12, 31).toordinal()
 #: For each MonthItem, its days of the week from Monday: any, weekday, weekend, Sunday, Monday, …
 _ITEMS = [range(7), range(5), (5, 6), (6,), *((day,) for day in range(6))]
+#: Where exceptions meet, those of a later Type here win: weekly, monthly, yearly, daily.
+_PRECEDENCE = {6: 0, 4: 1, 5: 1, 2: 2, 3: 2, 7: 3, 8: 3}
 
 
 def _second(text: str, where: str) -> int:
@@ -56,11 +60,13 @@ def _monthly(rule: Element, days: range, kind: int, every: int) -> Iterator[int]
     first, last = (datetime.date.fromordinal(day) for day in (days[0], days[-1]))
     months = range(12 * first.year + first.month - 1, 12 * last.year + last.month)
     if kind in (2, 3):
-        months, every = months[(rule.whole("Month") - months[0]) % 12 :], 12
-    for year, month in (divmod(count, 12) for count in months[::every]):
-        day = _day_in_month(rule, year, month + 1, kind in (3, 5))
-        if (found := datetime.date(year, month + 1, day).toordinal()) in days:
-            yield found
+        months, every = months[(rule.whole("Month") - months[0]) % 12 :: 12], 1
+    dates = (
+        datetime.date(year, month + 1, _day_in_month(rule, year, month + 1, kind in (3, 5)))
+        for year, month in (divmod(count, 12) for count in months)
+    )
+    within = (date.toordinal() for date in dates if date.toordinal() in days)
+    return itertools.islice(within, 0, None, every)
 
 
 def _occurrences(rule: Element, days: range) -> Iterator[int]:
@@ -71,9 +77,17 @@ def _occurrences(rule: Element, days: range) -> Iterator[int]:
         mask = rule.whole("DaysOfWeek")
         yield from (d for d in days if mask >> d % 7 & 1 and (d // 7 - days[0] // 7) % every == 0)
     elif kind == 8:
-        yield from [day for day in days if (day - 1) % 7 < 5][::every]
+        yield from itertools.islice((day for day in days if (day - 1) % 7 < 5), 0, None, every)
     else:
         yield from days[:: every if kind == 7 else 1]
+
+
+class _Layer(NamedTuple):
+    """What a calendar says itself, each part outranking the one before."""
+
+    week: dict[int, Shifts]
+    work_weeks: dict[int, Shifts]  #: By date, as are the exceptions.
+    exceptions: dict[int, Shifts]
 
 
 class _Reader:
@@ -85,23 +99,33 @@ class _Reader:
         if self._spent > _MOST_DAYS:
             raise InputError(f"{self._label}: the calendars have over {_MOST_DAYS:,} special days.")
 
-    def _period(self, element: Element) -> range:
-        days = _period(element)
-        self.spend(len(days) // (30 if element.whole("Type") in (2, 3, 4, 5) else 1))
-        return days
+    def _days(self, rule: Element) -> list[int]:
+        """Of an exception. Its count ends it, if that is how it was entered."""
+        days, count = _period(rule), None
+        if days and rule.flag("EnteredByOccurrences") and rule.whole("Occurrences") > 0:
+            days, count = range(days[0], _LAST + 1), rule.whole("Occurrences")
+        found = list(itertools.islice(_occurrences(rule, days), count))
+        searched = found[-1] - days[0] if found and len(found) == count else len(days)
+        self.spend(searched // (30 if rule.whole("Type") in (2, 3, 4, 5) else 1))
+        return found
 
-    def own_days(self, own: Element) -> tuple[dict[int, Shifts], dict[int, Shifts]]:
-        """Exceptions outrank work weeks, and single ones outrank those that recur."""
-        days, special = own.each("WeekDays", "WeekDay"), dict[int, Shifts]()
+    def layer(self, own: Element) -> _Layer:
+        days = own.each("WeekDays", "WeekDay")
+        layer = _Layer(_week(days), {}, {})
         for work_week in own.each("WorkWeeks", "WorkWeek"):
             week = _week(work_week.each("WeekDays", "WeekDay") + work_week.each("WeekDay"))
-            special |= {
-                d: week[(d - 1) % 7] for d in self._period(work_week) if (d - 1) % 7 in week
-            }
+            self.spend(len(period := _period(work_week)))
+            layer.work_weeks.update({d: week[(d - 1) % 7] for d in period if (d - 1) % 7 in week})
         rules = own.each("Exceptions", "Exception") or [d for d in days if not d.whole("DayType")]
-        for rule in sorted(rules, key=lambda rule: rule.whole("Type", 1) in (1, 9)):
-            special |= dict.fromkeys(_occurrences(rule, self._period(rule)), _shifts(rule))
-        return _week(days), special
+        for rule, dates in sorted(((rule, self._days(rule)) for rule in rules), key=_rank):
+            layer.exceptions.update(dict.fromkeys(dates, _shifts(rule)))
+        return layer
+
+
+def _rank(exception: tuple[Element, list[int]]) -> tuple[bool, int]:
+    """Plain ranges outrank all that recur, and single days outrank those."""
+    rule, dates = exception
+    return len(dates) == 1, _PRECEDENCE.get(rule.whole("Type", 1), len(_PRECEDENCE))
 
 
 def read_calendars(root: Element) -> dict[str, tuple[str, WorkingTime]]:
@@ -112,16 +136,18 @@ def read_calendars(root: Element) -> dict[str, tuple[str, WorkingTime]]:
     )
     for own in elements.values():
         own.where = f'{root.where}, calendar "{own["Name"]}"'
-    days = {uid: reader.own_days(own) for uid, own in elements.items()}
+    days = {uid: reader.layer(own) for uid, own in elements.items()}
     found, built = {}, dict[tuple[str, ...], WorkingTime]()
     for uid, own in elements.items():
         line = [uid]
         while (base := elements[line[-1]]["BaseCalendarUID"]) in days and len(line) < _MOST_BASES:
             line.append(base)
         if (layers := tuple(key for key in reversed(line) if any(days[key]))) not in built:
-            week, special = dict(enumerate([_STANDARD] * 5 + [[], []])), dict[int, Shifts]()
+            week, special = dict(enumerate(standard().week)), dict[int, Shifts]()
             for key in layers:
-                week, special = week | days[key][0], special | days[key][1]
+                week, special = week | days[key].week, special | days[key].work_weeks
+            for key in layers:
+                special |= days[key].exceptions
             reader.spend(len(special))
             built[layers] = overnight([week[day] for day in range(7)], special)
         found[uid] = own["Name"], built[layers]

@@ -1,26 +1,27 @@
-"""Primavera P6's XER files: tables of tab-separated text, one after another."""
+"""Primavera P6's projects, from the tables of an XER file."""
 
-import datetime
-import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from ....model.calendars.working_time import DAY, Shifts, WorkingTime, overnight
-from ....model.errors import InputError
-from ..sheet import check_size
-from .project import Link, Pool, Project, Task, has_work, lag_text, moment, number
-
-_WANTED = (
-    "PROJECT",
-    "CALENDAR",
-    "SCHEDOPTIONS",
-    "RSRC",
-    "RSRCRATE",
-    "TASK",
-    "TASKPRED",
-    "TASKRSRC",
+from ....model.calendars.working_time import WorkingTime
+from ....model.errors import InputError, listing, suggestion
+from .project import (
+    Assignment,
+    Constraint,
+    Link,
+    Logic,
+    Moment,
+    Pause,
+    Period,
+    Pool,
+    Project,
+    Task,
+    hours_between,
 )
+from .xer_tables import Row, read_calendars, read_tables
+
+Tables = Mapping[str, list[Row]]
 #: Whether each constraint is on the finish, holds it back, and sets a latest date.
 _CONSTRAINTS = {
     "CS_MSO": (False, True, True),
@@ -33,201 +34,258 @@ _CONSTRAINTS = {
     "CS_MANDFIN": (True, True, True),
 }
 _NOT_WORK = {"TT_LOE": "level-of-effort activities", "TT_WBS": "WBS summary activities"}
-_EPOCH = datetime.date(1899, 12, 30).toordinal()
-#: A calendar is nested nodes of the form (0||name(attributes)(nodes)).
-_NODE = re.compile(r"\(\d{1,9}\|\|([^()|]{0,40})\(([^()]{0,200})\)")
-_OFFICE = WorkingTime([[(8 * 3600, 16 * 3600)]] * 5 + [[], []], {})
+_MOST_NAMED = 20
 
 
-class _Row(dict[str, str]):
-    """A blank or missing field is ""."""
+class _Head(NamedTuple):
+    """One project of the file. Blank options are P6's defaults."""
 
-    line: int
-    where: str
+    row: Row
+    options: Row
 
-    def __missing__(self, field: str) -> str:
-        return ""
+    @property
+    def name(self) -> str:
+        return self.row["proj_short_name"] or f"Project {self.row['proj_id']}"
 
-    def number(self, field: str, blank: float = 0.0) -> float:
-        return number(self[field], f"{self.where}, {field}", blank)
+    @property
+    def data_date(self) -> Moment | None:
+        return self.row.date("last_recalc_date")
 
-    def date(self, field: str) -> datetime.datetime | None:
-        return moment(self[field], f"{self.where}, {field}")
+    @property
+    def start(self) -> Moment | None:
+        """Of work that has not begun."""
+        return max(filter(None, (self.data_date, self.row.date("plan_start_date"))), default=None)
 
+    @property
+    def logic(self) -> Logic:
+        if self.options["sched_progress_override"] == "Y":
+            return Logic.OVERRIDDEN
+        return Logic.REMAINING if self.options["sched_retained_logic"] == "N" else Logic.RETAINED
 
-def without_currencies(data: bytes) -> bytes:
-    """Their signs would raise a doubt about the encoding of nearly every file."""
-    start = data.find(b"%T\tCURRTYPE")
-    end = data.find(b"\n%T", start)
-    if not 0 <= start < end:
-        return data
-    return data[:start] + data[start:end].translate(None, bytes(range(128, 256))) + data[end:]
-
-
-def _tables(text: str, label: str) -> dict[str, list[_Row]]:
-    lines, tables = re.split(r"\r\n|\r|\n", text), {name: list[_Row]() for name in _WANTED}
-    check_size(label, len(lines), 1)
-    name, fields = "", list[str]()
-    for at, line in enumerate(lines, 1):
-        mark, _, rest = line.partition("\t")
-        if mark == "%T":
-            name, fields = rest.strip(), []
-        elif mark == "%F":
-            fields = [field.strip() for field in rest.split("\t")]
-        elif mark == "%R" and name in tables:
-            cells = rest.split("\t")
-            if any(map(str.strip, cells[len(fields) :])):
-                raise InputError(f"{label}, row {at}: there are more fields than {name} has.")
-            tables[name].append(row := _Row(zip(fields, map(str.strip, cells), strict=False)))
-            row.line, row.where = at, f"{label}, row {at}"
-        elif mark.strip() == "%E":
-            return tables
-    raise InputError(f"{label}: this XER file is cut short: it lacks its %E. Export it again.")
+    @property
+    def lags(self) -> str:
+        return self.options["sched_calendar_on_relationship_lag"].removeprefix("rcal_")
 
 
-def _shift(attributes: Mapping[str, str], where: str) -> tuple[int, int]:
-    edges = []
-    for text in (attributes["s"], attributes.get("f", "")):
-        if not (found := re.fullmatch(r"([01]?\d|2[0-4]):([0-5]\d) ?([AP]M)?", text, re.ASCII)):
-            raise InputError(f'{where}: "{text}" in this calendar is not a time of day.')
-        hour = int(found[1]) % 12 + 12 * (found[3] == "PM") if found[3] else int(found[1])
-        edges.append(3600 * hour + 60 * int(found[2]))
-    return edges[0], edges[1] + DAY * (edges[1] <= edges[0])
+_UNKNOWN = _Head(Row(), Row())
 
 
-def _days(row: _Row) -> tuple[dict[int, Shifts], dict[int, Shifts]]:
-    """A calendar's own shifts: by day of the week from Monday, and by date."""
-    week: dict[int, Any] = {}
-    special: dict[int, Any] = {}
-    section, shifts = "", list[tuple[int, int]]()
-    for name, text in _NODE.findall(row["clndr_data"]):
-        parts = text.split("|")
-        attributes = dict(zip(parts[::2], parts[1::2], strict=False))
-        if not name.isdecimal():
-            section = name
-        elif "s" in attributes:
-            shifts.append(_shift(attributes, row.where))
-        elif "d" in attributes:
-            day = int(number(attributes["d"], f"{row.where}, clndr_data"))
-            shifts = special[_EPOCH + min(max(day, 0), 200_000)] = []
-        elif section == "DaysOfWeek":
-            shifts = week[(int(name) - 2) % 7] = []
-    return week, special
+def _baselines(rows: list[Row]) -> set[str]:
+    """The projects that are only copies of another in the file."""
+    present = {row["proj_id"] for row in rows}
+    named = {row["sum_base_proj_id"] for row in rows if row["sum_base_proj_id"] != row["proj_id"]}
+    return {
+        row["proj_id"]
+        for row in rows
+        if row["export_flag"] == "N"
+        or row["orig_proj_id"] in present - {row["proj_id"], ""}
+        or (row["proj_id"] in named - {""} and row["export_flag"] != "Y")
+    }
 
 
-def _calendars(rows: list[_Row]) -> Iterator[tuple[str, tuple[str, WorkingTime]]]:
-    """A calendar inherits its base's exceptions. With no week at all, it is P6's default."""
-    own = {row["clndr_id"]: _days(row) for row in rows}
-    for row in rows:
-        (week, special), base = own[row["clndr_id"]], own.get(row["base_clndr_id"], ({}, {}))
-        week = week or base[0] or dict(enumerate(_OFFICE.week))
-        work = overnight([week.get(day, []) for day in range(7)], base[1] | special)
-        yield row["clndr_id"], (row["clndr_name"], work)
+def _picked(heads: Mapping[str, _Head], names: Sequence[str], label: str) -> set[str]:
+    known = [head.name for head in heads.values()]
+    for name in names:
+        if name.casefold() not in map(str.casefold, known):
+            raise InputError(
+                f'{label}: there is no project "{name}".{suggestion(name, known)} '
+                f"It has: {listing(known, _MOST_NAMED)}."
+            )
+    return {key for key, head in heads.items() if head.name.casefold() in map(str.casefold, names)}
 
 
-def _task(row: _Row, project: Project) -> Task:
+def _dated(row: Row, project: Project) -> Task:
     task = Task(row["task_id"], row["task_code"] or row["task_id"], row["task_name"], row.line)
     task.calendar = row["clndr_id"] if row["clndr_id"] in project.calendars else None
-    if task.calendar is None:
-        project.left_out["calendars that the file lacks (the project's is used)"] += 1
-    elif not has_work(project.calendars[task.calendar][1]):
-        raise InputError(f'{row.where}: the calendar of "{task.id}" has no working week.')
-    task.remaining = row.number("remain_drtn_hr_cnt", row.number("target_drtn_hr_cnt"))
     if row["status_code"] != "TK_NotStart":
         task.actual_start, task.actual_finish = row.date("act_start_date"), row.date("act_end_date")
-    if row["status_code"] == "TK_Complete":
-        task.actual_finish = task.actual_finish or task.actual_start or project.status
-        task.actual_start = task.actual_start or task.actual_finish
-    task.hours = 0 if task.actual_finish else task.remaining
-    if task.actual_start and (end := task.actual_finish or project.status):
-        work = project.work(task)
-        task.hours += max(0, work.worked(end) - work.worked(task.actual_start)) / 3600
-    _constrain(task, row, project)
+    task.stored_start = row.date("restart_date") or row.date("early_start_date")
+    task.stored_finish = row.date("reend_date") or row.date("early_end_date")
     return task
 
 
-def _constrain(task: Task, row: _Row, project: Project) -> None:
-    if task.actual_finish:
-        return
+def _task(row: Row, head: _Head, project: Project) -> Task:
+    task = _dated(row, project)
+    if task.calendar is None:
+        project.left_out["calendars that the file lacks (the project's is used)"] += 1
+        task.calendar = head.row["clndr_id"] if head.row["clndr_id"] in project.calendars else None
+    if not project.working_time(task.calendar).ever_works:
+        raise InputError(f'{row.where}: the calendar of "{task.id}" has no working time.')
+    task.baseline = row.number("target_drtn_hr_cnt") if row["target_drtn_hr_cnt"] else None
+    task.remaining = row.number("remain_drtn_hr_cnt", task.baseline or 0)
+    task.as_of, task.logic, task.heeds_resources = head.data_date, head.logic, False
+    task.lags_from_restart = head.options["sched_lag_early_start_flag"] != "N"
+    if row["status_code"] == "TK_Complete":
+        task.actual_finish = task.actual_finish or task.actual_start or task.as_of
+        task.actual_start = task.actual_start or task.actual_finish
+    task.hours = 0 if task.actual_finish else task.remaining
+    if task.actual_start and (end := task.actual_finish or task.as_of):
+        task.hours += max(
+            0, hours_between(project.working_time(task.calendar), task.actual_start, end)
+        )
+    if head.lags.startswith(("Succ", "Proj")):
+        own = task.calendar if head.lags.startswith("Succ") else head.row["clndr_id"]
+        task.lag_calendar = own if own in project.calendars else task.calendar
+    if not task.actual_finish:
+        _constrain(task, row, head, project)
+    return task
+
+
+def _constrain(task: Task, row: Row, head: _Head, project: Project) -> None:
     for kind, field in ((row["cstr_type"], "cstr_date"), (row["cstr_type2"], "cstr_date2")):
         if kind in _CONSTRAINTS and (date := row.date(field)):
             if _CONSTRAINTS[kind][0] or not task.actual_start:
-                project.constrain(task, date, *_CONSTRAINTS[kind])
+                task.constraints.append(Constraint(date, *_CONSTRAINTS[kind]))
+                project.reshaped["mandatory dates, which links may overrun"] += "MAND" in kind
         elif kind:
+            task.is_late |= kind == "CS_ALAP"
             what = "as-late-as-possible" if kind == "CS_ALAP" else "unknown"
             project.left_out[f"{what} constraints"] += 1
-    if outside := row.date("external_early_start_date"):
-        project.constrain(task, outside, False, True, False)
-    project.left_out["suspensions"] += bool(row["suspend_date"])
+    starts = [row.date("resume_date"), task.as_of if task.actual_start else head.start]
+    if head.options["sched_outer_depend_type"] != "SD_None":
+        starts.append(None if task.actual_start else row.date("external_early_start_date"))
+        project.left_out["late finishes set by other projects"] += bool(
+            row["external_late_end_date"]
+        )
+    task.resume = max(filter(None, starts), default=None)
+    if row["task_type"] == "TT_Mile":
+        _wait_for_a_shift(task, project.working_time(task.calendar))
+    unresumed = bool(row["suspend_date"]) and not row["resume_date"]
+    project.left_out["suspensions with no date to resume (work goes on)"] += unresumed
+    expected = bool(row["expect_end_date"]) and head.options["sched_use_expect_end_flag"] != "N"
+    project.reshaped["expected finishes, as the durations that P6 made of them"] += expected
 
 
-def _staff(tables: Mapping[str, list[_Row]], tasks: Mapping[str, Task], project: Project) -> None:
-    rates = sorted(tables["RSRCRATE"], key=lambda row: row["start_date"])
-    limits: dict[str, float] = {}
-    for row in rates:
-        if row["rsrc_id"] not in limits or row["start_date"] <= str(project.status or ""):
-            limits[row["rsrc_id"]] = row.number("max_qty_per_hr", 1)
-        else:
-            project.left_out["later changes to resource limits"] += 1
-    resources = {row["rsrc_id"]: row for row in tables["RSRC"] if row["rsrc_type"] != "RT_Mat"}
-    follows = {row["task_id"] for row in tables["TASK"] if row["task_type"] == "TT_Rsrc"}
-    users: dict[str, set[bool]] = {}
+def _wait_for_a_shift(task: Task, work: WorkingTime) -> None:
+    """A start milestone does, and so holds up work on other calendars."""
+    dates = [task.resume, *(own.date for own in task.constraints if own.not_before)]
+    if date := max(filter(None, dates), default=None):
+        task.resume = work.moment(work.worked(date))
+
+
+def _pools(tables: Tables) -> Iterator[tuple[str, Pool]]:
+    rates: dict[str, list[tuple[Moment, float]]] = {}
+    for row in tables["RSRCRATE"]:
+        rate = row.date("start_date") or Moment.min, row.number("max_qty_per_hr", 1)
+        rates.setdefault(row["rsrc_id"], []).append(rate)
+    for row in (row for row in tables["RSRC"] if row["rsrc_type"] != "RT_Mat"):
+        own = sorted(rates.get(row["rsrc_id"], [(Moment.min, 1.0)]))
+        edges = [Moment.min, *(date for date, _ in own[1:]), Moment.max]
+        periods = [Period(edges[at], edges[at + 1], units) for at, (_, units) in enumerate(own)]
+        name = row["rsrc_name"] or row["rsrc_short_name"]
+        yield row["rsrc_id"], Pool(name, own[0][1], row["clndr_id"], periods)
+
+
+def _assignment(row: Row, units: float, task: Task, project: Project) -> Assignment:
+    """Only in a resource-dependent activity do its own hours decide."""
+    use = Assignment(row["rsrc_id"], units)
+    left, lag = row.number("remain_qty") / units or None, row.number("relag_drtn_hr_cnt")
+    is_open = not task.actual_finish
+    project.left_out["resource curves"] += is_open and bool(row["curv_id"] or row["remain_crv"])
+    if task.heeds_resources:
+        left = 0 if row["act_end_date"] else left
+        return use._replace(left=left, pauses=(Pause(0, lag),) * (lag > 0))
+    partly = is_open and (lag > 0 or (left or task.left) < task.left - 1)
+    project.left_out["the ends of assignments to part of an activity (they last all of it)"] += (
+        partly
+    )
+    return use
+
+
+def _staff(tables: Tables, tasks: Mapping[str, Task], project: Project) -> None:
+    project.pools = dict(_pools(tables))
+    for key, pool in project.pools.items():
+        if pool.calendar not in project.calendars:
+            project.pools[key] = pool._replace(calendar=None)
+    dependent = {row["task_id"] for row in tables["TASK"] if row["task_type"] == "TT_Rsrc"}
     for row in (row for row in tables["TASKRSRC"] if row["task_id"] in tasks):
-        if (key := row["rsrc_id"]) not in resources:
+        task = tasks[row["task_id"]]
+        if row["rsrc_id"] not in project.pools:
             project.left_out["assignments of materials or roles"] += 1
         elif (units := row.number("remain_qty_per_hr", row.number("target_qty_per_hr", 1))) > 0:
-            task = tasks[row["task_id"]]
-            task.units[key] = task.units.get(key, 0) + units
-            users.setdefault(key, set()).add(task.key in follows)
-    # Only resource-dependent activities keep to their resources' calendars.
-    for key, kinds in users.items():
-        row = resources[key]
-        own = row["clndr_id"] if kinds == {True} and row["clndr_id"] in project.calendars else None
-        project.pools[key] = Pool(
-            row["rsrc_name"] or row["rsrc_short_name"], limits.get(key, 1), own
-        )
-        project.left_out["calendars of resources that other activities use too"] += len(kinds) > 1
-    for task in tasks.values():
-        if any(project.pools[key].calendar for key in task.units):
-            task.calendar = None
+            if task.key in dependent and not task.actual_finish:
+                task.heeds_resources, task.calendar = True, None
+            task.assignments.append(_assignment(row, units, task, project))
 
 
-def read_project(text: str, label: str) -> Project:
-    tables, project = _tables(text, label), Project("a P6 export")
-    project.calendars = dict(_calendars(tables["CALENDAR"]))
-    baselines = {row["proj_id"] for row in tables["PROJECT"] if row["export_flag"] == "N"}
-    heads = [row for row in tables["PROJECT"] if row["proj_id"] not in baselines]
-    project.status = max(
-        filter(None, (row.date("last_recalc_date") for row in heads)), default=None
+def _link(row: Row, head: _Head) -> Link:
+    if (kind := row["pred_type"][3:5]) not in ("FS", "SS", "FF", "SF"):
+        raise InputError(f'{row.where}: "{row["pred_type"][:20]}" is not a kind of link.')
+    return Link(row["pred_task_id"], kind, row.number("lag_hr_cnt"), head.lags == "24Hour")
+
+
+def _read_tasks(
+    tables: Tables, heads: Mapping[str, _Head], names: Sequence[str], label: str, project: Project
+) -> dict[Task, _Head]:
+    unwanted = (
+        heads.keys() - _picked(heads, names, label) if names else _baselines(tables["PROJECT"])
     )
-    project.start = min(filter(None, (row.date("plan_start_date") for row in heads)), default=None)
-    project.due = heads[0].date("plan_end_date") if len(heads) == 1 else None
-    tasks: dict[str, Task] = {}
+    tasks, owners = dict[str, Task](), dict[Task, _Head]()
+    only = next(iter(heads.values())) if len(heads) == 1 else _UNKNOWN
     for row in tables["TASK"]:
-        if row["proj_id"] in baselines or row["task_type"] in _NOT_WORK:
-            project.left_out[_NOT_WORK.get(row["task_type"], "activities of baselines")] += 1
-        elif tasks.setdefault(row["task_id"], task := _task(row, project)) is not task:
-            raise InputError(f'{row.where}: task_id "{task.key}" is used more than once.')
+        if row["proj_id"] in unwanted:
+            project.outside[row["task_id"]] = _dated(row, project)
+            project.left_out[f"activities of {'other projects' if names else 'baselines'}"] += 1
+        elif row["task_type"] in _NOT_WORK:
+            project.left_out[_NOT_WORK[row["task_type"]]] += 1
+        else:
+            head = heads.get(row["proj_id"], only)
+            if tasks.setdefault(row["task_id"], task := _task(row, head, project)) is not task:
+                raise InputError(f'{row.where}: task_id "{task.key}" is used more than once.')
+            owners[task] = head
     for row in (row for row in tables["TASKPRED"] if row["task_id"] in tasks):
-        if (kind := row["pred_type"][3:5]) not in ("FS", "SS", "FF", "SF"):
-            raise InputError(f'{row.where}: "{row["pred_type"][:20]}" is not a kind of link.')
-        link = Link(row["pred_task_id"], kind, lag_text(row.number("lag_hr_cnt")))
-        tasks[row["task_id"]].links.append(link)
+        tasks[row["task_id"]].links.append(_link(row, owners[tasks[row["task_id"]]]))
     _staff(tables, tasks, project)
-    project.tasks = list(tasks.values())
-    _note_options(tables["SCHEDOPTIONS"], project)
+    return owners
+
+
+def _as_summaries(groups: list[tuple[_Head, list[Task]]], project: Project) -> Iterator[Task]:
+    """Each project's tasks, under a summary if it has a date to finish by."""
+    codes = Counter(task.id for _, tasks in groups for task in tasks)
+    for head, tasks in groups:
+        if due := head.row.date("plan_end_date"):
+            key = f"project {head.row['proj_id']}"
+            summary = Task(key, key, head.name, head.row.line)
+            summary.constraints.append(Constraint(due, True, False, True))
+            yield summary
+        for task in tasks:
+            task.id = f"{head.name}/{task.id}" if codes[task.id] > 1 else task.id
+            task.level = 2 if due else 1
+            yield task
+    about = [
+        f"{head.name} (from {head.start:%Y-%m-%d})" if head.start else head.name
+        for head, _ in groups
+    ]
+    project.notes.append(
+        f"It has {len(groups):,} projects, each with its own dates: "
+        f"{listing(about, _MOST_NAMED)}. To plan only some, give --project NAME."
+    )
+
+
+def _present(head: _Head, tasks: list[Task]) -> Moment | None:
+    return head.data_date if any(task.actual_start for task in tasks) else head.start
+
+
+def read_project(text: str, label: str, names: Sequence[str]) -> Project:
+    """`names` are those of the projects to read; by default, all but baselines."""
+    tables, project = read_tables(text, label), Project("a P6 export")
+    project.calendars = dict(read_calendars(tables["CALENDAR"]))
+    options = {row["proj_id"]: row for row in tables["SCHEDOPTIONS"]}
+    heads = {
+        row["proj_id"]: _Head(row, options.get(row["proj_id"]) or options.get("", Row()))
+        for row in tables["PROJECT"]
+    }
+    by_id: dict[str, tuple[_Head, list[Task]]] = {}
+    for task, head in _read_tasks(tables, heads, names, label, project).items():
+        by_id.setdefault(head.row["proj_id"], (head, []))[1].append(task)
+    if len(groups := list(by_id.values())) == 1:
+        project.tasks, project.due = groups[0][1], groups[0][0].row.date("plan_end_date")
+    elif groups:
+        project.tasks = list(_as_summaries(groups, project))
+    going = [group for group in groups if not all(task.actual_finish for task in group[1])]
+    project.status = min(filter(None, (_present(*own) for own in going or groups)), default=None)
     # Costs run on the calendar that most of the work keeps.
-    kept = Counter(task.calendar for task in project.tasks if task.calendar)
-    stated = [row["clndr_id"] for row in heads if row["clndr_id"] in project.calendars]
-    project.calendar = next(iter([key for key, _ in kept.most_common(1)] + stated), None)
-    for task in project.tasks:
-        task.calendar = None if task.calendar == project.calendar else task.calendar
+    kept = [key for key, _ in Counter(task.calendar for task in project.tasks).most_common()]
+    keys = filter(project.calendars.__contains__, (*kept, *(h.row["clndr_id"] for h, _ in groups)))
+    project.calendar = next((k for k in keys if any(project.working_time(k).week)), None)
     return project
-
-
-def _note_options(options: list[_Row], project: Project) -> None:
-    if any(
-        row["sched_calendar_on_relationship_lag"] not in ("", "rcal_Predecessor") for row in options
-    ):
-        lags = sum(bool(link.lag) for task in project.tasks for link in task.links)
-        project.left_out["lag calendars (the predecessor's is used)"] += lags

@@ -5,11 +5,13 @@ from collections.abc import Container
 from xml.parsers import expat
 
 from ....model.errors import InputError
+from ...cells.numbers import iso_duration
 from ..sheet import MAX_CELLS
 from ..xml_walk import walk
-from .project import moment, number
+from .fields import moment, number
 
 _DEEPEST = 100
+_HOURS = {"month": 160, "week": 40, "day": 8, "hour": 1, "minute": 1 / 60, "second": 1 / 3600}
 
 
 class Element:
@@ -67,6 +69,14 @@ class _Builder:
             parent.fields[tag] = text.strip()
         else:
             parent.children.setdefault(tag, []).append(own)
+
+
+def hours(element: Element, field: str) -> float | None:
+    if not element[field]:
+        return None
+    if (parts := iso_duration(element[field])) is None:
+        raise InputError(f'{element.where}, {field}: "{element[field][:40]}" is not a duration.')
+    return sum(amount * _HOURS[str(unit)] for amount, unit in parts)
 
 
 def parse(text: str, label: str, skipped: Container[str]) -> Element:

@@ -4,25 +4,27 @@ import random
 import pytest
 from projects import (
     activity,
+    assignment,
+    availability,
     calendar,
+    exception,
     finishes,
     hours,
     link,
     p6_calendar,
     period,
     relation,
+    resource,
+    said,
     tag,
     task,
+    timephased,
     xer,
     xml,
 )
 
 import jaxrelease as jr
 from jaxrelease.tables.formats.projects import xml_tree
-
-
-def said(problem):
-    return " ".join(problem.source.notes)
 
 
 def test_every_kind_of_link_and_lag(table):
@@ -51,8 +53,7 @@ def test_every_kind_of_link_and_lag(table):
     }
 
 
-def exception(first, last, *more, **fields):
-    return tag("Exception", period(first, last), *more, DayWorking=int(bool(more)), **fields)
+THRICE = {"EnteredByOccurrences": 1, "Occurrences": 3}
 
 
 @pytest.mark.parametrize(
@@ -65,6 +66,8 @@ def exception(first, last, *more, **fields):
         (exception("2020-01-01", "2040-01-01", Type=3, Month=3, MonthItem=4), "03-14 16:00"),
         (exception("2031-01-06", "2032-01-01", Type=4, MonthDay=6, Period=2), "03-17 16:00"),
         (exception("2031-03-03", "2032-01-01", Type=6, DaysOfWeek=32, Period=2), "03-17 16:00"),
+        (exception("2031-02-10", "2031-07-04", Type=4, MonthDay=4, Period=2), "03-17 16:00"),
+        (exception("2031-03-03", "2031-03-04", Type=7, **THRICE), "03-19 16:00"),
         (exception("2031-03-03", "2031-03-09", Type=7, Period=2), "03-19 16:00"),
     ],
 )
@@ -111,12 +114,13 @@ def test_summaries_resources_calendars_and_constraints(table):
     }
     assert problem.resources == (jr.Resource("Welder/ TIG", count=2),)
     assert problem.jobs[1].resources == "Welder/ TIG[150%]"
-    assert "inactive tasks: 1; assignments of materials or costs: 1" in said(problem)
+    assert "pass through them): 1" in said(problem) and "materials or costs: 1" in said(problem)
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-def test_a_project_written_as_a_table_is_the_same_problem(table, tmp_path, suffix):
-    problem = jr.read(table(shop_file(), "a.xml"), spread="20%")
+@pytest.mark.parametrize("make", ["shop_file", "busy_file", "portfolio_file"])
+def test_a_project_written_as_a_table_is_the_same_problem(table, tmp_path, make, suffix):
+    problem = jr.read(table(globals()[make](), "a"), spread="20%")
     jr.write(problem, path := tmp_path / f"b{suffix}")
     again = jr.read(path)
     assert again.jobs == problem.jobs and again.source.assumed_costs
@@ -181,6 +185,59 @@ def test_a_p6_export(table):
         assert f"{what}: 1" in said(problem)
 
 
+def busy_file():
+    """With progress, splits, assignments that differ, and availability."""
+    begun = {"ActualStart": "2031-03-03T08:00:00", "RemainingDuration": "PT8H0M0S"}
+    return xml(
+        task(1, "A", 16, Stop="2031-03-03T16:00:00", Resume="2031-03-10T08:00:00", **begun),
+        task(2, "B", 16, link(1, 3, 4800), Finish="2031-03-11T16:00:00", Start="2031-03-04"),
+        task(3, "C", 16, link(2, 1, 50, 19), link(1, 0), CalendarUID=2, IgnoreResourceCalendar=1),
+        task(4, "D", 8, link(3), Active=0),
+        task(5, "E", 8, link(4), ConstraintType=6, ConstraintDate="2031-04-01T16:00:00"),
+        calendars=[
+            calendar(1, tag("Exceptions", exception("2031-03-20", "2031-03-21", Type=7, **THRICE))),
+            calendar(2, days=range(9)),
+        ],
+        resources=[
+            resource(1, "Crane", availability(("2031-03-06T00:00:00", "2049-12-31T23:59:00", 1))),
+            resource(2, "Oven", CalendarUID=2),
+        ],
+        assignments=[
+            assignment(
+                2, 1, 16, timephased("03-04", "03-04"), timephased("03-07", "03-07"), WorkContour=8
+            ),
+            assignment(3, 1, 16, Delay=600),
+            assignment(3, 2, 4, Units=0.5, RemainingWork="PT4H0M0S"),
+        ],
+        SplitsInProgressTasks=1,
+        ScheduleFromStart=1,
+    )
+
+
+def portfolio_file():
+    begun = {"status_code": "TK_Active", "act_start_date": "2031-03-03 08:00"}
+    north = {"proj_id": 1, "proj_short_name": "North", "last_recalc_date": "2031-03-05 08:00"}
+    south = {"proj_id": 2, "last_recalc_date": "2031-03-12 08.00", "plan_end_date": "2031-4-01"}
+    options = {"sched_retained_logic": "Y", "sched_calendar_on_relationship_lag": "rcal_Successor"}
+    return xer(
+        PROJECT=[north, south, {"proj_id": 3, "orig_proj_id": 1}],
+        SCHEDOPTIONS=[{"proj_id": 1} | options, {"proj_id": 2, "sched_progress_override": "Y"}],
+        RSRC=[{"rsrc_id": 5, "rsrc_name": "Crane", "clndr_id": 1}],
+        RSRCRATE=[
+            {"rsrc_id": 5, "max_qty_per_hr": n, "start_date": f"2031-0{n + 2}-20"} for n in (0, 1)
+        ],
+        TASK=[
+            activity(1, 8, proj_id=1, suspend_date="2031-03-04", resume_date="2031-03-10", **begun),
+            activity(2, 8, proj_id=1, reend_date="2031-03-12 16:00", **begun),
+            activity(3, 8, proj_id=2, task_type="TT_Rsrc"),
+            activity(4, 0, proj_id=2, task_type="TT_Mile"),
+            activity(5, 8, proj_id=3),
+        ],
+        TASKPRED=[relation(1, 2, lag=8), relation(2, 3, "SS", 4), relation(5, 4)],
+        TASKRSRC=[{"task_id": 3, "rsrc_id": 5, "remain_qty": 4, "relag_drtn_hr_cnt": 4}],
+    )
+
+
 BOMB = '<?xml version="1.0"?><!DOCTYPE Project [<!ENTITY a "aaaa">]><Project>&a;</Project>'
 
 
@@ -240,7 +297,7 @@ def mutated(text, rng):
 
 
 @pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
-@pytest.mark.parametrize("make", [shop_file, p6_file])
+@pytest.mark.parametrize("make", [shop_file, p6_file, busy_file, portfolio_file])
 def test_mutated_files_give_a_problem_or_our_error(table, make):
     rng, read = random.Random(0), 0
     for _ in range(150):
