@@ -53,6 +53,7 @@ class ToolDates(NamedTuple):
     finishes: Mapping[int, datetime.datetime]  #: By row number.
     late: Collection[int]  #: The rows that it put as late as possible.
     late_work_pushes: bool  #: Whether those may delay what follows, as long as no end moves.
+    start: datetime.datetime | None  #: Of a project that it scheduled from the finish.
 
 
 @dataclass(frozen=True)

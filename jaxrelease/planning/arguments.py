@@ -107,14 +107,11 @@ def releases_of(problem: Problem, plan: Releases | None) -> np.ndarray:
 
 
 def _at_once(problem: Problem) -> np.ndarray:
-    """Everything as soon as it may start. With no `now`, that is today, or time 0."""
-    graph, clock = problem.graph, problem.source.clock
-    today = (
-        clock.time(datetime.datetime.combine(datetime.date.today(), datetime.time()))
-        if clock
-        else 0
-    )
-    return np.maximum(graph.floor, today if problem.now is None else problem.now)
+    """Everything as soon as it may start: from now, a project's start date, today, or time 0."""
+    clock, dates = problem.source.clock, problem.source.tool_dates
+    today = datetime.datetime.combine(datetime.date.today(), datetime.time())
+    start = clock.time((dates and dates.start) or today) if clock else 0
+    return np.maximum(problem.graph.floor, start if problem.now is None else problem.now)
 
 
 def _place(problem: Problem, job: int) -> str:

@@ -24,12 +24,19 @@ def when(plan: Outcome, time: float, end: bool = False, up: bool = False) -> str
     return f"{date:%a %Y-%m-%d %H:%M}"
 
 
+def _at_the_close(plan: Outcome, times: np.ndarray, are_finishes: bool) -> np.ndarray:
+    """Between two shifts, a milestone is wholly at the first one's close, unless that is past."""
+    graph = plan.detail.graph
+    return np.where(graph.longest == 0, graph.started | (times > graph.now + 1e-9), are_finishes)
+
+
 def column(plan: Outcome, name: str) -> list[Any]:
     """A column as it is written out: dates where there are dates, and no idle digits."""
     values = np.asarray(getattr(plan, name))
     if name == "release" or "start" in name or "finish" in name:
         if plan.problem.source.clock is not None:
-            return [plan.date(time, end="finish" in name) for time in values.tolist()]
+            ends = _at_the_close(plan, values, "finish" in name).tolist()
+            return [plan.date(t, end=end) for t, end in zip(values.tolist(), ends, strict=True)]
         return (values if name == "release" else values.round(places(plan) + 2) + 0.0).tolist()
     if name == "safety_time":
         return (values.round(places(plan) + 2) + 0.0).tolist()

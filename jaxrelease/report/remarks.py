@@ -79,6 +79,8 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
 
 def at_once(problem: Problem) -> str:
     since = "now" if problem.now is not None else "today" if problem.source.clock else "time 0"
+    if problem.now is None and problem.source.tool_dates and problem.source.tool_dates.start:
+        since = "the file's start date"
     return f"There are no releases, so every job starts as soon as it can from {since}."
 
 

@@ -2,6 +2,9 @@
 
 import datetime
 import random
+import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -67,6 +70,7 @@ def test_a_long_list_is_whole_or_missed():
     [
         ("jaxrelease 2; hours=06:00-14:00", "but .* in row 2"),
         ("jaxrelease 99; x=1", "Upgrade"),
+        ("jaxrelease 3; workweek=mon-fri", "lost its end"),
         ("see me", "not a setting"),
         ("jaxrelease 2; service_level=high", "from 0 to 1"),
     ],
@@ -102,3 +106,49 @@ def test_every_format_version_opens_whole(suffix):
         assert plan.release_date["Shaft"] == datetime.datetime(2077, 3, 3, 8)
         assert (plan.cost.total, plan.sequence["Pump"]) == (0, 2)
         assert jr.to_records(plan)[0]["note"] == "007"
+
+
+def counted_up(text, by):
+    """As a spreadsheet fills a cell down."""
+    return re.sub(r"\d+(?=\D*$)", lambda found: f"{int(found[0]) + by:0{len(found[0])}}", text)
+
+
+def test_filling_the_cell_down_changes_nothing_or_is_noticed():
+    rows = jr.to_records(plan := planned(holidays=["2077-03-08"]))
+    cell = rows[0]["plan_settings"]
+    filled = [row | {"plan_settings": counted_up(cell, at)} for at, row in enumerate(rows)]
+    assert jr.read(filled).source.settings == plan.problem.source.settings
+    older = cell.replace("jaxrelease 3", "jaxrelease 2").rpartition(";")[0]
+    with pytest.raises(jr.InputError, match="row 3, plan_settings: these days off are not"):
+        jr.read([row | {"plan_settings": counted_up(older, at)} for at, row in enumerate(rows)])
+
+
+def test_cells_split_at_their_semicolons_are_joined_or_refused(table):
+    head = "job,after,mean,due,tardiness_cost,plan_settings,,,\n"
+    settings = "jaxrelease 2, workweek=mon-fri, hours=08:00-16:00"
+    lines = f"A,,1,2077-03-09,9,{settings},\nB,,1,2077-03-09,9,{settings},\n"
+    problem = jr.read(table(head + lines))
+    assert dict(problem.source.settings) == OFFICE and len(problem.source.table.titles) == 5
+    with pytest.raises(jr.InputError, match="row 4: the cells have moved"):
+        jr.read(table(f"{head}{lines}C,A,B,1,2077-03-09,9,{settings}\n"))
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.parametrize("written", ["csv", "xlsx"])
+def test_a_plan_that_libreoffice_has_saved_evaluates_the_same(tmp_path, written):
+    rows = [row | {"resources": "Saw; Fitter", "sd": 2} for row in ROWS[:3]]
+    rows[2]["after"] = "J0;J1"
+    pools = [{"resource": "Fitter", "count": 2}]
+    options = {"holidays": ["2077-03-04"], "now": "2077-02-22", "resources": pools, **OFFICE}
+    plan = jr.optimize(jr.read(rows, unit="hours", **options))
+    jr.write(plan, path := tmp_path / f"plan.{written}")
+    # Its dialog offers to split at commas, semicolons and tabs alike.
+    opening = ["--infilter=CSV:44/59/9,34,76,1"] * (written == "csv")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    for saved in ("csv", "xlsx"):
+        command = ["soffice", profile, "--headless", *opening, "--convert-to", saved]
+        subprocess.run([*command, "--outdir", tmp_path / saved, path], check=True, timeout=200)
+        again = jr.evaluate(jr.read(tmp_path / saved / f"plan.{saved}"))
+        assert again.release_date == plan.release_date
+        assert again.cost.total == pytest.approx(jr.evaluate(jr.read(path)).cost.total)

@@ -14,6 +14,7 @@ from ..job import Job
 from .needs import Choice, Need, Share, distinct, parse_assigned, parse_needs
 from .resource import ANY, Resource
 from .shop import Option, Seat, Shop
+from .units_apart import UnitsApart
 
 _MOST_NEEDS, _MOST_LANES = 200, 100_000
 
@@ -32,6 +33,7 @@ class Staffing:
         self.faults: list[Fault] = []
         self._faulty: set[int] = set()
         self.needs = [self._try(i, "resources", self._needs) for i in range(len(jobs))]
+        self._keep_units_apart()
         self._shares = [self._try(i, "assigned", self._assigned) for i in range(len(jobs))]
         self._kinds = list({id(need): need for needs in self.needs for need in needs}.values())
         percents: dict[str, int] = {}
@@ -71,10 +73,23 @@ class Staffing:
             raise ValueError("give the job a mean duration, or every alternative a time.")
         return needs
 
+    def _keep_units_apart(self) -> None:
+        has_units = any("#" in name for name in self._listed)
+        used = {name for needs in self.needs for name in _names(needs)} if has_units else ()
+        self._apart = apart = UnitsApart(self._listed, used)
+        self._listed, self._named = apart.listed, self.needs
+        spread = functools.cache(lambda needs: tuple(apart.needs(needs)))
+        if apart.pools:
+            self.needs = [
+                self._try(i, self._column(i), lambda i: spread(self._named[i]))
+                for i in range(len(self._jobs))
+            ]
+
     def _assigned(self, i: int) -> tuple[Share, ...]:
         if (text := self._jobs[i].assigned) is None:
             return ()
-        return tuple(parse_assigned(text, _names(self.needs[i])))
+        allowed = _names((*self.needs[i], *self._named[i]))
+        return tuple(self._apart.shares(parse_assigned(text, allowed)))
 
     def _sized(self, i: int) -> tuple[tuple[Option, ...], ...]:
         job, needs = self._jobs[i], self.needs[i]

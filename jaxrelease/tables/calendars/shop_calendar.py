@@ -3,7 +3,6 @@
 import copy
 import datetime
 import itertools
-import re
 import statistics
 from collections.abc import Iterable
 
@@ -21,59 +20,20 @@ from ..cells.shifts import hours_text
 from ..cells.units import ELAPSED
 from ..cells.values import CellError
 from .holidays import DaysOff
-
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-
-
-def parse_workweek(text: str) -> list[bool]:
-    """Monday to Sunday, from ranges and lists such as "mon-fri" or "sun-wed,fri"."""
-    works = [False] * 7
-    for part in text.casefold().replace("–", "-").replace(";", ",").split(","):
-        words = [word.strip() for word in part.split("-")]
-        ends = [d for w in words for d, day in enumerate(_DAYS) if len(w) > 1 and day.startswith(w)]
-        if len(ends) != len(words) or len(ends) > 2:
-            raise InputError(f'--workweek: write days like mon-fri or mon,wed,fri, not "{text}".')
-        for step in range((ends[-1] - ends[0]) % 7 + 1):
-            works[(ends[0] + step) % 7] = True
-    return works
-
-
-def parse_hours(text: str) -> list[tuple[int, int]]:
-    """Shifts in seconds from midnight, from "08:00-16:00". A night's ends past `DAY`."""
-    shifts = []
-    for part in re.split("[,;]", text):
-        clock = r"\s*([01]?\d|2[0-4])(?::([0-5]\d))?\s*"
-        found = re.fullmatch(f"{clock}[-–]{clock}", part)
-        numbers = [int(number or 0) for number in found.groups()] if found else [0] * 4
-        start, end = numbers[0] * 3600 + numbers[1] * 60, numbers[2] * 3600 + numbers[3] * 60
-        shifts.append((start, end + DAY * (end < start)) if start < DAY >= end else (0, 0))
-    shifts.sort()
-    edges = [*itertools.chain(*shifts), shifts[0][0] + DAY]
-    if edges != sorted(edges) or any(start == end for start, end in shifts):
-        raise InputError(
-            "--hours: write shifts like 08:00-16:00, 22:00-06:00 or 08:00-12:00,13:00-17:00, that "
-            f'do not overlap. Not "{text}".'
-        )
-    return shifts
+from .weeks import WEEKDAYS, Week, describe_week, parse_week, usual_day
 
 
 def working_time(
-    workweek: str | None,
-    hours: str | None,
-    holidays: DaysOff | None,
-    closed: Iterable[datetime.date] = (),
+    week: Week, holidays: DaysOff | None, closed: Iterable[datetime.date] = ()
 ) -> WorkingTime:
-    week = [True] * 7 if workweek is None else parse_workweek(workweek)
-    shifts = [(0, DAY)] if hours is None else parse_hours(hours)
-    special: dict[int, Shifts] = {
-        day.toordinal(): shifts for day in (holidays.made_up(week) if holidays else ())
-    }
+    made_up = holidays.made_up(list(map(bool, week))) if holidays else ()
+    special: dict[int, Shifts] = {day.toordinal(): usual_day(week) for day in made_up}
     special |= {day.toordinal(): [] for day in (*(holidays.days if holidays else ()), *closed)}
-    return overnight([shifts * works for works in week], special)
+    return overnight(week, special)
 
 
 def _workweek_of(work: WorkingTime) -> str:
-    return ",".join(day for day, shifts in zip(_DAYS, work.week, strict=True) if shifts)
+    return ",".join(day for day, shifts in zip(WEEKDAYS, work.week, strict=True) if shifts)
 
 
 def _hours_of(work: WorkingTime) -> str:
@@ -91,7 +51,7 @@ def _date(second: int) -> datetime.datetime:
 
 
 class Calendar:
-    """Working time, in `unit`s since the start of `origin`. A day is one working day.
+    """Working time, in `unit`s since the start of `origin`. A day is a usual working day.
 
     `base` is a project file's calendar and its name, which stands as far as no option is given.
     """
@@ -108,20 +68,17 @@ class Calendar:
         self._base, plain = base, workweek or hours or not base
         self.name = base[0] if base else ""
         self.days_off = _days_off(base[1]) if base else []
-        if base:
-            workweek, hours = workweek or _workweek_of(base[1]), hours or _hours_of(base[1])
-        self._week = [True] * 7 if workweek is None else parse_workweek(workweek)
-        self._shifts = [(0, DAY)] if hours is None else parse_hours(hours)
-        self.workweek, self.hours, self.holidays, self.origin = workweek, hours, holidays, origin
-        self.work = working_time(workweek, hours, holidays, self.days_off)
+        usual = parse_week(_workweek_of(base[1]), _hours_of(base[1])) if base else None
+        self.week = parse_week(workweek, hours, usual)
+        self.has_workweek, self.holidays, self.origin = bool(workweek or base), holidays, origin
+        self.work = working_time(self.week, holidays, self.days_off)
         if base and not plain:
             off: dict[int, Shifts] = (
                 {day.toordinal(): [] for day in holidays.days} if holidays else {}
             )
             self.work = WorkingTime(base[1].week, {**base[1].special, **off})
-        self._day = length(self._shifts)
-        self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": self._day}
-        self._seconds["week"] = self._day * sum(self._week)
+        day, week = length(usual_day(self.week)), sum(map(length, self.week))
+        self._seconds = {"second": 1, "minute": 60, "hour": 3600, "day": day, "week": week}
         self._seconds["month"] = 4 * self._seconds["week"]
         self._seconds |= ELAPSED
         self.unit = self._seconds[unit]
@@ -180,20 +137,8 @@ class Calendar:
         return [(_date(a), _date(b)) for a, b in gaps]
 
     def describe(self) -> str:
-        names = [day[:3].title() for day, works in zip(_DAYS, self._week, strict=True) if works]
-        days = "every day" if all(self._week) else ", ".join(names)
-        if 2 < len(names) < 7 and all(self._week[: len(names)]):
-            days = f"{names[0]}–{names[-1]}"
-        hours = ", ".join(
-            "–".join(
-                f"{(edge - DAY * (edge > DAY)) // 3600:02}:{edge // 60 % 60:02}" for edge in shift
-            )
-            for shift in self._shifts
-        )
         holidays = f"holidays from {self.holidays.name}" if self.holidays else "no holidays"
         if self._base:
             more = f", {holidays}" * bool(self.holidays)
             holidays = f'as in "{self._base[0]}"{more}'
-        return (
-            f"{days}, {'around the clock' if self._day == DAY else hours}, {holidays}{self._others}"
-        )
+        return f"{describe_week(self.week)}, {holidays}{self._others}"

@@ -14,7 +14,8 @@ from ..cells.units import ELAPSED, parse_unit
 from ..cells.values import Cell, CellError, as_text
 from ..columns.stored_settings import Options
 from .holidays import DaysOff, load_holidays
-from .shop_calendar import Calendar, parse_workweek
+from .shop_calendar import Calendar
+from .weeks import parse_workweek
 
 T = TypeVar("T")
 

@@ -36,6 +36,7 @@ def read_body(header: Header, label: str, said: Remarks) -> Body:
         if any(trimmed(cell) is not None for cell in line)
     }
     _fill_merged(header, filled, said)
+    stored_settings.rejoin(header.titles, filled, label)
     numbers, lines = list(filled), list(filled.values())
     rows = [
         {c: cell for c, at in header.ours.items() if (cell := trimmed(line[at])) is not None}

@@ -2,15 +2,17 @@
 
 Every row has them, so they survive sorting, deleting rows and saving in any format:
 
-    jaxrelease 2; workweek=mon-fri; hours=08:00-16:00; days_off[2]=2031-03-05|2031-04-14
+    jaxrelease 3; workweek=mon-fri; days_off[2]=2031-03-05|2031-04-14; end 1
 
 A long list is dealt out over the rows, as many times over as fits. Its length goes with it, so a
-loss is noticed.
+loss is noticed. The last part shows that the cell is whole. Its number means nothing: it is there
+because a spreadsheet counts a cell's last number up when the cell is filled down.
 """
 
+import itertools
 import math
 import re
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
@@ -21,8 +23,6 @@ from ..cells.values import Cell, as_text, trimmed
 TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
 VERSION = 3
-#: A table with none of these settings is marked as version 2, which older releases can read.
-_SINCE_3 = {"learnt", "past_orders", "floor", "arrivals", "notice"}
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -54,6 +54,7 @@ OPTIONS = (
     "notice",
 )
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
+_END = re.compile(r"\s*end -?\d+\s*")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
 #: A row takes this many characters of each list if it can, and a cell never more than Excel holds.
 _USUAL, _LONGEST = 400, 30_000
@@ -90,8 +91,7 @@ def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator
 
 def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
     """The settings' cells: nearly always one column."""
-    is_new = settings.keys() & _SINCE_3 or settings.get("spread") == "typical"
-    mark = f"jaxrelease {VERSION if is_new else 2}"
+    mark = f"jaxrelease {VERSION}"
     plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
     lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
     lines = []
@@ -101,9 +101,13 @@ def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
             if len(cells[-1]) + len(piece) > _LONGEST:
                 cells.append(mark)
             cells[-1] += f"; {piece}"
-        lines.append(cells)
+        lines.append([f"{cell}; end 1" for cell in cells])
     width = max(map(len, lines))
     return [[cells[at] if at < len(cells) else None for cells in lines] for at in range(width)]
+
+
+def _is_title(title: str) -> bool:
+    return title.casefold().replace(" ", "_").startswith(TITLE)
 
 
 def find_columns(titles: Sequence[str], lines: Sequence[Sequence[Cell]]) -> list[int]:
@@ -111,21 +115,53 @@ def find_columns(titles: Sequence[str], lines: Sequence[Sequence[Cell]]) -> list
     return [
         at
         for at, title in enumerate(titles)
-        if title.casefold().replace(" ", "_").startswith(TITLE)
+        if _is_title(title)
         and any(_MARK.match(as_text(trimmed(line[at]))) for line in lines if at < len(line))
     ]
+
+
+def _is_part(cell: Cell) -> bool:
+    entry = _ENTRY.fullmatch(text := as_text(cell))
+    return bool(_END.fullmatch(text) or (entry and entry[1] in (*LISTS, *OPTIONS)))
+
+
+def rejoin(titles: Sequence[str], lines: Mapping[int, list[Cell]], label: str) -> None:
+    """Undo a spreadsheet's splitting of the cells at their semicolons, or refuse the result."""
+    places = [at for at, title in enumerate(titles) if _is_title(title)]
+    for row, line in lines.items() if places else ():
+        marks = [at for at, cell in enumerate(line) if isinstance(cell, str) and _MARK.match(cell)]
+        for at in marks:
+            count = len(list(itertools.takewhile(_is_part, line[at + 1 :])))
+            if at not in places or any(titles[at + 1 : at + 1 + count]):
+                raise InputError(
+                    f"{label}, row {row}: the cells have moved, as a spreadsheet split some at "
+                    "their semicolons. Open the plan again with commas as the only separator."
+                )
+            line[at : at + count + 1] = [";".join(line[at : at + count + 1]), *[None] * count]
+
+
+def version(cells: Iterable[str]) -> int:
+    """Of the table that has these texts as its settings."""
+    return max((int(mark[1]) for mark in map(_MARK.match, cells) if mark), default=1)
 
 
 def _entries(text: str, where: str) -> Iterator[tuple[str, str | None, str]]:
     mark = _MARK.match(text)
     if mark and int(mark[1]) > VERSION:
         raise InputError(f"{where}: this was written by a later jaxrelease. Upgrade to read it.")
-    for part in filter(str.strip, text[mark.end() if mark else 0 :].split(";")):
+    parts = list(filter(str.strip, text[mark.end() if mark else 0 :].split(";")))
+    if mark and int(mark[1]) > 2 and not any(map(_END.fullmatch, parts)):
+        raise InputError(f"{where}: this cell has lost its end. Copy another row's, or plan anew.")
+    for part in itertools.filterfalse(_END.fullmatch, parts):
         entry = _ENTRY.fullmatch(part)
         if not entry or entry[1] not in (LISTS if entry[2] else OPTIONS):
             cause = f'"{part.strip()[:60]}" is not a setting. Clear this cell, or copy another.'
             raise InputError(f"{where}: {cause}")
         yield entry[1], entry[2], entry[3].strip()
+
+
+def _can_do_without(name: str, given: Container[str]) -> bool:
+    return LISTS[name] in given or name in _SAMPLES
 
 
 def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> dict[str, Any]:
@@ -138,6 +174,12 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
             if count is not None:
                 lists.setdefault(name, set()).update(value.split("|"))
                 counts[name] = max(counts.get(name, 0), int(count))
+                if len(lists[name]) > counts[name] and not _can_do_without(name, given):
+                    raise InputError(
+                        f"{label}, row {row}, {TITLE}: these {_CALLED.get(name, name)} are not "
+                        "those of the rows above. Clear this column in the rows that were filled "
+                        "down, or that came from another plan."
+                    )
             elif (first := plain.setdefault(name, (value, row)))[0] != value and name not in given:
                 raise InputError(
                     f'{label}, row {row}, {TITLE}: {name} is "{value}" here, but "{first[0]}" in '
@@ -145,7 +187,7 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
                 )
     settings: dict[str, Any] = {name: unquote(value) for name, (value, _) in plain.items()}
     for name, items in lists.items():
-        if len(items) < counts[name] and LISTS[name] not in given and name not in _SAMPLES:
+        if len(items) < counts[name] and not _can_do_without(name, given):
             again = f"Give them again with --{LISTS[name]}" if LISTS[name] else "Put the rows back"
             raise InputError(
                 f"{label}, {TITLE}: only {len(items):,} of {counts[name]:,} "

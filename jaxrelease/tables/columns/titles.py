@@ -29,6 +29,8 @@ MEANINGS = {
     "setup_time": "With run_time, in place of mean: the mean is setup_time + quantity × run_time.",
     "run_time": "The time for each piece.",
     "quantity": "The number of pieces. It never multiplies mean.",
+    "quantity_done": "The pieces already made. Only the rest are planned.",
+    "batch_size": "If pieces are made in batches of so many: run_time is then for each batch.",
     "unit": "The unit of this row's durations: minutes, hours, days or weeks.",
     "holding_cost": "The cost per day (or per --unit) while the finished job waits.",
     "due": "When a product is wanted. A date with no time means the end of that day.",
@@ -54,12 +56,14 @@ STRUCTURE = (
 LATER = (
     *("transfer_time", "resources", "assigned", "family"),
     *("setup_time", "run_time", "quantity", "remaining", "calendar", "firm"),
-    "lag_calendar",
+    *("quantity_done", "batch_size", "lag_calendar"),
 )
 CALENDARS = ("calendar", "lag_calendar")
 LENGTHS = (*DURATION_COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
 RATES = ("holding_cost", "tardiness_cost")
 PIECES = ("setup_time", "run_time", "quantity")
+#: Nor did format 2 know these.
+SINCE_3 = ("quantity_done", "batch_size")
 #: These hold in every table.
 _OTHER_NAMES = {
     "job": "task, operation, activity, job name, job id, task name, task id",
@@ -87,7 +91,8 @@ _EXPORTED = {
     "name": "name, task description, activity description, operation description, "
     "operation short text, operation text, step name; description, short text, title, subject",
     "after": "predecessor details; predecessors, predecessor, depends on; immediate predecessors, "
-    "immediate predecessor, predecessor ids, predecessor id, predecessor tasks, "
+    "immediate predecessor, predecessor ids, predecessor id, predecessor code, "
+    "predecessor tasks, "
     "predecessor activities, preceding activities, preceding activity, preceded by, preds, pred, "
     "dependencies, dependency, prerequisites, prerequisite, blocked by",
     "successors": "successor details; successors, successor",
@@ -118,6 +123,10 @@ _EXPORTED = {
     "unit time, piece time, duration per, duration per unit, run rate; cycle time",
     "quantity": "operation quantity; order quantity, order qty, qty, qty to manufacture, "
     "quantity to produce, product qty, target quantity; lot size",
+    "quantity_done": "quantity completed, completed quantity, qty completed, completed qty, "
+    "qty done, done qty, quantity produced, produced quantity, qty produced, produced qty, "
+    "confirmed quantity, confirmed qty, confirmed yield, pieces done, pieces made, qty complete",
+    "batch_size": "batch quantity, batch qty, pieces per batch, qty per batch",
     "unit": "time unit, duration unit",
     "remaining": "remaining duration",
     "due": "due date, deadline; date deadline, need date, required date, promise date, "
@@ -143,6 +152,15 @@ _DIALECTS: Sequence[tuple[str, dict[str, str]]] = (
     # frePPLe: `duration` is the fixed part, and a routing owns its steps.
     ("durationper", {"duration": "setup_time", "owner": "order", "priority": "step"}),
     ("durationperunit", {"duration": "setup_time", "owner": "order", "priority": "step"}),
+    # Its own workbooks, which have these titles too, count in seconds.
+    ("name type item location", {"duration": "mean second"}),
+    *(
+        (
+            f"name type item location {per}",
+            {"duration": "setup_time second", per: "run_time second"},
+        )
+        for per in ("durationper", "durationperunit")
+    ),
     ("durationmax", {"durationmin": "min"}),
     ("a m b", {"a": "min", "m": "mode", "b": "max"}),
     ("o m p", {"o": "min", "m": "mode", "p": "max"}),
@@ -221,7 +239,9 @@ def exported_claim(title: str) -> Claim | None:
     strength, column = found
     if column in RATES or (unit and column in (*LENGTHS, "due", "earliest")):
         return Claim(strength, "run_time" if each and column == "mean" else column, unit)
-    return Claim(strength, column) if column in ("after", "quantity") and not unit else None
+    return (
+        Claim(strength, column) if column in ("after", "quantity", *SINCE_3) and not unit else None
+    )
 
 
 def _spoken(meaning: str) -> Claim:

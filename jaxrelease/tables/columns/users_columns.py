@@ -6,13 +6,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...model.durations.kinds import DURATION_COLUMNS
-from ...model.errors import Remarks
+from ...model.errors import Remarks, listing
 from ...model.resources.needs import parse_needs
 from ..cells.numbers import Numbers
 from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
+from . import stored_settings
 from .body import Body
 from .header import Header
-from .titles import CALENDARS, PIECES
+from .titles import CALENDARS, PIECES, SINCE_3, key
 
 
 class Context(NamedTuple):
@@ -28,19 +29,61 @@ def disown(header: Header, body: Body, has: Context, label: str, said: Remarks) 
     """Hand back the columns that hold something else."""
     said.notes.extend(_beside_a_duration(header, body))
     doubts = _doubts(header, body, has), _doubts_on_work(header, body, has.calendars)
-    for column, doubt in itertools.chain(*doubts):
+    for column, doubt in itertools.chain(_doubts_on_pieces(header, body), *doubts):
         if column not in header.ours or (column in header.named and column not in PIECES):
             continue
         at, cells = header.ours[column], [row.pop(column) for row in body.rows if column in row]
         header = header.without(column)
-        if doubt and column == "remaining":
+        if doubt and column in ("remaining", *SINCE_3):
             header.theirs[at] += " (yours)"
         if doubt and cells:
             said.warnings.append(
                 f'{label}: column "{header.titles[at]}" is kept but not used: {doubt}. '
                 f'To use it, give --column {column}="{header.titles[at]}".'
             )
+    _remark_on_pieces(header, body, label, said)
     return header
+
+
+def _remark_on_pieces(header: Header, body: Body, label: str, said: Remarks) -> None:
+    counted = [
+        (n, row) for n, row in zip(body.numbers, body.rows, strict=True) if not _has_duration(row)
+    ]
+    blank = [str(n) for n, row in counted if "setup_time" in row and "run_time" not in row]
+    # Where the fixed part is called the duration, as in frePPLe, it often is all of it.
+    is_set_up = blank and key(header.title("setup_time")) != "duration"
+    if is_set_up and any("run_time" in row for _, row in counted):
+        said.warnings.append(
+            f"{label}, row {listing(blank)}, {header.title('run_time')}: this is blank, so only "
+            "the set-up counts. If that is right, write 0."
+        )
+    begun = (row for row in body.rows if "actual_finish" not in row)
+    if count := sum(not _is_nothing(row.get("quantity_done")) for row in begun):
+        said.notes.append(
+            f"Pieces already made are not planned again ({count:,} of the jobs). A job with no "
+            "actual_start is set up again for the rest."
+        )
+
+
+def _is_nothing(cell: Cell) -> bool:
+    return not as_text(cell).strip("0.,")
+
+
+def _doubts_on_pieces(header: Header, body: Body) -> Iterator[tuple[str, str | None]]:
+    is_older = (header.was_plan or body.stored) and stored_settings.version(body.stored) < 3
+    for column in (column for column in SINCE_3 if column in header.ours):
+        rows = [row for row in body.rows if not _is_nothing(row.get(column))]
+        if column == "batch_size":
+            rows = [row for row in rows if "run_time" in row and not _has_duration(row)]
+        if not rows:
+            if column == "batch_size" or "quantity" not in header.ours:
+                yield column, None
+        elif is_older:
+            yield column, "this plan was made without it"
+        elif not any("quantity" in row for row in rows):
+            yield column, "there is no quantity beside it"
+        elif not any(re.fullmatch(r"[\d\s.,']+", as_text(row[column])) for row in rows):
+            yield column, "it holds no numbers"
 
 
 def _doubts(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str | None]]:
@@ -71,7 +114,8 @@ def _has_duration(row: Cells) -> bool:
 
 
 def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
-    rows = [row for row in body.rows if _has_duration(row)] if header.ours.keys() & PIECES else []
+    rows = body.rows if header.ours.keys() & PIECES else []
+    rows = [row for row in rows if _has_duration(row) and "quantity_done" not in row]
     idle = [
         f'"{header.title(column)}"'
         for column, nothing in zip(PIECES, "001", strict=True)
@@ -101,7 +145,8 @@ def _doubts_on_work(
     if header.ours.keys() & PIECES and not any(
         row.keys() & PIECES[:2] and not _has_duration(row) for row in body.rows
     ):
-        yield from ((column, None) for column in PIECES)
+        counted = any("quantity_done" in row for row in body.rows)
+        yield from ((column, None) for column in PIECES[: 2 if counted else 3])
     rows = [row for row in body.rows if "remaining" in row]
     running = [row for row in rows if "actual_start" in row and "actual_finish" not in row]
     if not running:

@@ -16,7 +16,7 @@ _UNREAD = {
         "for progress, give actual_start, actual_finish and --now"
     ),
     "queuetime movetime waittime transporttime": "for time between steps, use transfer_time",
-    "basequantity batchsize": "run_time is taken to be for one piece",
+    "basequantity": "run_time is taken to be for one piece, unless it is given as batch_size",
     "lag lagdays linktype relationshiptype dependencytype": "write links like 3SS+2 days",
 }
 _ADVICE = {name: advice for names, advice in _UNREAD.items() for name in names.split()}

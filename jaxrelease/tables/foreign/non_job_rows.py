@@ -1,6 +1,8 @@
-"""Rows that are not jobs: units, totals, the header again, and another table below."""
+"""Rows that are not jobs: more of the header, units, totals, and another table below."""
 
+import itertools
 import re
+from collections.abc import Container
 
 from ...model.errors import listing
 from ..cells.values import as_text
@@ -10,6 +12,17 @@ from .draft import Draft, Record
 _NAMES = ("job", "id", "name", "order")
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum)( \(.{0,30}\))?\s*[:.]?", re.IGNORECASE)
 _PLACES = ("parent", "after", "successors", "due", "resource", "resources", "outline")
+
+
+def _more_header(draft: Draft) -> None:
+    """A Gantt chart has rows of weeks and days over its bars, with nothing in our columns."""
+    rows = list(itertools.takewhile(lambda record: not record.cells, draft.records))
+    if 0 < len(rows) < len(draft.records):
+        numbers = listing([str(record.number) for record in rows])
+        draft.said.notes.append(
+            f"Taken as part of the header: row{'s' * (len(rows) > 1)} {numbers}."
+        )
+        draft.drop(rows, "rows under the header")
 
 
 def _units(draft: Draft) -> None:
@@ -29,7 +42,26 @@ def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
 
 
-def _is_total(record: Record) -> bool:
+def _summed(records: list[Record]) -> dict[Record, set[str]]:
+    """The columns of numbers that tell rows apart, in which a row has the sum of those above."""
+    found: dict[Record, set[str]] = {}
+    for column in ("step", "sequence", "id", "job"):
+        whole = since = 0.0
+        for record in records:
+            if not re.fullmatch(r"\d{1,15}([.,]0+)?", text := as_text(record.cells.get(column))):
+                continue
+            value = float(text.replace(",", "."))
+            if any(
+                isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) for cell in record.line
+            ):
+                found.setdefault(record, set()).update([column] * (value in (whole, since)))
+                since = 0
+            else:
+                whole, since = whole + value, since + value
+    return found
+
+
+def _is_total(record: Record, summed: Container[str] = ()) -> bool:
     """It says so, and has nothing that would place it among the jobs."""
     names = [cell for column in _NAMES if isinstance(cell := record.cells.get(column), str)]
     words = names or [cell.strip() for cell in record.line if isinstance(cell, str)]
@@ -37,12 +69,17 @@ def _is_total(record: Record) -> bool:
         return False
     if _TOTAL.fullmatch(as_text(record.cells.get("id"))) and "job" not in record.cells:
         return True
-    others = (record.cells[c] for c in (*_PLACES, *_NAMES, "step") if c in record.cells)
+    others = (
+        record.cells[c]
+        for c in (*_PLACES, *_NAMES, "step")
+        if c in record.cells and c not in summed
+    )
     return all(_TOTAL.fullmatch(as_text(cell)) for cell in others)
 
 
 def _totals(draft: Draft) -> None:
-    if totals := [record for record in draft.records if _is_total(record)]:
+    summed = _summed(draft.records)
+    if totals := [record for record in draft.records if _is_total(record, summed.get(record, ()))]:
         cells = (as_text(r.cells.get(c)) for r in draft.records for c in ("parent", "after"))
         wanted = {part.strip().casefold() for cell in cells for part in re.split("[;,]", cell)} - {
             ""
@@ -74,6 +111,6 @@ def _headers(draft: Draft) -> None:
 
 
 def clear(draft: Draft) -> None:
-    for step in (_units, _headers, _totals):
+    for step in (_more_header, _units, _headers, _totals):
         if draft.records:
             step(draft)

@@ -145,6 +145,30 @@ def _links(
     draft.refuse(faults)
 
 
+def join_rows_of_links(draft: Draft) -> None:
+    """Some exports repeat a job for each of its links, or put further links alone below it."""
+    column = "after" if draft.filled("after") else "successors"
+    firsts: dict[tuple[str, ...], Record] = {}
+    again, first = [], None
+    for record in draft.records if draft.filled(column) else ():
+        own = "id" if "id" in record.cells else "job"
+        name = tuple(draft.text(record, part) for part in (own, "order", "step"))
+        first = firsts.setdefault(name, record) if any(name) else first
+        others = {c: cell for c, cell in record.cells.items() if c != column}
+        if not first or first is record or any(first.cells.get(c) != v for c, v in others.items()):
+            continue
+        cells = [row.cells[column] for row in (first, record) if column in row.cells]
+        if cells and first.cells.get(column) != record.cells.get(column):
+            lists = (cell if isinstance(cell, list) else [as_name(cell)] for cell in cells)
+            first.cells[column] = ";".join(item for own in lists for item in own)
+            again.append(record)
+    if again:
+        draft.said.notes.append(
+            f"Rows that only add a link are joined to their job ({len(again):,} of them)."
+        )
+        draft.drop(again, "rows of links")
+
+
 def resolve(draft: Draft) -> None:
     """Fill in the rows' `links`, and put the plan's names in their `parent` cells."""
     keys = [key for key in ("id", "job", "outline") if draft.filled(key)] or ["job"]

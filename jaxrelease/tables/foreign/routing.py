@@ -1,4 +1,4 @@
-"""Work orders with numbered steps: each step goes into the next."""
+"""Work orders with numbered steps: each goes into the next, and equal ones run side by side."""
 
 import itertools
 import re
@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...model.errors import suggestion
+from ...model.link_text import Link
 from ..cells.values import POINT_ZERO, Cell, as_text
 from ..columns.titles import key
 from .draft import Draft, Record
@@ -23,6 +24,13 @@ class _Order:
     def __init__(self, name: str) -> None:
         self.name, self.steps = name, list[Record]()
         self.heads: list[Record] = []  #: Rows for the order itself, which are no work.
+        self.places: dict[Record, list[tuple[float, str]]] = {}  #: The steps' numbers.
+
+    @property
+    def stages(self) -> list[list[Record]]:
+        """Its steps, once they are sorted, with those of one number together."""
+        groups = itertools.groupby(self.steps, lambda step: self.places.get(step) or step)
+        return [list(steps) for _, steps in groups]
 
     def stated(self, column: str) -> dict[str, Record]:
         """Each different value, with a row that has it."""
@@ -48,9 +56,13 @@ def is_routing(draft: Draft) -> bool:
     return len(set(orders) - {""}) < len(orders) or draft.filled("parent_order")
 
 
+def _is_owned(draft: Draft) -> bool:
+    return "order" in draft.header.ours and key(draft.header.title("order")) == "owner"
+
+
 def _orders(draft: Draft, faults: Faults) -> dict[str, _Order]:
     """A row with no order belongs to the one above, except in frePPLe, whose steps have owners."""
-    owned = "order" in draft.header.ours and key(draft.header.title("order")) == "owner"
+    owned = _is_owned(draft)
     orders, name, carried = dict[str, _Order](), "", 0
     owners = set(draft.texts("order"))
     for record in draft.records:
@@ -89,39 +101,60 @@ def _natural(text: str) -> list[tuple[float, str]]:
 def _sort(draft: Draft, order: _Order) -> Iterator[tuple[Record, str, str]]:
     if not any("step" in step.cells for step in order.steps):
         return
-    order.steps.sort(key=lambda step: _natural(draft.text(step, "step")))
+    rows = {step: at for at, step in enumerate(order.steps)}
+    order.places = {step: _natural(draft.text(step, "step")) for step in order.steps}
+    order.steps.sort(key=order.places.__getitem__)
     fix = "Number them apart, or give --column step=none to take the rows in their order."
     if blank := [step for step in order.steps if "step" not in step.cells]:
         yield blank[0], "step", f"other steps of this order are numbered, and this is not. {fix}"
         return
-    for ahead, step in itertools.pairwise(order.steps):
-        if _natural(number := draft.text(step, "step")) == _natural(draft.text(ahead, "step")):
+    for ahead, step in (pair for stage in order.stages for pair in itertools.pairwise(stage)):
+        # With no orders, a number that comes round again may begin another routing.
+        apart = not order.name and rows[step] > rows[ahead] + 1
+        if apart or not _are_different_work(draft, ahead, step):
             where = (
                 f'"{order.name}"' if order.name else 'this routing (--column order="…" splits it)'
             )
+            number = draft.text(step, "step")
             yield step, "step", f"step {number} of {where} is also in row {ahead.number}. {fix}"
+
+
+def _are_different_work(draft: Draft, first: Record, second: Record) -> bool:
+    """Not so in one operation's alternatives, or in ERPNext, where a step of 0 is not numbered."""
+    column = "job" if draft.text(first, "job") else "resource"
+    numbered = draft.text(first, "step").strip("0.,") and not _is_owned(draft)
+    return bool(numbered) and draft.text(first, column) != draft.text(second, column)
+
+
+def _close(order: _Order) -> None:
+    """Last steps that run side by side get a milestone to go into."""
+    if len(last := order.stages[-1]) > 1:
+        order.steps.append(Record(last[-1].number, [], {"mean": 0}, f"{order.name} finish".strip()))
 
 
 def _gather(order: _Order, first_row: Record) -> Iterator[tuple[Record, str, str]]:
     """Move the order's own fields to the steps that they belong to."""
     only = {column: order.only(column) for column in _FIELDS}
-    first, last = order.steps[0], order.steps[-1]
+    last = order.steps[-1]
     # Steps with different due dates keep them, as dates along the way.
     several = len(order.stated("due")) > 1
     for column in ("parent_order", *(() if several else _DELIVERY)):
         if len(stated := list(order.stated(column).values())) > 1:
             yield stated[1], column, f'"{order.name}" has another in row {stated[0].number}.'
     for step in order.steps:
-        dated = step is last or (several and "due" in step.cells)
+        is_dated = step is last or (several and "due" in step.cells)
         for column in (c for c in (*_DELIVERY, "quantity", "holding_cost") if only[c] is not None):
             step.cells[column] = only[column]
-            if column in _DELIVERY and not dated:
+            if column in _DELIVERY and not is_dated:
                 del step.cells[column]
+    if several and last.name and (dated := [s for s in order.stages[-2] if "due" in s.cells]):
+        last.cells |= {c: cell for c, cell in dated[-1].cells.items() if c in _DELIVERY}
     for column in _DELIVERY if several else ():
         for head in (head for head in order.heads if column in head.cells):
             last.cells.setdefault(column, head.cells[column])
     if only["earliest"] is not None and "earliest" in first_row.cells:
-        first.cells["earliest"] = only["earliest"]
+        for first in order.stages[0]:
+            first.cells["earliest"] = only["earliest"]
 
 
 def _name(draft: Draft, orders: list[_Order]) -> None:
@@ -133,11 +166,23 @@ def _name(draft: Draft, orders: list[_Order]) -> None:
     unique = titled and len(set(own) - {""}) == len(own)
     for order in orders:
         counts = Counter(draft.text(step, "job") for step in order.steps)
-        for place, step in enumerate(order.steps, 1):
+        numbers = Counter(draft.text(step, "step") for step in order.steps)
+        for place, step in enumerate((step for step in order.steps if not step.name), 1):
             name = draft.text(step, "job")
             number = draft.text(step, "step") or str(place)
-            parts = order.name, number * (counts[name] > 1 or not name), name
+            beside = not name and numbers[number] > 1
+            name = draft.text(step, "resource") if beside else name
+            parts = order.name, number * (counts[name] > 1 or beside or not name), name
             step.name = name if unique else " ".join(" ".join(parts).split())
+
+
+def _link(stages: list[list[Record]]) -> None:
+    for stage, following in itertools.pairwise(stages):
+        for step, then in itertools.product(stage, following):
+            if len(following) == 1:
+                step.cells["parent"] = then.name
+            else:
+                then.links.append(Link(step.name))
 
 
 def chain(draft: Draft) -> None:
@@ -148,12 +193,14 @@ def chain(draft: Draft) -> None:
             faults.append((order.heads[0], "order", f'"{order.name}" has no step with a duration.'))
             continue
         first_row = (order.heads or order.steps)[0]
-        faults += [*_sort(draft, order), *_gather(order, first_row)]
+        faults += _sort(draft, order)
+        _close(order)
+        faults += _gather(order, first_row)
     draft.refuse(faults)
     draft.drop((head for order in orders.values() for head in order.heads), "rows of orders")
     _name(draft, list(orders.values()))
     for order in orders.values():
-        steps = order.steps
+        stages = order.stages
         for row in order.stated("parent_order").values():
             if (parent := orders.get(_same(name := draft.text(row, "parent_order")))) is None:
                 hint = (
@@ -161,10 +208,15 @@ def chain(draft: Draft) -> None:
                 )
                 faults.append((row, "parent_order", f'there is no order "{name}".{hint}'))
             elif parent is not order:
-                steps = [*steps, parent.steps[0]]
-        for step, following in itertools.pairwise(steps):
-            step.cells["parent"] = following.name
+                stages = [*stages, parent.stages[0]]
+        _link(stages)
     draft.refuse(faults)
+    present = set(draft.records)
+    draft.records += [o.steps[-1] for o in orders.values() if o.steps[-1] not in present]
     by = f'by "{draft.header.title("step")}"' if draft.filled("step") else "in the rows' order"
     count = f"{len(orders):,} orders" if len(orders) > 1 else "one order"
-    draft.said.notes.append(f"Read as the routing of {count}: each step goes into the next, {by}.")
+    beside = any(len(stage) > 1 for order in orders.values() for stage in order.stages)
+    draft.said.notes.append(
+        f"Read as the routing of {count}: each step goes into the next, {by}."
+        + " Steps of one number run side by side." * beside
+    )

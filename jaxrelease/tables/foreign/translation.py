@@ -81,6 +81,7 @@ def translate(
         non_job_rows.clear(draft)
     if header.foreign and draft.records and not header.sheet.project:
         ambiguous_titles.settle(draft)
+        references.join_rows_of_links(draft)
     idle = ["name", "start", "finish", *["successors"] * draft.filled("after")]
     if routing.is_routing(draft):
         routing.chain(draft)

@@ -32,6 +32,8 @@ _BY_NAME = {
     **dict.fromkeys((".png", ".jpg", ".jpeg"), ("a picture", _AS_TABLE)),
 }
 _GANTT = "a GanttProject file", "In GanttProject, export it as CSV or as MS Project XML."
+#: Its older files do not bear its name, but have these attributes.
+_GANTT_SIGNS = re.compile(r"(?i:gantt)|\s(webLink|view-date|meeting)=|<task\s[^<>]*\sduration=")
 _BY_ROOT = {
     "project": _GANTT,
     "APIBusinessObjects": ("P6 XML", _FROM_P6),
@@ -61,7 +63,7 @@ def _unread(data: bytes, head: str, root: str | None, suffix: str) -> tuple[str,
     if root is not None:
         if root == "project" and "mrproject" in head:
             return "a Planner file", _AS_XML
-        if root == "project" and suffix != ".gan" and "gantt" not in head:
+        if root == "project" and suffix != ".gan" and not _GANTT_SIGNS.search(head):
             root = ""
         return _BY_ROOT.get(root, ("XML, but not MS Project's", _AS_TABLE))
     if data.startswith(_OLE) and b"MSProject" in data and b"W\0o\0r\0k\0b\0o\0o\0k" not in data:

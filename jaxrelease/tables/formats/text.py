@@ -26,6 +26,7 @@ _CODE_PAGES = (
 )
 #: €, £, ¥ and the hard space in Windows-1252, apart from any letter.
 _SIGN = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80\xa3\xa5\xa0]+(?![A-Za-z\x80-\xff])")
+_SEPARATES = re.compile(r'[,;\t"\r\n]')
 
 
 def decode(data: bytes, label: str, encoding: str | None, warnings: list[str]) -> str:
@@ -116,7 +117,10 @@ def to_csv(table: Table, delimiter: str = ",") -> str:
         cell = as_text(cell)
         return f"'{cell}" if at in at_risk and POINT_ZERO.fullmatch(cell) else guarded(cell)
 
-    file = io.StringIO()
     rows = ([text(*cell) for cell in enumerate(row)] for row in [table.titles, *table.rows])
-    csv.writer(file, delimiter=delimiter).writerows(rows)
-    return file.getvalue()
+    return "".join(delimiter.join(map(_quoted, row)) + "\r\n" for row in rows)
+
+
+def _quoted(text: str) -> str:
+    """A spreadsheet may split at all of its separators at once, and not just at the file's."""
+    return '"' + text.replace('"', '""') + '"' if _SEPARATES.search(text) else text

@@ -11,6 +11,7 @@ from ..cells.dates import moment
 from ..cells.numbers import split_list
 from ..cells.values import Cell, CellError, yes_or_no
 from ..columns.titles import key
+from ..rows.pieces import runs
 from .cells import HistoryCells
 
 TOTALS = "totals or summaries"
@@ -52,6 +53,11 @@ def _stated(cells: HistoryCells) -> Iterator[tuple[float | None, bool]]:
     values = cells.each("values", average, cells.units("values"))
     is_counted = "quantity" in cells.columns.at and "run_time" in cells.columns.at
     pieces = cells.each("quantity", cells.numbers.number) if is_counted else [1] * len(values)
+    sizes = cells.each("batch_size", cells.numbers.number) if is_counted else [None] * len(values)
+    pieces = [
+        n and runs(n, size) if size and size > 1e-9 else n
+        for n, size in zip(pieces, sizes, strict=True)
+    ]
     for mean, low, mode, high, setup, run, listed, count in zip(
         *lengths, values, pieces, strict=True
     ):

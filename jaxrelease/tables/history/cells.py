@@ -61,7 +61,7 @@ class HistoryCells:
         mark = "." if sheet.project else setting.decimal
         self.numbers = Numbers((c for c in lengths if isinstance(c, str)), sheet.delimiter, mark)
         times = [cell for column in _TIMES for cell in self._sample(column)]
-        coded = times and all(map(from_code, times)) and setting.calendar.workweek
+        coded = times and all(map(from_code, times)) and setting.calendar.has_workweek
         is_dated = coded or any(map(looks_like_date, times))
         self._dates = Dates(times, setting.date_order) if is_dated else None
         self.time = self._timekeeping(times, setting)

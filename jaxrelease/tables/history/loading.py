@@ -48,7 +48,7 @@ def listed(sources: Any) -> list[Any]:
     return list(sources) if several else [sources]
 
 
-def _is_same(first: Any, second: Any) -> bool:
+def is_same(first: Any, second: Any) -> bool:
     paths = all(isinstance(own, str | os.PathLike) for own in (first, second))
     return os.path.abspath(first) == os.path.abspath(second) if paths else first is second
 
@@ -60,7 +60,7 @@ def open_sheets(request: Request, setting: Setting, now: Cell, said: Remarks) ->
 
     for source in listed(request.sources):
         path = os.fspath(source) if isinstance(source, str | os.PathLike) else "history"
-        is_table = _is_same(source, request.table)
+        is_table = is_same(source, request.table)
         sheets = (
             request.sheets
             if is_table

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.job import TIMES, Job
 from ...model.resources.needs import needs_text, parse_needs
-from ...model.validation import number_fault
 from ..calendars.time_options import Timekeeping
 from ..cells.dates import moment
 from ..cells.links import read_links
@@ -19,7 +18,8 @@ from ..cells.numbers import Duration, Numbers, split_list
 from ..cells.units import ELAPSED, parse_unit
 from ..cells.values import Broken, Cell, CellError, Cells, as_text, yes_or_no
 from ..columns.header import Header
-from ..columns.titles import CALENDARS, LENGTHS, PIECES, RATES
+from ..columns.titles import CALENDARS, LENGTHS, PIECES, RATES, SINCE_3
+from .pieces import count_pieces
 
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
@@ -88,23 +88,11 @@ class RowReader:
                 faults[column] = str(error)
         if len(kinds_of_time(cells)) > 1:
             faults["mean"] = "some of its durations are in elapsed time and some are not."
-        if not row.keys().isdisjoint(PIECES):
-            self._multiply(values, row, faults)
+        if not row.keys().isdisjoint((*PIECES, *SINCE_3)):
+            faults |= count_pieces(values, set(row), self._counted)
         for column in ("unit", *CALENDARS):
             values.pop(column, None)
         return Job(values.pop("job", ""), **values), cells, faults
-
-    def _multiply(self, values: dict[str, Any], row: Cells, faults: dict[str, str]) -> None:
-        """Where there is no duration, the mean is setup_time + quantity × run_time."""
-        setup, run, quantity = (values.pop(c, float(c == "quantity")) for c in PIECES)
-        if row.keys() & {"mean", "min", "mode", "max", "values"} or not row.keys() & PIECES[:2]:
-            return
-        for column, amount in zip(PIECES, (setup, run, quantity), strict=True):
-            if cause := number_fault("mean", amount):
-                faults[column] = cause
-        if run and self._counted and "quantity" not in row:
-            faults["quantity"] = "a run_time needs a quantity."
-        values["mean"] = 0.0 if faults.keys() & PIECES else setup + quantity * run
 
     def time(self, cell: Cell, end_of_day: bool = False) -> tuple[float, Cell]:
         if self._dates is None:

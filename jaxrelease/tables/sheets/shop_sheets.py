@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...model.calendars.working_time import WorkingTime
 from ...model.errors import InputError, Remarks, grouped, listing, suggestion
 from ...model.resources.resource import Resource
+from ...model.resources.units_apart import MOST_APART, unit_of_pool
 from ...model.source import Settings
 from ..calendars import resource_calendars
 from ..cells.names import Names
@@ -120,12 +121,16 @@ class ShopReader:
         said: Remarks,
     ) -> None:
         self._reader, self._used, self._said = reader, used, said
-        self.calendars: dict[str, WorkingTime] = {}  #: Of the resources that have their own.
+        self.calendars: dict[str, WorkingTime] = {}  #: Of the used ones that have their own.
         self._fields: dict[str, dict[str, Any]] = {}
-        self._written: dict[str, list[tuple[str, ...]]] = {"resources": [], "changeovers": []}
+        self._written: dict[str, list[tuple[str, ...]]] = {"changeovers": []}
+        self._pools: dict[str, tuple[str, ...]] = {}
+        self._rows: dict[str, Cells] = {}  #: Each resource's, merged so far.
         faults = [*self._each(pools, self._pool), *self._each(changeovers, self._changeover)]
         if faults:
             raise InputError("\n".join(grouped(faults)))
+        self._written["resources"] = list(self._pools.values())
+        self._give_units_their_calendars(pools.label)
         self.resources = [Resource(name, **fields) for name, fields in self._fields.items()]
         self.settings: Settings = {kind: rows for kind, rows in self._written.items() if rows}
 
@@ -149,8 +154,11 @@ class ShopReader:
         return self._reader.names.plain(cell, self._used)
 
     def _pool(self, row: Cells) -> None:
-        if (name := self._name(row["resource"])) in self._fields:
-            raise CellError(f'"{name}" is listed more than once.')
+        if (name := self._name(row["resource"])) in self._rows:
+            if (self._rows[name] | row).keys().isdisjoint(resource_calendars.COLUMNS):
+                raise CellError(f'"{name}" is listed more than once.')
+            row = resource_calendars.merged(self._rows[name], row)
+        self._rows[name] = row
         count = self._reader.numbers_for(self._stored).share(row.get("count", 1))
         if not (1 <= count <= 1e9 and count.is_integer()):
             raise CellError(f'the count of "{name}" must be a whole number from 1, not {count:g}.')
@@ -160,7 +168,30 @@ class ShopReader:
             self.calendars[name], cells = resource_calendars.read_calendar(
                 row, self._reader.timekeeping, self._said
             )
-        self._written["resources"].append((name, str(int(count)), *cells))
+        self._pools[name] = name, str(int(count)), *cells
+
+    def _give_units_their_calendars(self, label: str) -> None:
+        """A row like "Oven#2" adds to its pool's row. Only calendars in use are kept."""
+        used = set(self._used)
+        for name, row in self._rows.items():
+            pool, number = unit_of_pool(name, self._rows, self._used) or ("", 0)
+            if not pool or pool not in self._used:
+                continue
+            if number > (count := self._fields[pool]["count"]) or self._fields[name]["count"] > 1:
+                raise InputError(f'{label}: "{name}" is not one of the {count} units of "{pool}".')
+            used.update(units := [f"{pool}#{at + 1}" for at in range(min(count, MOST_APART))])
+            if pool in self.calendars:
+                self.calendars = dict.fromkeys(units, self.calendars[pool]) | self.calendars
+                own = {} if "calendar" in row else self._rows[pool]
+                both = own | row | resource_calendars.merged(_closed(own), _closed(row))
+                time = self._reader.timekeeping
+                try:
+                    self.calendars[name], _ = resource_calendars.read_calendar(
+                        both, time, self._said
+                    )
+                except CellError as error:
+                    raise InputError(f'{label}, "{name}" with "{pool}": {error}') from None
+        self.calendars = {name: work for name, work in self.calendars.items() if name in used}
 
     def _changeover(self, row: Cells) -> None:
         if (name := self._name(row["resource"])) not in self._fields:
@@ -179,6 +210,10 @@ class ShopReader:
         if self._fields[name]["changeovers"].setdefault(pair, time) != time:
             raise CellError("an earlier row gives this changeover another time.")
         self._written["changeovers"].append((name, pair[0] or "", pair[1], as_text(written)))
+
+
+def _closed(row: Cells) -> Cells:
+    return {column: cell for column, cell in row.items() if column == "closed"}
 
 
 def as_settings(resources: Sequence[Resource]) -> Settings:

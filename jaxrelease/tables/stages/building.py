@@ -10,6 +10,7 @@ from ...report import lessons
 from ..cells.values import as_text
 from ..columns import stored_settings
 from ..columns.body import tidied_table
+from ..columns.titles import SINCE_3
 from ..defaults.filled import Filled
 from ..foreign.detection import describe_columns
 from ..rows.faults import checked
@@ -72,8 +73,9 @@ def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Sett
         kept["now"] = as_text(time.now_cell)
     if {**stored, **table.options.given}.get("ignore_capacity") == "yes":
         kept["ignore_capacity"] = "yes"
-    if table.keep and table.header.foreign and not kept:
-        kept["unit"] = "day"  # Any setting marks the table as translated already.
+    is_new = any(column in row for row in table.body.rows for column in SINCE_3)
+    if not kept and (is_new or (table.keep and table.header.foreign)):
+        kept["unit"] = "day"  # Any setting marks the table as ours, and gives its format.
     return kept
 
 
@@ -98,7 +100,8 @@ def _notes_on_the_shop(
 ) -> Iterator[str]:
     linked = any(row.keys() & {"parent", "after"} for row in table.body.rows)
     if table.header.foreign and jobs > 2 and not linked:
-        yield 'No job waits for another. If a column says which do, give --column after="…".'
+        advice = ' If a column says which do, give --column after="…".'
+        yield "No job waits for another." + advice * (not table.header.sheet.project)
     if "on_time" in kept and reader.used and not table.pools.rows and "ignore_capacity" not in kept:
         yield (
             "Each resource does one job at a time. If not, give --resources FILE or "

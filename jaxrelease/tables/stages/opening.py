@@ -1,11 +1,11 @@
 """The first stage: which columns are ours, and what else the file and the options supply."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from ...model.errors import Remarks
-from ..cells.values import Spelling, as_text
+from ...model.errors import Remarks, listing
+from ..cells.values import Spelling, as_text, trimmed
 from ..columns import stored_settings
 from ..columns.body import Body
 from ..columns.header import Header
@@ -13,7 +13,7 @@ from ..columns.stored_settings import Options
 from ..columns.users_columns import Context, disown
 from ..foreign.detection import Understood, columns_read
 from ..formats.sheet import Sheet
-from ..history.loading import listed
+from ..history.loading import is_same, listed
 from ..sheets.plan_sheets import is_ours
 from ..sheets.shop_sheets import COLUMNS, Listing, find_listing, names_in
 
@@ -56,9 +56,25 @@ def open_table(
     pooled = any(as_text(row.get("count", 1)) != "1" for _, row in pools.rows)
     has = Context(names_in(pools), pooled, bool(changeovers.rows), "calendars" in options.stored)
     header = disown(header, body, has, label, said)
+    said.notes.extend(_unread_sheets(path, others, given))
     columns = [] if project else columns_read(header, table.used)
     keep = _not_to_be_replaced(path, sheets, table, given)
     return Opened(label, header, body, options, pools, changeovers, columns, keep)
+
+
+def _unread_sheets(path: str, others: list[Sheet], given: Mapping[str, Any]) -> Iterator[str]:
+    """Resources and Changeovers speak for themselves, and so does a history."""
+    if any(is_same(source, path) for source in listed(given.get("history"))):
+        return
+    names = [
+        f'"{sheet.name}"' + " (hidden)" * sheet.hidden
+        for sheet in others
+        if any(trimmed(cell) is not None for row in sheet.rows for cell in row)
+        and not is_ours(sheet)
+        and (sheet.name or "").strip().casefold() not in COLUMNS.keys() - given.keys()
+    ]
+    if names:
+        yield f"Only one sheet of {path} is planned. Not read: {listing(names, 20)}."
 
 
 def _not_to_be_replaced(
@@ -73,8 +89,6 @@ def _not_to_be_replaced(
         if isinstance(given.get(name), str | os.PathLike):
             keep[os.path.abspath(given[name])] = f"the {name} in it"
     for source in listed(given.get("history")):
-        if isinstance(source, str | os.PathLike) and os.path.abspath(source) != os.path.abspath(
-            path
-        ):
+        if isinstance(source, str | os.PathLike) and not is_same(source, path):
             keep[os.path.abspath(source)] = "the history in it"
     return keep

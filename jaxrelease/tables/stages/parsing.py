@@ -55,11 +55,11 @@ def parse_rows(table: Opened, spelling: Spelling, said: Remarks) -> Parsed:
 
 def set_the_clock(rows: Sequence[Row], parsed: Parsed, now: Cell) -> tuple[Sequence[Row], Time]:
     """The rows with their times as the problem will count them, once the present is known."""
-    time, used = parsed.reader.timekeeping, parsed.reader.used
+    time = parsed.reader.timekeeping
     if time.dates is None:
         return rows, Time(time.calendar, None, now, now)
-    clock, own = time.calendar, {n: work for n, work in parsed.shop.calendars.items() if n in used}
-    if timetable := find_timetable(clock, rows, own, time.calendars):
+    clock = time.calendar
+    if timetable := find_timetable(clock, rows, parsed.shop.calendars, time.calendars):
         clock, rows = put_on_the_clock(clock, timetable, rows)
     if now is None:
         return rows, Time(clock, timetable, None, None)

@@ -203,3 +203,4 @@ def test_scheduling_from_the_finish_may_start_before_the_start_date(read):
     problem = read(*tasks, ScheduleFromStart=0, FinishDate="2031-03-14T16:00:00")
     assert f"{jr.optimize(problem).release_date['A']:%m-%d}" == "02-24"
     assert tool_dates.agreement(problem) == (2, [])
+    assert f"{jr.evaluate(problem).release_date['A']:%m-%d}" == "03-03"

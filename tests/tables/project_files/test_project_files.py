@@ -255,6 +255,7 @@ BOMB = '<?xml version="1.0"?><!DOCTYPE Project [<!ENTITY a "aaaa">]><Project>&a;
         ("a.xer", xer(TASK=[activity(1, "soon")]), 'row 10, target_drtn_hr_cnt: "soon"'),
         ("a.xml", '<?xml version="1.0"?><APIBusinessObjects/>', "P6 XML.*XER"),
         ("a.gan", '<?xml version="1.0"?><project name="x"/>', "GanttProject.*export"),
+        ("a.xml", '<?xml version="1.0"?><project view-date="2004-01-01"/>', "GanttProject"),
         ("a.mpp", b"\xd0\xcf\x11\xe0" + bytes(99), r"\.mpp file.*Save As"),
         ("a.csv", b"%PDF-1.7\n", "a PDF.*CSV"),
     ],

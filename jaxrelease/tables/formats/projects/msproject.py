@@ -161,6 +161,7 @@ def read_project(text: str, label: str) -> Project:
     project.status = root.date("StatusDate")
     project.due = None if root.flag("ScheduleFromStart", True) else root.date("FinishDate")
     if project.due:
+        project.calculated_start = root.date("StartDate")
         project.notes.append("It is scheduled from its finish, so its start date is no limit.")
     else:
         project.start = root.date("StartDate")

@@ -127,6 +127,7 @@ class Project:
     calendars: dict[str, tuple[str, WorkingTime]] = field(default_factory=dict)  #: With names.
     calendar: str | None = None  #: The shop's.
     start: Moment | None = None
+    calculated_start: Moment | None = None  #: In its place, if scheduled from the finish.
     status: Moment | None = None
     due: Moment | None = None
     late_work_pushes: bool = False  #: As in `ToolDates`.

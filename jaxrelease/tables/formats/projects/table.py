@@ -148,7 +148,12 @@ def _sheet(project: Project, works: Mapping[Task, WorkingTime], now: Moment | No
         writer.settings(now),
         [task.number for task in project.tasks],
         list(_notes(project)),
-        ToolDates(finishes, {t.number for t in works if t.is_late}, project.late_work_pushes),
+        ToolDates(
+            finishes,
+            {t.number for t in works if t.is_late},
+            project.late_work_pushes,
+            project.calculated_start,
+        ),
     )
     return Sheet(None, [[row[at] for at in filled] for row in rows], project=around)
 
