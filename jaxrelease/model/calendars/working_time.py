@@ -89,14 +89,17 @@ class WorkingTime:
         return 7 * weeks + bisect_right(self._weekly, rest)
 
     def moment(self, worked: int, end: bool = False) -> datetime.datetime:
-        """The inverse of `worked`. Between shifts: the next start, or with `end` the last close."""
+        """The inverse of `worked`. Between shifts: the next start, or with `end` the last close.
+
+        Raises `OverflowError` if there is no such date.
+        """
         day = self._day_of(worked - end)
         left = worked - end - self._before(day)
         for start, stop in self.shifts(day):
             if left < stop - start:
                 break
             left -= stop - start
-        return datetime.datetime.fromordinal(day) + datetime.timedelta(seconds=start + left + end)
+        return datetime.datetime.min + datetime.timedelta(day - 1, start + left + end)
 
     def periods(self, first: int, last: int) -> Iterator[tuple[int, int]]:
         """The working periods of these days and those between, in seconds since day 0."""
