@@ -157,7 +157,9 @@ def test_hours_must_cover_the_workweek(table):
 def test_one_unit_of_a_pool_is_closed(table):
     pools = table("resource,count,closed\nOven,2,2031-03-05\nOven#2,,2031-03-03", "r.csv")
     jobs = "job,resources,mean,after\nA,Oven,1,\nB,Oven,1,\nC,Oven,1,\nD,Oven[2],1,A;B;C"
-    plan = jr.optimize(jr.read(table(jobs), resources=pools, due="2031-03-06", **OFFICE))
+    plan = jr.optimize(
+        jr.read(table(jobs), resources=pools, due="2031-03-06", **OFFICE), product_service_level=1
+    )
     ends = shown(plan, "expected_finish")
     assert sorted(end[:5] for end in ends.values()) == ["03-03", "03-04", "03-04", "03-06"]
     assert sorted(plan.assigned["D"].split("; ")) == ["Oven#1", "Oven#2"]
