@@ -37,6 +37,7 @@ def sequencing(given):
 PARTS = {
     "command": ("What a user waits for", waiting.targets),
     "shops": ("Small shops", waiting.small_shops),
+    "promises": ("Quotes and causes", waiting.promises),
     "kernel": ("The kernel", kernels.kernel),
     "sampling": ("Sampling", kernels.sampling),
     "sequencing": ("The sequence search", sequencing),

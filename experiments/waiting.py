@@ -1,16 +1,21 @@
 """What a user waits for, as ratios against the targets."""
 
+import csv
 import datetime
 import functools
 import json
 import sys
 import tempfile
+import time
 from pathlib import Path
+from unittest import mock
 
 import jax
 import numpy as np
 
 import jaxrelease as jr
+from jaxrelease.planning.evaluation import scoring
+from jaxrelease.planning.evaluation.causes import find_causes
 
 from . import common, problems
 from .kernels import kernel_seconds
@@ -123,6 +128,48 @@ def _shop_again(rounds):
         pairs.append((seconds(again), _importing_jax()))
     measure = "`shop` again with `resequence` after an edit, in a warm process, over `import jax`"
     return _row(measure, np.median(pairs[1:], 0), "s", 1)
+
+
+def _quoting(folder, rounds):
+    """Each of `shop`'s orders in turn is quoted, about six weeks before the first is due."""
+    rows, flags = jr.to_records(jr.example("shop")), ("--now", "2030-03-11")
+    jr.write(jr.read(rows), plain := Path(folder) / "plain.csv")
+    for asked in [row for row in rows if row.get("due")][: rounds + 1]:
+        with (table := Path(folder) / "asking.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(row | {"due": "quote"} if row is asked else row for row in rows)
+        _planned(table, *flags)
+        pairs = [[_planned(t, *flags).seconds for t in (table, plain)] for _ in range(rounds)]
+        yield _row(f"A quote for `shop`'s {asked['job']}, over a plan", np.median(pairs, 0), "s", 2)
+
+
+def _causes(problem, name, folder):
+    """Finding the causes is timed inside a plan, and set against the whole command."""
+    table, taken = written(problem, folder), []
+
+    def timed(*arguments):
+        begun, found = time.perf_counter(), find_causes(*arguments)
+        taken.append(time.perf_counter() - begun)
+        return found
+
+    _planned(table)
+    whole = _planned(table).seconds
+    with mock.patch.object(scoring, "find_causes", timed):
+        jr.optimize(problem)
+    return _row(f"The causes of lateness, over the command, {name}", (sum(taken), whole), "s", 0.1)
+
+
+def promises(given):
+    large = 40 if given.quick else 10_000
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [] if given.quick else list(_quoting(folder, 3))
+        rows.append(_causes(jr.example("shop"), "on `shop`", folder))
+        rows.append(_causes(problems.plant(large), f"on {large:,} jobs", folder))
+    return (
+        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        "A quote's row is the median of three commands, taking turns with the plan.",
+    )
 
 
 def small_shops(given):

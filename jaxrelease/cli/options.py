@@ -96,6 +96,9 @@ class Planning:
             None, "SECONDS", "Aim to be done by then. A longer limit buys a longer search.", min=0
         ),
     ] = None
+    advise: Annotated[
+        bool, option(None, None, "Name the changes that would help most. Takes longer.", "--advise")
+    ] = False
     optimizer: Annotated[
         Optimizer, option(None, "NAME", "adam (the default) or robbins-monro.")
     ] = Optimizer.adam
@@ -151,8 +154,11 @@ class Reading:
         list[str] | None,
         option(_GAPS, "FILE", "Finished jobs to learn real durations from. May be repeated."),
     ] = None
+    previous: Annotated[
+        Path | None, option(_AGAIN, "PLAN", "Last week's plan, for a table exported afresh.")
+    ] = None
     on_time: Annotated[
-        Text, option(_GAPS, "P", "The chance that assumed costs aim at. Default: 90%.")
+        Text, option(_GAPS, "P", "The chance that quotes and assumed costs aim at. Default: 90%.")
     ] = None
     columns: Annotated[
         list[str] | None, option(_TABLE, "OURS=YOURS", 'Such as job="Work Order".', "--column")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .answers import AtOnce, Lateness, Quoted, Remedy, Risk
 from .errors import InputError
 from .graph.graph import Graph
 from .problem import Problem
@@ -102,15 +103,6 @@ class Checkpoint(NamedTuple):
     cost: float
 
 
-class Risk(NamedTuple):
-    """A product's chance of being on time without new jobs and with them, and its mean delay."""
-
-    job: str
-    was: float
-    on_time: float
-    delay: float
-
-
 class Room(NamedTuple):
     """What the orders to come mean for a plan. Each pair is a mean and its standard error."""
 
@@ -133,6 +125,17 @@ class Detail(NamedTuple):
     new: tuple[str, ...] = ()  #: The jobs that the table's own plan did not have.
     at_risk: tuple[Risk, ...] = ()  #: The promises that they harm.
     room: Room | None = None
+    lateness: Mapping[int, Lateness] = {}  #: By job.
+    at_once: Mapping[int, AtOnce] = {}  #: By job, where costs are assumed.
+    quoted: tuple[Quoted, ...] = ()
+    remedies: tuple[Remedy, ...] | None = None  #: If they were asked for.
+    path_costs: np.ndarray = np.zeros(1)  #: On the first paths.
+
+    def saving_by(self, other: "Detail") -> tuple[float, float]:
+        """With its standard error. Plans of one seed share their paths, row by row."""
+        count = min(len(self.path_costs), len(other.path_costs))
+        saving = self.path_costs[:count] - other.path_costs[:count]
+        return float(saving.mean()), float(saving.std() / count**0.5)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -93,9 +93,12 @@ def _with_warnings(source: Source, more: list[str]) -> Source:
     return dataclasses.replace(source, warnings=tuple(dict.fromkeys([*source.warnings, *more])))
 
 
-def rebuilt(problem: Problem, jobs: Iterable[Job], source: Source) -> Problem:
-    """A problem in the same shop. What there is to warn of has been said already."""
+def rebuilt(
+    problem: Problem, jobs: Iterable[Job], source: Source, resources: Iterable[Resource] = ()
+) -> Problem:
+    """By default in the same shop. What there is to warn of has been said already."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", PlanningWarning)
-        shop: Any = {"resources": problem.resources, "ignore_capacity": problem.ignore_capacity}
+        shop: Any = {"ignore_capacity": problem.ignore_capacity}
+        shop["resources"] = resources or problem.resources
         return Problem(jobs, now=problem.now, source=source, **shop)

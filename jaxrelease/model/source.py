@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from .answers import Quote
 from .arrivals import Arrivals
 from .calendars.working_time import Timetable
 from .history.learning import Learnt
@@ -79,6 +80,7 @@ class Source:
     dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
     arrivals: Arrivals | None = None
     learnt: Learnt | None = None
+    quotes: tuple[Quote, ...] = ()  #: In the order in which they are served.
     tool_dates: ToolDates | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.

@@ -100,9 +100,13 @@ def _resource_faults(resources: Sequence[Resource]) -> Iterator[Fault]:
 
 def _delivery_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fault]:
     links = (find_link(text, index.__contains__) for job in jobs for text in job.after)
-    followed = {link.name for link in links if link}
+    followed, has_dates = (
+        {link.name for link in links if link},
+        any(j.due is not None for j in jobs),
+    )
     for i, job in enumerate(jobs):
-        if job.parent is None and (job.name not in followed or job.due is not None):
+        is_end = job.name not in followed and (job.actual_finish is None or not has_dates)
+        if job.parent is None and (is_end or job.due is not None):
             for column, words in (("due", "a due date"), ("tardiness_cost", "a tardiness cost")):
                 if getattr(job, column) is None:
                     yield Fault(i, column, f"a job with no parent is a product, and needs {words}.")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError, warn
+from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
 from ..model.problem import Problem
 from ..report import advice, remarks
@@ -21,10 +22,12 @@ from .evaluation.rivals import Rival, best_baselines
 from .evaluation.scoring import score
 from .evaluation.shortfalls import Limit, find_shortfalls
 from .plan import Plan
+from .promises.quoting import Restated, settle_quotes
+from .promises.remedies import find_remedies
 from .replanning.frozen_jobs import earlier_releases, fenced
 from .request import Request
 from .sequencing.stopwatch import Stopwatch
-from .stages import plan_in_sequence
+from .stages import Planned, plan_in_sequence
 from .timing.descent.approximation import Tick
 from .timing.releases import Optimizer
 from .timing.rounding import Grid
@@ -49,9 +52,12 @@ def optimize(
     start: Releases | None = None,
     max_steps: int = 30_000,
     paths: int | None = None,
+    advise: bool = False,
     progress: Progress | None = None,
 ) -> Plan:
     """Find releases of low expected cost, and evaluate them on fresh paths.
+
+    Due dates that the table leaves to be quoted are found first, and are in the plan's `problem`.
 
     Args:
         seed: One seed gives one plan, on a given number of devices.
@@ -69,27 +75,66 @@ def optimize(
         start: Releases to begin from, in place of our own choice and the table's.
         max_steps: The optimiser gives up, with a warning, after about this many steps.
         paths: How many paths the result is evaluated on.
+        advise: Also find the changes that would help most, by planning several times more.
         progress: Called with the name of a stage and the share of it that is done.
     """
     check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2), max_steps=(max_steps, 1))
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"time_limit: give a number of seconds, not {time_limit}.")
-    watch, ticks = Stopwatch(time_limit), functools.partial(_stage, progress)
     asked = levels_asked(problem, service_level, product_service_level)
     grid = problem.source.settings.get("round_to") if round_to is None else round_to
     fence, step = duration_of(problem, "freeze", freeze), duration_of(problem, "round-to", grid)
-    first, earlier = fenced(problem, fence), earlier_releases(problem)
-    steady = start is None and not fresh and bool(np.isfinite(earlier).any())
-    begin = None if start is None else problem.graph.own_time(releases_of(problem, start))
-    wishes = required_levels(problem, asked), begin, resequence, steady, step
-    request = Request(problem, first, *wishes, optimizer, max_steps, seed, paths, watch, ticks)
-    done = (plan_for_dispatch if problem.source.dispatches else plan_in_sequence)(request)
-    options = asked | ({"round_to": grid} if step else {})
-    notes = [*remarks.on_the_fence(problem, first, earlier, bool(fence))]
+    quoting = not all(quote.assumed_for for quote in problem.source.quotes)
+
+    def request(problem: Problem, watch: Stopwatch, progress: Progress | None) -> Request:
+        steady = start is None and not fresh and bool(np.isfinite(earlier_releases(problem)).any())
+        begin = None if start is None else problem.graph.own_time(releases_of(problem, start))
+        wishes = required_levels(problem, asked), begin, resequence, steady, step
+        ticks = functools.partial(_stage, progress)
+        return Request(
+            problem,
+            fenced(problem, fence, quoting),
+            *wishes,
+            optimizer,
+            max_steps,
+            seed,
+            paths,
+            watch,
+            ticks,
+        )
+
+    def again(problem: Problem) -> Plan:
+        return _planned(request(problem, Stopwatch(time_limit), None)).plan
+
+    restated = functools.partial(request, watch=Stopwatch(time_limit), progress=progress)
+    first, done = _with_dates(restated(problem), restated)
+    plan, options = done.plan, asked | ({"round_to": grid} if step else {})
+    if advise:
+        control = again(plan.problem) if problem.source.quotes else plan
+        remedies = find_remedies(plan, control, again, _stage(progress, "Trying changes"))
+        plan = dataclasses.replace(plan, detail=plan.detail._replace(remedies=remedies))
+    notes = [*remarks.on_the_fence(problem, first, earlier_releases(problem), bool(fence))]
     notes += [remarks.CUT_SHORT] * done.cut_short
-    notes += [*advice.on_freeing(done.if_freed), *advice.on_idling(done.plan)]
-    return _with_remarks(done.plan, options, done.limits, done.searched, notes)
+    notes += [*advice.on_freeing(done.if_freed), *advice.on_idling(plan)]
+    return _with_remarks(plan, options, done.limits, done.searched, notes)
+
+
+def _planned(request: Request) -> Planned:
+    return (plan_for_dispatch if request.problem.source.dispatches else plan_in_sequence)(request)
+
+
+def _with_dates(request: Request, restated: Restated) -> tuple[Graph, Planned]:
+    """The levels that only spare other promises are ours, so the plan does not show them."""
+    if not request.problem.source.quotes:
+        return request.first, _planned(request)
+    final, quoted = settle_quotes(request, restated)
+    done, levels = _planned(final), restated(final.problem).levels
+    detail = done.plan.detail._replace(levels=levels, quoted=quoted)
+    limits = {job: limit for job, limit in done.limits.items() if levels[job]}
+    return final.first, done._replace(
+        plan=dataclasses.replace(done.plan, detail=detail), limits=limits
+    )
 
 
 @own_mesh()
@@ -122,6 +167,8 @@ def evaluate(
             problem, graph, release, levels, source, paths, best_baselines(graph, source), tick
         )
     at_once = plan is None and all(job.release is None for job in problem.jobs)
+    if at_once:  # The plan's own dates are those, then.
+        result = dataclasses.replace(result, detail=result.detail._replace(at_once={}))
     return _with_remarks(result, asked, {}, notes=[remarks.at_once(problem)] * at_once)
 
 

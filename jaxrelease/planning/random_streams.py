@@ -14,6 +14,7 @@ class Stream(enum.IntEnum):
     EVALUATION = 5
     LEAPS = 6
     ARRIVALS = 7
+    QUOTES = 8
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(self,)))

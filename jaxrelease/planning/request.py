@@ -15,6 +15,13 @@ from .timing.releases import Optimizer
 Ticks = Callable[[str], Tick]
 
 
+class Hint(NamedTuple):
+    """A plan for a floor that dispatches, which is known to meet the levels."""
+
+    release: np.ndarray
+    wishes: np.ndarray  #: Low goes first.
+
+
 class Request(NamedTuple):
     problem: Problem
     first: Graph  #: With the firm and frozen jobs.
@@ -29,3 +36,8 @@ class Request(NamedTuple):
     paths: int | None
     watch: Stopwatch
     ticks: Ticks
+    hint: Hint | None = None
+    effort: float = 1  #: The share of the usual search for a sequence.
+    #: Whether this is one of the plans that a quote takes. Their levels are held on the paths on
+    #: which the date was found, and `first` is in an order that paid no heed to cost.
+    for_quotes: bool = False

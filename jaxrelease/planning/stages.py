@@ -95,31 +95,38 @@ def time_releases(
     return draft._replace(rivals={**baselines, **draft.rivals})
 
 
-def search_sequence(
-    timer: ReleaseOptimizer,
-    draft: Draft,
-    resequence: bool,
-    steady: bool,
-    watch: Stopwatch,
-    ticks: Ticks,
-) -> Draft:
-    loosened = freed(draft.graph) if resequence else draft.graph
+class _Found(NamedTuple):
+    graph: Graph
+    cut_short: bool
+    finalists: Sequence[Candidate]
+
+
+def _search(timer: ReleaseOptimizer, graph: Graph, request: Request, reserve: float) -> _Found:
+    """`reserve` is the seconds that timing the winner and scoring it will take."""
+    from .sequencing.search import search  # Only a search needs the annealer.
+
+    allowed = Stopwatch(max(request.watch.left() - reserve, request.watch.left() / 4))
+    # Hosts would have to agree on the moment, so on several an interruption ends them all.
+    with interruption.allowed(jax.process_count() == 1):
+        (tick := request.ticks("Searching for a sequence"))(0)
+        jury = search(graph, open_resources(graph), timer, allowed, tick, request.effort)
+        best, cut_short = jury.best, interruption.is_requested()
+    if best.graph is not graph and request.resequence and request.steady:
+        best = steadier_order(graph, best, timer.roughly)
+    return _Found(best.graph, cut_short, jury.verdicts)
+
+
+def search_sequence(timer: ReleaseOptimizer, draft: Draft, request: Request) -> Draft:
+    loosened, ticks = freed(draft.graph) if request.resequence else draft.graph, request.ticks
     if not (searched := open_resources(loosened)):
         return draft
     rivals = {**draft.rivals, "starting_sequence": draft.plan}
-    draft = draft._replace(rivals=rivals, searched=searched)
-    # Timing the winner and scoring it will take about as long as all so far has.
-    allowed = Stopwatch(max(watch.left() - watch.spent() * (1 + steady), watch.left() / 4))
-    from .sequencing.search import search  # Only a search needs the annealer.
-
-    # Hosts would have to agree on the moment, so on several an interruption ends them all.
-    with interruption.allowed(jax.process_count() == 1):
-        (tick := ticks("Searching for a sequence"))(0)
-        best = (jury := search(loosened, searched, timer, allowed, tick)).best
-        draft = draft._replace(cut_short=interruption.is_requested(), finalists=jury.verdicts)
-    if best.graph is not loosened and resequence and steady:
-        best = steadier_order(loosened, best, timer.roughly)
-    if (found := best.graph) is loosened:
+    reserve = request.watch.spent() * (1 + request.steady)
+    found, cut_short, finalists = _search(timer, loosened, request, reserve)
+    draft = draft._replace(
+        rivals=rivals, searched=searched, cut_short=cut_short, finalists=finalists
+    )
+    if found is loosened:
         return draft
     new = _timed(timer, found, None, ticks("Timing the new sequence"), ticks)
     # Meeting more of the levels comes before cost.
@@ -173,14 +180,30 @@ def _if_freed(timer: ReleaseOptimizer, graph: Graph, request: Request) -> float:
 
 def timer_for(request: Request, levels: np.ndarray) -> ReleaseOptimizer:
     source = FreshPaths(request.problem.graph, request.seed)
-    return ReleaseOptimizer(request.problem, levels, request.optimizer, request.max_steps, source)
+    return ReleaseOptimizer(
+        request.problem, levels, request.optimizer, request.max_steps, source, request.for_quotes
+    )
+
+
+def _draft_for_quotes(timer: ReleaseOptimizer, request: Request) -> Draft:
+    """The first order is timed only if the one that was searched for misses a level."""
+    graph, ticks = request.first, request.ticks
+    loosened = freed(graph) if request.resequence else graph
+    if not (searched := open_resources(loosened)):
+        return time_releases(timer, graph, request.start, ticks)
+    found, cut_short, _ = _search(timer, loosened, request, request.watch.spent() / 2)
+    draft = time_releases(timer, graph if found is loosened else found, None, ticks)
+    if found is not loosened and (missed := len(draft.limits) + displaced(found)):
+        first = time_releases(timer, graph, request.start, ticks)
+        draft = first if len(first.limits) < missed else draft
+    return draft._replace(searched=searched, cut_short=cut_short)
 
 
 def draft_in_sequence(timer: ReleaseOptimizer, request: Request) -> Draft:
+    if request.for_quotes:
+        return _draft_for_quotes(timer, request)
     draft = time_releases(timer, request.first, request.start, request.ticks)
-    return search_sequence(
-        timer, draft, request.resequence, request.steady, request.watch, request.ticks
-    )
+    return search_sequence(timer, draft, request)
 
 
 def plan_in_sequence(request: Request) -> Planned:

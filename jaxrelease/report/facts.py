@@ -4,10 +4,12 @@ import dataclasses
 import datetime
 import math
 import os
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ..model.answers import Lateness, Quoted
 from ..model.outcome import RESULTS, Outcome, Room
 from ..model.problem import Problem
 from . import lessons
@@ -133,6 +135,23 @@ def _on_arrivals(problem: Problem, room: Room) -> dict[str, Any]:
     return {"rate": problem.source.arrivals.rate, **pairs}
 
 
+def _on_a_product(plan: Outcome, job: int, time: Callable[..., Any]) -> dict[str, Any]:
+    late, at_once = plan.detail.lateness.get(job, Lateness(0, ())), plan.detail.at_once.get(job)
+    dates = zip((50, 80, 95), at_once.by if at_once else (), strict=False)
+    return {
+        "lateness": late.time,
+        "causes": [cause._asdict() for cause in late.causes],
+        "starting_now": at_once
+        and {f"promise_{p}": time(by, end=True) for p, by in dates} | {"spare": at_once.spare},
+    }
+
+
+def _on_a_quote(quoted: Quoted, time: Callable[..., Any]) -> dict[str, Any]:
+    dates = {name: time(getattr(quoted, name), end=True) for name in ("due", "soonest")}
+    risks = {n: [risk._asdict() for risk in getattr(quoted, n)] for n in ("harms", "would_harm")}
+    return quoted._asdict() | dates | risks
+
+
 def as_json(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
 
@@ -173,11 +192,14 @@ def as_json(plan: Outcome) -> dict[str, Any]:
         ],
         "moved": [{"job": n, "was": time(was), "change": by} for n, was, by in moved_most(plan)],
         "at_risk": [risk._asdict() for risk in plan.detail.at_risk],
+        "quotes": [_on_a_quote(quoted, time) for quoted in plan.detail.quoted],
+        "advice": plan.detail.remedies and [own._asdict() for own in plan.detail.remedies],
         "keep_sequence_on": [{"resource": name, "cost": cost} for name, cost in plan.detail.strict],
         "products": [
             {"job": job["job"], "due": time(problem.jobs[i].due, end=True)}
             | {"on_time": job["achieved_service_level"]}
             | {f"promise_{p}": job[f"finish_p{p}"] for p in (50, 80, 95)}
+            | _on_a_product(plan, i, time)
             for i, job in enumerate(jobs)
             if plan.detail.graph.is_product[i]
         ],

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..model.errors import listing
 from ..model.graph.graph import Graph
-from ..model.outcome import NEARLY_CERTAIN, Outcome, Risk, Shortfall
+from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
 from ..model.problem import Problem
-from . import facts
+from . import answers, facts
 from .formatting import when
 
 _MOST_SHORTFALLS = 5
@@ -98,13 +98,8 @@ def on_the_fence(
 
 
 def on_new_jobs(plan: Outcome) -> Iterator[str]:
-    def harm(risk: Risk) -> str:
-        if risk.was - risk.on_time >= 0.01:
-            return f"{risk.job} (on time {facts.percent(risk.was)} → {facts.percent(risk.on_time)})"
-        return f"{risk.job} ({facts.amount(risk.delay, 2)} {facts.units(plan)} later)"
-
     if new := plan.detail.new:
-        risks = listing([harm(risk) for risk in plan.detail.at_risk], 4)
+        risks = answers.harms(plan, plan.detail.at_risk)
         effect = (
             f"At risk because of that: {risks}." if risks else "No other promise is put at risk."
         )

@@ -1,7 +1,7 @@
 """The summary on the terminal: one screen, whatever the size of the plan."""
 
 import contextlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 from rich.console import Console
@@ -12,7 +12,7 @@ from rich.text import Text
 from ..model.errors import printable
 from ..model.outcome import Outcome
 from ..runtime import compiling
-from . import facts
+from . import answers, facts
 from .formatting import places, when
 from .savings import sentences
 
@@ -54,6 +54,26 @@ def _products(plan: Outcome, most: int) -> Table:
     head = "Product" if len(ranked) <= most else _of("Riskiest", most, len(ranked))
     head = head if len(shown) <= most else f"Riskiest {most}, and last"
     return plain_table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
+
+
+def _starting_now(plan: Outcome, last: int) -> Table:
+    shown = dict.fromkeys([last, *facts.products_by_risk(plan)[:3]])
+    rows = [
+        [plan.problem.names[job], *(facts.day(plan, t) for t in plan.detail.at_once[job].by)]
+        for job in shown
+    ]
+    return plain_table(["If all starts now", "50% by", "80% by", "95% by"], rows)
+
+
+def _as_planned(plan: Outcome) -> Table | Text:
+    if len(dated := facts.products_by_risk(plan)) > 1 or not plan.detail.at_once:
+        return _products(plan, 4)
+    chance = facts.percent(plan.achieved_service_level[name := plan.problem.names[dated[0]]])
+    return Text(printable(f"With these releases, {name} is on time with a chance of {chance}."))
+
+
+def _lines(lines: Iterable[str], style: str = "") -> list[Text]:
+    return [Text(printable(text), style)] if (text := "\n".join(lines)) else []
 
 
 def _releases(plan: Outcome, most: int) -> Table:
@@ -102,12 +122,20 @@ def _levels(plan: Outcome) -> list[Text]:
     return [Text(f"All service levels are met ({facts.count(held, 'job')}).")] * bool(held)
 
 
-def _tables(plan: Outcome) -> list[Table]:
+def _blocks(plan: Outcome) -> Iterator[Table | Text]:
+    """The answers first: quotes, the dates if all starts now, the plan's dates and why."""
     moves, small = facts.moved_most(plan), len(plan.problem) <= 12
-    tables = [_products(plan, 4)]
+    yield from _lines(answers.on_quotes(plan), "bold")
+    if (last := answers.last_at_once(plan)) is not None:
+        yield _starting_now(plan, last)
+        yield from _lines(answers.on_starting_now(plan))
+    yield _as_planned(plan)
+    yield from _lines(answers.on_lateness(plan, 2))
+    yield from _lines(answers.on_remedies(plan))
     if not plan.detail.graph.started.all():
-        tables.append(_releases(plan, 3 if moves else 12 if small else 5))
-    return tables + ([_moves(plan, moves, 3)] if moves else [])
+        yield _releases(plan, 3 if moves else 12 if small else 5)
+    if moves:
+        yield _moves(plan, moves, 3)
 
 
 def print_summary(plan: Outcome, written: Sequence[str]) -> None:
@@ -119,7 +147,7 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
     console.print(printable(facts.title(plan.problem)), style="bold")
     for line in [_costs(plan)] * (not assumed) + _levels(plan):
         console.print(line)
-    for block in [*_tables(plan), *[_costs(plan)] * assumed]:
+    for block in [*_blocks(plan), *[_costs(plan)] * assumed]:
         console.print()
         console.print(block)
     console.print()

@@ -1,18 +1,28 @@
 """From a planner's table to a `Problem`."""
 
 import datetime
+import functools
+import os
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..model.errors import InputError, PlanningWarning, Remarks
+from ..model.errors import InputError, PlanningWarning, Remarks, warn
+from ..model.outcome import Outcome
 from ..model.problem import Problem
 from ..runtime import garbage_collector
 from .calendars.holidays import Holidays
 from .cells.values import Spelling
 from .columns.header import HeaderFinder
 from .defaults.costs import fill_costs
-from .defaults.due_dates import assumed_present, fill_due_dates, fill_quote, with_due
+from .defaults.due_dates import (
+    assumed_present,
+    fill_due_dates,
+    fill_quotes,
+    still_asking,
+    with_stand_ins,
+)
+from .defaults.filled import Filled
 from .defaults.spreads import fill_spreads
 from .foreign.detection import understand
 from .formats.sources import Scope, load
@@ -23,6 +33,8 @@ from .stages.building import build_problem
 from .stages.expecting import expect_orders
 from .stages.opening import Opened, open_table
 from .stages.parsing import Parsed, parse_rows, set_the_clock
+from .stages.previous import Previous, compare, keep_quotes, take_over
+from .writing import to_records
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -43,6 +55,7 @@ def read(
     on_time: float | str | None = None,
     spread: float | tuple[float, float] | str | None = None,
     history: Any = None,
+    previous: Any = None,
     floor: str | None = None,
     arrivals: float | str | None = None,
     notice: float | str | None = None,
@@ -69,10 +82,12 @@ def read(
         changeovers: The same for the sheet "Changeovers".
         ignore_capacity: Take every resource to be unlimited.
         due: Of the loose ends that have no due date. By default, one that can be met.
-        on_time: The chance of being on time that assumed costs aim at; 0.9 by default.
+        on_time: The chance of being on time that quotes and assumed costs aim at; 0.9 by default.
         spread: Of single estimates: "typical", an sd such as 0.25, or a range like (-0.1, 0.4).
         history: Finished jobs with their estimates, to learn durations from: in any form that
             `source` may have, or a list of such. "none" drops what a plan has stored of one.
+        previous: Last week's plan, as a `Plan` or in any form that `source` may have. Its releases,
+            sequence, units, firm marks and settings are taken over, job by job.
         floor: "sequence", the default; or "dispatch", on which a free unit takes the ready job that
             is first in `sequence`, and never waits for another.
         arrivals: How many more orders will come: "2 a week", or a number per unit of time. It
@@ -103,18 +118,81 @@ def read(
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
     spelling = Spelling(date_order, _MARKS[decimal], encoding)
-    opened = open_table(path, sheets, table, given, spelling, said)
-    request = Request(history, renamed, source, sheets, spelling)
-    return _completed(opened, parse_rows(opened, spelling, said), request, said)
+    earlier = None if previous is None else _previous(previous, given)
+    opened = open_table(path, sheets, table, given, earlier, spelling, said)
+    request, parsed = (
+        Request(history, renamed, source, sheets, spelling),
+        parse_rows(opened, spelling, said),
+    )
+    filled = _with_due_dates(opened, parsed, earlier, said)
+    if earlier is None:
+        return _completed(opened, parsed, filled, request, said)
+    return _taking_over(opened, parsed, filled, request, earlier, said)
 
 
-def _completed(table: Opened, parsed: Parsed, request: Request, said: Remarks) -> Problem:
-    """The problem, with defaults for what the table leaves open."""
+def _previous(source: Any, given: Mapping[str, Any]) -> Previous:
+    """Lists that are given anew need not be whole in it."""
+    lists = {
+        name: given[name] for name in ("holidays", "resources", "changeovers") if name in given
+    }
+    label = os.fspath(source) if isinstance(source, str | os.PathLike) else "the previous plan"
+    source = to_records(source) if isinstance(source, Outcome) else source
+    with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+        try:
+            return Previous.of(read(source), label)
+        except InputError:
+            return Previous.of(read(source, **lists), label)
+
+
+def _with_due_dates(
+    table: Opened, parsed: Parsed, previous: Previous | None, said: Remarks
+) -> Filled:
+    filled = fill_spreads(
+        parsed.rows, table.options, learning.is_wanted(table.options.chosen), said
+    )
+    filled = filled._replace(to_quote=table.to_quote)
+    filled = keep_quotes(filled, previous, parsed.reader) if previous else filled
+    if any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
+        return filled
+    return fill_due_dates(filled, parsed.reader, table.options, said)
+
+
+def _taking_over(
+    table: Opened,
+    parsed: Parsed,
+    filled: Filled,
+    request: Request,
+    previous: Previous,
+    said: Remarks,
+) -> Problem:
+    """If the previous order no longer fits the links, the releases are kept without it."""
+    compare(filled, previous, said)
+    pools = (sorted(own.get("resources", ())) for own in (parsed.shop.settings, previous.settings))
+    taken = functools.partial(
+        take_over, filled, previous, parsed.reader, next(pools) == next(pools)
+    )
+    try:
+        own = Remarks(list(said.warnings), list(said.notes))
+        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+            problem = _completed(
+                table, parsed._replace(faults=[*parsed.faults]), taken(True), request, own
+            )
+    except InputError:
+        said.warnings.append(
+            f"The order in {previous.label} no longer fits, so a new one is chosen."
+        )
+        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+            problem = _completed(table, parsed, taken(False), request, said)
+    warn(problem.source.warnings)
+    return problem
+
+
+def _completed(
+    table: Opened, parsed: Parsed, filled: Filled, request: Request, said: Remarks
+) -> Problem:
+    """The problem, with defaults for what the table still leaves open."""
     options, dated = table.options, parsed.reader.timekeeping.dates is not None
     learns = learning.is_wanted(options.chosen)
-    filled = fill_spreads(parsed.rows, options, learns, said)
-    if not any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
-        filled = fill_due_dates(filled, parsed.reader, options, said)
     history = learning.open_history(table, parsed, filled, request, said) if learns else []
     if learns:
         filled = learning.learn_durations(table, parsed, filled, request, history, said)
@@ -123,12 +201,11 @@ def _completed(table: Opened, parsed: Parsed, request: Request, said: Remarks) -
     if (now := parsed.now) is None:
         now = assumed_present(filled, dated, table.header.foreign, said)
     rows, time = set_the_clock(filled.rows, parsed, now)
-    # Any due date will do, until it is quoted.
-    filled = with_due(filled._replace(rows=rows), time.now or 0.0, None)
-    filled = fill_costs(filled, options, said)
-    if filled.unquoted and not parsed.faults:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", PlanningWarning)
-            filled = fill_quote(filled, build_problem(table, parsed, filled, time, said), said)
+    filled = fill_costs(with_stand_ins(filled._replace(rows=rows), time.now or 0.0), options, said)
+    if (filled.unquoted or filled.to_quote) and not parsed.faults:
+        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+            filled = fill_quotes(
+                filled, build_problem(table, parsed, filled, time, said), options, said
+            )
     filled = expect_orders(table, parsed, filled, request, history, now, said)
-    return build_problem(table, parsed, filled, time, said)
+    return build_problem(table, parsed, still_asking(filled), time, said)

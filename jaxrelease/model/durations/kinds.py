@@ -1,6 +1,6 @@
 """Which distribution a job's duration columns describe."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -110,3 +110,11 @@ def _parameter_faults(kind: str, job: Any) -> Iterator[tuple[str, str]]:
             yield "weights", f"there are {len(job.weights)} weights for {len(job.values)} values."
         elif job.weights is not None and not any(job.weights):
             yield "weights", "all the weights are 0."
+
+
+def scaled_fields(fields: Mapping[str, Any], factor: float) -> dict[str, Any]:
+    """Those of a job's fields that give its duration, for one that takes so many times as long."""
+    given = {c: own for c in DURATION_COLUMNS[:-1] if (own := fields.get(c)) is not None}
+    return {
+        c: [factor * v for v in own] if c == "values" else factor * own for c, own in given.items()
+    }

@@ -113,6 +113,10 @@ class Graph:
         """The same from the times that users see."""
         return self.convert(CLOCK, SHOP, times, False)
 
+    def from_shop_time(self, times: Any) -> Any:
+        """Between two shifts, the close of the first."""
+        return self.convert(SHOP, CLOCK, times, True)
+
     def carry(self, arc: Arc | Arcs, time: Any) -> Any:
         """When a lag that begins at a time of its tail ends, for its head."""
         return time + arc.lag
@@ -221,7 +225,9 @@ class Graph:
         wanted = self.own_time(self.floor[heads], self.waits.arcs.tail)
         wanted = np.where(self.started[heads], wanted, np.inf)
         np.minimum.at(ends := self.due_or_never.copy(), self.waits.arcs.tail, wanted)
-        return ends
+        is_over = self.finished & ~self.has_due  # It may have been for nothing that is still open.
+        is_over[self.waits.arcs.tail] = False
+        return np.where(is_over, self.floor + self.mean, ends)
 
     @cached_property
     def promises(self) -> Arcs:
@@ -242,7 +248,7 @@ class Graph:
         """What each job's service level is measured against."""
         asked = self.finish_for(self.promises, release, self.mean)
         np.minimum.at(deadlines := self.due_or_never.copy(), self.promises.tail, asked)
-        return deadlines
+        return np.where(np.isinf(deadlines), self.ends, deadlines)
 
     @cached_property
     def pinned(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The date that can be promised if all work starts as soon as it can.
+"""The date that can be promised if all work starts as soon as it can, in the order that it has.
 
 In NumPy: reading needs it.
 """
@@ -10,6 +10,8 @@ import numpy as np
 from ..durations.distributions import SCORES, Discrete
 from .graph import Graph
 
+#: The chance of being on time that assumed costs aim at, and that a quoted date is met with.
+ON_TIME = 0.9
 _DRAWS, _FEWEST_PATHS, _MOST_PATHS = 3_000_000, 200, 200_000
 
 
@@ -28,19 +30,27 @@ def _durations(graph: Graph, paths: int) -> np.ndarray:
     return np.maximum(drawn, 0, out=drawn)
 
 
-def _finishes(graph: Graph, paths: int) -> np.ndarray:
-    lengths = _durations(graph, paths)
-    starts = np.repeat(graph.earliest[:, None], paths, 1)
+def starts_on_paths(graph: Graph, release: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """`lengths` and the result are of shape (jobs, paths)."""
+    starts = np.repeat(graph.allowed(release)[:, None], lengths.shape[1], 1)
     for job in graph.order:
         for arc in graph.before[job]:
-            ready = graph.carry(arc, starts[arc.tail] + lengths[arc.tail] * (not arc.from_start))
-            np.maximum(starts[job], ready - lengths[job] * arc.to_finish, out=starts[job])
-    return starts + lengths
+            point = starts[arc.tail] if arc.from_start else starts[arc.tail] + lengths[arc.tail]
+            ready = graph.carry(arc, point)
+            np.maximum(
+                starts[job], ready - lengths[job] if arc.to_finish else ready, out=starts[job]
+            )
+    return starts
 
 
-def quote(graph: Graph, jobs: Sequence[int], chance: float) -> float:
-    """The time by which these jobs are all finished with that chance. The graph has a `now`."""
+def last_finishes(graph: Graph, jobs: Sequence[int]) -> list[np.ndarray]:
+    """Each job's, on the same paths and as users see them. The graph has a `now`."""
     paths = int(np.clip(_DRAWS // len(graph), _FEWEST_PATHS, _MOST_PATHS)) if graph.sd.any() else 1
-    finishes = _finishes(graph, paths)
-    last = np.max([graph.public_time(finishes[job], True, job) for job in jobs], 0)
-    return float(np.quantile(last, chance, method="higher"))
+    lengths = _durations(graph, paths)
+    starts = starts_on_paths(graph, graph.earliest, lengths)
+    return [graph.public_time(starts[job] + lengths[job], True, job) for job in jobs]
+
+
+def met_by(finishes: Sequence[np.ndarray] | np.ndarray, chance: float) -> float:
+    """The time by which some jobs are all finished, with that chance."""
+    return float(np.quantile(np.max(finishes, 0), min(chance, 1), method="higher"))

@@ -63,6 +63,9 @@ class Chooser:
     def cost(self, choice: Choice) -> float:
         return self._merit(choice)[2]
 
+    def misses(self, choice: Choice) -> bool:
+        return bool(self._merit(choice)[1])
+
     def cheapest(self, choices: Iterable[Choice]) -> Choice:
         return min(choices, key=self.cost)
 
@@ -110,13 +113,13 @@ class Chooser:
 
     def within_levels(self, free: Choice, tick: Tick) -> Choice:
         best = last = free
-        if self._levels is None or not self._merit(free)[1]:
+        if self._levels is None or not self.misses(free):
             return free
         for done in range(_LEVEL_ROUNDS):
             last = self.descended(last, last.trials.graph, 2 * 0.6**done, pressed=True)
             self._note(best := self.best([best, last]), 1)
             tick(done / _LEVEL_ROUNDS)
-            if done > 2 and not self._merit(best)[1]:
+            if done > 2 and not self.misses(best):
                 break
             self._levels.aim_higher(last.run(self.paths, pressure=self._levels.values))
         return best

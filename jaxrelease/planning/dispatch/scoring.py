@@ -16,6 +16,8 @@ from ...model.resources.shop import Seat
 from ...model.sequence_columns import assignments, ranks
 from ...simulation.floor import state
 from ...simulation.floor.floor import Paths
+from ..evaluation import at_once
+from ..evaluation.causes import cause_paths, find_causes
 from ..evaluation.result_columns import ResultColumns
 from ..evaluation.running_figures import Moments, Pair
 from ..plan import Plan
@@ -100,6 +102,21 @@ def _room(
     )
 
 
+def _explained(problem: Problem, choice: Choice, graph: Graph, paths: Paths) -> dict[str, Any]:
+    """Fields of `Detail`. `graph` is in the plan's order."""
+    paths, own = paths.some(0, cause_paths(graph)), choice.trials.graph
+    tried = choice.run(paths, state.TIMES)
+    lengths = (paths.durations[:, : len(own)] * own.scale).T
+    starts = tried.finishes.T - lengths
+    found: dict[str, Any] = {
+        "lateness": find_causes(graph, choice.release, starts, lengths, tried.causes.T)
+    }
+    if at_once.is_wanted(problem):
+        finishes = choice._replace(release=own.earliest).run(paths, state.TIMES).finishes
+        found["at_once"] = at_once.dates_at_once(problem, own, finishes.T[own.has_due])
+    return found
+
+
 def score_choice(
     problem: Problem,
     choice: Choice,
@@ -136,6 +153,7 @@ def score_choice(
     sequence = ranks(problem, graph, choice.keys)
     numbered = dataclasses.replace(graph.shop, sequence=list(map(sequence.get, graph.names)))
     graph = dataclasses.replace(graph, shop=numbered)  # For `evaluate` to find the order in.
+    more = _explained(problem, choice, graph, first[0]) | {"path_costs": whole[1]}
     by_job: dict[str, Any] = {name: ByJob(problem, values) for name, values in columns.items()}
     return Plan(
         problem=problem,
@@ -145,6 +163,6 @@ def score_choice(
         comparisons=comparisons,
         paths=count,
         seed=future.source.seed,
-        detail=Detail(graph, levels, curves, problem.source.settings, room=room),
+        detail=Detail(graph, levels, curves, problem.source.settings, room=room, **more),
         **by_job,
     )

@@ -1,6 +1,7 @@
 """The stages of a plan for a floor that dispatches, and of scoring one that is given."""
 
 import dataclasses
+from typing import NamedTuple
 
 import jax
 import numpy as np
@@ -91,7 +92,15 @@ def _with_new_jobs(plan: Plan, request: Request, chooser: Chooser, best: Choice)
     return dataclasses.replace(plan, detail=plan.detail._replace(new=names, at_risk=risks))
 
 
-def plan_for_dispatch(request: Request) -> stages.Planned:
+class Chosen(NamedTuple):
+    chooser: Chooser
+    free: Choice  #: The cheapest,
+    best: Choice  #: and the same within the service levels.
+    trials: Trials  #: With the table's own alternatives.
+    cut_short: bool
+
+
+def choose_for_dispatch(request: Request) -> Chosen:
     if request.optimizer not in (None, "adam"):
         raise InputError("optimizer: a floor that dispatches is planned with adam only.")
     problem, ticks = request.problem, request.ticks
@@ -105,13 +114,21 @@ def plan_for_dispatch(request: Request) -> stages.Planned:
     with interruption.allowed(jax.process_count() == 1):
         free = chooser.search(starts, ticks("Planning for the floor"))
         cut_short |= interruption.is_requested()
+    best = chooser.within_levels(free, ticks("Meeting the service levels"))
+    if request.hint and chooser.misses(best):
+        known = choice_of(trials, graph, *request.hint)
+        best = chooser.best([best, chooser.within_levels(known, ticks("Keeping the promises"))])
+    return Chosen(chooser, free, best, trials, cut_short)
+
+
+def plan_for_dispatch(request: Request) -> stages.Planned:
+    chooser, free, best, trials, cut_short = choose_for_dispatch(request)
+    problem, ticks, graph = request.problem, request.ticks, trials.graph
     rivals = {"usual_practice": Choice(trials, graph.allowed(trials.usual[0]), trials.usual[1])}
     rivals |= {"no_service_levels": free} if request.levels.any() else {}
     rivals |= {"no_arrivals": _alone(chooser, free)} if trials.future.arrivals else {}
     if_freed = _if_freed(chooser, free) if stages.is_held_to_its_order(request) else 0
-    best = _settled(
-        request, chooser, chooser.within_levels(free, ticks("Meeting the service levels")), rivals
-    )
+    best = _settled(request, chooser, best, rivals)
     plan = score_choice(problem, best, rivals, request.levels, request.paths, ticks("Evaluating"))
     plan = _with_new_jobs(plan, request, chooser, best)
     plan = dataclasses.replace(plan, converged=True, history=tuple(chooser.history))

@@ -183,3 +183,11 @@ class FreshPaths:
             return self._get(batch.finish)[slots, :count]
         shards = sorted(batch.finish.addressable_shards, key=lambda s: s.index[1].start or 0)
         return np.hstack([np.asarray(shard.data)[slots] for shard in shards])[:, :count]
+
+    def sampled(
+        self, graph: Graph, release: np.ndarray, jobs: Any, stream: int, paths: int
+    ) -> np.ndarray:
+        """Some jobs' finishes in their own times, by job and path."""
+        plan, batches = self.load(graph, release), self.batches(stream, paths)
+        own = [self.finishes(plan, self.score(plan, *lot), jobs, lot[1]) for lot in batches]
+        return np.hstack(own) + self.origin

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.answers import AtOnce, Lateness
 from ...model.graph.graph import ALL, Graph
 from ...model.graph.scales import cost_noise
 from ...model.outcome import ByJob, Comparison, Detail
@@ -12,12 +13,17 @@ from ...model.problem import Problem
 from ...model.sequence_columns import assignments, places
 from ..plan import Plan
 from ..random_streams import Stream
+from . import at_once
+from .causes import cause_paths, find_causes
 from .criticality import count_critical
 from .fresh_paths import FreshPaths, default_paths
 from .result_columns import ResultColumns, first_paths
 from .rivals import Rival
 from .running_figures import Moments, Pair, Sample
 from .usual_practice import floor_paths, on_the_floor
+
+#: The most paths for the dates if all work starts now.
+_AT_ONCE = 20_000
 
 
 class _Scoring:
@@ -45,6 +51,9 @@ class _Scoring:
         self._compared = first_paths(self.paths, len(graph))
         few = min(self.paths, floor_paths(graph))
         self._floor = Sample(len(graph), few), Sample(3, few)
+        few = min(self.paths, cause_paths(graph))
+        self._causes = Sample(len(graph), few), Sample(len(graph), few)
+        self.path_costs = Sample(1, self._compared)
 
     def add(self, durations: Any, count: int) -> None:
         source, batch = self._source, self._source.score(self._plan, durations, count)
@@ -56,6 +65,10 @@ class _Scoring:
         if self._floor[0].room:
             self._floor[0].add(source.fetch(durations, count))
             self._floor[1].add(batch.costs)
+        self.path_costs.add(batch.costs.sum(0, keepdims=True))
+        if few := min(count, self._causes[0].room):
+            self._causes[0].add(source.fetch(durations, few))
+            self._causes[1].add(source.finishes(self._plan, batch, ALL, few))
         if self.results.deliveries.room:
             self.results.deliveries.add(
                 source.finishes(self._plan, batch, self.results.dated, count)
@@ -64,6 +77,11 @@ class _Scoring:
             self.results.finishes.add(source.finishes(self._plan, batch, ALL, count))
             slopes, winner = source.slopes(self._plan, durations, count)
             self.results.details += [*slopes, count_critical(self._graph, self._plan.net, winner)]
+
+    def lateness(self) -> dict[int, Lateness]:
+        lengths = self._causes[0].values * self._graph.scale[:, None]
+        starts = self._causes[1].values + self._source.origin - lengths
+        return find_causes(self._graph, self._release, starts, lengths)
 
     def comparisons(self, starts: np.ndarray) -> tuple[dict[str, Comparison], Any]:
         """With them, the resources on which the sequence matters."""
@@ -80,6 +98,14 @@ class _Scoring:
                 for n, pair in self._pairs.items()
             },
         }, found.strict
+
+
+def _at_once(problem: Problem, graph: Graph, source: FreshPaths) -> dict[int, AtOnce]:
+    if not at_once.is_wanted(problem):
+        return {}
+    paths = min(default_paths(graph), first_paths(_AT_ONCE, len(graph)))
+    finishes = source.sampled(graph, graph.earliest, graph.has_due, Stream.EVALUATION, paths)
+    return at_once.dates_at_once(problem, graph, finishes)
 
 
 def score(
@@ -107,6 +133,11 @@ def score(
         comparisons=comparisons,
         paths=paths,
         seed=source.seed,
-        detail=Detail(graph, levels, curves, problem.source.settings, strict),
+        detail=Detail(
+            *(graph, levels, curves, problem.source.settings, strict),
+            lateness=scoring.lateness(),
+            at_once=_at_once(problem, graph, source),
+            path_costs=scoring.path_costs.values[0],
+        ),
         **by_job,
     )

@@ -18,7 +18,8 @@ def earlier_releases(problem: Problem, graph: Graph | None = None) -> np.ndarray
     return np.where(np.isnan(given), np.nan, own)
 
 
-def fenced(problem: Problem, freeze: float | None) -> Graph:
+def fenced(problem: Problem, freeze: float | None, quoting: bool = False) -> Graph:
+    """While `quoting`, firm jobs are frozen too, so that a new order delays none."""
     graph, earlier = problem.graph, earlier_releases(problem)
     frozen = np.zeros(len(graph), bool)
     if freeze:
@@ -29,6 +30,7 @@ def fenced(problem: Problem, freeze: float | None) -> Graph:
     firm = frozen | (np.isfinite(earlier) & [bool(job.firm) for job in problem.jobs])
     if not firm.any():
         return graph
+    frozen = firm if quoting else frozen
     graph = dataclasses.replace(graph.with_firm(firm, earlier), fence=np.where(frozen, 0, np.inf))
     # This order has new jobs behind the frozen ones, so it shows when those can start.
     graph = graph.reallocated(by_latest_start(graph))

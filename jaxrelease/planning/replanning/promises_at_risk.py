@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ...model.answers import Risk
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
-from ...model.outcome import Risk
 from ...model.resources.shop import Allocation
 from ..evaluation.fresh_paths import FreshPaths
 from ..random_streams import Stream
 
 _PATHS = 4000
 #: A promise is at risk if it loses so much of its chance, or is likely late and gets later.
-_LOSS = 0.03
+LOSS = 0.03
 
 
 def _without(graph: Graph, new: np.ndarray) -> Graph:
@@ -54,7 +54,7 @@ def risks_between(graph: Graph, new: np.ndarray, was: Any, outlook: Any) -> tupl
     finish, chance = outlook
     delay, loss = finish - was[0], was[1] - chance
     slips = (chance < 0.5) & (delay > natural_frame(graph).time / 2)
-    jobs = np.flatnonzero(graph.has_due & ~new & ~graph.finished & ((loss >= _LOSS) | slips))
+    jobs = np.flatnonzero(graph.has_due & ~new & ~graph.finished & ((loss >= LOSS) | slips))
     ranked = sorted(jobs.tolist(), key=lambda job: (-loss[job], -delay[job]))
     return tuple(
         Risk(graph.names[j], *(round(float(x[j]), 4) for x in (was[1], chance, delay)))

@@ -1,9 +1,12 @@
 """Comparing allocations in the true model, each with its releases optimised."""
 
+from typing import ClassVar, Protocol
+
 import numpy as np
 
 from ...model.graph.graph import Graph
-from ..timing.releases import Candidate, ReleaseOptimizer
+from ..evaluation.fresh_paths import FreshPaths
+from ..timing.releases import Candidate
 
 #: Of the best verdicts.
 _KEPT = 12
@@ -12,10 +15,25 @@ _KEPT = 12
 _SEARCHED_BEFORE = 0.01
 
 
+class Judge(Protocol):
+    """A `ReleaseOptimizer`, or what stands in for one where something else than cost is sought."""
+
+    #: It can hear so many times the usual number of single moves.
+    thoroughness: ClassVar[int]
+
+    @property
+    def levels(self) -> np.ndarray: ...
+
+    @property
+    def source(self) -> FreshPaths: ...
+
+    def roughly(self, graph: Graph, leader: Candidate | None = None) -> Candidate: ...
+
+
 class Jury:
     """Hears each allocation once, and keeps the best. Service levels come before cost."""
 
-    def __init__(self, graph: Graph, judge: ReleaseOptimizer) -> None:
+    def __init__(self, graph: Graph, judge: Judge) -> None:
         self.judge, self._heard = judge, {_signature(graph)}
         self._first = self.best = judge.roughly(graph)
         self.verdicts = [self.best]

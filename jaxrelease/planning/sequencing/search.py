@@ -9,11 +9,10 @@ from ...runtime.cores import cores
 from ...simulation import devices
 from ..random_streams import Stream
 from ..timing.descent.approximation import Tick
-from ..timing.releases import ReleaseOptimizer
 from .breeding import Breeder
 from .chains import settle
 from .encoding import Encoding
-from .judging import Jury
+from .judging import Judge, Jury
 from .neighbours import neighbours
 from .padded_durations import PaddedSearch
 from .stopwatch import Stopwatch
@@ -42,7 +41,7 @@ def rehearse(graph: Graph, free: Sequence[int]) -> None:
 def search(
     graph: Graph,
     free: Sequence[int],
-    judge: ReleaseOptimizer,
+    judge: Judge,
     watch: Stopwatch,
     tick: Tick,
     effort: float = 1,
@@ -74,7 +73,7 @@ def search(
         for at in range(_FINALISTS if len(graph) <= _LARGE else 1):
             jury.hear(encoding.decode(breeder.agreed(pool[at % len(pool)])[1], plain))
     if polished:
-        most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3)
+        most = min(_TRIALS, 4 * len(graph)) * (1 if uncertain else 3) * judge.thoroughness
         _polish(jury, free, tardiness, most, watch, lambda done: tick(share + (1 - share) * done))
     return jury
 

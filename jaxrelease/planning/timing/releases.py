@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...model.errors import InputError
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
 from ...model.problem import Problem
-from ..evaluation.fresh_paths import FreshPaths
+from ..evaluation.fresh_paths import FreshPaths, default_paths
 from ..evaluation.shortfalls import Limit
 from .appraisal import Appraiser
 from .descent import approximation
@@ -22,7 +22,7 @@ from .kinks import onto_kinks
 from .linear_program import best_starts, certain_cost
 from .on_calendars import leap, smoothed_start
 from .rounding import Grid, close_gaps, tidy
-from .service_levels import LevelSample
+from .service_levels import MOST_PATHS, ROUGH_PATHS, LevelSample
 from .within_levels import descend_within
 
 if TYPE_CHECKING:
@@ -52,6 +52,8 @@ class Candidate(NamedTuple):
 class ReleaseOptimizer:
     """Times any sequence of one problem, sharing paths and compiled code between sequences."""
 
+    thoroughness: ClassVar[int] = 1
+
     def __init__(
         self,
         problem: Problem,
@@ -59,12 +61,14 @@ class ReleaseOptimizer:
         optimizer: Optimizer,
         max_steps: int,
         source: FreshPaths,
+        for_quotes: bool = False,
     ) -> None:
         if isinstance(optimizer, str) and optimizer not in ("adam", "robbins-monro"):
             raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
         self.problem, self.levels, self.source = problem, levels, source
         self._optimizer = None if optimizer == "adam" else optimizer
-        self._max_steps = max_steps
+        self._max_steps, self._seeks_kinks = max_steps, not for_quotes
+        self._level_paths = default_paths(problem.graph) if for_quotes else MOST_PATHS
         self._certain = not problem.graph.sd.any()
 
     @functools.cached_property
@@ -73,6 +77,10 @@ class ReleaseOptimizer:
 
     def _sampled_for(self, graph: Graph) -> SampledCost:
         return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
+
+    def _level_sample(self, grid: Grid, rough: bool = False) -> LevelSample:
+        most = self._level_paths * ROUGH_PATHS // MOST_PATHS if rough else self._level_paths
+        return LevelSample(grid.graph, self.levels, grid, self.source, most)
 
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
         grid = Grid(self.problem, graph)
@@ -104,7 +112,7 @@ class ReleaseOptimizer:
         if self._optimizer is None:
             sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
         release = tidy(sampled, grid, leap(grid, timing.release, sampled, seed))
-        if self._optimizer is None:
+        if self._optimizer is None and self._seeks_kinks:
             release = onto_kinks(sampled, grid, release)
         return timing._replace(release=release)
 
@@ -114,7 +122,7 @@ class ReleaseOptimizer:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
         if not self.levels.any():
             return free, {}
-        sample = LevelSample(graph, self.levels, Grid(self.problem, graph), self.source)
+        sample = self._level_sample(Grid(self.problem, graph))
         if self._certain:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
@@ -139,7 +147,7 @@ class ReleaseOptimizer:
         found = Candidate(graph, brief.release, brief.cost, displaced(graph), brief)
         if not (self.levels.any() and brief.glance):
             return found
-        sample = LevelSample(graph, self.levels, Grid(self.problem, graph), self.source, rough=True)
+        sample = self._level_sample(Grid(self.problem, graph), rough=True)
         glance = sampled.glance(release := sample.enforce(brief.release))
         brief = Brief(release, float(glance.costs.mean()), sampled.outward(glance.starts), glance)
         return Candidate(graph, release, brief.cost, found.missed + len(sample.limits), brief)
@@ -153,7 +161,7 @@ class ReleaseOptimizer:
 
     def appraiser(self, grid: Grid) -> Appraiser:
         graph = grid.graph
-        sample = LevelSample(graph, self.levels, grid, self.source) if self.levels.any() else None
+        sample = self._level_sample(grid) if self.levels.any() else None
         sampled = None if self._certain else self._sampled_for(graph)
         return Appraiser(graph, sampled, sample, self.source)
 

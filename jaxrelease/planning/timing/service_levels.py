@@ -21,6 +21,8 @@ from ..random_streams import Stream
 from .rounding import Grid
 
 _SAMPLE, _SCREENED = 32_000_000, 25
+#: The most paths: to hold levels on, and to tell one sequence from another.
+MOST_PATHS, ROUGH_PATHS = 500_000, 16_384
 
 
 def levels_asked(problem: Problem, every: float | None, products: float | None) -> dict[str, float]:
@@ -64,14 +66,15 @@ class LevelSample:
     """
 
     def __init__(
-        self, graph: Graph, levels: np.ndarray, grid: Grid, source: FreshPaths, rough: bool = False
+        self,
+        graph: Graph,
+        levels: np.ndarray,
+        grid: Grid,
+        source: FreshPaths,
+        most: int = MOST_PATHS,
     ) -> None:
         self.graph, self._grid, self._tolerance = graph, grid, tolerance(graph)
-        paths = (
-            int(np.clip(_SAMPLE // len(graph), 2048, 16_384 if rough else 500_000))
-            if graph.sd.any()
-            else 1
-        )
+        paths = int(np.clip(_SAMPLE // len(graph), 2048, max(most, 2048))) if graph.sd.any() else 1
         self._durations = np.empty((len(graph), paths))
         for number, batch in enumerate(source.batches(Stream.LEVELS, paths)):
             done = number * source.batch

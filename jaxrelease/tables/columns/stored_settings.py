@@ -48,11 +48,13 @@ OPTIONS = (
     "spread",
     "on_time",
     "due",
+    "due_chance",
     "calendar",
     "floor",
     "arrivals",
     "notice",
 )
+_NO_FLAG = ("calendar", "due_chance")
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _END = re.compile(r"\s*end -?\d+\s*")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
@@ -208,7 +210,7 @@ def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:
 
 def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -> Iterator[str]:
     """Which stored settings are in use, and which an option has overridden."""
-    plain = {name.replace("_", "-"): name for name in stored if name not in (*LISTS, "calendar")}
+    plain = {name.replace("_", "-"): name for name in stored if name not in (*LISTS, *_NO_FLAG)}
     if kept := [
         f"--{flag} {stored[name]}".removesuffix(" yes")
         for flag, name in plain.items()

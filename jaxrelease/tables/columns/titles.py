@@ -33,7 +33,8 @@ MEANINGS = {
     "batch_size": "If pieces are made in batches of so many: run_time is then for each batch.",
     "unit": "The unit of this row's durations: minutes, hours, days or weeks.",
     "holding_cost": "The cost per day (or per --unit) while the finished job waits.",
-    "due": "When a product is wanted. A date with no time means the end of that day.",
+    "due": "When a product is wanted. A date with no time means the end of that day. "
+    "quote: the plan finds the earliest date that can be promised.",
     "tardiness_cost": "The cost per day (or per --unit) of being late. All blank: it is assumed.",
     "service_level": "The required chance of finishing in time, such as 95%.",
     "earliest": "Never release before this: material arrival or order date.",
@@ -60,6 +61,8 @@ LATER = (
 )
 CALENDARS = ("calendar", "lag_calendar")
 LENGTHS = (*DURATION_COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
+#: In place of a due date.
+QUOTE = "quote"
 RATES = ("holding_cost", "tardiness_cost")
 PIECES = ("setup_time", "run_time", "quantity")
 #: Nor did format 2 know these.

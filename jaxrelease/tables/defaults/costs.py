@@ -4,35 +4,35 @@ from collections.abc import Sequence
 
 from ...model.errors import InputError, Remarks
 from ...model.graph.arcs import topological
+from ...model.graph.quoting import ON_TIME
 from ...model.job import Job
 from ...model.link_text import Link, find_link
 from ..calendars.time_options import option
 from ..cells.numbers import Numbers
-from ..cells.values import Cell, as_text
+from ..cells.values import as_text
 from ..columns.stored_settings import Options
 from .filled import Filled
 from .spreads import rough_mean
 
-#: The chance of being on time that assumed costs aim at, and that a quoted date is met with.
-ON_TIME = 0.9
 #: The holding cost for each unit of work done so far, as in the paper's example.
 _CARRYING = 0.01
 
 
 def fill_costs(filled: Filled, options: Options, said: Remarks) -> Filled:
     """Assumed costs are never written as cells, so that they stay known as assumed."""
-    share = _on_time(options.chosen.get("on_time", ON_TIME))
+    share = on_time_of(options)
     wanted = "on_time" in options.chosen or not filled.priced
-    added = "due" in filled.settings or filled.unquoted
+    added = "due" in filled.settings or filled.unquoted or filled.to_quote
     lacking = any(job.due is not None and job.tardiness_cost is None for job in filled.jobs)
     if lacking and (wanted or added):
         return _assume_costs(filled, share, said).storing("on_time", as_text(share))
-    if "on_time" in options.given:
+    if "on_time" in options.given and not (filled.to_quote or filled.unquoted):
         said.warnings.append("--on-time is not used: the table has its tardiness costs.")
     return filled
 
 
-def _on_time(text: Cell) -> float:
+def on_time_of(options: Options) -> float:
+    text = options.chosen.get("on_time", ON_TIME)
     share = option("--on-time", Numbers([], ",", ".").share, text)
     if not 0 < share < 1:
         raise InputError(f'--on-time: give a chance such as 95%, below 100%, not "{text}".')

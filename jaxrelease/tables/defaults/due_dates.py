@@ -1,19 +1,22 @@
 """What stands in for the due dates and the present, where a table has none."""
 
 import datetime
-import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
+from ...model.answers import Quote
 from ...model.errors import Remarks, listing
-from ...model.graph.quoting import quote
+from ...model.graph.quoting import last_finishes, met_by
 from ...model.job import Job
 from ...model.problem import Problem
+from ...model.quoted_dates import assumption, rounded_up
 from ..calendars.time_options import option
 from ..cells.dates import moment
+from ..cells.numbers import Numbers
 from ..cells.values import Cell, as_text
 from ..columns.stored_settings import Options
+from ..columns.titles import QUOTE
 from ..rows.job_rows import Row, RowReader
-from .costs import ON_TIME, followers
+from .costs import followers, on_time_of
 from .filled import Filled
 
 _FINISH = "Finish"
@@ -22,6 +25,7 @@ _FINISH = "Finish"
 def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Remarks) -> Filled:
     """May add a row. Without `--due`, the loose ends are left `unquoted`."""
     due = reader.timekeeping.due
+    filled = filled._replace(rows=_assuming_due(filled.rows, filled.to_quote, 0.0))
     if filled.priced and due is None and any(job.due is not None for job in filled.jobs):
         return filled
     filled = _gather_loose_ends(*_free_earlier_ends(filled, reader, options))
@@ -34,13 +38,34 @@ def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Re
         said.notes.append(f"Assumed: {filled.ends} {as_text(cell)}.")
     if filled.unquoted or "due" in options.stored:
         filled = filled.storing("due", as_text(cell))
+    if "due_chance" in options.stored and "due" not in options.given:
+        filled = _holding_to(filled, options.stored["due_chance"])
     return with_due(filled, time, cell)._replace(unquoted=())
 
 
-def with_due(filled: Filled, time: float, cell: Cell) -> Filled:
-    """With this due date on the jobs that are unquoted."""
+def _holding_to(filled: Filled, text: str) -> Filled:
+    """A date that we assumed is kept with the chance that it was quoted for."""
+    rows, chance = list(filled.rows), option("due_chance", Numbers([], ",", ".").share, text)
+    for at in (at for at in filled.unquoted if rows[at].job.service_level is None):
+        rows[at] = rows[at].assuming(service_level=chance)
+    return filled._replace(rows=rows).storing("due_chance", text)
+
+
+def _assuming_due(rows: Sequence[Row], jobs: Container[int], time: float) -> list[Row]:
+    return [row.assuming(due=time) if at in jobs else row for at, row in enumerate(rows)]
+
+
+def with_stand_ins(filled: Filled, now: float) -> Filled:
+    """Until they are quoted: those that are asked for come after all that is promised."""
+    last = max([now, *(job.due for job in filled.jobs if job.due is not None)])
+    filled = filled._replace(rows=_assuming_due(filled.rows, set(filled.to_quote), last))
+    return with_due(filled, now, None)
+
+
+def with_due(filled: Filled, time: float, cell: Cell, jobs: Sequence[int] = ()) -> Filled:
+    """With this due date on some jobs: by default, the loose ends that are unquoted."""
     rows = list(filled.rows)
-    for at in filled.unquoted:
+    for at in jobs or filled.unquoted:
         rows[at] = rows[at].stating("due", time, cell)
     return filled._replace(rows=rows)
 
@@ -72,6 +97,8 @@ def _loose_ends(jobs: Sequence[Job]) -> list[int]:
     """The jobs that nothing waits for, and with them those that can outlast all that do."""
     links = followers(jobs)
     free = [at for at, job in enumerate(jobs) if job.parent is None and job.due is None]
+    if any(job.actual_finish is None or job.due is not None for job in jobs if job.parent is None):
+        free = [at for at in free if jobs[at].actual_finish is None]
     if any(job.due is not None for job in jobs) and all(links[at] for at in free):
         return []
     return [
@@ -118,7 +145,7 @@ def assumed_present(filled: Filled, dated: bool, foreign: bool, said: Remarks) -
             f"Assumed: now is {as_text(max(actuals))}, the last actual date. If not, give --now."
         )
         return max(actuals)
-    if not filled.unquoted or any(job.started for job in filled.jobs):
+    if not (filled.unquoted or filled.to_quote) or any(job.started for job in filled.jobs):
         return None
     said.notes.append(
         "Assumed: work can start today. If not, give --now."
@@ -128,20 +155,35 @@ def assumed_present(filled: Filled, dated: bool, foreign: bool, said: Remarks) -
     return datetime.date.today() if dated else 0.0
 
 
-def fill_quote(filled: Filled, problem: Problem, said: Remarks) -> Filled:
-    """`problem` is the same with any due date."""
-    time, clock = quote(problem.graph, filled.unquoted, ON_TIME), problem.source.clock
-    cell: Cell
-    if clock:
-        cell = clock.date(math.ceil(time / clock.tick - 1e-3) * clock.tick, end=True)
-        time = clock.time(cell)
-    else:
-        places = 3 - math.floor(math.log10(time - (problem.now or 0) or 1))
-        places += 6 * (not problem.graph.sd.any())
-        time = cell = round(math.ceil(time * 10.0**places - 1e-3) / 10.0**places, places)
-    met = "nine times in ten" if problem.graph.sd.any() else "exactly"
-    said.notes.append(
-        f"Assumed: {filled.ends or 'the finish is due'} {as_text(cell)}, which starting now meets "
-        f"{met}. To plan to another date, give --due."
-    )
-    return with_due(filled, time, cell).storing("due", as_text(cell))
+def fill_quotes(filled: Filled, problem: Problem, options: Options, said: Remarks) -> Filled:
+    """With the dates that starting now meets in the rule's order. Planning finds better ones.
+
+    `problem` is the same with any due dates.
+    """
+    groups = [(at,) for at in filled.to_quote] + [tuple(filled.unquoted)] * bool(filled.unquoted)
+    jobs, usual, quotes = [at for own in groups for at in own], on_time_of(options), []
+    finishes = dict(zip(jobs, last_finishes(problem.graph, jobs), strict=True))
+    for own in groups:
+        chance = max(problem.jobs[at].service_level or 0 for at in own) or usual
+        time, cell = rounded_up(problem, met_by([finishes[at] for at in own], chance))
+        filled = with_due(filled, time, cell, own)
+        if ends := (filled.ends or "the finish is due") * (own[0] not in filled.to_quote):
+            note, filled = (
+                assumption(problem, ends, cell, chance),
+                filled.storing("due", as_text(cell)),
+            )
+        else:
+            note = (
+                f"`plan` will quote {problem.names[own[0]]}. Until then it is due {as_text(cell)}."
+            )
+        said.notes.append(note)
+        quotes.append(Quote(own, usual, ends, note))
+    return filled._replace(quotes=tuple(quotes))
+
+
+def still_asking(filled: Filled) -> Filled:
+    """A table that is written before it is planned still asks for its quotes."""
+    rows = list(filled.rows)
+    for at in filled.to_quote:
+        rows[at] = rows[at].stating("due", rows[at].job.due, QUOTE)
+    return filled._replace(rows=rows)

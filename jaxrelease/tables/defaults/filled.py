@@ -3,6 +3,7 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+from ...model.answers import Quote
 from ...model.arrivals import Arrivals
 from ...model.history.learning import Learnt
 from ...model.job import Job
@@ -17,6 +18,8 @@ class Filled(NamedTuple):
     settings: Settings  #: What a plan must store, to be read with the same defaults.
     unquoted: Sequence[int] = ()  #: The jobs whose due date is yet to be quoted.
     ends: str = ""  #: Those jobs in words.
+    to_quote: Sequence[int] = ()  #: The jobs for which the table itself asks for a date.
+    quotes: tuple[Quote, ...] = ()
     typical: Container[int] = ()  #: The jobs that have the typical spread.
     arrivals: Arrivals | None = None
     learnt: Learnt | None = None

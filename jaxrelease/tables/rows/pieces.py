@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...model.durations.kinds import DURATION_COLUMNS
+from ...model.durations.kinds import DURATION_COLUMNS, scaled_fields
 from ...model.validation import number_fault
 from ..columns.titles import PIECES, SINCE_3
 
@@ -28,9 +28,7 @@ def _faults(given: dict[str, float], multiplies: bool, is_counted: bool) -> dict
 
 
 def _shorten(fields: dict[str, Any], share: float) -> None:
-    for column in fields.keys() & DURATION_COLUMNS[:-1]:
-        own = fields[column]
-        fields[column] = [share * value for value in own] if column == "values" else share * own
+    fields |= scaled_fields(fields, share)
     if not share:
         fields |= dict.fromkeys(fields.keys() & {*DURATION_COLUMNS, "distribution"}) | {"mean": 0.0}
 

@@ -41,6 +41,7 @@ def build_problem(
         dispatches="floor" in kept,
         arrivals=filled.arrivals,
         learnt=filled.learnt,
+        quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,
         notes=(
             *describe_columns(table.columns),

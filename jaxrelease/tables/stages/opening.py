@@ -10,12 +10,14 @@ from ..columns import stored_settings
 from ..columns.body import Body
 from ..columns.header import Header
 from ..columns.stored_settings import Options
+from ..columns.titles import QUOTE
 from ..columns.users_columns import Context, disown
 from ..foreign.detection import Understood, columns_read
 from ..formats.sheet import Sheet
 from ..history.loading import is_same, listed
 from ..sheets.plan_sheets import is_ours
 from ..sheets.shop_sheets import COLUMNS, Listing, find_listing, names_in
+from .previous import Previous
 
 
 class Opened(NamedTuple):
@@ -29,11 +31,8 @@ class Opened(NamedTuple):
     changeovers: Listing
     columns: list[tuple[str, str]]  #: As in `Source`.
     keep: dict[str, str]  #: As in `Source`.
-
-    @property
-    def plan_settings(self) -> Mapping[str, Any]:
-        """What is stored, if it is by a plan of ours."""
-        return {} if self.header.sheet.project else self.options.stored
+    plan_settings: Mapping[str, Any]  #: What is stored by a plan of ours: this, or the previous.
+    to_quote: list[int]  #: The rows that ask for a due date. They have none among their cells.
 
 
 def open_table(
@@ -41,6 +40,7 @@ def open_table(
     sheets: list[Sheet],
     table: Understood,
     given: dict[str, Any],
+    previous: Previous | None,
     spelling: Spelling,
     said: Remarks,
 ) -> Opened:
@@ -48,7 +48,10 @@ def open_table(
     others, project = [sheet for sheet in sheets if sheet is not header.sheet], header.sheet.project
     at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
     stored = stored_settings.from_cells(body.stored, label, at_hand | given.keys())
-    options = Options(given, project.settings if project else stored)
+    if previous:
+        has_progress = any(row.keys() & {"actual_start", "actual_finish"} for row in body.rows)
+        stored = previous.settings_for(bool(project), has_progress) | stored
+    options = Options(given, {**stored, **(project.settings if project else {})})
     pools, changeovers = (
         find_listing(kind, given.get(kind), others, options.stored, path, spelling.encoding, said)
         for kind in COLUMNS
@@ -59,7 +62,16 @@ def open_table(
     said.notes.extend(_unread_sheets(path, others, given))
     columns = [] if project else columns_read(header, table.used)
     keep = _not_to_be_replaced(path, sheets, table, given)
-    return Opened(label, header, body, options, pools, changeovers, columns, keep)
+    return Opened(
+        label, header, body, options, pools, changeovers, columns, keep, stored, _asking(body)
+    )
+
+
+def _asking(body: Body) -> list[int]:
+    found = [at for at, row in enumerate(body.rows) if as_text(row.get("due")).casefold() == QUOTE]
+    for at in found:
+        del body.rows[at]["due"]
+    return found
 
 
 def _unread_sheets(path: str, others: list[Sheet], given: Mapping[str, Any]) -> Iterator[str]:

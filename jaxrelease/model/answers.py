@@ -1,0 +1,63 @@
+"""The answers to a planner's questions: when can we promise it, and why is it late?"""
+
+from typing import Literal, NamedTuple
+
+
+class Quote(NamedTuple):
+    """A due date that planning is to find. Until then, the jobs have one that is near enough."""
+
+    jobs: tuple[int, ...]  #: All must be finished by it.
+    chance: float  #: Unless they have a service level.
+    #: For a date that is assumed because the table has none: words for the jobs. Else blank.
+    assumed_for: str
+    note: str  #: What reading has said of it.
+
+
+class Risk(NamedTuple):
+    """A product's chance of being on time without new jobs and with them, and its mean delay."""
+
+    job: str
+    was: float
+    on_time: float
+    delay: float
+
+
+class Quoted(NamedTuple):
+    job: str
+    due: float
+    chance: float
+    harms: tuple[Risk, ...]  #: Promises that could not be spared, for the order that was given.
+    soonest: float  #: The date if it went ahead of everything,
+    would_harm: tuple[Risk, ...]  #: and the promises that would then suffer.
+
+
+class Cause(NamedTuple):
+    kind: Literal["queue", "supply", "work"]
+    name: str  #: Of the resource, or else of the job.
+    time: float
+    behind: str | None = None  #: In a queue: whose work it waits for most.
+
+
+class Lateness(NamedTuple):
+    """Of a job with a due date, in the shop's working time."""
+
+    time: float  #: On average, when it is late.
+    causes: tuple[Cause, ...]  #: They add up to that, and the largest comes first.
+
+
+class AtOnce(NamedTuple):
+    """When a job with a due date would finish, if all work were released as soon as it may be."""
+
+    by: tuple[float, float, float]  #: With chances of 50, 80 and 95%.
+    spare: float  #: From its finish with the chance that is aimed at, to its due date.
+
+
+class Remedy(NamedTuple):
+    kind: Literal["sooner", "unit", "due"]
+    name: str
+    amount: float  #: Of time; or 1, for a unit.
+    gain: float
+    standard_error: float
+    job: str  #: The product whose chance of being on time rises most, from and to:
+    was: float
+    on_time: float

@@ -1,0 +1,64 @@
+"""Putting a quoted date into a problem, as if its table had had it all along."""
+
+import dataclasses
+import datetime
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from .answers import Quote
+from .problem import Problem, rebuilt
+from .source import Table
+
+
+def rounded_up(problem: Problem, time: float) -> tuple[float, Any]:
+    """A time that is fit to be written, and its cell."""
+    if clock := problem.source.clock:
+        date = clock.date(math.ceil(time / clock.tick - 1e-3) * clock.tick, end=True)
+        return clock.time(date), date
+    places = 3 - math.floor(math.log10(abs(time - (problem.now or 0)) or 1))
+    places += 6 * (not problem.graph.sd.any())
+    return (round(math.ceil(time * 10.0**places - 1e-3) / 10.0**places, places),) * 2
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat(" ", "minutes")
+    return repr(float(cell)).removesuffix(".0")
+
+
+def assumption(problem: Problem, ends: str, cell: Any, chance: float) -> str:
+    met = f"with a chance of {100 * chance:g}%" if problem.graph.sd.any() else "exactly"
+    return (
+        f"Assumed: {ends} {cell_text(cell)}, which starting now meets {met}. "
+        "To plan to another date, give --due."
+    )
+
+
+def _with_cells(table: Table, jobs: Sequence[int], cells: dict[str, Any]) -> Table:
+    titles = [*table.titles, *(title for title in cells if title not in table.titles)]
+    rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
+    for job in jobs:
+        for title, cell in cells.items():
+            rows[job][titles.index(title)] = cell
+    return Table(titles, rows)
+
+
+def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -> Problem:
+    """Each quote comes with its time and its chance, which becomes a service level."""
+    jobs, source = list(problem.jobs), problem.source
+    table, settings, notes = source.table, dict(source.settings), list(source.notes)
+    for quote, time, chance in found:
+        time, cell = rounded_up(problem, time)
+        cells, at = {"due": cell}, notes.index(quote.note)
+        for job in quote.jobs:
+            jobs[job] = dataclasses.replace(jobs[job], due=time, service_level=chance)
+        if quote.assumed_for:
+            settings |= {"due": cell_text(cell), "due_chance": cell_text(chance)}
+            notes[at] = assumption(problem, quote.assumed_for, cell, chance)
+        else:
+            cells["service_level"] = chance
+            del notes[at]
+        table = table and _with_cells(table, quote.jobs, cells)
+    changes: dict[str, Any] = {"table": table, "settings": settings, "notes": tuple(notes)}
+    return rebuilt(problem, jobs, dataclasses.replace(source, quotes=(), **changes))

@@ -1,0 +1,1 @@
+"""Quoting a date, and the changes that would help a plan most."""

@@ -1,0 +1,98 @@
+"""The few changes that would help most, each measured by planning again on the same paths."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, Literal
+
+import numpy as np
+
+from ...model.answers import Remedy
+from ...model.durations.kinds import scaled_fields
+from ...model.job import Job
+from ...model.problem import Problem, rebuilt
+from ...model.resources.needs import needs_text, parse_needs
+from ...model.resources.resource import Resource
+from ..plan import Plan
+from ..timing.descent.approximation import Tick
+
+Kind = Literal["sooner", "unit", "due"]
+#: So many of the costliest causes are tried, and later dates for so many products.
+_CAUSES, _DATES = 4, 2
+#: A change is of a week, but takes at most these shares of a bought part's time and of a job's.
+_OF_SUPPLY, _OF_WORK = 0.5, 0.25
+
+
+def _with_job(problem: Problem, at: int, job: Job) -> Problem:
+    return rebuilt(problem, [*problem.jobs[:at], job, *problem.jobs[at + 1 :]], problem.source)
+
+
+def _sooner(plan: Plan, name: str, most: float, week: float) -> tuple[float, Problem]:
+    problem, graph = plan.problem, plan.detail.graph
+    job = problem.jobs[at := graph.index[name]]
+    if job.earliest is not None and not job.started and job.earliest > graph.now:
+        gained = min(week, graph.shop_time(job.earliest) - graph.shop_time(max(graph.now, -1e15)))
+        earliest = float(graph.from_shop_time(graph.shop_time(job.earliest) - gained))
+        return gained, _with_job(problem, at, dataclasses.replace(job, earliest=earliest))
+    length = job.remaining if job.started and job.remaining else graph.mean[at]
+    share = 1 - (gained := min(week, most * length)) / (length or 1)
+    needs = parse_needs(job.resources or "", {own.name for own in graph.shop.resources})
+    fields: dict[str, Any] = scaled_fields(dataclasses.asdict(job), share) | {
+        "remaining": job.remaining and job.remaining * share,
+        "resources": needs_text(needs, lambda time: repr(time * share)) or None,
+    }
+    return gained, _with_job(problem, at, dataclasses.replace(job, **fields))
+
+
+def _with_a_unit(problem: Problem, name: str) -> Problem:
+    """Its jobs may then go to any unit, so they lose the ones that they were given."""
+    listed = {own.name: own for own in problem.resources}
+    own = listed.get(name, Resource(name))
+    listed[name] = dataclasses.replace(own, count=own.count + 1)
+    jobs = [
+        dataclasses.replace(job, assigned=None)
+        if name in (job.assigned or "") and not job.started
+        else job
+        for job in problem.jobs
+    ]
+    return rebuilt(problem, jobs, problem.source, listed.values())
+
+
+def _changes(plan: Plan) -> Iterator[tuple[Kind, str, float, Problem]]:
+    problem, graph = plan.problem, plan.detail.graph
+    week, stakes, causes = problem.source.duration("1 week"), Counter[int](), Counter[tuple]()
+    for job, late in plan.detail.lateness.items():
+        rate = graph.tardiness[job] * (1 - plan.achieved_service_level[graph.names[job]])
+        stakes[job] = rate * late.time
+        causes.update({cause[:2]: rate * cause.time for cause in late.causes})
+    for (kind, name), _ in causes.most_common(_CAUSES):
+        if kind == "queue":
+            yield "unit", name, 1, _with_a_unit(problem, name)
+        else:
+            most = _OF_SUPPLY if kind == "supply" else _OF_WORK
+            yield "sooner", name, *_sooner(plan, name, most, week)
+    for job, _ in stakes.most_common(_DATES):
+        due = float(graph.from_shop_time(graph.shop_time(graph.due[job]) + week))
+        later = dataclasses.replace(problem.jobs[job], due=due)
+        yield "due", later.name, week, _with_job(problem, job, later)
+
+
+def find_remedies(
+    plan: Plan, control: Plan, planned: Callable[[Problem], Plan], tick: Tick
+) -> tuple[Remedy, ...]:
+    """`control` is what `planned` makes of the plan's own problem. The best remedy comes first."""
+    changes, found = list(_changes(plan)), []
+    dated, was = (
+        np.flatnonzero(plan.detail.graph.has_due),
+        np.asarray(control.achieved_service_level),
+    )
+    for done, (kind, name, amount, problem) in enumerate(changes):
+        tick(done / len(changes))
+        other = planned(problem)
+        gain, error = control.detail.saving_by(other.detail)
+        now = np.asarray(other.achieved_service_level)
+        job = dated[np.argmax((now - was)[dated])]
+        if gain > 2 * error:
+            chances = problem.names[job], float(was[job]), float(now[job])
+            found.append(Remedy(kind, name, float(amount), gain, error, *chances))
+    return tuple(sorted(found, key=lambda remedy: -remedy.gain))

@@ -1,0 +1,163 @@
+"""In a planner's words: what can be promised, why a product is late, and what would help."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..model.answers import Cause, Quoted, Remedy, Risk
+from ..model.errors import listing
+from ..model.outcome import Outcome
+from . import facts
+from .formatting import when
+
+#: A product is at risk from this chance of being late on.
+_AT_RISK = 0.05
+#: A cause is named if it has this share of the lateness, and is called most from the second.
+_WORTH_NAMING, _MOST = 0.15, 0.5
+#: Jobs with no links are worth a word once they add up to so many times the plan's length.
+_CROWDED = 3
+
+
+def _span(plan: Outcome, time: float) -> str:
+    figure = facts.amount(time, 2).removesuffix(".0")
+    return f"{figure} {facts.units(plan)[: -1 if figure == '1' else None]}"
+
+
+def harms(plan: Outcome, risks: Sequence[Risk]) -> str:
+    def harm(risk: Risk) -> str:
+        if risk.was - risk.on_time >= 0.01:
+            return f"{risk.job} (on time {facts.percent(risk.was)} → {facts.percent(risk.on_time)})"
+        return f"{risk.job} ({_span(plan, risk.delay)} later)"
+
+    return listing([harm(risk) for risk in risks], 4)
+
+
+def _quote(plan: Outcome, quoted: Quoted) -> str:
+    due, soonest = (when(plan, time, end=True, up=True) for time in (quoted.due, quoted.soonest))
+    chance = f", with a chance of {100 * quoted.chance:g}%" * bool(plan.detail.graph.sd.any())
+    text = f"{quoted.job} can be promised for {due}{chance}."
+    if quoted.harms:
+        text += f" No order that we found spares {harms(plan, quoted.harms)}."
+    if soonest == due or not quoted.would_harm:
+        return f"{text} Putting it ahead of everything would gain little or nothing."
+    harmed = harms(plan, quoted.would_harm)
+    return f"{text} Ahead of everything it could be {soonest}, but that would harm {harmed}."
+
+
+def on_quotes(plan: Outcome) -> list[str]:
+    return [_quote(plan, quoted) for quoted in plan.detail.quoted]
+
+
+def _cause(product: str, cause: Cause) -> str:
+    if cause.kind == "queue":
+        return f"it waits for {cause.name}, behind {cause.behind}"
+    if cause.kind == "supply":
+        return f"it waits for {'its material' if cause.name == product else cause.name} to arrive"
+    return (
+        "its own work takes too long" if cause.name == product else f"{cause.name} takes too long"
+    )
+
+
+def _how_often(chance: float) -> str:
+    if chance >= 0.95:
+        return "late" if chance == 1 else "almost always late"
+    times, whole = (round(10 * chance), 10) if chance >= 0.095 else (1, round(1 / chance))
+    return f"late {times} time{'s' * (times > 1)} in {whole}"
+
+
+def why(plan: Outcome, job: int) -> str:
+    """Such as "mostly it waits for Lathe, behind Big". Blank if it is hardly ever late."""
+    if (late := plan.detail.lateness.get(job)) is None:
+        return ""
+    name, (first, *rest) = plan.problem.names[job], late.causes
+    if first.time >= _MOST * late.time:
+        return f"{'mostly ' * bool(rest)}{_cause(name, first)}"
+    named = [first, *(cause for cause in rest[:1] if cause.time >= _WORTH_NAMING * late.time)]
+    parts = [f"{_cause(name, c)} ({facts.percent(c.time / late.time)})" for c in named]
+    return f"partly {', and partly '.join(parts)}"
+
+
+def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
+    for job in facts.products_by_risk(plan)[:most]:
+        name = plan.problem.names[job]
+        chance = 1 - plan.achieved_service_level[name]
+        if chance >= _AT_RISK and job in plan.detail.lateness:
+            by = "about " * (chance < 1) + _span(plan, plan.detail.lateness[job].time)
+            yield f"{name} is {_how_often(chance)}, by {by}: {why(plan, job)}."
+
+
+def _remedy(plan: Outcome, remedy: Remedy) -> str:
+    change = {
+        "sooner": f"{remedy.name} {_span(plan, remedy.amount)} sooner",
+        "unit": f"One more {remedy.name}",
+        "due": f"{remedy.name} due {_span(plan, remedy.amount)} later",
+    }[remedy.kind]
+    text = f"{change} would save {facts.with_error(remedy.gain, remedy.standard_error)}"
+    if remedy.on_time - remedy.was < 0.01:
+        return f"{text}."
+    was, now = facts.percent(remedy.was), facts.percent(remedy.on_time)
+    return f"{text}, and take {remedy.job} from {was} to {now} on time."
+
+
+def on_remedies(plan: Outcome) -> list[str]:
+    if (remedies := plan.detail.remedies) is None:
+        return []
+    return [_remedy(plan, own) for own in remedies] or [
+        "No single change that we tried would help."
+    ]
+
+
+def last_at_once(plan: Outcome) -> int | None:
+    """The product that would be finished last."""
+    found = {
+        job: own.by
+        for job, own in plan.detail.at_once.items()
+        if not plan.detail.graph.finished[job]
+    }
+    return max(
+        found, key=lambda job: (found[job][::-1], plan.detail.graph.is_product[job]), default=None
+    )
+
+
+def _on_waiting(plan: Outcome) -> Iterator[str]:
+    graph = plan.detail.graph
+    jobs = ~graph.started & (graph.longest > 0)
+    soonest = graph.cost_time(graph.soonest(graph.mean), False)
+    later = (graph.shop_time(np.asarray(plan.release)) - soonest)[jobs]
+    if count := int((later > 0.5 * graph.mean[jobs].mean()).sum()) if jobs.any() else 0:
+        yield (
+            f"{count:,} of the {facts.count(len(later), 'job')} still to start can wait, by up to "
+            f"{_span(plan, later.max())}, and the plan holds them back."
+        )
+
+
+def _on_unlinked_work(plan: Outcome) -> Iterator[str]:
+    graph = plan.detail.graph
+    jobs = ~graph.finished & (graph.mean > 0)
+    if any(jobs[arc.tail] and jobs[arc.head] for arcs in graph.before for arc in arcs):
+        return
+    if jobs.any() and (work := graph.mean[jobs].sum()) > _CROWDED * graph.mean[jobs].max():
+        yield (
+            "No job waits for another or for a resource, so all run side by side and end together. "
+            f"One after another they would take {_span(plan, work)}. If they cannot all be done at "
+            "once, add a column that says who does each, or what comes first."
+        )
+
+
+def on_starting_now(plan: Outcome) -> Iterator[str]:
+    """For a file with no costs of its own, beside the dates if all work starts now."""
+    if (job := last_at_once(plan)) is None:
+        return
+    graph, name, spare = plan.detail.graph, plan.problem.names[job], plan.detail.at_once[job].spare
+    due, little = (
+        facts.day(plan, graph.due[job]),
+        0.02 * (graph.shop_time(graph.due[job]) - graph.shop_time(graph.now)),
+    )
+    if spare > abs(little):
+        yield f"{name} is due {due}, so all work could start {_span(plan, spare)} later than now."
+    elif spare < -abs(little):
+        yield f"{name} is due {due}. To be safe it needs {_span(plan, -spare)} more than there are."
+    else:
+        yield f"To meet {due}, the longest chain of work must start now."
+    yield from _on_waiting(plan)
+    yield from _on_unlinked_work(plan)

@@ -1,0 +1,115 @@
+"""The stage that takes last week's plan over into a table that has been exported afresh."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ...model.errors import InputError, Remarks, listing
+from ...model.problem import Problem
+from ..cells.values import Cell, Cells, as_text
+from ..columns.titles import LENGTHS
+from ..defaults.due_dates import is_shared_finish
+from ..defaults.filled import Filled
+from ..rows.job_rows import Row, RowReader
+
+#: With a smaller share of names in common, it is probably the wrong plan.
+_FEW = 0.2
+_PLACE = ("resource", "resources", "parent", "after")
+_COMPARED = (*_PLACE, *(c for c in LENGTHS if c != "remaining"), "values", "quantity", "due")
+#: A project file has these itself.
+_OF_THE_SHOP = ("calendar", "calendars", "resources", "now")
+
+
+class Previous(NamedTuple):
+    label: str
+    settings: Mapping[str, Any]
+    cells: Mapping[str, Cells]  #: By job.
+    finished: set[str]
+    is_dated: bool
+
+    @classmethod
+    def of(cls, plan: Problem, label: str) -> "Previous":
+        table = plan.source.table
+        if table is None or all(job.release is None for job in plan.jobs):
+            raise InputError(f"--previous: {label} has no releases. Give a plan that we wrote.")
+        rows = (zip(table.titles, row, strict=True) for row in table.rows)
+        cells = ({title: cell for title, cell in row if cell is not None} for row in rows)
+        finished = {job.name for job in plan.jobs if job.actual_finish is not None}
+        by_name = dict(zip(plan.names, cells, strict=True))
+        return cls(label, plan.source.settings, by_name, finished, bool(plan.source.clock))
+
+    def settings_for(self, is_project: bool, has_progress: bool) -> dict[str, Any]:
+        """Its present is over, if the new table tells of progress."""
+        own = {*_OF_THE_SHOP * is_project, *["now"] * has_progress}
+        return {name: value for name, value in self.settings.items() if name not in own}
+
+
+def _differs(row: Row, old: Cells, columns: tuple[str, ...]) -> bool:
+    return any(
+        as_text(row.cells.get(c)) != as_text(old.get(c))
+        for c in columns
+        if c in row.cells or c != "due"
+    )
+
+
+def _carried(row: Row, old: Cells, has_order: bool, same_pools: bool) -> Iterator[tuple[str, Cell]]:
+    """What the row has itself stands."""
+    columns = [] if row.job.started else ["release", "firm"]
+    if not _differs(row, old, _PLACE[:2]):
+        columns += ["assigned"] * (same_pools and not has_order)
+        columns += ["sequence"] * (not has_order and not _differs(row, old, _PLACE))
+    yield from ((c, old[c]) for c in columns if c in old and c not in row.cells)
+
+
+def _stating(row: Row, column: str, cell: Cell, reader: RowReader) -> Row:
+    if column in ("release", "due"):
+        return row.stating(column, *reader.time(cell, end_of_day=column == "due"))
+    return row.stating(column, cell == "yes" if column == "firm" else cell, cell)
+
+
+def keep_quotes(filled: Filled, previous: Previous, reader: RowReader) -> Filled:
+    """A date that has been quoted stays, though the export still asks for one."""
+    if previous.is_dated != (reader.timekeeping.dates is not None):
+        raise InputError(
+            f"--previous: one of {previous.label} and the table has dates, but not both."
+        )
+    rows, asked = list(filled.rows), []
+    for at in filled.to_quote:
+        old = previous.cells.get(rows[at].job.name, {})
+        asked += [at] * ("due" not in old)
+        for column in ("due", "service_level") if "due" in old else ():
+            if column in old and column not in rows[at].cells:
+                rows[at] = _stating(rows[at], column, old[column], reader)
+    return filled._replace(rows=rows, to_quote=asked)
+
+
+def take_over(
+    filled: Filled, previous: Previous, reader: RowReader, same_pools: bool, with_order: bool
+) -> Filled:
+    has_order = not with_order or any("sequence" in row.cells for row in filled.rows)
+    rows = list(filled.rows)
+    for at, row in enumerate(rows):
+        for column, cell in _carried(
+            row, previous.cells.get(row.job.name, {}), has_order, same_pools
+        ):
+            rows[at] = _stating(rows[at], column, cell, reader)
+    return filled._replace(rows=rows)
+
+
+def compare(filled: Filled, previous: Previous, said: Remarks) -> None:
+    rows = {row.job.name: row for row in filled.rows if not is_shared_finish(row.job)}
+    kept = [name for name in rows if name in previous.cells]
+    names = {row.job.name for row in filled.rows}
+    gone = [name for name in previous.cells if name not in names]
+    changed = [name for name in kept if _differs(rows[name], previous.cells[name], _COMPARED)]
+    new = len(rows) - len(kept)
+    said.notes.append(
+        f"Against {previous.label}: {new:,} of the jobs {'is' if new == 1 else 'are'} new, "
+        f"{len(gone):,} {'is' if len(gone) == 1 else 'are'} gone, and {len(changed):,} "
+        f"{'has' if len(changed) == 1 else 'have'} another duration, resource, link or due date"
+        + (f" ({listing(changed, 3)})." if changed else ".")
+    )
+    if len(kept) < _FEW * min(len(rows), len(previous.cells.keys() - previous.finished)):
+        said.warnings.append(
+            f"--previous: only {len(kept):,} of the {len(rows):,} jobs are in {previous.label}, so "
+            f"little is kept of it. Jobs are matched by name: it has {listing(gone, 2)}."
+        )

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from shops import random_shop, simulate
+
+import jaxrelease as jr
+from jaxrelease.planning.evaluation.causes import find_causes
+from jaxrelease.report import answers
+
+COSTS = {"holding_cost": 1, "tardiness_cost": 9}
+PUMP = [
+    {"job": "Pump", "resource": "Bench", "mean": 2, "due": 20} | COSTS,
+    {"job": "Casting", "parent": "Pump", "mean": 30, "holding_cost": 1},
+]
+QUEUE = [
+    {"job": "Big", "resource": "Lathe", "mean": 10, "due": 10} | COSTS | {"tardiness_cost": 900},
+    {"job": "Small", "resource": "Bench", "mean": 1, "due": 5} | COSTS,
+    {"job": "Shaft", "parent": "Small", "resource": "Lathe", "mean": 1, "holding_cost": 1},
+]
+
+
+@pytest.mark.filterwarnings("ignore:.*no job uses")
+@pytest.mark.parametrize("seed", range(8))
+def test_causes_add_up_to_the_lateness(seed):
+    problem, rng = random_shop(seed, spread=0.3), np.random.default_rng(seed)
+    plan = jr.evaluate(problem, rng.uniform(0, 12, len(problem)), paths=2)
+    graph, release = plan.detail.graph, np.asarray(plan.release)
+    x = graph.mean[:, None] * rng.lognormal(0, 0.4, (len(graph), 200))
+    times = simulate(plan, release, x)
+    found = find_causes(graph, release, np.array([times.start[n] for n in problem.names]), x)
+    dated = [(at, job) for at, job in enumerate(problem.jobs) if job.due is not None]
+    late = {at: times.finish[job.name] - job.due for at, job in dated}
+    assert set(found) == {at for at, own in late.items() if own.max() > 0} != set()
+    for at, lateness in found.items():
+        shares = [cause.time for cause in lateness.causes]
+        assert sum(shares) == pytest.approx(late[at][late[at] > 0].mean())
+        assert shares == sorted(shares, reverse=True)
+        assert min(shares) > 0
+
+
+@pytest.mark.parametrize("floor", ["sequence", "dispatch"])
+def test_a_product_waits_behind_another_order(floor):
+    plan = jr.optimize(jr.read(QUEUE, now=0, floor=floor))
+    assert list(answers.on_lateness(plan, 2)) == [
+        "Small is late, by 7 days: it waits for Lathe, behind Big."
+    ]
+
+
+def test_a_product_waits_for_a_bought_part():
+    late = jr.optimize(jr.read(PUMP, now=0)).detail.lateness[0]
+    assert late.time == 12
+    assert late.causes[0][:2] == ("supply", "Casting")
+
+
+def test_an_overrun_is_blamed_before_a_long_job():
+    rows = [PUMP[0] | {"sd": 1.5, "due": 33}, PUMP[1]]
+    assert jr.evaluate(jr.read(rows, now=0)).detail.lateness[0].causes[0][:2] == ("work", "Pump")
+
+
+def test_advice_is_measured_by_planning_again():
+    plan = jr.optimize(jr.read(QUEUE, now=0), advise=True)
+    gains = {(remedy.kind, remedy.name): remedy.gain for remedy in plan.detail.remedies}
+    assert gains == pytest.approx({("unit", "Lathe"): 63, ("due", "Small"): 63})
+    assert "One more Lathe would save 63" in answers.on_remedies(plan)[0]
+    assert jr.optimize(plan.problem).detail.remedies is None

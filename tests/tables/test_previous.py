@@ -1,0 +1,57 @@
+import pytest
+from projects import link, task, xml
+
+import jaxrelease as jr
+
+HEAD = "job,resource,mean,sd,holding_cost,due,tardiness_cost\n"
+ROWS = "A,Saw,4,1,1,30,9\nB,Saw,3,1,1,31,9\nC,Saw,2,1,1,quote,9\nD,Saw,2,1,1,50,9\n"
+
+
+@pytest.fixture(scope="module")
+def last_week(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("previous")
+    (folder / "jobs.csv").write_text(HEAD + ROWS)
+    plan = jr.optimize(jr.read(folder / "jobs.csv", now=0))
+    jr.write(plan, folder / "plan.csv")
+    return plan, folder / "plan.csv"
+
+
+def test_releases_order_and_quoted_dates_are_kept(last_week, table):
+    plan, path = last_week
+    problem = jr.read(table(HEAD + ROWS), previous=path)
+    assert problem.now == 0
+    assert problem.jobs[2].due == plan.problem.jobs[2].due
+    again = jr.optimize(problem, seed=7)
+    assert (again.release, again.sequence) == (plan.release, plan.sequence)
+
+
+def test_new_gone_and_changed_jobs_are_counted(last_week, table):
+    rows = ROWS.replace("B,Saw,3", "B,Drill,3").replace("D,", "E,") + "F,Saw,1,1,1,60,9\n"
+    problem = jr.read(table(HEAD + rows), previous=last_week[1])
+    assert [note for note in problem.source.notes if note.startswith("Against")] == [
+        f"Against {last_week[1]}: 2 of the jobs are new, 1 is gone, and 1 has another duration, "
+        "resource, link or due date (B)."
+    ]
+    assert [job.sequence is None for job in problem.jobs] == [False, True, False, True, True]
+
+
+def test_hardly_any_names_in_common_is_a_warning(last_week, table):
+    with pytest.warns(jr.PlanningWarning, match="only 0 of the 1 jobs"):
+        jr.read(table(HEAD + "X,Saw,4,1,1,30,9\n"), previous=last_week[1])
+
+
+def test_a_table_that_is_no_plan_is_refused(table):
+    with pytest.raises(jr.InputError, match="has no releases"):
+        jr.read(path := table(HEAD + ROWS), now=0, previous=path)
+
+
+@pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
+def test_a_project_file_keeps_its_previous_plan(tmp_path, table):
+    file = table(
+        xml(task(1, "Dig", 16), task(2, "Pour", 24, link(1)), task(3, "Fence", 8)), "p.xml"
+    )
+    plan = jr.optimize(jr.read(file, spread="20%"))
+    jr.write(plan, path := tmp_path / "plan.xlsx")
+    again = jr.optimize(jr.read(file, previous=path), seed=3)
+    assert again.release == pytest.approx(plan.release)
+    assert again.problem.graph.sd.any()
