@@ -33,9 +33,10 @@ class Quoted(NamedTuple):
 
 class Cause(NamedTuple):
     kind: Literal["queue", "supply", "work"]
-    name: str  #: Of the resource, or else of the job.
+    name: str  #: Of the resource, the bought item, or else the job.
     time: float
     behind: str | None = None  #: In a queue: whose work it waits for most.
+    job: str | None = None  #: For a bought item: the job that stands for its purchase.
 
 
 class Lateness(NamedTuple):

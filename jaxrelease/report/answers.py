@@ -18,16 +18,21 @@ _WORTH_NAMING, _MOST = 0.15, 0.5
 _CROWDED = 3
 
 
-def _span(plan: Outcome, time: float) -> str:
+def span(plan: Outcome, time: float) -> str:
+    """Under a day, in hours or minutes."""
+    unit, clock = facts.units(plan)[:-1], plan.problem.source.clock
+    if clock and unit in ("day", "week") and time < clock.convert(1, "day"):
+        unit = "hour" if time >= clock.convert(1, "hour") else "minute"
+        time /= clock.convert(1, unit)
     figure = facts.amount(time, 2).removesuffix(".0")
-    return f"{figure} {facts.units(plan)[: -1 if figure == '1' else None]}"
+    return f"{figure} {unit}{'s' * (figure != '1')}"
 
 
 def harms(plan: Outcome, risks: Sequence[Risk]) -> str:
     def harm(risk: Risk) -> str:
         if risk.was - risk.on_time >= 0.01:
             return f"{risk.job} (on time {facts.percent(risk.was)} → {facts.percent(risk.on_time)})"
-        return f"{risk.job} ({_span(plan, risk.delay)} later)"
+        return f"{risk.job} ({span(plan, risk.delay)} later)"
 
     return listing([harm(risk) for risk in risks], 4)
 
@@ -48,14 +53,15 @@ def on_quotes(plan: Outcome) -> list[str]:
     return [_quote(plan, quoted) for quoted in plan.detail.quoted]
 
 
-def _cause(product: str, cause: Cause) -> str:
+def _cause(plan: Outcome, product: str, cause: Cause) -> str:
     if cause.kind == "queue":
         return f"it waits for {cause.name}, behind {cause.behind}"
+    job = plan.problem.jobs[plan.detail.graph.index[cause.job or cause.name]]
+    if cause.kind == "supply" and job.earliest is not None and job.name == cause.name:
+        return f"{'it' if job.name == product else job.name} may not start any sooner"
     if cause.kind == "supply":
-        return f"it waits for {'its material' if cause.name == product else cause.name} to arrive"
-    return (
-        "its own work takes too long" if cause.name == product else f"{cause.name} takes too long"
-    )
+        return f"it waits for {cause.name} to arrive"
+    return f"{'its own work' if job.name == product else job.name} takes too long"
 
 
 def _how_often(chance: float) -> str:
@@ -71,9 +77,11 @@ def why(plan: Outcome, job: int) -> str:
         return ""
     name, (first, *rest) = plan.problem.names[job], late.causes
     if first.time >= _MOST * late.time:
-        return f"{'mostly ' * bool(rest)}{_cause(name, first)}"
+        return f"{'mostly ' * bool(rest)}{_cause(plan, name, first)}"
     named = [first, *(cause for cause in rest[:1] if cause.time >= _WORTH_NAMING * late.time)]
-    parts = [f"{_cause(name, c)} ({facts.percent(c.time / late.time)})" for c in named]
+    parts = [f"{_cause(plan, name, c)} ({facts.percent(c.time / late.time)})" for c in named]
+    if len(parts) == 1:
+        return f"of several causes, the largest is that {parts[0]}"
     return f"partly {', and partly '.join(parts)}"
 
 
@@ -82,15 +90,15 @@ def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
         name = plan.problem.names[job]
         chance = 1 - plan.achieved_service_level[name]
         if chance >= _AT_RISK and job in plan.detail.lateness:
-            by = "about " * (chance < 1) + _span(plan, plan.detail.lateness[job].time)
+            by = "about " * (chance < 1) + span(plan, plan.detail.lateness[job].time)
             yield f"{name} is {_how_often(chance)}, by {by}: {why(plan, job)}."
 
 
 def _remedy(plan: Outcome, remedy: Remedy) -> str:
     change = {
-        "sooner": f"{remedy.name} {_span(plan, remedy.amount)} sooner",
+        "sooner": f"{remedy.name} {span(plan, remedy.amount)} sooner",
         "unit": f"One more {remedy.name}",
-        "due": f"{remedy.name} due {_span(plan, remedy.amount)} later",
+        "due": f"{remedy.name} due {span(plan, remedy.amount)} later",
     }[remedy.kind]
     text = f"{change} would save {facts.with_error(remedy.gain, remedy.standard_error)}"
     if remedy.on_time - remedy.was < 0.01:
@@ -126,8 +134,8 @@ def _on_waiting(plan: Outcome) -> Iterator[str]:
     later = (graph.shop_time(np.asarray(plan.release)) - soonest)[jobs]
     if count := int((later > 0.5 * graph.mean[jobs].mean()).sum()) if jobs.any() else 0:
         yield (
-            f"{count:,} of the {facts.count(len(later), 'job')} still to start can wait, by up to "
-            f"{_span(plan, later.max())}, and the plan holds them back."
+            f"{count:,} of the {facts.count(len(later), 'job')} still to start can safely start "
+            f"later, by up to {span(plan, later.max())}. The plan has the dates."
         )
 
 
@@ -139,7 +147,7 @@ def _on_unlinked_work(plan: Outcome) -> Iterator[str]:
     if jobs.any() and (work := graph.mean[jobs].sum()) > _CROWDED * graph.mean[jobs].max():
         yield (
             "No job waits for another or for a resource, so all run side by side and end together. "
-            f"One after another they would take {_span(plan, work)}. If they cannot all be done at "
+            f"One after another they would take {span(plan, work)}. If they cannot all be done at "
             "once, add a column that says who does each, or what comes first."
         )
 
@@ -154,9 +162,9 @@ def on_starting_now(plan: Outcome) -> Iterator[str]:
         0.02 * (graph.shop_time(graph.due[job]) - graph.shop_time(graph.now)),
     )
     if spare > abs(little):
-        yield f"{name} is due {due}, so all work could start {_span(plan, spare)} later than now."
+        yield f"{name} is due {due}, so all work could start {span(plan, spare)} later than now."
     elif spare < -abs(little):
-        yield f"{name} is due {due}. To be safe it needs {_span(plan, -spare)} more than there are."
+        yield f"{name} is due {due}. To be safe it needs {span(plan, -spare)} more than there are."
     else:
         yield f"To meet {due}, the longest chain of work must start now."
     yield from _on_waiting(plan)

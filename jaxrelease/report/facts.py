@@ -58,9 +58,11 @@ def percent(share: float) -> str:
 
 
 def day(plan: Outcome, time: float) -> str:
-    """A finish to the day: midnight belongs to the day that it ends."""
-    if plan.problem.source.clock is None:
+    """A finish to the day, unless all is over in a few. Midnight belongs to the day it ends."""
+    if (clock := plan.problem.source.clock) is None:
         return when(plan, time)
+    if np.asarray(plan.finish_p95).max() - np.asarray(plan.release).min() < clock.convert(3, "day"):
+        return when(plan, time, end=True)[4:]
     return f"{plan.date(time, end=True) - datetime.timedelta(seconds=1):%Y-%m-%d}"
 
 

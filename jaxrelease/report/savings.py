@@ -72,7 +72,11 @@ def on_choices(plan: Outcome) -> Iterator[str]:
     """What the levels, the grid and staying steady cost."""
     rivals = plan.comparisons
     fine, fresh = rivals.get("unrounded"), rivals.get("fresh")
-    if free := rivals.get("no_service_levels"):
+    free = rivals.get("no_service_levels")
+    if free and (plan.detail.quoted or "due_chance" in plan.detail.settings):
+        if (extra := _extra(free, fine or fresh)) != "nothing":
+            yield f"Meeting the dates with their chances costs {extra}. Usual practice need not."
+    elif free:
         yield f"The service levels cost {_extra(free, fine or fresh)} over the unconstrained plan."
     if fine:
         yield f"The grid of {plan.detail.settings['round_to']} costs {_extra(fine, fresh)}."

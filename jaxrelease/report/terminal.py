@@ -118,8 +118,9 @@ def _costs(plan: Outcome) -> Text:
 def _levels(plan: Outcome) -> list[Text]:
     if plan.shortfalls:
         return [Text(f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", "bold red")]
+    quoted = len(plan.detail.quoted) + ("due_chance" in plan.detail.settings)
     held = int((plan.detail.levels > 0).sum())
-    return [Text(f"All service levels are met ({facts.count(held, 'job')}).")] * bool(held)
+    return [Text(f"All service levels are met ({facts.count(held, 'job')}).")] * (held > quoted)
 
 
 def _blocks(plan: Outcome) -> Iterator[Table | Text]:

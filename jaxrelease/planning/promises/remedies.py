@@ -64,7 +64,7 @@ def _changes(plan: Plan) -> Iterator[tuple[Kind, str, float, Problem]]:
     for job, late in plan.detail.lateness.items():
         rate = graph.tardiness[job] * (1 - plan.achieved_service_level[graph.names[job]])
         stakes[job] = rate * late.time
-        causes.update({cause[:2]: rate * cause.time for cause in late.causes})
+        causes.update({(c.kind, c.job or c.name): rate * c.time for c in late.causes})
     for (kind, name), _ in causes.most_common(_CAUSES):
         if kind == "queue":
             yield "unit", name, 1, _with_a_unit(problem, name)
