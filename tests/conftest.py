@@ -2,7 +2,9 @@ import os
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
+import factories
 import hypothesis
 import pytest
 
@@ -63,3 +65,15 @@ def python(tmp_path):
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv(cache_folder.VARIABLE, str(tmp_path))
     return cache_folder.folder()
+
+
+@pytest.fixture
+def factory(tmp_path):
+    """Read a maker of tables, with some of its tables replaced, or with None taken away."""
+
+    def read(tables=None, **options):
+        folder = Path(tempfile.mkdtemp(dir=tmp_path))
+        factories.write(folder, factories.TABLES | (tables or {}))
+        return jr.read(folder, **({"now": 0} | options))
+
+    return read

@@ -28,7 +28,7 @@ from .options import (
 )
 from .running import Run
 
-_FILES = "A CSV, a workbook, MS Project XML or P6 XER."
+_FILES = "A CSV, a workbook, MS Project XML, P6 XER, or a folder of a factory's tables."
 
 app = typer.Typer(
     help="Tell a make-to-order factory when to release each job.\n\n"
@@ -113,15 +113,15 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Show how a file is understood, without planning it."""
-    from ..report import check_summary, tool_dates
+    from ..report.checking import summary, tool_dates
 
     with plain_messages():
         problem = jr.read(table, **reading.arguments())
         dates = problem.source.tool_dates and tool_dates.agreement(_as_in_its_tool(table, reading))
         if as_json:
-            print(json.dumps(check_summary.as_json(problem, dates), indent=2))
+            print(json.dumps(summary.as_json(problem, dates), indent=2))
         else:
-            check_summary.print_check(problem, dates)
+            summary.print_check(problem, dates)
 
 
 def _as_in_its_tool(table: Path, reading: Reading) -> "jr.Problem":
@@ -143,7 +143,7 @@ def example(
         if name is None and output is None:
             listed = examples.ABOUT | {examples.HISTORY: examples.ABOUT_HISTORY}
             print(*(f"{key:<21}{about}" for key, about in listed.items()), sep="\n")
-            print("\nFor a template: jaxrelease example shop -o jobs.xlsx")
+            print("\nFor a template: jaxrelease example factory -o factory.xlsx")
         elif output is None and name == examples.HISTORY:
             print(examples.history_text(), end="")
         elif output is None:
@@ -159,6 +159,11 @@ def example(
             check_writable(output)
             output.write_text(examples.history_text(), "utf-8")
             print(f"Wrote {output}. {examples.ABOUT_HISTORY}")
+        elif name == "factory":
+            examples.write_factory(output)
+            flags = " ".join(f"--{flag} {text}" for flag, text in examples.FACTORY_OPTIONS.items())
+            print(f"Wrote {output}. {examples.ABOUT[name]}")
+            print(f"To plan it: jaxrelease plan {output} {flags}")
         else:
             jr.write(jr.example(name or "shop"), output)
             print(f"Wrote {output}. {examples.ABOUT[name or 'shop']}")

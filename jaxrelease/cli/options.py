@@ -157,6 +157,9 @@ class Reading:
     previous: Annotated[
         Path | None, option(_AGAIN, "PLAN", "Last week's plan, for a table exported afresh.")
     ] = None
+    carrying_rate: Annotated[
+        Text, option(_GAPS, "P", "What holding stock costs a year, of its value. Default: 25%.")
+    ] = None
     on_time: Annotated[
         Text, option(_GAPS, "P", "The chance that quotes and assumed costs aim at. Default: 90%.")
     ] = None

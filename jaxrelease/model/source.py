@@ -10,6 +10,7 @@ from .arrivals import Arrivals
 from .calendars.working_time import Timetable
 from .history.learning import Learnt
 from .link_text import plain_number
+from .lots import Lot, Need
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
 Settings = Mapping[str, str | Sequence[tuple[str, ...]]]
@@ -82,5 +83,13 @@ class Source:
     learnt: Learnt | None = None
     quotes: tuple[Quote, ...] = ()  #: In the order in which they are served.
     tool_dates: ToolDates | None = None
+    places: Sequence[str] = ()  #: Each job's table and row, where they come from several tables.
+    lots: Sequence[Lot] = ()
+    trees: Mapping[str, Sequence[Need]] = field(default_factory=dict)  #: By order.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.
+
+    @property
+    def is_of_a_factory(self) -> bool:
+        """Whether its jobs were made from orders and bills, now or for an earlier plan."""
+        return "lots" in self.settings

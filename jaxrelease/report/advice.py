@@ -7,7 +7,7 @@ import numpy as np
 from ..model.graph.arcs import Arcs, in_order
 from ..model.graph.graph import Graph
 from ..model.outcome import Outcome
-from . import facts
+from .formatting import amount, units
 from .loads import loads
 
 DISPATCH_RULE = (
@@ -64,7 +64,7 @@ def on_idling(plan: Outcome) -> Iterator[str]:
     idle, span = _idle_time(graph, jobs, *times)
     if idle > _IDLE * span:
         yield (
-            f"{busiest.resource} stands idle for {facts.amount(idle, 2)} {facts.units(plan)} while "
+            f"{busiest.resource} stands idle for {amount(idle, 2)} {units(plan)} while "
             'work could start. That pays only if no other order comes. --arrivals "2 a week", '
             "say, would leave room for later orders, and allow for them in the chances."
         )

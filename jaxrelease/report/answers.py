@@ -8,7 +8,7 @@ from ..model.answers import Cause, Quoted, Remedy, Risk
 from ..model.errors import listing
 from ..model.outcome import Outcome
 from . import facts
-from .formatting import when
+from .formatting import span, when
 
 #: A product is at risk from this chance of being late on.
 _AT_RISK = 0.05
@@ -16,16 +16,6 @@ _AT_RISK = 0.05
 _WORTH_NAMING, _MOST = 0.15, 0.5
 #: Jobs with no links are worth a word once they add up to so many times the plan's length.
 _CROWDED = 3
-
-
-def span(plan: Outcome, time: float) -> str:
-    """Under a day, in hours or minutes."""
-    unit, clock = facts.units(plan)[:-1], plan.problem.source.clock
-    if clock and unit in ("day", "week") and time < clock.convert(1, "day"):
-        unit = "hour" if time >= clock.convert(1, "hour") else "minute"
-        time /= clock.convert(1, unit)
-    figure = facts.amount(time, 2).removesuffix(".0")
-    return f"{figure} {unit}{'s' * (figure != '1')}"
 
 
 def harms(plan: Outcome, risks: Sequence[Risk]) -> str:

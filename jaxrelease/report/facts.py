@@ -12,8 +12,8 @@ import numpy as np
 from ..model.answers import Lateness, Quoted
 from ..model.outcome import RESULTS, Outcome, Room
 from ..model.problem import Problem
-from . import lessons
-from .formatting import column, places, when
+from . import lessons, purchases
+from .formatting import amount, column, places, when
 from .loads import loads
 
 RIVALS = {
@@ -33,15 +33,6 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def amount(value: float, digits: int = 4) -> str:
-    """About so many digits, without an exponent."""
-    return (
-        f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value) or 1)))}f}"
-        if value
-        else "0"
-    )
-
-
 def with_error(value: float, error: float) -> str:
     """A mean to the precision that its standard error supports."""
     if not error:
@@ -57,17 +48,13 @@ def percent(share: float) -> str:
     return f"{share:.0%}"
 
 
-def day(plan: Outcome, time: float) -> str:
-    """A finish to the day, unless all is over in a few. Midnight belongs to the day it ends."""
+def day(plan: Outcome, time: float, end: bool = True) -> str:
+    """A time to the day, unless all is over in a few. Midnight belongs to the day it ends."""
     if (clock := plan.problem.source.clock) is None:
         return when(plan, time)
     if np.asarray(plan.finish_p95).max() - np.asarray(plan.release).min() < clock.convert(3, "day"):
-        return when(plan, time, end=True)[4:]
-    return f"{plan.date(time, end=True) - datetime.timedelta(seconds=1):%Y-%m-%d}"
-
-
-def units(plan: Outcome) -> str:
-    return f"{plan.problem.source.unit or 'time unit'}s"
+        return when(plan, time, end)[4:]
+    return f"{plan.date(time, end=end) - datetime.timedelta(seconds=end):%Y-%m-%d}"
 
 
 def cost_name(plan: Outcome) -> str:
@@ -75,10 +62,13 @@ def cost_name(plan: Outcome) -> str:
 
 
 def title(problem: Problem) -> str:
-    sizes = [count(len(problem), "job"), count(int(problem.graph.is_product.sum()), "product")]
+    noun = "order" if problem.source.is_of_a_factory else "product"
+    sizes = [count(len(problem), "job"), count(int(problem.graph.is_product.sum()), noun)]
     resources = len(problem.graph.shop.resources)
     sizes += [count(resources, "resource")] * bool(resources)
-    return f"{os.path.basename(problem.source.label or 'Plan')}: {', '.join(sizes)}"
+    return (
+        f"{os.path.basename(os.path.normpath(problem.source.label or 'Plan'))}: {', '.join(sizes)}"
+    )
 
 
 def products_by_risk(plan: Outcome) -> list[int]:
@@ -204,6 +194,17 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             | _on_a_product(plan, i, time)
             for i, job in enumerate(jobs)
             if plan.detail.graph.is_product[i]
+        ],
+        "lots": [
+            {"item": lot.item, "quantity": lot.quantity, "kind": lot.kind}
+            | {"release": time(release), "orders": lot.orders}
+            for lot, release in purchases.planned_lots(plan)
+        ],
+        "open_purchases": [
+            {"item": own.lot.item, "quantity": own.lot.quantity, "purchase": own.lot.reference}
+            | {"action": own.action, "date": time(own.arrives), "wanted": time(own.wanted)}
+            for own in purchases.purchases(plan)
+            if own.release is None
         ],
         "resources": [vars(load) | {"load": load.share} for load in loads(plan)],
         "jobs": jobs,

@@ -9,6 +9,32 @@ import numpy as np
 from ..model.outcome import Outcome
 
 
+def amount(value: float, digits: int = 4) -> str:
+    """About so many digits, without an exponent."""
+    if not value:
+        return "0"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+
+
+def quantity(value: float) -> str:
+    text = amount(value, 6)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def units(plan: Outcome) -> str:
+    return f"{plan.problem.source.unit or 'time unit'}s"
+
+
+def span(plan: Outcome, time: float) -> str:
+    """Under a day, in hours or minutes."""
+    unit, clock = units(plan)[:-1], plan.problem.source.clock
+    if clock and unit in ("day", "week") and time < clock.convert(1, "day"):
+        unit = "hour" if time >= clock.convert(1, "hour") else "minute"
+        time /= clock.convert(1, unit)
+    figure = amount(time, 2).removesuffix(".0")
+    return f"{figure} {unit}{'s' * (figure != '1')}"
+
+
 def places(plan: Outcome) -> int:
     """Enough decimals to read a typical duration to three digits."""
     return max(0, 2 - math.floor(math.log10(plan.detail.graph.mean.mean() or 1)))

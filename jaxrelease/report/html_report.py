@@ -11,10 +11,10 @@ import plotly.offline
 
 from ..model.outcome import Outcome
 from ..runtime.atomic_writes import check_writable, replace
-from . import answers, facts, remarks, savings
+from . import answers, facts, purchases, remarks, savings
 from .charts import figures, history
 from .charts.gantt import plot_schedule
-from .formatting import places, when
+from .formatting import amount, places, quantity, units, when
 
 
 def write_report(plan: Outcome, path: str | os.PathLike[str]) -> None:
@@ -48,11 +48,13 @@ def _render(plan: Outcome) -> str:
     files = resources.files(__package__) / "assets"
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "default": _plain}
-    products = facts.products_by_risk(plan)
+    products, bought = facts.products_by_risk(plan), purchases.purchases(plan)
     return environment.from_string((files / "page.html").read_text("utf-8")).render(
         plan=plan,
         facts=facts,
         when=when,
+        units=units,
+        open_purchases=list(purchases.on_open_purchases(plan, bought)),
         dated=plan.problem.source.clock is not None,
         assumed=plan.problem.source.assumed_costs,
         assumptions=[note for note in plan.notes if note.startswith("Assumed")],
@@ -71,7 +73,8 @@ def _render(plan: Outcome) -> str:
         on_time=np.asarray(plan.achieved_service_level)[products].mean(),
         most_curves=figures.MOST_CURVES,
         figures={name: figure.to_plotly_json() for name, figure in charts.items()},
-        tables={"products": _products(plan, products), "jobs": _jobs(plan)},
+        tables={"products": _products(plan, products), "jobs": _jobs(plan)}
+        | ({"purchases": _purchases(plan, bought)} if bought else {}),
         plotly=plotly.offline.get_plotlyjs(),
         style=(files / "page.css").read_text("utf-8"),
         script=(files / "page.js").read_text("utf-8"),
@@ -122,7 +125,7 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
     problem = plan.problem
     saved = np.asarray(plan.saving_per_unit)
     saving = "Assumed saving" if problem.source.assumed_costs else "Saving"
-    decimals = len(facts.amount(np.abs(saved).max()).partition(".")[2])
+    decimals = len(amount(np.abs(saved).max()).partition(".")[2])
     columns = [
         _column("Job", "text", problem.names),
         _times(plan, "Release", plan.release, end=False),
@@ -131,10 +134,29 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
         _column("Service level", "share", plan.achieved_service_level),
         _column("Criticality", "share", plan.criticality),
         _column("Safety time", "number", plan.safety_time, places(plan)),
-        _column(f"{saving} per {facts.units(plan)[:-1]}", "number", saved, decimals),
+        _column(f"{saving} per {units(plan)[:-1]}", "number", saved, decimals),
     ]
     if problem.graph.shop.resources:
         columns.insert(
             2, _column("Resource", "text", [plan.assigned.get(name, "") for name in problem.names])
         )
     return {"columns": columns, "sort": 1, "page": 20}
+
+
+def _purchases(plan: Outcome, bought: list[purchases.Purchase]) -> dict[str, Any]:
+    columns = [
+        _column("Item", "text", [own.lot.item for own in bought]),
+        _column("Quantity", "text", [quantity(own.lot.quantity) for own in bought]),
+        _column("Supplier", "text", [own.lot.supplier or "" for own in bought]),
+        _column("What to do", "text", [_to_do(plan, own) for own in bought]),
+        _times(plan, "Expected", [own.arrives for own in bought]),
+        _times(plan, "Wanted", [own.wanted for own in bought]),
+        _column("For", "text", [", ".join(own.lot.orders) for own in bought]),
+    ]
+    return {"columns": [own for own in columns if any(own["cells"])], "sort": None, "page": 20}
+
+
+def _to_do(plan: Outcome, own: purchases.Purchase) -> str:
+    if own.release is None:
+        return f"{own.lot.reference}: {own.action}"
+    return f"Order on {facts.day(plan, own.release, end=False)}"

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from ..model.errors import listing
 from ..model.outcome import Comparison, Outcome
 from .advice import DISPATCH_RULE
-from .facts import amount, count, moved_most, units, with_error
+from .facts import count, moved_most, with_error
+from .formatting import amount, units
 
 #: A difference of less than this share is not worth a planner's while.
 _SLIGHT = 0.01

@@ -12,8 +12,8 @@ from rich.text import Text
 from ..model.errors import printable
 from ..model.outcome import Outcome
 from ..runtime import compiling
-from . import answers, facts
-from .formatting import places, when
+from . import answers, facts, purchases
+from .formatting import amount, places, units, when
 from .savings import sentences
 
 
@@ -51,7 +51,8 @@ def _products(plan: Outcome, most: int) -> Table:
         chance = facts.percent(plan.achieved_service_level[job.name])
         due = facts.day(plan, job.due or 0)
         rows.append([job.name, due, chance, *(facts.day(plan, p[job.name]) for p in promises)])
-    head = "Product" if len(ranked) <= most else _of("Riskiest", most, len(ranked))
+    noun = "Order" if plan.problem.source.is_of_a_factory else "Product"
+    head = noun if len(ranked) <= most else _of("Riskiest", most, len(ranked))
     head = head if len(shown) <= most else f"Riskiest {most}, and last"
     return plain_table([head, "Due", "On time", "50% by", "80% by", "95% by"], rows)
 
@@ -77,7 +78,8 @@ def _lines(lines: Iterable[str], style: str = "") -> list[Text]:
 
 
 def _releases(plan: Outcome, most: int) -> Table:
-    waiting = [job for job in plan.problem.jobs if not job.started]
+    bought = {lot.jobs[0] for lot in plan.problem.source.lots if lot.is_bought}
+    waiting = [job for at, job in enumerate(plan.problem.jobs) if not (job.started or at in bought)]
     graph = plan.detail.graph
     waiting = [job for job in waiting if graph.longest[graph.index[job.name]]] or waiting
     waiting.sort(key=lambda job: plan.release[job.name])
@@ -96,15 +98,14 @@ def _moves(plan: Outcome, moves: list[tuple[str, float, float]], most: int) -> T
         for name, was, by in moves[:most]
     ]
     return plain_table(
-        [_of("Moved most", most, len(moves)), "Was", "Now", facts.units(plan).title()], rows
+        [_of("Moved most", most, len(moves)), "Was", "Now", units(plan).title()], rows
     )
 
 
 def _costs(plan: Outcome) -> Text:
     cost = plan.cost
     parts = ", ".join(
-        f"{part} {facts.amount(getattr(cost, part), 3)}"
-        for part in ("holding", "earliness", "tardiness")
+        f"{part} {amount(getattr(cost, part), 3)}" for part in ("holding", "earliness", "tardiness")
     )
     total = facts.with_error(cost.total, cost.standard_error)
     savings = sentences(plan)
@@ -135,6 +136,9 @@ def _blocks(plan: Outcome) -> Iterator[Table | Text]:
     yield from _lines(answers.on_remedies(plan))
     if not plan.detail.graph.started.all():
         yield _releases(plan, 3 if moves else 12 if small else 5)
+    if rows := purchases.next_to_order(plan, bought := purchases.purchases(plan)):
+        yield plain_table([_of("To buy", 5, len(rows)), "For", "Quantity", "Order on"], rows[:5], 2)
+    yield from _lines(purchases.on_open_purchases(plan, bought))
     if moves:
         yield _moves(plan, moves, 3)
 

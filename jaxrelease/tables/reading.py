@@ -14,6 +14,7 @@ from ..runtime import garbage_collector
 from .calendars.holidays import Holidays
 from .cells.values import Spelling
 from .columns.header import HeaderFinder
+from .defaults.carrying import fill_holding
 from .defaults.costs import fill_costs
 from .defaults.due_dates import (
     assumed_present,
@@ -24,7 +25,11 @@ from .defaults.due_dates import (
 )
 from .defaults.filled import Filled
 from .defaults.spreads import fill_spreads
-from .foreign.detection import understand
+from .factory import finding
+from .factory.exploding import explode
+from .factory.frepple.reading import is_frepple
+from .foreign.detection import Understood, understand
+from .formats.sheet import Sheet
 from .formats.sources import Scope, load
 from .history.loading import Request
 from .history.titles import ONLY_HERE
@@ -53,6 +58,7 @@ def read(
     ignore_capacity: bool | None = None,
     due: float | datetime.date | str | None = None,
     on_time: float | str | None = None,
+    carrying_rate: float | str | None = None,
     spread: float | tuple[float, float] | str | None = None,
     history: Any = None,
     previous: Any = None,
@@ -67,6 +73,9 @@ def read(
     encoding: str | None = None,
 ) -> Problem:
     """Read a CSV file, a workbook, MS Project XML, P6 XER, a data frame or a list of dicts.
+
+    A factory's orders, bills, routings and stock are read from a workbook, from a folder, or from
+    a dict of tables by name.
 
     Raises `InputError` with all the table's faults, each with its row. A plan that we wrote
     carries its settings, which these arguments override.
@@ -83,6 +92,7 @@ def read(
         ignore_capacity: Take every resource to be unlimited.
         due: Of the loose ends that have no due date. By default, one that can be met.
         on_time: The chance of being on time that quotes and assumed costs aim at; 0.9 by default.
+        carrying_rate: What holding stock costs a year, as a share of its value; 0.25 by default.
         spread: Of single estimates: "typical", an sd such as 0.25, or a range like (-0.1, 0.4).
         history: Finished jobs with their estimates, to learn durations from: in any form that
             `source` may have, or a list of such. "none" drops what a plan has stored of one.
@@ -108,17 +118,25 @@ def read(
     own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
     said, finder = Remarks([], []), HeaderFinder(own)
     scope = Scope([project] if isinstance(project, str) else project or (), bool(ignore_capacity))
-    path, sheets = load(source, encoding, finder.merit, said.warnings, scope)
-    table = understand(finder, sheets, sheet, path, said)
     options: dict[str, Any] = {"unit": unit, "workweek": workweek, "hours": hours, "now": now}
     options |= {"holidays": holidays, "resources": resources, "changeovers": changeovers}
     options |= {"due": due, "on_time": on_time, "spread": spread, "history": history}
-    options |= {"floor": floor, "arrivals": arrivals, "notice": notice}
+    options |= {
+        "floor": floor,
+        "arrivals": arrivals,
+        "notice": notice,
+        "carrying_rate": carrying_rate,
+    }
     given = {name: value for name, value in options.items() if value is not None}
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
     spelling = Spelling(date_order, _MARKS[decimal], encoding)
     earlier = None if previous is None else _previous(previous, given)
+    chosen = {
+        **({"unit": earlier.settings["unit"]} if earlier and "unit" in earlier.settings else {}),
+        **given,
+    }
+    path, sheets, table = _understood(source, finder, sheet, scope, chosen, spelling, said)
     opened = open_table(path, sheets, table, given, earlier, spelling, said)
     request, parsed = (
         Request(history, renamed, source, sheets, spelling),
@@ -128,6 +146,47 @@ def read(
     if earlier is None:
         return _completed(opened, parsed, filled, request, said)
     return _taking_over(opened, parsed, filled, request, earlier, said)
+
+
+def _understood(
+    source: Any,
+    finder: HeaderFinder,
+    sheet: str | None,
+    scope: Scope,
+    options: Mapping[str, Any],
+    spelling: Spelling,
+    said: Remarks,
+) -> tuple[str, list[Sheet], Understood]:
+    """What to call the source, its sheets, and the table of jobs that it holds or gives."""
+    if finding.is_several(source):
+        path, named = finding.open_all(source, spelling.encoding, said)
+    else:
+        path, sheets = load(source, spelling.encoding, finder.merit, said.warnings, scope)
+        named = finding.sheets_of(path, sheets)
+        if (
+            sheet is not None
+            or finder.is_told
+            or not (is_frepple(named) or finding.is_factory(named))
+        ):
+            return path, sheets, _jobs_in(finder, sheets, sheet, path, said)
+    if sheet is not None or finder.is_told or scope.projects:
+        raise InputError(f"{path}: --sheet, --column and --project are not for a factory's tables.")
+    table, sheets = explode(path, named, options, spelling, said)
+    return path, sheets, table
+
+
+def _jobs_in(
+    finder: HeaderFinder, sheets: list[Sheet], sheet: str | None, path: str, said: Remarks
+) -> Understood:
+    try:
+        return understand(finder, sheets, sheet, path, said)
+    except InputError as error:
+        if (what := finding.lone_table(sheets)) is None:
+            raise
+        raise InputError(
+            f"{error}\nThis looks like {what}. Put the factory's orders, bills and other tables in "
+            "one folder or workbook, and plan that."
+        ) from None
 
 
 def _previous(source: Any, given: Mapping[str, Any]) -> Previous:
@@ -150,7 +209,13 @@ def _with_due_dates(
     filled = fill_spreads(
         parsed.rows, table.options, learning.is_wanted(table.options.chosen), said
     )
-    filled = filled._replace(to_quote=table.to_quote)
+    values, calendar = (
+        table.exploded.values if table.exploded else (),
+        parsed.reader.timekeeping.calendar,
+    )
+    filled = fill_holding(
+        filled._replace(to_quote=table.to_quote), values, calendar, table.options, said
+    )
     filled = keep_quotes(filled, previous, parsed.reader) if previous else filled
     if any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
         return filled
@@ -199,7 +264,7 @@ def _completed(
     elif filled.typical:
         filled = learning.with_typical_risks(table, filled, request)
     if (now := parsed.now) is None:
-        now = assumed_present(filled, dated, table.header.foreign, said)
+        now = assumed_present(filled, dated, table.header.foreign, bool(table.exploded), said)
     rows, time = set_the_clock(filled.rows, parsed, now)
     filled = fill_costs(with_stand_ins(filled._replace(rows=rows), time.now or 0.0), options, said)
     if (filled.unquoted or filled.to_quote) and not parsed.faults:

@@ -17,7 +17,7 @@ from ...model.sequence_columns import assignments, ranks
 from ...simulation.floor import state
 from ...simulation.floor.floor import Paths
 from ..evaluation import at_once
-from ..evaluation.causes import cause_paths, find_causes
+from ..evaluation.causes import by_item, cause_paths, find_causes
 from ..evaluation.result_columns import ResultColumns
 from ..evaluation.running_figures import Moments, Pair
 from ..plan import Plan
@@ -109,7 +109,9 @@ def _explained(problem: Problem, choice: Choice, graph: Graph, paths: Paths) -> 
     lengths = (paths.durations[:, : len(own)] * own.scale).T
     starts = tried.finishes.T - lengths
     found: dict[str, Any] = {
-        "lateness": find_causes(graph, choice.release, starts, lengths, tried.causes.T)
+        "lateness": by_item(
+            find_causes(graph, choice.release, starts, lengths, tried.causes.T), problem
+        )
     }
     if at_once.is_wanted(problem):
         finishes = choice._replace(release=own.earliest).run(paths, state.TIMES).finishes

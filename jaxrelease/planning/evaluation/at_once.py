@@ -9,7 +9,9 @@ from ...model.problem import Problem
 
 
 def is_wanted(problem: Problem) -> bool:
-    return problem.source.assumed_costs and problem.now is not None
+    """A factory's orders have their own dates, so there the plan's come first."""
+    source = problem.source
+    return source.assumed_costs and problem.now is not None and not source.is_of_a_factory
 
 
 def dates_at_once(problem: Problem, graph: Graph, finishes: np.ndarray) -> dict[int, AtOnce]:

@@ -15,6 +15,7 @@ from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
 from ...model.graph.quoting import starts_on_paths
 from ...model.graph.scales import natural_frame, tolerance
+from ...model.problem import Problem
 
 TO_COME = "orders to come"
 #: In jobs times paths, with the fewest and the most paths.
@@ -227,4 +228,25 @@ def find_causes(
             float(mean[at]), tuple(sorted(_named(graph, dated[at], own), key=lambda c: -c.time))
         )
         for at, own in shares.items()
+    }
+
+
+def by_item(lateness: dict[int, Lateness], problem: Problem) -> dict[int, Lateness]:
+    """A factory's tables say which jobs are purchases, and of what."""
+    if not problem.source.is_of_a_factory:
+        return lateness
+    lots = (lot for lot in problem.source.lots if lot.is_bought)
+    items = {problem.names[lot.jobs[0]]: lot.item for lot in lots}
+
+    def named(cause: Cause) -> Cause:
+        if cause.kind != "queue" and cause.name in items:
+            return Cause("supply", items[cause.name], cause.time, job=cause.name)
+        waits = (
+            cause.kind != "supply"
+            or problem.jobs[problem.graph.index[cause.name]].earliest is not None
+        )
+        return cause if waits else cause._replace(kind="work")
+
+    return {
+        job: own._replace(causes=tuple(map(named, own.causes))) for job, own in lateness.items()
     }

@@ -14,7 +14,7 @@ from ...model.sequence_columns import assignments, places
 from ..plan import Plan
 from ..random_streams import Stream
 from . import at_once
-from .causes import cause_paths, find_causes
+from .causes import by_item, cause_paths, find_causes
 from .criticality import count_critical
 from .fresh_paths import FreshPaths, default_paths
 from .result_columns import ResultColumns, first_paths
@@ -135,7 +135,7 @@ def score(
         seed=source.seed,
         detail=Detail(
             *(graph, levels, curves, problem.source.settings, strict),
-            lateness=scoring.lateness(),
+            lateness=by_item(scoring.lateness(), problem),
             at_once=_at_once(problem, graph, source),
             path_costs=scoring.path_costs.values[0],
         ),

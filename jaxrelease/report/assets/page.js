@@ -43,7 +43,7 @@ function makeTable(box, { columns, sort, page }) {
   });
 
   function select() {
-    const { cells, kind } = columns[sort], wanted = search.value.trim().toLowerCase();
+    const { cells, kind } = columns[sort] ?? { cells: all }, wanted = search.value.trim().toLowerCase();
     const compare = kind === "text" ? collator.compare : (a, b) => a - b;
     rows = all.filter((row) => words[row].includes(wanted));
     rows.sort((a, b) => direction * compare(cells[a], cells[b]));

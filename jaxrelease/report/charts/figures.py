@@ -8,7 +8,7 @@ from plotly.subplots import make_subplots
 
 from ...model.outcome import Outcome
 from .. import facts
-from ..formatting import places
+from ..formatting import amount, places, units
 from ..loads import loads, used_by
 from . import style
 from .style import literal, row_axis, styled
@@ -105,7 +105,7 @@ def plot_risk(plan: Outcome) -> go.Figure:
         yaxis=row_axis(names),
         yaxis2={"showgrid": False},
         xaxis={"title": "Criticality", "tickformat": ".0%", "range": [0, 1.15], "dtick": 0.25},
-        xaxis2={"title": f"Safety time ({facts.units(plan)})", "range": _room(safety)},
+        xaxis2={"title": f"Safety time ({units(plan)})", "range": _room(safety)},
         margin_t=10,
     )
 
@@ -121,10 +121,10 @@ def plot_savings(plan: Outcome, by: str = "job") -> go.Figure:
             totals[key] = totals.get(key, 0) + plan.saving_per_unit[graph.names[job]]
     names = sorted(totals, key=lambda name: -totals[name])[:_RANKED]
     values = [round(totals[name], 9) for name in names]
-    bars = _bars(names, values, [facts.amount(value, 3) for value in values], style.GREEN)
+    bars = _bars(names, values, [amount(value, 3) for value in values], style.GREEN)
     what = "the job" if by == "job" else "each of its jobs"
     saved = "Assumed saving" if plan.problem.source.assumed_costs else "Saved"
-    axis = {"title": f"{saved} per {facts.units(plan)[:-1]} off {what}", "range": _room(values)}
+    axis = {"title": f"{saved} per {units(plan)[:-1]} off {what}", "range": _room(values)}
     return styled(
         go.Figure(bars), _height(len(names)), xaxis=axis, yaxis=row_axis(names), margin_t=10
     )
@@ -179,7 +179,7 @@ def plot_cost(plan: Outcome) -> go.Figure:
         name="Total, ± 2 standard errors",
         hovertemplate="%{x:,.5r}<extra></extra>",
     )
-    totals = [f"  {facts.amount(cost.total)}" for cost in costs]
+    totals = [f"  {amount(cost.total)}" for cost in costs]
     text = {"mode": "text", "textposition": "middle right", "hoverinfo": "skip"}
     figure.add_scatter(x=ends, y=rows, text=totals, showlegend=False, **text)
     axis = {"title": facts.cost_name(plan), "range": _room(ends)}

@@ -8,8 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...model.outcome import Outcome
-from .. import facts
-from ..formatting import places
+from ..formatting import places, units
 
 #: Colours that people with colour blindness can tell apart (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PINK, SKY = (
@@ -59,7 +58,7 @@ def time_range(plan: Outcome, first: float, last: float, margin: float) -> list[
 
 def time_axis(plan: Outcome) -> dict[str, Any]:
     if plan.problem.source.clock is None:
-        return {"title": f"Time ({facts.units(plan)})", "type": "linear"}
+        return {"title": f"Time ({units(plan)})", "type": "linear"}
     return {"type": "date"}
 
 

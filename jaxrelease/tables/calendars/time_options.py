@@ -61,9 +61,9 @@ def keep_time(
     unit = option("--unit", parse_unit, chosen["unit"]) if "unit" in chosen else None
     if unit in ELAPSED:
         raise InputError("--unit: costs run in working time, so give days, hours or the like.")
-    now = _present(given["now"]) if "now" in given else _stored_present(stored.get("now"))
+    now = present(given["now"]) if "now" in given else _stored_present(stored.get("now"))
     earlier = _stored_present(stored.get("due"))
-    due = _present(given["due"]) if "due" in given else earlier
+    due = present(given["due"]) if "due" in given else earlier
     dated = _is_dated(times, {"--now": now, "--due": due}, chosen, others is not None, label)
     dates = Dates([*times, now, due, *(others or ())], date_order) if dated else None
     days = _days(dates, [*times, now, due])
@@ -118,7 +118,7 @@ def _is_dated(
     return bool(flags) or (foreign and has_calendar and not numbered)
 
 
-def _present(now: Cell) -> Any:
+def present(now: Cell) -> Any:
     if not isinstance(now, str):
         return now
     clock = datetime.datetime.now().replace(second=0, microsecond=0)

@@ -83,6 +83,7 @@ class HeaderFinder:
                 hint = suggestion(column, _NAMEABLE.values())
                 raise InputError(f'--column: we have no "{column}".{hint}')
             self._renamed[_NAMEABLE[key(column)]] = _title(title).casefold()
+        self.is_told = bool(self._renamed)
         self.names_structure = not self._renamed.keys().isdisjoint(STRUCTURE)
 
     def _found(self, row: Sequence[Cell]) -> tuple[set[str], set[str]]:

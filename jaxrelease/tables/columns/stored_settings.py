@@ -53,8 +53,10 @@ OPTIONS = (
     "floor",
     "arrivals",
     "notice",
+    "carrying_rate",
+    "lots",
 )
-_NO_FLAG = ("calendar", "due_chance")
+_NO_FLAG = ("calendar", "due_chance", "lots")
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _END = re.compile(r"\s*end -?\d+\s*")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)

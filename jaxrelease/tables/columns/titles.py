@@ -212,7 +212,7 @@ def plain_claim(title: str) -> Claim | None:
     return Claim(KNOWN - 1, "resource") if key(title) == "workstation" else None
 
 
-def _with_unit(title: str) -> tuple[str, str | None, bool]:
+def with_unit(title: str) -> tuple[str, str | None, bool]:
     """A title's stem, its unit of time, and whether that is for each piece."""
     if bracket := _BRACKET.fullmatch(title):
         each = _PER_PIECE.fullmatch(bracket[2])
@@ -229,14 +229,14 @@ def unit_in(text: str) -> str | None:
 
 def named_unit(title: str) -> str | None:
     """Of a title that the user has pointed out."""
-    return _with_unit(title)[1] or (unit_named(title) if len(title) > 3 else None)
+    return with_unit(title)[1] or (unit_named(title) if len(title) > 3 else None)
 
 
 def exported_claim(title: str) -> Claim | None:
     """What a title means in the tables of other tools."""
     if found := _RANKED.get(key(title)):
         return Claim(*found, "day" if key(title) == "days" else None)
-    stem, unit, each = _with_unit(title)
+    stem, unit, each = with_unit(title)
     if not (found := _RANKED.get(key(stem))):
         return None
     strength, column = found

@@ -132,7 +132,9 @@ def _finish_row(rows: Sequence[Row]) -> Row:
     return Row(number, [], Job(name, mean=0.0), {"job": name, "mean": 0})
 
 
-def assumed_present(filled: Filled, dated: bool, foreign: bool, said: Remarks) -> Cell:
+def assumed_present(
+    filled: Filled, dated: bool, foreign: bool, has_stock: bool, said: Remarks
+) -> Cell:
     """A cell for `now`, where there is none but one is needed."""
     actuals = [
         moment(row.cells[column], column == "actual_finish") if dated else row.cells[column]
@@ -145,7 +147,9 @@ def assumed_present(filled: Filled, dated: bool, foreign: bool, said: Remarks) -
             f"Assumed: now is {as_text(max(actuals))}, the last actual date. If not, give --now."
         )
         return max(actuals)
-    if not (filled.unquoted or filled.to_quote) or any(job.started for job in filled.jobs):
+    if not (filled.unquoted or filled.to_quote or has_stock) or any(
+        job.started for job in filled.jobs
+    ):
         return None
     said.notes.append(
         "Assumed: work can start today. If not, give --now."

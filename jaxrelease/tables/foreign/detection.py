@@ -2,10 +2,12 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...model.errors import InputError, Remarks
+from ...model.lots import Need
+from ...model.source import Settings
 from ..cells.dates import looks_like_date
 from ..cells.names import Names
 from ..cells.values import Cell, Cells, as_text, trimmed
@@ -18,12 +20,24 @@ from .translation import translate
 _DURATIONS = ("mean", "min", "max", "values")
 
 
+class Exploded(NamedTuple):
+    """What else there is to know of jobs that were made from a factory's tables."""
+
+    settings: Settings  #: As a plan would store them.
+    places: Sequence[str]  #: Each job's table and row.
+    values: Sequence[float | None]  #: Of what waits once each is done.
+    trees: Mapping[str, Sequence[Need]]
+    files: Sequence[str]
+    columns: list[tuple[str, str]]  #: As in `Source`.
+
+
 class Understood(NamedTuple):
     label: str
     header: Header
     body: Body
     used: dict[int, str]  #: Columns that shaped the rows, and are now the user's again.
     lost: str | None  #: What the rows no longer have.
+    exploded: Exploded | None = None
 
 
 def _references_hold(header: Header, rows: Sequence[Cells]) -> bool:

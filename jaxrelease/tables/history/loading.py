@@ -14,7 +14,7 @@ from ..cells.values import Cell, Spelling
 from ..columns.titles import key
 from ..formats.sheet import Sheet
 from ..formats.sources import load
-from . import operations
+from . import operations, receipts
 from .bookings import Booking, read_bookings
 from .cells import HistoryCells, Setting
 from .titles import ESTIMATES, best_header, history_sheets
@@ -53,7 +53,10 @@ def is_same(first: Any, second: Any) -> bool:
     return os.path.abspath(first) == os.path.abspath(second) if paths else first is second
 
 
-def open_sheets(request: Request, setting: Setting, now: Cell, said: Remarks) -> Iterator[Booked]:
+def open_sheets(
+    request: Request, setting: Setting, now: Cell, lead_times: Mapping[str, Cell], said: Remarks
+) -> Iterator[Booked]:
+    """`lead_times` are those of the bought items, by `name_key`."""
 
     def merit(rows: Sequence[Sequence[Cell]]) -> int:
         return len(best_header(Sheet(None, rows), request.renamed).at)
@@ -66,7 +69,8 @@ def open_sheets(request: Request, setting: Setting, now: Cell, said: Remarks) ->
             if is_table
             else load(source, request.spelling.encoding, merit, said.warnings)[1]
         )
-        for columns in history_sheets(list(map(_as_recorded, sheets)), request.renamed, path):
+        sheets = [receipts.as_jobs(_as_recorded(sheet), lead_times) for sheet in sheets]
+        for columns in history_sheets(sheets, request.renamed, path):
             label = f'{path}, sheet "{columns.sheet.name}"' if len(sheets) > 1 else path
             cells = HistoryCells(columns, label, setting)
             present = now if is_table and now is not None else cells.stored_now()

@@ -39,7 +39,8 @@ def checked(
         faults.append(Fault(None, None, str(error)))
 
     faults.sort(key=lambda fault: fault.job or 0)
-    raise InputError("\n".join(grouped([_located(f, jobs, origin, header) for f in faults])))
+    located = {own[:2]: own for own in (_located(f, jobs, origin, header) for f in faults)}
+    raise InputError("\n".join(grouped(list(located.values()))))
 
 
 def _located(fault: Fault, jobs: list[Job], origin: Source, header: Header) -> tuple[str, str, str]:
@@ -48,4 +49,6 @@ def _located(fault: Fault, jobs: list[Job], origin: Source, header: Header) -> t
     column = None if fault.column == "cycle" else fault.column
     title = header.titles[header.ours[column]] if column in header.ours else column
     place = (origin.label, row, name and f'job "{name}"', title)
+    if fault.job is not None and fault.job < len(origin.places):
+        place, row = (origin.places[fault.job], "", "", title), name
     return ", ".join(filter(None, place)), fault.cause, row

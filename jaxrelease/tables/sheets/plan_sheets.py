@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
+from ...model.lots import SEPARATOR
 from ...model.outcome import RESULTS, Outcome
 from ...model.source import Settings, Table
-from ...report import loads
+from ...report import formatting, loads, purchases
 from ...report.advice import DISPATCH_RULE
 from ..cells.values import Cell
 from ..columns import stored_settings
@@ -26,6 +27,19 @@ _DISPATCH = (
 _Unit = tuple[str, str, list[int]]
 _KEY = ("Column", "Meaning")
 _TITLES: dict[str, tuple[str, ...]] = {"Dispatch": (*_DISPATCH, "changeover"), "Columns": _KEY}
+_LOTS = ("item", "quantity", "kind", "release", "orders")
+_PURCHASES = (
+    "item",
+    "quantity",
+    "supplier",
+    "action",
+    "order_on",
+    "purchase",
+    "expected",
+    "wanted",
+    "orders",
+)
+_TITLES |= {"Lots": _LOTS, "Purchases": _PURCHASES}
 _TITLES |= {kind.title(): titles for kind, titles in COLUMNS.items()}
 
 
@@ -55,7 +69,28 @@ def plan_pages(table: Table, plan: Outcome) -> list[Page]:
         _KEY,
         list((MEANINGS | RESULTS | {stored_settings.TITLE: stored_settings.MEANING}).items()),
     )
-    return [Page("Plan", table.titles, table.rows), _dispatch(table, plan), key]
+    return [Page("Plan", table.titles, table.rows), _dispatch(table, plan), *_lots(plan), key]
+
+
+def _lots(plan: Outcome) -> Iterator[Page]:
+    def time(own: float | None, end: bool = False) -> Cell:
+        if own is None or plan.problem.source.clock is None:
+            return own and round(own, formatting.places(plan) + 2)
+        return plan.date(own, end=end)
+
+    if lots := purchases.planned_lots(plan):
+        rows = [[*lot[:3], time(release), SEPARATOR.join(lot.orders)] for lot, release in lots]
+        yield Page("Lots", _LOTS, rows)
+    if bought := purchases.purchases(plan):
+        rows = [
+            [
+                *(lot.item, lot.quantity, lot.supplier, action, time(release)),
+                lot.reference if lot.kind == "receipt" else None,
+                *(time(arrives, lot.kind == "buy"), time(wanted, True), SEPARATOR.join(lot.orders)),
+            ]
+            for lot, action, release, arrives, wanted in bought
+        ]
+        yield Page("Purchases", _PURCHASES, rows)
 
 
 def shop_pages(carried: Settings) -> list[Page]:

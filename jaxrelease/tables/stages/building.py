@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator
 
 from ...model.errors import Remarks, warn
+from ...model.lots import lots_in
 from ...model.problem import Problem
 from ...model.source import Settings, Source
 from ...report import lessons
@@ -25,10 +26,14 @@ def build_problem(
 ) -> Problem:
     kept, keeping = _settings(table, parsed, filled, time), parsed.reader.timekeeping
     lines, cells = [row.line for row in filled.rows], [row.cells for row in filled.rows]
+    written, exploded = (
+        tidied_table(table.header, table.body.stored_at, lines, cells),
+        table.exploded,
+    )
     source = Source(
         label=table.label,
         rows=[row.number for row in filled.rows],
-        table=tidied_table(table.header, table.body.stored_at, lines, cells),
+        table=written,
         clock=None if keeping.dates is None else time.clock,
         timetable=time.timetable,
         unit=keeping.unit or "day",
@@ -43,8 +48,11 @@ def build_problem(
         learnt=filled.learnt,
         quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,
+        places=exploded.places if exploded else (),
+        lots=lots_in(*written) if table.has_lots else (),
+        trees=exploded.trees if exploded else {},
         notes=(
-            *describe_columns(table.columns),
+            *(() if exploded else describe_columns(table.columns)),
             *said.notes,
             *(lessons.in_brief(filled.learnt) if filled.learnt else ()),
             *_notes_on_cells(parsed.reader, table.header.foreign),
@@ -70,6 +78,7 @@ def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Sett
     kept = {**parsed.reader.timekeeping.settings, **parsed.shop.settings, **filled.settings}
     kept |= stored_settings.levels(stored, table.label)
     kept |= {name: stored[name] for name in stored.keys() & {"round_to"}}
+    kept |= {"lots": "yes"} if table.has_lots else {}
     if time.now_cell is not None:
         kept["now"] = as_text(time.now_cell)
     if {**stored, **table.options.given}.get("ignore_capacity") == "yes":

@@ -10,6 +10,7 @@ from ...model.errors import Remarks, listing
 from ...model.history.learning import Learnt, backtest, choose
 from ...model.history.past_jobs import PastJobs
 from ...model.history.ratios import EXACT, USUAL_CORRELATION, fit
+from ...model.lots import BOUGHT_FAMILY
 from ..cells.values import as_name, trimmed, unguarded
 from ..defaults.filled import Filled
 from ..defaults.shared_risks import sharing_risks
@@ -95,7 +96,12 @@ def open_history(
     names = (*itertools.chain(*_kinds(table, filled, request)), *sorted(parsed.reader.used))
     spelt, calendar = {name_key(name): name for name in names}, parsed.reader.timekeeping.calendar
     setting = Setting(table.options, calendar, table.pools, *request.spelling[:2], spelt)
-    return list(open_sheets(request, setting, parsed.now, said))
+    lead_times = {
+        name_key(item): row.cells.get("mean", row.cells.get("mode"))
+        for row, item, family in zip(filled.rows, *_kinds(table, filled, request), strict=True)
+        if family == BOUGHT_FAMILY and row.job.earliest is None
+    }
+    return list(open_sheets(request, setting, parsed.now, lead_times, said))
 
 
 def _kinds(table: Opened, filled: Filled, request: Request) -> list[list[str]]:

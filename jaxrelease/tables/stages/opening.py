@@ -12,7 +12,7 @@ from ..columns.header import Header
 from ..columns.stored_settings import Options
 from ..columns.titles import QUOTE
 from ..columns.users_columns import Context, disown
-from ..foreign.detection import Understood, columns_read
+from ..foreign.detection import Exploded, Understood, columns_read
 from ..formats.sheet import Sheet
 from ..history.loading import is_same, listed
 from ..sheets.plan_sheets import is_ours
@@ -33,6 +33,8 @@ class Opened(NamedTuple):
     keep: dict[str, str]  #: As in `Source`.
     plan_settings: Mapping[str, Any]  #: What is stored by a plan of ours: this, or the previous.
     to_quote: list[int]  #: The rows that ask for a due date. They have none among their cells.
+    exploded: Exploded | None
+    has_lots: bool  #: Whether it is exploded, or is the plan of a table that was.
 
 
 def open_table(
@@ -48,23 +50,28 @@ def open_table(
     others, project = [sheet for sheet in sheets if sheet is not header.sheet], header.sheet.project
     at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
     stored = stored_settings.from_cells(body.stored, label, at_hand | given.keys())
+    has_lots, own = bool(table.exploded) or "lots" in stored, table.exploded or project
     if previous:
         has_progress = any(row.keys() & {"actual_start", "actual_finish"} for row in body.rows)
-        stored = previous.settings_for(bool(project), has_progress) | stored
-    options = Options(given, {**stored, **(project.settings if project else {})})
+        stored = previous.settings_for(bool(project), has_progress or bool(table.exploded)) | stored
+    options = Options(given, {**stored, **(own.settings if own else {})})
     pools, changeovers = (
         find_listing(kind, given.get(kind), others, options.stored, path, spelling.encoding, said)
         for kind in COLUMNS
     )
     pooled = any(as_text(row.get("count", 1)) != "1" for _, row in pools.rows)
     has = Context(names_in(pools), pooled, bool(changeovers.rows), "calendars" in options.stored)
-    header = disown(header, body, has, label, said)
-    said.notes.extend(_unread_sheets(path, others, given))
-    columns = [] if project else columns_read(header, table.used)
-    keep = _not_to_be_replaced(path, sheets, table, given)
-    return Opened(
-        label, header, body, options, pools, changeovers, columns, keep, stored, _asking(body)
-    )
+    remarks = Remarks([], []) if table.exploded else said  # Our own columns need no word.
+    header = disown(header, body, has, label, remarks)
+    if table.exploded:
+        columns, keep = table.exploded.columns, _not_to_be_replaced(path, [], table, given)
+        keep |= {os.path.abspath(file): "the factory's tables" for file in table.exploded.files}
+    else:
+        said.notes.extend(_unread_sheets(path, others, given))
+        columns = [] if project else columns_read(header, table.used)
+        keep = _not_to_be_replaced(path, sheets, table, given)
+    tables = options, pools, changeovers, columns, keep, stored
+    return Opened(label, header, body, *tables, _asking(body), table.exploded, has_lots)
 
 
 def _asking(body: Body) -> list[int]:

@@ -84,7 +84,7 @@ def _row_reader(table: Opened, time: Timekeeping, decimal: str | None) -> RowRea
     if not table.changeovers.stored:
         cells = (row.get("time") for _, row in table.changeovers.rows)
         texts += [cell for cell in cells if isinstance(cell, str)]
-    numbers = Numbers(texts, sheet.delimiter, "." if sheet.project else decimal)
+    numbers = Numbers(texts, sheet.delimiter, "." if sheet.project or table.exploded else decimal)
     listed = names_in(table.pools)
     listed |= {names.name("resource", row["resource"]) for row in rows if "resource" in row}
     return RowReader(names, numbers, time, table.header, listed)

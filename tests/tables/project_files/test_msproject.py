@@ -19,7 +19,7 @@ from projects import (
 )
 
 import jaxrelease as jr
-from jaxrelease.report import tool_dates
+from jaxrelease.report.checking import tool_dates
 
 CLOCK = calendar(2, days=range(9), shifts=[("00", "00")])
 BEGUN = {"ActualStart": "2031-03-03T08:00:00", "RemainingDuration": "PT8H0M0S"}

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.calendars.conversion import CLOCK
-from ..model.problem import Problem
-from ..model.source import ToolDates
+from ...model.calendars.conversion import CLOCK
+from ...model.problem import Problem
+from ...model.source import ToolDates
 
 _MOST_SHOWN = 5
 

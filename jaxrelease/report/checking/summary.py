@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 from rich.console import Console
 
-from ..model.errors import listing, printable
-from ..model.problem import Problem
-from . import facts, lessons, tool_dates
-from .loads import Load, loads_between
-from .terminal import plain_table
+from ...model.errors import listing, printable
+from ...model.problem import Problem
+from .. import facts, lessons
+from ..formatting import amount
+from ..loads import Load, loads_between
+from ..terminal import plain_table
+from . import order_trees, tool_dates
 
 _MOST_RESOURCES = 12
 
@@ -47,6 +49,7 @@ def as_json(problem: Problem, dates: tool_dates.Agreement | None = None) -> dict
             {"job": name, "row": row} for name, row in zip(problem.names, source.rows, strict=True)
         ],
         "resources": [vars(load) | {"load": load.share} for load in _loads(problem)],
+        "orders": order_trees.as_json(source.trees),
         "assumed_costs": source.assumed_costs,
         "history": lessons.as_json(source.learnt),
         "tool_dates": tool_dates.as_json(dates),
@@ -73,7 +76,7 @@ def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> 
             [
                 load.resource,
                 f"{load.count:,}",
-                facts.amount(load.work + load.changeovers, 3),
+                amount(load.work + load.changeovers, 3),
                 f"{load.share:.0%}" if load.available else "overdue",
             ]
             for load in found[:_MOST_RESOURCES]
@@ -81,6 +84,8 @@ def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> 
         head = "Resource" if len(rows) == len(found) else f"Busiest ({len(rows)} of {len(found):,})"
         heads = [head, "Units", f"Work, {source.unit}s", "Load to the last due date"]
         console.print("", plain_table(heads, rows), sep="\n")
+    if source.trees:
+        console.print("", printable("\n".join(order_trees.in_words(source.trees))), sep="\n")
     console.print()
     notes = [note for note in source.notes if not note.startswith('Read "')]
     if source.learnt:

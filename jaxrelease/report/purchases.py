@@ -1,0 +1,109 @@
+"""A factory's plan by lot: what to make, what to buy and when, and which purchases to hurry."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ..model.errors import listing
+from ..model.lots import Lot
+from ..model.outcome import Outcome
+from .formatting import quantity, span, when
+
+#: A purchase is hurried if it causes this share of the lateness of an order so often late.
+_TO_BLAME, _AT_RISK = 0.2, 0.05
+
+
+class Purchase(NamedTuple):
+    lot: Lot
+    action: Literal["order", "hurry", "could wait", "keep"]
+    release: float | None  #: When to order it, unless that has been done.
+    arrives: float  #: On average; or as its supplier says.
+    wanted: float  #: When the first job that takes it is likely to be ready for it.
+
+
+def planned_lots(plan: Outcome) -> list[tuple[Lot, float]]:
+    """Those still to be made or bought, with their releases, soonest first."""
+    release = np.asarray(plan.release)
+    lots = (lot for lot in plan.problem.source.lots if lot.kind in ("make", "buy"))
+    return sorted(((lot, float(release[lot.jobs].min())) for lot in lots), key=lambda own: own[1])
+
+
+def _delays(plan: Outcome) -> dict[str, float]:
+    """By purchase: the most lateness that it causes any order."""
+    found: dict[str, float] = {}
+    for job, late in plan.detail.lateness.items():
+        if plan.achieved_service_level[plan.problem.names[job]] <= 1 - _AT_RISK:
+            for cause in late.causes:
+                if cause.job and cause.time >= _TO_BLAME * late.time:
+                    found[cause.job] = max(found.get(cause.job, 0), late.time)
+    return found
+
+
+def _wanted(plan: Outcome) -> np.ndarray:
+    """Nine times in ten, no job that takes a part starts before this. Orders wait until due."""
+    graph = plan.detail.graph
+    soonest = graph.shop_time(np.asarray(plan.finish_p10)) - graph.mean * graph.stretch
+    starts = np.maximum(graph.shop_time(np.asarray(plan.release)), soonest)
+    due = graph.shop_time(np.where(graph.has_due, graph.due, graph.now))
+    starts = np.where(graph.has_due & (graph.longest == 0), due, starts)
+    np.minimum.at(
+        wanted := np.full(len(graph), np.inf), graph.waits.arcs.tail, starts[graph.waits.arcs.head]
+    )
+    return np.where(np.isinf(wanted), starts, wanted)
+
+
+def purchases(plan: Outcome) -> list[Purchase]:
+    """Open ones to hurry come first, then those to order by date, and then the other open ones."""
+    problem, graph, found = plan.problem, plan.detail.graph, []
+    if not (lots := [lot for lot in problem.source.lots if lot.is_bought]):
+        return []
+    delays, wanted = _delays(plan), _wanted(plan)
+    slight = problem.source.duration("1 day") if problem.source.clock else 1
+    for lot in lots:
+        job, needed = problem.jobs[lot.jobs[0]], float(wanted[lot.jobs[0]])
+        action: Any = "order" if lot.kind == "buy" and not job.started else "keep"
+        arrives = plan.expected_finish[job.name]
+        if lot.kind == "receipt" and job.earliest is not None:
+            arrives = max(job.earliest, graph.now)
+            promised = float(graph.shop_time(arrives))
+            if job.name in delays:
+                action, needed = (
+                    "hurry",
+                    max(promised - delays[job.name], graph.shop_time(graph.now)),
+                )
+            elif needed >= promised + slight:
+                action = "could wait"
+        release = plan.release[job.name] if action == "order" else None
+        found.append(Purchase(lot, action, release, arrives, float(graph.from_shop_time(needed))))
+    ranks = {"hurry": 0, "order": 1, "could wait": 2, "keep": 3}
+    return sorted(found, key=lambda own: (ranks[own.action], own.release or 0, own.arrives))
+
+
+def _called(own: Purchase) -> str:
+    return f"{quantity(own.lot.quantity)} × {own.lot.item} ({own.lot.reference})"
+
+
+def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
+    graph = plan.detail.graph
+
+    def gap(own: Purchase) -> str:
+        return span(plan, abs(graph.shop_time(own.wanted) - graph.shop_time(own.arrives)))
+
+    if late := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "hurry"]:
+        yield f"Hurry these open purchases: {listing(late, 3)}."
+    if early := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "could wait"]:
+        yield f"These could wait: {listing(early, 3)}."
+
+
+def next_to_order(plan: Outcome, found: list[Purchase]) -> list[list[str]]:
+    return [
+        [
+            own.lot.item,
+            own.lot.orders[0] if own.lot.orders else "",
+            quantity(own.lot.quantity),
+            when(plan, own.release),
+        ]
+        for own in found
+        if own.release is not None
+    ]

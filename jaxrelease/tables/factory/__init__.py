@@ -1,0 +1,1 @@
+"""A factory's orders, bills of material, routings and stock, exploded into rows of jobs."""

@@ -1,0 +1,152 @@
+"""From a factory's tables to a table of jobs."""
+
+import contextlib
+import datetime
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...model.errors import InputError, Remarks, listing, suggestion
+from ..calendars.time_options import present
+from ..cells.dates import Dates, from_code, looks_like_date
+from ..cells.numbers import Numbers
+from ..cells.units import unit_named
+from ..cells.values import Cell, CellError, Spelling, as_text
+from ..columns.titles import QUOTE, key
+from ..foreign.detection import Exploded, Understood
+from ..formats.sheet import Sheet
+from ..sheets.shop_sheets import COLUMNS as SHOP_TABLES
+from .entries import Findings, Setting, Table, day_number
+from .finding import Named, find_tables
+from .frepple import reading as frepple
+from .job_table import as_table, job_rows
+from .netting import Netted, net
+from .plain.reading import read_factory
+from .records import Factory, Way
+from .worth import Worth
+
+_TIMES = ("due", "date", "ordered", "earliest", "actual_start", "actual_finish", "release")
+
+
+def _times(tables: Sequence[Table], columns: Sequence[str]) -> list[Cell]:
+    cells = (
+        line[table.at[column]]
+        for table in tables
+        if table.at.keys() & columns
+        for _, line in table.lines()
+        for column in table.at.keys() & columns
+    )
+    return [cell for cell in cells if cell is not None and as_text(cell).casefold() != QUOTE]
+
+
+def _setting(
+    tables: Sequence[Table], options: Mapping[str, Any], spelling: Spelling, found: Findings
+) -> tuple[Setting, float]:
+    """With the present, as a `Period` counts it. A bad `--now` is reported later."""
+    times, now = _times(tables, _TIMES), present(options.get("now"))
+    is_dated = any(map(looks_like_date, times)) or (
+        looks_like_date(now) and all(map(from_code, times))
+    )
+    telling = [*times, now, *_times(tables, ("from", "until"))]
+    dates = Dates(telling, spelling.date_order) if is_dated else None
+    time = day_number(datetime.date.today()) if dates else 0.0
+    with contextlib.suppress(CellError):
+        time = day_number(dates.date(now)) if dates else Numbers([], ",", None).number(now)
+    unit = unit_named(str(options.get("unit", "")))
+    return Setting(found, dates, spelling.decimal, unit), time
+
+
+def _plain_factory(
+    label: str,
+    sheets: Sequence[Named],
+    options: Mapping[str, Any],
+    spelling: Spelling,
+    found: Findings,
+) -> tuple[Factory, list[Table]]:
+    tables = find_tables(sheets, found)
+    if all(table.kind != "orders" for table in tables):
+        raise InputError(
+            f"{label}: there is no table of orders. Add one named Orders, with order, item, "
+            "quantity and due. To plan one sheet as a list of jobs, give its file, or --sheet."
+        )
+    return read_factory(tables, *_setting(tables, options, spelling, found)), tables
+
+
+def _remark(factory: Factory, netted: Netted, found: Findings) -> None:
+    lots, said = [lot for lot in netted.lots if isinstance(lot.origin, Way)], found.said
+    for is_bought, lack in (True, "are bought, but have no"), (False, "have no routing and no"):
+        ways = [lot for lot in lots if lot.origin.is_bought == is_bought]
+        names = list(
+            dict.fromkeys(
+                lot.item.name for lot in ways if not getattr(lot.origin, "is_timed", True)
+            )
+        )
+        if names:
+            idle = (item.name for item in factory.items if item not in netted.levels)
+            hint = suggestion(names[0], idle) if len(names) == 1 else ""
+            said.warnings.append(
+                f"These {lack} lead time, so they take none: {listing(names)}.{hint}"
+            )
+    if names := [
+        lot.item.name for lot in lots if getattr(lot.origin, "lines", ()) and not lot.lines
+    ]:
+        names = list(dict.fromkeys(names))
+        said.warnings.append(f"No line of these bills is valid at the due date: {listing(names)}.")
+    if names := list(dict.fromkeys(f"{item.name} ({own.name})" for item, own in netted.unneeded)):
+        said.notes.append(
+            f"No order needs these open purchases, so they could wait: {listing(names)}."
+        )
+    work = [lot for lot in netted.lots if lot.order is None and not lot.origin.is_bought]
+    found.chosen["work orders under way, which already have their parts"] += len(work)
+    late = [lot for lot in netted.lots if lot.order is None and lot.origin.is_bought]
+    found.chosen["overdue purchases, which are taken to come now"] += sum(
+        getattr(lot.origin, "when", 0) < factory.now for lot in late
+    )
+
+
+def explode(
+    label: str,
+    sheets: Sequence[Named],
+    options: Mapping[str, Any],
+    spelling: Spelling,
+    said: Remarks,
+) -> tuple[Understood, list[Sheet]]:
+    """The jobs; and their sheet, with those of Resources and Changeovers."""
+    found, tables = Findings(said), list[Table]()
+    if frepple.is_frepple(sheets):
+        factory = frepple.read_factory(sheets, spelling, found)
+    else:
+        factory, tables = _plain_factory(label, sheets, options, spelling, found)
+    found.refuse()
+    if not factory.orders:
+        found.tell()
+        raise InputError(f"{label}: there is no open order. {' '.join(said.notes[-1:])}".strip())
+    netted = net(factory, label)
+    rows = job_rows(factory, netted, Worth(netted, found))
+    _remark(factory, netted, found)
+    found.tell()
+    header, body = as_table(rows)
+    prices = {"tardiness_cost" in row.cells for row in rows if "due" in row.cells}
+    exploded = Exploded(
+        {**factory.settings, **({"on_time": "0.9"} if len(prices) > 1 else {})},
+        [row.place for row in rows],
+        [row.value for row in rows],
+        dict(
+            zip(
+                (row.cells["job"] for row in rows if row.cells["lot"] == "order"),
+                netted.trees,
+                strict=True,
+            )
+        ),
+        [named.path for named in sheets if named.path],
+        [
+            (f"{table.kind}: {table.titles[at]}", column.replace("op ", "operation's "))
+            for table in tables
+            for column, at in table.at.items()
+        ],
+    )
+    shop = [named.sheet for named in sheets if key(named.name) in SHOP_TABLES and tables]
+    return Understood(label, header, body, {}, None, exploded), [
+        header.sheet,
+        *shop,
+        *factory.sheets,
+    ]

@@ -1,0 +1,1 @@
+"""frePPLe's workbooks, as it saves them, into records."""

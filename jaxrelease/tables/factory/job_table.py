@@ -1,0 +1,154 @@
+"""Lots and orders as an ordinary table of jobs."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...model.lots import BOUGHT_FAMILY, SEPARATOR
+from ..cells.values import Cells, as_text
+from ..columns.body import Body
+from ..columns.header import Header
+from ..columns.titles import MEANINGS, QUOTE
+from ..formats.sheet import Sheet
+from .netting import Lot, Netted, Taker
+from .records import Factory, Open, Order
+from .worth import Worth
+
+#: Beside a job's own columns, in the order in which they are written.
+_OF_A_LOT = (
+    "order",
+    "item",
+    "description",
+    "step",
+    "lot",
+    "orders",
+    "supplier",
+    "customer",
+    "ordered",
+)
+#: An order is a little cheaper to hold than its parts, so that it is complete as soon as they are.
+_WHEN_COMPLETE = 0.999
+
+
+class JobRow(NamedTuple):
+    cells: Cells
+    place: str
+    value: float | None  #: Of what waits once the job is done, if items have costs.
+
+
+class _Names:
+    """A name holds no semicolon, so that it can stand in a list, and is given only once."""
+
+    def __init__(self) -> None:
+        self._counts: dict[str, int] = {}
+
+    def new(self, name: str) -> str:
+        name = first = name.replace(";", ",")
+        while name in self._counts:
+            self._counts[first] += 1
+            name = f"{first} ({self._counts[first]})"
+        self._counts[name] = 1
+        return name
+
+
+def _kind(lot: Lot) -> str:
+    if isinstance(lot.origin, Open):
+        return "receipt" if lot.origin.is_bought else "work order"
+    return "buy" if lot.origin.is_bought else "make"
+
+
+def _link(cells: Cells, takers: Sequence[Cells]) -> None:
+    """A job goes into its only taker. Several come after it, with its transfer time as lag."""
+    if len(takers) == 1:
+        cells["parent"] = takers[0]["job"]
+        return
+    lag = as_text(cells.pop("transfer_time", None))
+    link = cells["job"] + (f" FS{'+' * (lag[:1] != '-')}{lag}" if lag else "")
+    for taker in takers:
+        taker.setdefault("after", []).append(link)
+
+
+class _Rows:
+    def __init__(self, factory: Factory, netted: Netted, worth: Worth) -> None:
+        self._orders, self._worth, self._names = factory.orders, worth, _Names()
+        self.products = [self._product(order) for order in factory.orders]
+        self.steps = {lot: list(self._steps(lot)) for lot in netted.lots}
+        for lot, rows in self.steps.items():
+            self._link(lot, [row.cells for row in rows])
+
+    def _product(self, order: Order) -> JobRow:
+        name, (item, quantity) = self._names.new(order.name), order.lines[0]
+        cells = {"job": name, "mean": 0, "order": name, "lot": "order"} | order.cells
+        if len(order.lines) == 1:
+            cells |= {"item": item.name, "quantity": quantity, "description": item.description}
+        value = sum(self._worth.of(*line) for line in order.lines) * _WHEN_COMPLETE
+        return JobRow(cells, order.place, value if self._worth.is_known else None)
+
+    def _steps(self, lot: Lot) -> Iterator[JobRow]:
+        origin, served = lot.origin, [self.products[at].cells["job"] for at in lot.orders]
+        owner = origin.name if isinstance(origin, Open) else served[0]
+        shared = {"order": owner, "item": lot.item.name, "description": lot.item.description}
+        shared |= {"lot": _kind(lot), "orders": SEPARATOR.join(served), "supplier": origin.supplier}
+        is_receipt = _kind(lot) == "receipt"
+        for step, value in zip(lot.steps, self._worth.by_step(lot), strict=True):
+            name = f"{owner}: {'buy ' * (_kind(lot) == 'buy')}{lot.item.name} {step.label}".strip()
+            cells = {"job": self._names.new(name), "step": step.label, "quantity": lot.quantity}
+            cells |= {"family": BOUGHT_FAMILY} if origin.is_bought else {}
+            place = step.place or self._orders[lot.order or 0].place
+            # A receipt comes when it comes, so no plan can save its holding.
+            held = value * (not is_receipt) if self._worth.is_known else None
+            yield JobRow(cells | shared | step.cells, place, held)
+
+    def _takers(self, taker: Taker) -> list[Cells]:
+        if isinstance(taker.lot, int):
+            return [self.products[taker.lot].cells]
+        rows, steps = self.steps[taker.lot], taker.lot.steps
+        firsts = (at for at, step in enumerate(steps) if not step.before)
+        return [rows[at].cells for at in (firsts if taker.step is None else [taker.step])]
+
+    def _link(self, lot: Lot, rows: list[Cells]) -> None:
+        onward: list[list[Cells]] = [[] for _ in rows]
+        for at, step in enumerate(lot.steps):
+            for before in step.before:
+                onward[before].append(rows[at])
+        users = {own["job"]: own for taker in lot.takers for own in self._takers(taker)}
+        for cells, takers in zip(rows, onward, strict=True):
+            if takers or users:
+                _link(cells, takers or list(users.values()))
+            elif isinstance(lot.origin, Open):
+                cells |= self._for_stock() | (lot.origin.delivery or {})
+
+    def _for_stock(self) -> Cells:
+        """Work that no order needs is due with the last order, unless it has a date of its own."""
+        dated = [order for order in self._orders if order.cells.get("due", QUOTE) != QUOTE]
+        return {"due": max(dated, key=lambda order: order.when).cells["due"]} if dated else {}
+
+
+def job_rows(factory: Factory, netted: Netted, worth: Worth) -> list[JobRow]:
+    """Each order, and below it the lots that were made or bought for it. Then what is under way."""
+    rows = _Rows(factory, netted, worth)
+    groups: dict[int | None, list[JobRow]] = {at: [own] for at, own in enumerate(rows.products)}
+    for lot, own in rows.steps.items():
+        groups.setdefault(lot.order, []).extend(own)
+    return [row for own in groups.values() for row in own]
+
+
+def as_table(rows: Sequence[JobRow]) -> tuple[Header, Body]:
+    filled = [{c: cell for c, cell in row.cells.items() if cell not in (None, "")} for row in rows]
+    used = {column for cells in filled for column in cells}
+    titles = [c for c in dict.fromkeys(("job", *_OF_A_LOT, "quantity", *MEANINGS)) if c in used]
+    ours = {column: at for at, column in enumerate(titles) if column in MEANINGS}
+    theirs = {at: column for at, column in enumerate(titles) if column not in ours}
+    lines = [[cells.get(column) for column in titles] for cells in filled]
+    header = Header(
+        Sheet(None, [titles, *lines]),
+        0,
+        titles,
+        ours,
+        {},
+        theirs,
+        False,
+        frozenset({"resources", "remaining"}),
+        False,
+    )
+    own = [{column: cell for column, cell in cells.items() if column in ours} for cells in filled]
+    return header, Body(list(range(2, len(rows) + 2)), lines, own, {}, [])
