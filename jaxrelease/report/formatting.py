@@ -62,7 +62,7 @@ def column(plan: Outcome, name: str) -> list[Any]:
     if name == "release" or "start" in name or "finish" in name:
         if plan.problem.source.clock is not None:
             ends = _at_the_close(plan, values, "finish" in name).tolist()
-            return [plan.date(t, end=end) for t, end in zip(values.tolist(), ends, strict=True)]
+            return list(map(plan.problem.source.clock.date, values.tolist(), ends))
         return (values if name == "release" else values.round(places(plan) + 2) + 0.0).tolist()
     if name == "safety_time":
         return (values.round(places(plan) + 2) + 0.0).tolist()

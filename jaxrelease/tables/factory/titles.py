@@ -1,5 +1,6 @@
 """What a factory's tables are called, and their columns."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -255,6 +256,7 @@ def kind_named(name: str) -> str | None:
     return next(filter(None, (_KINDS.get(key(part)) for part in parts)), None)
 
 
+@functools.lru_cache(5000)
 def spelt(title: str) -> tuple[str, str]:
     """ "line", "op" or nothing; and the rest of the title."""
     title = unicodedata.normalize("NFKC", title).casefold()
@@ -264,6 +266,7 @@ def spelt(title: str) -> tuple[str, str]:
     return "", title
 
 
+@functools.lru_cache(20_000)
 def _own_claims(kind: str, title: str) -> list[Claim]:
     group, rest = spelt(title)
     stem, unit, _ = with_unit(rest)
