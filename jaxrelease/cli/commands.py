@@ -32,7 +32,7 @@ _FILES = "A CSV, a workbook, MS Project XML, P6 XER, or a folder of a factory's 
 
 app = typer.Typer(
     help="Tell a make-to-order factory when to release each job.\n\n"
-    "To begin: jaxrelease plan --example song2001",
+    "To begin: jaxrelease serve, or jaxrelease plan --example song2001",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -54,6 +54,30 @@ def _root(
     ] = False,
 ) -> None:
     pass
+
+
+@app.command()
+@grouped
+def serve(
+    *,
+    table: Annotated[
+        Path | None, typer.Argument(metavar="[JOBS]", help=_FILES, show_default=False)
+    ] = None,
+    port: Annotated[int, option(None, "N", "By default, any that is free.", min=0, max=65535)] = 0,
+    no_browser: Annotated[
+        bool, option(None, None, "Only print the address.", "--no-browser")
+    ] = False,
+    reading: Reading,
+) -> None:
+    """Open a page to plan in, in your browser. It runs on this computer alone."""
+    from ..app import opening, server
+
+    with plain_messages():
+        if table is None and reading != Reading():
+            raise InputError("these options are for reading a file. Give the file too.")
+        process.use_all_cores()
+        files = opening.of_arguments(table, reading.arguments()) if table else None
+        server.serve(files, port, not no_browser, process.prepare)
 
 
 @app.command()

@@ -38,6 +38,16 @@ def history_text() -> str:
     return (resources.files(__package__) / f"{HISTORY}.csv").read_text("utf-8")
 
 
+def _path(name: str) -> Path:
+    return Path(__file__).parent / (
+        name + {"fabrication": ".xlsx", "factory": ""}.get(name, ".csv")
+    )
+
+
+def files(name: str) -> list[Path]:
+    return sorted(path.glob("*.csv")) if (path := _path(name)).is_dir() else [path]
+
+
 def example(name: str, **options: Any) -> "Problem":
     """The example "song2001", "shop", "fabrication" or "factory".
 
@@ -49,12 +59,11 @@ def example(name: str, **options: Any) -> "Problem":
     if name not in ABOUT:
         hint = suggestion(name, ABOUT) or f" There are: {', '.join(ABOUT)}."
         raise InputError(f'there is no example "{name}".{hint}')
-    file = name + {"fabrication": ".xlsx", "factory": ""}.get(name, ".csv")
     if name == "factory":
         options = FACTORY_OPTIONS | {key: own for key, own in options.items() if own is not None}
     if isinstance(own := options.get("history"), str | list) and own in (HISTORY, [HISTORY]):
         options["history"] = list(csv.DictReader(history_text().splitlines()))
-    problem = read(Path(__file__).parent / file, **options)
+    problem = read(_path(name), **options)
     source = dataclasses.replace(problem.source, label=name, about=ABOUT[name])
     return rebuilt(problem, problem.jobs, source)
 

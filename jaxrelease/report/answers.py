@@ -75,13 +75,19 @@ def why(plan: Outcome, job: int) -> str:
     return f"partly {', and partly '.join(parts)}"
 
 
+def how_late(plan: Outcome, job: int) -> str:
+    """Such as "late 6 times in 10, by about 2 days: mostly it waits…". Blank if not at risk."""
+    chance = 1 - plan.achieved_service_level[plan.problem.names[job]]
+    if chance < _AT_RISK or job not in plan.detail.lateness:
+        return ""
+    by = "about " * (chance < 1) + span(plan, plan.detail.lateness[job].time)
+    return f"{_how_often(chance)}, by {by}: {why(plan, job)}."
+
+
 def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
     for job in facts.products_by_risk(plan)[:most]:
-        name = plan.problem.names[job]
-        chance = 1 - plan.achieved_service_level[name]
-        if chance >= _AT_RISK and job in plan.detail.lateness:
-            by = "about " * (chance < 1) + span(plan, plan.detail.lateness[job].time)
-            yield f"{name} is {_how_often(chance)}, by {by}: {why(plan, job)}."
+        if words := how_late(plan, job):
+            yield f"{plan.problem.names[job]} is {words}"
 
 
 def _remedy(plan: Outcome, remedy: Remedy) -> str:
@@ -159,3 +165,14 @@ def on_starting_now(plan: Outcome) -> Iterator[str]:
         yield f"To meet {due}, the longest chain of work must start now."
     yield from _on_waiting(plan)
     yield from _on_unlinked_work(plan)
+
+
+def if_all_starts_now(plan: Outcome) -> list[str]:
+    """The dates in a sentence, for where there is no table of them."""
+    if (job := last_at_once(plan)) is None:
+        return []
+    half, most, nearly = (facts.day(plan, time) for time in plan.detail.at_once[job].by)
+    dates = f"{half} one time in two, by {most} four times in five, and by {nearly} 19 times in 20"
+    dates = half if half == nearly else dates
+    text = f"If all work starts now, {plan.problem.names[job]} is done by {dates}."
+    return [text, *on_starting_now(plan)]

@@ -41,12 +41,13 @@ def places(plan: Outcome) -> int:
 
 
 def when(plan: Outcome, time: float, end: bool = False, up: bool = False) -> str:
+    """As in a table, a date with no time is the `end` of that day."""
     if plan.problem.source.clock is None:
         time = math.ceil(time * 10 ** places(plan) - 1e-6) / 10 ** places(plan) if up else time
         return f"{time:,.{places(plan)}f}"
     date = plan.date(time, end=end)
     if end and date.time() == datetime.time():
-        return f"{date - datetime.timedelta(1):%a %Y-%m-%d} 24:00"
+        return f"{date - datetime.timedelta(1):%a %Y-%m-%d}"
     return f"{date:%a %Y-%m-%d %H:%M}"
 
 

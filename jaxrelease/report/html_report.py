@@ -59,7 +59,7 @@ def _render(plan: Outcome) -> str:
         assumed=plan.problem.source.assumed_costs,
         assumptions=[note for note in plan.notes if note.startswith("Assumed")],
         quotes=answers.on_quotes(plan),
-        starting_now=_starting_now(plan),
+        starting_now=answers.if_all_starts_now(plan),
         lateness=list(answers.on_lateness(plan, figures.MOST_CURVES)),
         remedies=answers.on_remedies(plan),
         savings=savings.sentences(plan),
@@ -79,16 +79,6 @@ def _render(plan: Outcome) -> str:
         style=(files / "page.css").read_text("utf-8"),
         script=(files / "page.js").read_text("utf-8"),
     )
-
-
-def _starting_now(plan: Outcome) -> list[str]:
-    if (job := answers.last_at_once(plan)) is None:
-        return []
-    half, most, nearly = (facts.day(plan, time) for time in plan.detail.at_once[job].by)
-    dates = f"{half} one time in two, by {most} four times in five, and by {nearly} 19 times in 20"
-    dates = half if half == nearly else dates
-    text = f"If all work starts now, {plan.problem.names[job]} is done by {dates}."
-    return [text, *answers.on_starting_now(plan)]
 
 
 def _plain(value: Any) -> Any:

@@ -3,6 +3,7 @@
 import itertools
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,30 @@ def units(graph: Graph) -> dict[str, list[tuple[int, Share]]]:
         for share in itertools.chain(*map(graph.shop.shares, graph.allocation.seats[job])):
             found.setdefault(Share(share.name, share.unit).text(), []).append((job, share))
     return {name: found[name] for name in sorted(found, key=_natural)}
+
+
+class Queue(NamedTuple):
+    resource: str
+    unit: str
+    jobs: list[int]
+
+
+def dispatch_lists(plan: Outcome) -> list[Queue]:
+    """Each unit's jobs in order. Where any free unit takes the next job, a pool has one list.
+
+    The last list has no name, and holds the jobs that need no resource.
+    """
+    graph, found = plan.detail.graph, dict[str, Queue]()
+    for unit, jobs in units(graph).items():
+        resource = jobs[0][1].name
+        name = resource if plan.problem.source.dispatches else unit
+        found.setdefault(name, Queue(resource, name, [])).jobs.extend(job for job, _ in jobs)
+    for queue in found.values() if plan.problem.source.dispatches else ():
+        queue.jobs.sort(key=lambda job: plan.sequence.get(graph.names[job], 0))
+    loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
+    loose.sort(key=lambda job: plan.release[graph.names[job]])
+    queues = (queue._replace(jobs=list(dict.fromkeys(queue.jobs))) for queue in found.values())
+    return [*queues, Queue("", "", loose)]
 
 
 def changeovers(graph: Graph) -> dict[tuple[str, int], float]:
@@ -90,6 +115,14 @@ def loads_between(graph: Graph, first: float, last: float) -> list[Load]:
         for r, (own, left) in enumerate(zip(graph.shop.resources, work_left(graph), strict=True))
     ]
     return sorted(found, key=lambda load: -load.share)
+
+
+def calendar_of(graph: Graph, job: int, share: Share) -> int:
+    """That of a resource which the job uses; or, for a share of none, the job's own."""
+    for seat in graph.allocation.seats[job]:
+        if graph.shop.resources[seat.option.resource].name == share.name:
+            return graph.calendar_of_resource(seat.option.resource)
+    return int(graph.keeps[job])
 
 
 def used_by(graph: Graph, job: int) -> list[str]:

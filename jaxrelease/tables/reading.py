@@ -103,7 +103,8 @@ def read(
         arrivals: How many more orders will come: "2 a week", or a number per unit of time. It
             implies the dispatching floor. A history with `ordered` dates gives it; 0 is none.
         notice: From an order's coming to its due date, where no `ordered` date tells.
-        columns: Your titles for our columns, such as {"job": "Work Order"}; or "none".
+        columns: Your titles for our columns, such as {"job": "Work Order"}; or "none". In a
+            factory, with the table: {"orders.due": "Ship by"}.
         sheet: The sheet to read, if several hold jobs.
         project: The name of a project in a P6 file of several, or a list of such. By default, all.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
@@ -115,6 +116,7 @@ def read(
     if decimal not in _MARKS:
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
     renamed = dict(columns or {})
+    of_tables = {column: renamed.pop(column) for column in list(renamed) if "." in column}
     own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
     said, finder = Remarks([], []), HeaderFinder(own)
     scope = Scope([project] if isinstance(project, str) else project or (), bool(ignore_capacity))
@@ -136,7 +138,9 @@ def read(
         **({"unit": earlier.settings["unit"]} if earlier and "unit" in earlier.settings else {}),
         **given,
     }
-    path, sheets, table = _understood(source, finder, sheet, scope, chosen, spelling, said)
+    path, sheets, table = _understood(
+        source, finder, of_tables, sheet, scope, chosen, spelling, said
+    )
     opened = open_table(path, sheets, table, given, earlier, spelling, said)
     request, parsed = (
         Request(history, renamed, source, sheets, spelling),
@@ -151,6 +155,7 @@ def read(
 def _understood(
     source: Any,
     finder: HeaderFinder,
+    of_tables: Mapping[str, str],
     sheet: str | None,
     scope: Scope,
     options: Mapping[str, Any],
@@ -163,14 +168,16 @@ def _understood(
     else:
         path, sheets = load(source, spelling.encoding, finder.merit, said.warnings, scope)
         named = finding.sheets_of(path, sheets)
-        if (
-            sheet is not None
-            or finder.is_told
-            or not (is_frepple(named) or finding.is_factory(named))
-        ):
+        is_jobs = sheet is not None or finder.is_told
+        if not of_tables and (is_jobs or not (is_frepple(named) or finding.is_factory(named))):
             return path, sheets, _jobs_in(finder, sheets, sheet, path, said)
-    if sheet is not None or finder.is_told or scope.projects:
-        raise InputError(f"{path}: --sheet, --column and --project are not for a factory's tables.")
+    if sheet is not None or scope.projects:
+        raise InputError(f"{path}: --sheet and --project are not for a factory's tables.")
+    if finder.is_told:
+        raise InputError('--column: in a factory, name the table too, as in orders.due="Ship by".')
+    if of_tables and is_frepple(named):
+        raise InputError(f"{path}: --column is not for frePPLe's workbooks.")
+    named = [own._replace(told=of_tables) for own in named]
     table, sheets = explode(path, named, options, spelling, said)
     return path, sheets, table
 

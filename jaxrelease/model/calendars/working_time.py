@@ -125,6 +125,15 @@ def _overlap(first: Shifts, second: Shifts) -> Shifts:
     return joined((max(a[0], b[0]), min(a[1], b[1])) for a in first for b in second)
 
 
+def either(first: WorkingTime, second: WorkingTime) -> WorkingTime:
+    """The time in which at least one of them works."""
+    week = [joined([*a, *b]) for a, b in zip(first.week, second.week, strict=True)]
+    days = {*first.special, *second.special}
+    return WorkingTime(
+        week, {day: joined([*first.shifts(day), *second.shifts(day)]) for day in days}
+    )
+
+
 def in_common(works: Sequence[WorkingTime]) -> WorkingTime:
     """The time in which they all work."""
     if len(works := list({work.key: work for work in works}.values())) == 1:

@@ -5,9 +5,9 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...model.graph.graph import Graph
 from ...model.outcome import Outcome
 from ...model.resources.needs import Share
+from ..loads import calendar_of
 
 #: More nights than this would be mere stripes.
 _MOST_NIGHTS = 45
@@ -16,13 +16,6 @@ _MOST_NIGHTS = 45
 class Bands(NamedTuple):
     name: str
     periods: list[tuple[datetime.datetime, datetime.datetime, float, float]]  #: With their rows.
-
-
-def _calendar(graph: Graph, job: int, share: Share) -> int:
-    for seat in graph.allocation.seats[job]:
-        if graph.shop.resources[seat.option.resource].name == share.name:
-            return graph.calendar_of_resource(seat.option.resource)
-    return int(graph.keeps[job])
 
 
 def bands(
@@ -36,7 +29,7 @@ def bands(
     periods = [(a, b, -1.0, 99.0) for a, b in shop]
     if rows is not None and graph.calendars:
         periods, top = [], -0.5
-        for calendar, alike in itertools.groupby(_calendar(graph, *jobs[0]) for _, jobs in rows):
+        for calendar, alike in itertools.groupby(calendar_of(graph, *jobs[0]) for _, jobs in rows):
             bottom = top + len(list(alike))
             closed = graph.calendars.closed(calendar, *span)
             periods += [(plan.date(a), plan.date(b), top, bottom) for a, b in closed]

@@ -13,7 +13,7 @@ from ..loads import Load, loads_between
 from ..terminal import plain_table
 from . import order_trees, tool_dates
 
-_MOST_RESOURCES = 12
+MOST_RESOURCES = 12
 
 
 def counts(problem: Problem) -> dict[str, int]:
@@ -30,7 +30,7 @@ def counts(problem: Problem) -> dict[str, int]:
     }
 
 
-def _loads(problem: Problem) -> list[Load]:
+def loads_to_the_last_due_date(problem: Problem) -> list[Load]:
     """Until the last due date: from now, or else from the latest start that would meet them."""
     graph = problem.graph
     latest = graph.public_time(graph.allowed(graph.latest_starts(graph.mean)), False)
@@ -48,7 +48,9 @@ def as_json(problem: Problem, dates: tool_dates.Agreement | None = None) -> dict
         "jobs": [
             {"job": name, "row": row} for name, row in zip(problem.names, source.rows, strict=True)
         ],
-        "resources": [vars(load) | {"load": load.share} for load in _loads(problem)],
+        "resources": [
+            vars(load) | {"load": load.share} for load in loads_to_the_last_due_date(problem)
+        ],
         "orders": order_trees.as_json(source.trees),
         "assumed_costs": source.assumed_costs,
         "history": lessons.as_json(source.learnt),
@@ -71,7 +73,7 @@ def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> 
         console.print("", plain_table(["Column", "Read as"], used, 2), sep="\n")
     if unused := [title for title, meaning in source.columns if not meaning]:
         console.print(printable(f"Not used: {listing(unused, 30)}."))
-    if found := _loads(problem):
+    if found := loads_to_the_last_due_date(problem):
         rows = [
             [
                 load.resource,
@@ -79,7 +81,7 @@ def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> 
                 amount(load.work + load.changeovers, 3),
                 f"{load.share:.0%}" if load.available else "overdue",
             ]
-            for load in found[:_MOST_RESOURCES]
+            for load in found[:MOST_RESOURCES]
         ]
         head = "Resource" if len(rows) == len(found) else f"Busiest ({len(rows)} of {len(found):,})"
         heads = [head, "Units", f"Work, {source.unit}s", "Load to the last due date"]

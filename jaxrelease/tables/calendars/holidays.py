@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...model.errors import InputError, Remarks, grouped, listing
+from ...runtime import file_access
 from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.values import Cell, CellError, trimmed
 from ..formats import text, workbook
@@ -45,7 +46,7 @@ def load_holidays(
     if not isinstance(source, str | os.PathLike):
         return DaysOff("a list", _dates([[day] for day in source], "holidays", order))
     name = os.fspath(source)
-    if not os.path.isfile(name):
+    if not file_access.is_file(name):
         if name.casefold() == "none":
             return None
         if _WEEKDAYS.fullmatch(name):

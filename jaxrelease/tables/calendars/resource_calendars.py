@@ -3,14 +3,14 @@
 import datetime
 import re
 
-from ...model.calendars.working_time import WorkingTime
+from ...model.calendars.working_time import WorkingTime, either
 from ...model.errors import InputError, Remarks
 from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.values import Cell, CellError, Cells, as_text, trimmed
-from .holidays import load_holidays
+from .holidays import DaysOff, load_holidays
 from .shop_calendar import working_time
 from .time_options import Timekeeping
-from .weeks import parse_week
+from .weeks import added_week, parse_week
 
 COLUMNS = ("workweek", "hours", "holidays", "closed", "calendar")
 Span = tuple[datetime.date, datetime.date]
@@ -53,7 +53,7 @@ def _is_timed(span: Span) -> bool:
 
 def _with_days(row: Cells) -> str:
     hours = as_text(row["hours"])
-    return f"{row['workweek']} {hours}" if "workweek" in row and not hours[0].isalpha() else hours
+    return f"{row['workweek']} {hours}" if "workweek" in row and hours[0].isdecimal() else hours
 
 
 def merged(first: Cells, then: Cells) -> Cells:
@@ -78,6 +78,32 @@ def merged(first: Cells, then: Cells) -> Cells:
     return row
 
 
+def _apart(hours: str) -> tuple[str, list[str]]:
+    """The usual hours, and the shifts that are added to them: "08:00-16:00; +sat 08:00-12:00"."""
+    parts = [part.strip() for part in hours.split(";")]
+    usual = "; ".join(part for part in parts if not part.startswith("+"))
+    return usual, [part[1:].strip() for part in parts if part.startswith("+")]
+
+
+def _whole_days(closed: list[Span]) -> list[datetime.date]:
+    whole = (span for span in closed if not _is_timed(span))
+    return [a + datetime.timedelta(n) for a, b in whole for n in range((b - a).days + 1)]
+
+
+def _holidays(
+    row: Cells, time: Timekeeping, dates: Dates, said: Remarks
+) -> tuple[DaysOff | None, str, list[Span]]:
+    """A country's, and the cell to store. Listed ones become closed days, so need no file later."""
+    if not (text := as_text(row.get("holidays"))):
+        return time.calendar.holidays, "", []
+    if re.match(r"\d", text):
+        return None, "none", _spans(row["holidays"], dates)
+    off = load_holidays(text, time.years, dates.order, said)
+    if off and not off.years:
+        return None, "none", [(day, day) for day in off.days]
+    return off, text, []
+
+
 def read_calendar(
     row: Cells, time: Timekeeping, said: Remarks
 ) -> tuple[WorkingTime, tuple[str, ...]]:
@@ -89,25 +115,26 @@ def read_calendar(
         )
     shop, closed = time.calendar, _spans(row["closed"], time.dates) if "closed" in row else []
     workweek, hours, holidays = (as_text(row.get(column)) for column in COLUMNS[:3])
-    if "calendar" in row:
-        if not row.keys().isdisjoint(COLUMNS[:4]):
-            raise CellError("give either a calendar's name or the other calendar columns.")
-        name = time.calendar_named(as_text(row["calendar"]))
-        return time.calendars[name], ("", "", "", "", name)
+    usual, added = _apart(hours)
+    name, off = "", None
     try:
-        off = shop.holidays
-        if holidays and re.match(r"\d", holidays):
-            closed, holidays = closed + _spans(row["holidays"], time.dates), "none"
-        if holidays:
-            off = load_holidays(holidays, time.years, time.dates.order, said)
-        if holidays and off and not off.years:  # A file, which the plan must do without.
-            closed, holidays, off = closed + [(day, day) for day in off.days], "none", None
-        whole = (span for span in closed if not _is_timed(span))
-        days = (a + datetime.timedelta(n) for a, b in whole for n in range((b - a).days + 1))
-        week = parse_week(workweek or None, hours or None, shop.week)
-        work = working_time(week, off, [*days, *([] if holidays else shop.days_off)])
+        if "calendar" in row:
+            if workweek or usual or holidays:
+                raise CellError("give either a calendar's name, or a workweek, hours and holidays.")
+            work = time.calendars[name := time.calendar_named(as_text(row["calendar"]))]
+            week, days = work.week, [day for day, shifts in work.special.items() if not shifts]
+            days_off = list(map(datetime.date.fromordinal, days))
+        else:
+            off, holidays, listed = _holidays(row, time, time.dates, said)
+            week, closed = parse_week(workweek or None, usual or None, shop.week), closed + listed
+            days_off = [*_whole_days(closed), *([] if holidays else shop.days_off)]
+            work = working_time(week, off, days_off)
+        for shifts in added:
+            work = either(work, working_time(added_week(shifts, week), off, days_off))
     except InputError as error:
         raise CellError(str(error).removeprefix("--")) from None
-    stops = ((moment(a), moment(b, end_of_day=True)) for a, b in filter(_is_timed, closed))
+    stops = [
+        (moment(a), moment(b, end_of_day=True)) for a, b in closed if name or _is_timed((a, b))
+    ]
     text = "; ".join("..".join(map(as_text, dict.fromkeys(span))) for span in closed)
-    return work.without(stops), (workweek, hours, holidays, text, "")
+    return work.without(stops), (workweek, hours, holidays, text, name)

@@ -89,6 +89,12 @@ def parse_week(workweek: str | None, hours: str | None, shop: Week | None = None
     ]
 
 
+def added_week(hours: str, week: Week) -> Week:
+    """One more shift. Unless it names its days, it is on those of the `week`."""
+    days = ",".join(day for day, shifts in zip(WEEKDAYS, week, strict=True) if shifts)
+    return parse_week(None if hours[:1].isalpha() else days, hours)
+
+
 def describe_week(week: Week) -> str:
     """Such as "Mon–Thu, 08:00–16:00; Fri, 08:00–12:00"."""
     parts = []

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...model.errors import Remarks, listing
+from ...model.errors import Remarks, listing, suggestion
 from ..cells.values import Cell, as_text, trimmed, unguarded
 from ..columns.header import HeaderFinder, Place
-from ..columns.titles import key, plain_claim
+from ..columns.titles import Claim, key, plain_claim
 from ..formats.sheet import Sheet
 from ..formats.sources import load
 from ..sheets.shop_sheets import COLUMNS as SHOP_TABLES
@@ -28,6 +28,8 @@ class Named(NamedTuple):
     label: str
     sheet: Sheet
     path: str | None = None
+    #: The user's titles for our columns, which are written like "orders.due".
+    told: Mapping[str, str] = {}
 
     @property
     def name(self) -> str:
@@ -48,7 +50,7 @@ def titles_in(row: Sequence[Cell]) -> list[str]:
     return [" ".join(unguarded(as_text(trimmed(cell)))[:200].split()) for cell in row]
 
 
-def _merit(rows: Sequence[Sequence[Cell]]) -> int:
+def merit(rows: Sequence[Sequence[Cell]]) -> int:
     tops = [titles_in(row) for row in rows[:_ROWS_ABOVE_HEADER] if len(row) > 1]
     most = max(
         (len(titles.claims(kind, top)) for top in tops for kind in titles.COLUMNS), default=0
@@ -67,17 +69,21 @@ def sheets_of(path: str, sheets: Sequence[Sheet], name: str | None = None) -> li
     return [Named(path, sheets[0] if knows else sheets[0]._replace(name=name), path)]
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Those that may hold tables."""
+    paths = [path for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~"]
+    return sorted(path for path in paths if path.suffix.casefold() in _ENDINGS)
+
+
 def open_all(source: Any, encoding: str | None, said: Remarks) -> tuple[str, list[Named]]:
     """What to call a folder, or tables by name, and their sheets. Our own plans are passed over."""
     if isinstance(source, Mapping):
         files, label = {str(name): own for name, own in source.items()}, "tables"
     else:
-        label, paths = os.fspath(source), sorted(Path(source).iterdir())
-        paths = [path for path in paths if path.is_file() and path.name[0] not in ".~"]
-        files = {path.name: path for path in paths if path.suffix.casefold() in _ENDINGS}
+        files, label = {path.name: path for path in files_in(Path(source))}, os.fspath(source)
     found = []
     for name, own in files.items():
-        path, sheets = load(own, encoding, _merit, said.warnings)
+        path, sheets = load(own, encoding, merit, said.warnings)
         path = path if isinstance(own, str | os.PathLike) else name
         if sheets and not any(map(_is_plan, sheets)):
             stem = Path(name).stem if name.casefold().endswith(_ENDINGS) else name
@@ -85,10 +91,34 @@ def open_all(source: Any, encoding: str | None, said: Remarks) -> tuple[str, lis
     return label, found
 
 
+def _as_told(kind: str, row: list[str], told: Mapping[str, str]) -> dict[str, tuple[int, Claim]]:
+    found, folded = titles.claims(kind, row), [title.casefold() for title in row]
+    for name, title in told.items():
+        table, _, column = name.partition(".")
+        if table == kind:
+            found.pop(column, None)
+            if title.casefold() in folded:
+                at = folded.index(title.casefold())
+                found = {other: own for other, own in found.items() if own[0] != at}
+                found[column] = at, titles.told_claim(column, title)
+    return found
+
+
+def _check_told(tables: Sequence[Table], told: Mapping[str, str], found: Findings) -> None:
+    known = [f"{table.kind}.{c}" for table in tables for c in titles.columns_of(table.kind)]
+    read = {f"{table.kind}.{column}" for table in tables for column in table.at}
+    for name, title in told.items():
+        if name not in known:
+            hint = suggestion(name, known) or ' Name the table too, as in orders.due="Ship by".'
+            found.fault("--column", f'these tables have no "{name}".{hint}')
+        elif name not in read and title.casefold() != "none":
+            found.fault("--column", f'{name.partition(".")[0]} has no column "{title}".')
+
+
 def as_table(kind: str, named: Named) -> Table:
     """Under the row that is most like a header of this kind."""
     rows = [titles_in(row) for row in named.sheet.rows[:_ROWS_ABOVE_HEADER]] or [[]]
-    found = [titles.claims(kind, row) for row in rows]
+    found = [_as_told(kind, row, named.told) for row in rows]
     row = max(
         range(len(rows)),
         key=lambda at: (not titles.lacking(titles.REQUIRED[kind], found[at]), len(found[at])),
@@ -115,7 +145,7 @@ def _holds_jobs(named: Named) -> bool:
     return _is_plan(named.sheet)
 
 
-def _identified(named: Named) -> Table | None:
+def identified(named: Named) -> Table | None:
     kind = titles.kind_named(named.name)
     if kind is None:
         return None if key(named.name) in SHOP_TABLES else _by_titles(named)
@@ -126,7 +156,7 @@ def is_factory(sheets: Sequence[Named]) -> bool:
     """Of a workbook. One that has a table of jobs is that, whatever else it has."""
     if len(sheets) < 2 or any(map(_holds_jobs, sheets)):
         return False
-    tables = filter(None, map(_identified, sheets))
+    tables = filter(None, map(identified, sheets))
     sound = {t.kind: t for t in tables if not titles.lacking(titles.REQUIRED[t.kind], t.at)}
     if "routings" in sound and "order" in as_table("work orders", _named(sound["routings"])).at:
         return False
@@ -168,7 +198,9 @@ def _check(table: Table, found: Findings) -> None:
 def _remark_on_other_columns(table: Table, found: Findings) -> Iterator[str]:
     """Yields the titles that are not used."""
     lines = [line for _, line in table.lines()]
-    free = {key(c): c for c in titles.COLUMNS[table.kind] if c not in table.at and len(c) > 4}
+    # An item's "Weight" is no misspelling of the weights of its lead times.
+    known = titles.COLUMNS[table.kind].keys() - table.at.keys() - {"weights"}
+    free = {key(column): column for column in known if len(column) > 4}
     for at, title in enumerate(table.titles):
         cells = [] if at in table.at.values() else [as_text(line[at]) for line in lines]
         if not (count := sum(bool(cell.strip("0.,")) and cell != "False" for cell in cells)):
@@ -190,7 +222,7 @@ def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
     if empty := [n.label for n in sheets if n.filled < 2 and titles.kind_named(n.name) in _BASIC]:
         found.said.warnings.append(f"There are no rows in {listing(empty)}.")
     for named in (n for n in sheets if n.filled or titles.kind_named(n.name) in _UNDER_WAY):
-        kind, table = titles.kind_named(named.name), _identified(named)
+        kind, table = titles.kind_named(named.name), identified(named)
         if kind in _UNDER_WAY and named.filled < 2:
             found.said.notes.append(f"There are no {kind} in {named.label}.")
         elif kind and kind not in titles.COLUMNS:
@@ -204,6 +236,7 @@ def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
             tables.append(table)
         elif key(named.name) not in (*SHOP_TABLES, "columns"):
             unread.append(named.name + " (hidden)" * named.sheet.hidden)
+    _check_told(tables, sheets[0].told if sheets else {}, found)
     for table in tables:
         _check(table, found)
     found.refuse()

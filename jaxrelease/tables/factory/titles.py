@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 
-from ..columns.titles import LENGTHS, Claim, exported_claim, key, with_unit
+from ..columns.titles import LENGTHS, Claim, exported_claim, key, named_unit, with_unit
 
 #: Each kind of table, and the names of its sheet or file.
 _NAMES = {
@@ -306,6 +306,15 @@ def claims(kind: str, titles: Sequence[str]) -> dict[str, tuple[int, Claim]]:
         if claim.column not in best and all(at != other for other, _ in best.values()):
             best[claim.column] = at, claim
     return best
+
+
+def columns_of(kind: str) -> list[str]:
+    return list(dict.fromkeys([*COLUMNS[kind], *sorted(JOB_COLUMNS.get(kind, ()))]))
+
+
+def told_claim(column: str, title: str) -> Claim:
+    """Of a title that the user has pointed out."""
+    return Claim(100, column, named_unit(title) if column in _TIMED else None)
 
 
 def lacking(groups: Sequence[str], columns: Mapping[str, object]) -> list[str]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.errors import InputError
+from ...runtime import file_access
 from ..cells.values import Cell, as_text
 from . import file_kinds, text, workbook
 from .sheet import MAX_BYTES, Sheet, check_size
@@ -71,6 +72,8 @@ def _project(kind: str, data: bytes, label: str, encoding: str | None, scope: Sc
 
 
 def read_bytes(path: str) -> bytes:
+    if not file_access.is_allowed(path):
+        raise InputError(f"{path}: this is not one of the files that were opened. Add it to them.")
     try:
         with open(path, "rb") as file:
             if os.fstat(file.fileno()).st_size <= MAX_BYTES:

@@ -23,8 +23,6 @@ _DISPATCH = (
     "expected_finish",
     "assigned",
 )
-#: Its resource, its name and its jobs.
-_Unit = tuple[str, str, list[int]]
 _KEY = ("Column", "Meaning")
 _TITLES: dict[str, tuple[str, ...]] = {"Dispatch": (*_DISPATCH, "changeover"), "Columns": _KEY}
 _LOTS = ("item", "quantity", "kind", "release", "orders")
@@ -111,33 +109,17 @@ def shop_pages(carried: Settings) -> list[Page]:
     ]
 
 
-def _by_resource(units: list[_Unit], plan: Outcome) -> Iterator[_Unit]:
-    """Where any free unit takes the next job, a pool has one list."""
-    queues: dict[str, list[int]] = {}
-    for resource, _, jobs in units:
-        queues.setdefault(resource, []).extend(jobs)
-    for resource, jobs in queues.items():
-        jobs.sort(key=lambda job: plan.sequence.get(plan.problem.names[job], 0))
-        yield resource, resource, jobs
-
-
 def _dispatch(table: Table, plan: Outcome) -> Page:
     """The work still to start, unit by unit, with each resource on a printed page of its own."""
     graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
-    loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
-    loose.sort(key=lambda job: plan.release[graph.names[job]])
-    units = [
-        (jobs[0][1].name, unit, [job for job, _ in jobs])
-        for unit, jobs in loads.units(graph).items()
-    ]
     if dispatches := plan.problem.source.dispatches:
-        units, changeovers = list(_by_resource(units, plan)), {}
+        changeovers = {}
     titles = [title for title in _DISPATCH[1:] if title in table.titles]
     places = [table.titles.index(title) for title in titles]
     rows: list[list[Cell]] = [[DISPATCH_RULE, *[None] * len(titles)]] * dispatches
     ends = {}
-    for resource, unit, jobs in [*units, ("", "", loose)]:
-        for job in (job for job in dict.fromkeys(jobs) if not graph.started[job]):
+    for resource, unit, jobs in loads.dispatch_lists(plan):
+        for job in (job for job in jobs if not graph.started[job]):
             change = [changeovers.get((unit, job))] * bool(changeovers)
             rows.append([unit or None, *(table.rows[job][at] for at in places), *change])
             ends[resource] = len(rows) + 1

@@ -1,0 +1,98 @@
+"""The rows for an order that is to be quoted: a copy of another's, or from a factory's bills."""
+
+from typing import Any
+
+import jaxrelease as jr
+
+from ..model.errors import InputError
+from ..model.link_text import find_link
+from ..model.outcome import Outcome
+from ..model.problem import Problem
+from ..tables.columns.titles import QUOTE
+from .changes import Edited, Row, job_named, rows_of, text_of
+from .workspace import Change
+
+#: These tell of one order's own course, and are not copied.
+_PARTICULAR = {"release", "sequence", "assigned", "earliest", "due", "ordered", "customer"}
+_PARTICULAR |= {"actual_start", "actual_finish", "remaining", "quantity_done", "firm"}
+_UNDER_WAY = ("receipt", "work order")
+
+
+def check_name(plan: Outcome, change: Change) -> str:
+    name = " ".join(text_of(change, "name").split())
+    if name.casefold() in map(str.casefold, plan.release):
+        raise InputError(f'there is a "{name}" already. Give the new order another name.')
+    if ";" in name:
+        raise InputError("a name cannot hold a semicolon.")
+    return name
+
+
+def _jobs_of_order(plan: Outcome, order: int) -> list[int]:
+    """All that it waits for, but for a factory's open purchases and work orders."""
+    lots, before = plan.problem.source.lots, dict[int, list[int]]()
+    spoken_for = {job for lot in lots if lot.kind in _UNDER_WAY for job in lot.jobs}
+    for link in plan.problem.graph.links:
+        before.setdefault(link.head, []).append(link.tail)
+    found, stack = {order}, [order]
+    while stack:
+        found.update(new := set(before.get(stack.pop(), ())) - found - spoken_for)
+        stack += new
+    return sorted(found)
+
+
+def _links(row: Row, problem: Problem) -> list[Any]:
+    after, is_name = str(row.get("after") or ""), problem.graph.index.__contains__
+    texts = [after] if is_name(after) else after.split(";")
+    if None in (links := [find_link(text, is_name) for text in texts if text]):
+        raise InputError(f"{row['job']} cannot be copied: it follows a name with a semicolon.")
+    return links
+
+
+def like_another(plan: Outcome, change: Change) -> Edited:
+    name, problem, rows = check_name(plan, change), plan.problem, rows_of(plan)
+    order = job_named(plan, like := text_of(change, "like"))
+    if problem.jobs[order].due is None:
+        raise InputError(f"{like} is not an order.")
+    jobs, names = _jobs_of_order(plan, order), dict[str, str]()
+    for old in (problem.names[job] for job in jobs):
+        rest = old.removeprefix(f"{like}: ").removeprefix(f"{like} ").replace(";", ",")
+        is_taken = f"{name}: {rest}" in names.values()
+        names[old] = name if old == like else f"{name}: {old if is_taken else rest}"
+    for job in jobs:
+        row, own = (
+            {c: cell for c, cell in rows[job].items() if c not in _PARTICULAR},
+            problem.jobs[job],
+        )
+        links = (link for link in _links(row, problem) if link.name in names)
+        row |= {"job": names[own.name], "parent": names.get(own.parent or "")}
+        row["after"] = [link._replace(name=names[link.name]).text(()) for link in links]
+        row |= {column: name for column in ("order", "orders") if row.get(column)}
+        if own.due is not None and job != order:
+            row["tardiness_cost"] = None
+        if row["parent"] is None and row.get("transfer_time"):
+            row["transfer_time"] = None
+        rows.append(row | ({"due": QUOTE} if job == order else {}))
+    at_hand = ", with the parts at hand that it had" * problem.source.is_of_a_factory
+    return Edited(rows, {}, f"New order {name}, like {like}{at_hand}")
+
+
+def order_line(change: Change) -> Row:
+    cells = {field: text_of(change, field).strip() for field in ("item", "quantity")}
+    return {"order": " ".join(text_of(change, "name").split()), **cells, "due": QUOTE}
+
+
+def from_the_bills(plan: Outcome, with_it: Problem, change: Change) -> Edited:
+    """`with_it` is the factory with the new order last, which leaves the others' lots alone."""
+    name, rows = check_name(plan, change), rows_of(plan)
+    exploded = dict(zip(with_it.names, jr.to_records(with_it), strict=True))
+    new = {job: row for job, row in exploded.items() if job not in plan.release}
+    if name not in new:
+        raise InputError("the quantity must be above 0.")
+    for job in with_it.jobs:
+        if job.name not in new and job.parent in new:  # Work under way, which it now takes.
+            taker = new[job.parent]
+            taker["after"] = ";".join(filter(None, (taker.get("after"), job.name)))
+    for row in new.values():
+        rows.append({c: cell for c, cell in row.items() if not c.startswith("plan_settings")})
+    line = order_line(change)
+    return Edited(rows, {}, f"New order {name}, for {line['quantity']} × {line['item']}")

@@ -1,0 +1,166 @@
+"""What the browser may ask for. No request names a path: files are found by fixed names."""
+
+import mimetypes
+from pathlib import Path
+from typing import Any
+
+import flask
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from .. import examples
+from ..model.errors import InputError
+from ..tables.formats.sheet import MAX_BYTES
+from . import guard, opening, tasks
+from .choices import FIELDS, ROLES, file_name, texts
+from .workflow import Workflow
+from .workspace import Workspace, save_json
+
+#: A request may be this much larger than its files, and no larger if it has none.
+OVERHEAD = 4_000_000
+TOO_LARGE = f"these files are beyond the limit of {MAX_BYTES // 10**6} MB."
+#: A request for news waits so many seconds for some. Each holds a thread meanwhile.
+_PATIENCE = 2
+_NO_CONTENT = "", 204
+page = flask.Blueprint("page", __name__)
+
+
+def create_app(workflow: Workflow, token: str) -> flask.Flask:
+    mimetypes.add_type("text/javascript", ".js")  # Windows may know it as plain text.
+    app = flask.Flask(__name__)
+    app.config.update(MAX_CONTENT_LENGTH=OVERHEAD, WORKFLOW=workflow)
+    guard.protect(app, token)
+    app.register_blueprint(page)
+    return app
+
+
+def _workflow() -> Workflow:
+    return flask.current_app.config["WORKFLOW"]
+
+
+def _work() -> Workspace:
+    return _workflow().work or flask.abort(404)
+
+
+def _form() -> dict[str, Any]:
+    form = flask.request.get_json()
+    return form if isinstance(form, dict) else flask.abort(400)
+
+
+def _texts(*names: str) -> list[str]:
+    return [str(_form().get(name)) for name in names]
+
+
+def _file(path: Path, **how: Any) -> flask.Response:
+    return flask.send_file(path, **how) if path.exists() else flask.abort(404)
+
+
+@page.app_errorhandler(InputError)
+def refuse(error: InputError) -> Any:
+    return {"faults": str(error).splitlines()}, 422
+
+
+@page.app_errorhandler(RequestEntityTooLarge)
+def refuse_size(_: Exception) -> Any:
+    return {"faults": [TOO_LARGE]}, 413
+
+
+@page.get("/")
+def index() -> Any:
+    return flask.current_app.send_static_file("index.html")
+
+
+@page.get("/api/forms")
+def forms() -> Any:
+    return {
+        "fields": [{"name": name, **field._asdict()} for name, field in FIELDS.items()],
+        "roles": list(ROLES.items()),
+        "examples": list(examples.ABOUT.items()),
+        "limit": {"bytes": MAX_BYTES, "words": TOO_LARGE},
+    }
+
+
+@page.get("/api/state")
+def state() -> Any:
+    return _workflow().state(flask.request.args.get("since", -1, int), _PATIENCE)
+
+
+@page.get("/api/reading")
+def reading() -> Any:
+    return _file(_work().reading)
+
+
+@page.get("/api/screens/<step>")
+def screens(step: str) -> Any:
+    work = _work()
+    known = [own.id for own in work.steps if own.id == step] or flask.abort(404)
+    return _file(work.of_step(known[0], tasks.SCREENS))
+
+
+@page.get("/download/<name>")
+def download(name: str) -> Any:
+    if name not in tasks.DOWNLOADS or not (work := _work()).steps:
+        flask.abort(404)
+    stem = file_name(work.title.removeprefix("Example: ").partition(".")[0])
+    path = work.of_step(work.steps[-1].id, name)
+    return _file(path, as_attachment=True, download_name=f"{stem}-{name}")
+
+
+@page.get("/api/marks")
+def marks() -> Any:
+    return _file(path) if (path := _work().marks).exists() else {}
+
+
+@page.post("/api/marks")
+def mark() -> Any:
+    save_json(_work().marks, texts(_form(), "marks"))
+    return _NO_CONTENT
+
+
+@page.post("/api/upload")
+def upload() -> Any:
+    flask.request.max_content_length = MAX_BYTES + OVERHEAD
+    files = [(file.filename or "", file.read()) for file in flask.request.files.getlist("files")]
+    if sum(len(data) for _, data in files) > MAX_BYTES:
+        raise RequestEntityTooLarge
+    _workflow().open(*opening.of_uploads(files, _workflow().work, "add" in flask.request.form))
+    return _NO_CONTENT
+
+
+@page.post("/api/example")
+def example() -> Any:
+    _workflow().open(*opening.of_example(*_texts("name")))
+    return _NO_CONTENT
+
+
+@page.post("/api/choices")
+def choices() -> Any:
+    _workflow().open(*opening.with_choices(_work(), _form()))
+    return _NO_CONTENT
+
+
+@page.post("/api/change")
+def change() -> Any:
+    if not isinstance(own := _form().get("change"), dict) or not own:
+        flask.abort(400)
+    _workflow().change(str(_form().get("step")), own)
+    return _NO_CONTENT
+
+
+#: The workflow's commands that take only texts, and their names in a request.
+_COMMANDS = {
+    "resume": ("key",),
+    "forget": ("key",),
+    "carry_on": (),
+    "cancel": (),
+    "keep": ("step",),
+    "undo": ("step", "back_to"),
+    "export": ("step", "name"),
+}
+
+
+@page.post("/api/<name>")
+def command(name: str) -> Any:
+    if name not in _COMMANDS:
+        flask.abort(404)
+    getattr(_workflow(), name)(*_texts(*_COMMANDS[name]))
+    return _NO_CONTENT

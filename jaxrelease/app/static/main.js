@@ -1,0 +1,82 @@
+// Follows the server's state, and shows the screen that the address names.
+import { fill, h } from "./dom.js";
+import { get, post } from "./server.js";
+import { downloadScreen } from "./screens/download.js";
+import { openScreen, upload } from "./screens/open.js";
+import { ordersScreen } from "./screens/orders.js";
+import { scheduleScreen } from "./screens/schedule.js";
+import { weekScreen } from "./screens/week.js";
+import { whatIfScreen } from "./screens/what-if.js";
+import { showFaults, showStatus, showStopped } from "./status.js";
+import { timeOf } from "./time.js";
+
+const SCREENS = { open: openScreen, orders: ordersScreen, schedule: scheduleScreen, week: weekScreen, "what-if": whatIfScreen, download: downloadScreen };
+const main = document.querySelector("main");
+let app = { state: { version: -1 } };
+let shown = "";
+
+/** `memory` holds what is selected, for as long as the same files are open. */
+async function follow(state) {
+  const { work } = state, step = work?.steps.at(-1)?.id, isSame = work?.key === app.state.work?.key;
+  const next = { forms: app.forms ?? (await get("forms")), state, work, step, memory: (isSame && app.memory) || {} };
+  next.reading = work?.is_read && ((isSame && app.reading) || (await get("reading")));
+  if (step) {
+    [next.plan, next.marks] = step === app.step ? [app.plan, app.marks] : await Promise.all([get(`screens/${step}`), get("marks").then((own) => new Map(Object.entries(own)))]);
+    next.time = timeOf(next.plan);
+    next.change = (change) => post("change", { step, change });
+  }
+  app = next;
+}
+
+function draw() {
+  if (!app.forms) return;
+  const { state, work, plan } = app, asked = location.hash.slice(1);
+  const name = plan && Object.hasOwn(SCREENS, asked) ? asked : "open";
+  const showing = name === "open" ? [work?.key, Boolean(app.reading), state.recent] : [work.steps.map((step) => [step.id, step.is_kept]), name === "download" && work.downloads];
+  showStatus(app, name);
+  showFaults(app);
+  document.querySelector("#title").textContent = work?.title ?? "";
+  document.title = work ? `${work.title} – jaxrelease` : "jaxrelease";
+  for (const link of document.querySelectorAll("nav a")) {
+    link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+    link.ariaDisabled = String(!plan && link.hash !== "#open");
+  }
+  if (shown !== (shown = JSON.stringify([name, showing]))) {
+    if (main.dataset.screen !== name) scrollTo(0, 0);
+    main.dataset.screen = name;
+    main.onsettled = null;
+    SCREENS[name](fill(main), app);
+  }
+  if (!state.busy) main.onsettled?.();
+  document.body.classList.toggle("busy", Boolean(state.busy));
+  document.body.dataset.step = app.step ?? "";
+}
+
+async function listen() {
+  for (let isLost = false; ; ) {
+    try {
+      const state = await get(`state?since=${isLost ? -1 : app.state.version}`);
+      if (state.version === app.state.version && !isLost) continue;
+      await follow(state);
+      isLost = false;
+    } catch (error) {
+      if (error.status === 404) continue; // The state moved on while its parts were fetched.
+      isLost = true;
+      showStopped();
+      await new Promise((resume) => setTimeout(resume, 2000));
+      continue;
+    }
+    draw();
+  }
+}
+
+addEventListener("hashchange", draw);
+addEventListener("faults", (event) => showFaults(app, event.detail));
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => {
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  upload(app, event.dataTransfer.files, false);
+});
+fill(main, h("p.quiet", "One moment…"));
+listen();

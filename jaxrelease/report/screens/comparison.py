@@ -1,0 +1,78 @@
+"""Two plans side by side. They were scored on common paths, so their difference is precise."""
+
+from typing import Any
+
+from ...model.outcome import Outcome
+from .. import facts
+from ..formatting import amount, when
+from .orders import on_time
+
+#: An order's chance has changed if it moved so far, which is well beyond its error.
+_VISIBLE = 0.01
+
+
+def _standing(plan: Outcome, name: str) -> dict[str, Any] | None:
+    graph = plan.detail.graph
+    if (job := graph.index.get(name)) is None or not graph.has_due[job]:
+        return None
+    return {
+        "chance": plan.achieved_service_level[name],
+        "percent": facts.percent(plan.achieved_service_level[name]),
+        "due": facts.day(plan, graph.due[job]),
+        "by": facts.day(plan, plan.finish_p80[name]),
+    }
+
+
+def _orders(before: Outcome, after: Outcome) -> list[dict[str, Any]]:
+    """New ones first, and then those whose chance changes most."""
+    rows: list[dict[str, Any]] = []
+    for job in facts.products_by_risk(after):
+        name = after.problem.names[job]
+        was, now = _standing(before, name), _standing(after, name)
+        change = now["chance"] - was["chance"] if was and now else None
+        change = 0 if change and abs(change) < _VISIBLE else change
+        rows.append({"name": name, "before": was, "after": now, "change": change})
+    return sorted(rows, key=lambda row: -2 if row["change"] is None else -abs(row["change"]))
+
+
+def _on_cost(before: Outcome, after: Outcome) -> str:
+    saving, error = before.detail.saving_by(after.detail)
+    if len(after.problem) > len(before.problem):
+        return f"The cost changes by {facts.with_error(-saving, error)}, with the new order's own."
+    if abs(saving) <= 2 * error:
+        return f"The cost is about the same: it changes by {facts.with_error(-saving + 0, error)}."
+    return f"It {'saves' if saving > 0 else 'adds'} {facts.with_error(abs(saving), error)} in cost."
+
+
+def _moved(before: Outcome, after: Outcome) -> int:
+    """By their dates, as two plans may count time in different ways."""
+    jobs = (job.name for job in after.problem.jobs if not job.started)
+    return sum(
+        when(before, before.release[name]) != when(after, after.release[name])
+        for name in jobs
+        if name in before.release
+    )
+
+
+def _figures(plan: Outcome) -> list[str]:
+    expected, count = on_time(plan)
+    cost = plan.cost
+    return [
+        f"{expected:,.1f} of {count:,}",
+        facts.with_error(cost.total, cost.standard_error),
+        amount(cost.tardiness, 3),
+        amount(cost.holding + cost.earliness, 3),
+    ]
+
+
+def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
+    paths = min(before.paths, after.paths)
+    names = "Orders on time, on average", facts.cost_name(after), "… of being late", "… of waiting"
+    return {
+        "cost": _on_cost(before, after),
+        "moved": f"Releases that move: {_moved(before, after):,}.",
+        "figures": list(zip(names, _figures(before), _figures(after), strict=True)),
+        "orders": _orders(before, after),
+        "method": f"Both plans were tried on the same {paths:,} possible futures. With others, a "
+        f"figure would differ by about its ±, and a chance by up to {50 / paths**0.5:.1f}%.",
+    }

@@ -1,0 +1,44 @@
+"""The orders, riskiest first: their chances, the dates to promise, and why."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model.outcome import Outcome
+from .. import answers, facts, remarks
+from .times import of_time
+
+
+def on_time(plan: Outcome) -> tuple[float, int]:
+    """How many of the open orders will be on time, on average, and of how many."""
+    is_open = plan.detail.graph.has_due & ~plan.detail.graph.finished
+    return float(np.asarray(plan.achieved_service_level)[is_open].sum()), int(is_open.sum())
+
+
+def _order(plan: Outcome, job: int) -> dict[str, Any]:
+    name, due = plan.problem.names[job], plan.detail.graph.due[job]
+    promises = plan.finish_p50, plan.finish_p80, plan.finish_p95
+    why = answers.how_late(plan, job)
+    return {
+        "job": job,
+        "due": facts.day(plan, due),
+        "due_at": of_time(plan, due, end=True),
+        "chance": plan.achieved_service_level[name],
+        "percent": facts.percent(plan.achieved_service_level[name]),
+        "by": [facts.day(plan, promise[name]) for promise in promises],
+        "why": why[:1].upper() + why[1:],
+    }
+
+
+def orders_screen(plan: Outcome) -> dict[str, Any]:
+    expected, count = on_time(plan)
+    return {
+        "rows": [_order(plan, job) for job in facts.products_by_risk(plan)],
+        "on_time": facts.percent(expected / count) if count else None,
+        "cost": facts.with_error(plan.cost.total, plan.cost.standard_error),
+        "cost_name": facts.cost_name(plan).lower(),
+        "quotes": answers.on_quotes(plan),
+        "starting_now": answers.if_all_starts_now(plan),
+        "warnings": [line for line in plan.warnings if line not in plan.problem.source.warnings],
+        "new": list(remarks.on_new_jobs(plan)),
+    }

@@ -1,0 +1,37 @@
+"""How the files were read, and what was assumed."""
+
+from typing import Any
+
+from ...model.problem import Problem
+from .. import facts, lessons
+from ..checking import order_trees, summary
+
+
+def reading_screen(problem: Problem) -> dict[str, Any]:
+    source, counts = problem.source, summary.counts(problem)
+    learnt = list(lessons.in_full(source.learnt)) if source.learnt else []
+    brief = set(lessons.in_brief(source.learnt)) if source.learnt else set()
+    notes = [n for n in source.notes if not n.startswith('Read "') and n not in brief]
+    noun = "order" if source.is_of_a_factory else "product"
+    sizes = {"job": "jobs", noun: "products", "resource": "resources", "link": "links"}
+    needs = (need for tree in source.trees.values() for need in tree)
+    return {
+        "sizes": [facts.count(counts[key], noun) for noun, key in sizes.items() if counts[key]]
+        + [f"{counts[key]:,} {key}" for key in ("running", "finished") if counts[key]],
+        "columns": source.columns,
+        "warnings": source.warnings,
+        "assumed": [note for note in notes if note.startswith("Assumed")],
+        "notes": [
+            facts.calendar(problem) or f"Times are plain numbers of {source.unit}s.",
+            *(note for note in notes if not note.startswith("Assumed")),
+        ],
+        "learnt": learnt,
+        "trees": order_trees.in_words(source.trees),
+        "loads": [
+            [load.resource, load.count, f"{load.share:.0%}" if load.available else "overdue"]
+            for load in summary.loads_to_the_last_due_date(problem)[: summary.MOST_RESOURCES]
+        ],
+        # frePPLe's workbooks name no columns, and take no table of more orders.
+        "items": sorted({need.item for need in needs}) if source.columns else [],
+        "has_order": any(job.sequence is not None for job in problem.jobs),
+    }

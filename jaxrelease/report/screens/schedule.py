@@ -1,0 +1,77 @@
+"""The jobs, and the rows of the Gantt chart that they lie on."""
+
+from typing import Any
+
+import numpy as np
+
+from ...model.outcome import Outcome
+from ...model.resources.needs import Share
+from .. import loads
+from ..formatting import column, span
+from .times import of_cell, of_time
+
+_TIMES = {"release": "release", "start": "expected_start", "finish": "expected_finish"}
+_TIMES |= {"soonest": "finish_p10", "latest": "finish_p90"}
+#: So many closed periods are sent for each calendar. With more, only whole days are.
+_MOST_CLOSED, _DAY = 1500, 24 * 60
+
+
+def length_left(plan: Outcome, job: int) -> float:
+    """The mean duration; or, of a running job, the mean time still to go."""
+    graph = plan.detail.graph
+    if not graph.started[job] or graph.finished[job]:
+        return float(graph.mean[job])
+    times = np.array([graph.now, plan.expected_finish[graph.names[job]]])
+    return float(np.diff(graph.own_time(times, np.array([job, job])))[0])
+
+
+def jobs_of(plan: Outcome) -> dict[str, Any]:
+    """A list for each field, in the table's order."""
+    graph, before = plan.detail.graph, [list[int]() for _ in plan.problem.names]
+    for link in graph.links:
+        before[link.head].append(int(link.tail))
+    states = np.where(graph.finished, "finished", np.where(graph.started, "running", ""))
+    return {
+        "name": plan.problem.names,
+        "order": graph.waits.product.tolist(),
+        "before": before,
+        "state": states.tolist(),
+        "firm": [int(bool(job.firm) and not job.started) for job in plan.problem.jobs],
+        "takes": [span(plan, max(0, length_left(plan, job))) for job in range(len(graph))],
+        **{key: list(map(of_cell, column(plan, name))) for key, name in _TIMES.items()},
+    }
+
+
+def _closed(plan: Outcome, calendar: int, first: float, last: float) -> list[list[float]]:
+    clock, calendars = plan.problem.source.clock, plan.detail.graph.calendars
+    if calendars:
+        periods = [(plan.date(a), plan.date(b)) for a, b in calendars.closed(calendar, first, last)]
+    else:
+        periods = clock.closed(first, last) if clock else []
+    found = [[of_cell(start), of_cell(end)] for start, end in periods]
+    return found if len(found) <= _MOST_CLOSED else [p for p in found if p[1] - p[0] >= _DAY]
+
+
+def schedule_screen(plan: Outcome) -> dict[str, Any]:
+    """A row for each unit, and then one for each job that needs none."""
+    graph, problem = plan.detail.graph, plan.problem
+    loose = [[(job, Share(""))] for job, seats in enumerate(graph.allocation.seats) if not seats]
+    loose.sort(key=lambda own: plan.expected_start[graph.names[own[0][0]]])
+    rows = [
+        {
+            "unit": unit,
+            "jobs": [[job, share.low, share.high] for job, share in jobs],
+            "calendar": loads.calendar_of(graph, *jobs[0]) if graph.calendars else 0,
+        }
+        for unit, jobs in [*loads.units(graph).items(), *((None, own) for own in loose)]
+    ]
+    now = [] if problem.now is None else [problem.now]
+    times = np.r_[np.asarray(plan.release), np.asarray(plan.finish_p90), graph.due[graph.has_due]]
+    first, last = min([times.min(), *now]), max([times.max(), *now])
+    margin = problem.source.duration("3 days")
+    calendars: set[Any] = {row["calendar"] for row in rows}
+    return {
+        "rows": rows,
+        "closed": {own: _closed(plan, own, first - margin, last + margin) for own in calendars},
+        "span": [of_time(plan, first), of_time(plan, last, end=True)],
+    }
