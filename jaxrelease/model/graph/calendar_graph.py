@@ -42,8 +42,11 @@ class CalendarGraph(Graph):
 
     def convert(self, source: Any, target: Any, time: Any, end: Any) -> Any:
         tables = self.tables
-        if isinstance(time, float) and isinstance(source + target, int | np.integer):
-            return tables.convert_one(source, target, time, end)
+        if isinstance(source + target, int | np.integer):
+            if isinstance(time, float):
+                return tables.convert_one(source, target, time, end)
+            if source == target:  # As for most arcs, where only a few resources differ.
+                return np.asarray(time, float)
         return tables.convert(source, target, np.asarray(time, float), end)
 
     def lag_calendar(self, arc: Arc | Arcs) -> Any:

@@ -23,6 +23,8 @@ from .rounding import Grid
 _SAMPLE, _SCREENED = 32_000_000, 25
 #: The most paths: to hold levels on, and to tell one sequence from another.
 MOST_PATHS, ROUGH_PATHS = 500_000, 16_384
+#: Between calendars a path takes several times as long. These aim at most 0.3 points too high.
+_MOST_ON_CALENDARS = 125_000
 
 
 def levels_asked(problem: Problem, every: float | None, products: float | None) -> dict[str, float]:
@@ -74,6 +76,7 @@ class LevelSample:
         most: int = MOST_PATHS,
     ) -> None:
         self.graph, self._grid, self._tolerance = graph, grid, tolerance(graph)
+        most = min(most, _MOST_ON_CALENDARS) if graph.calendars else most
         paths = int(np.clip(_SAMPLE // len(graph), 2048, max(most, 2048))) if graph.sd.any() else 1
         self._durations = np.empty((len(graph), paths))
         for number, batch in enumerate(source.batches(Stream.LEVELS, paths)):
