@@ -1,4 +1,4 @@
-"""Speed and memory of the whole command, the kernel, sampling and the sequence search."""
+"""Speed and memory of the whole command, the page, the kernel, sampling and the sequence search."""
 
 import json
 import tempfile
@@ -9,6 +9,7 @@ import jax
 from jaxrelease.runtime.cores import cores
 
 from . import accelerator, common, kernels, problems, waiting
+from .page import speed
 from .timing import command, written
 
 
@@ -38,6 +39,7 @@ PARTS = {
     "command": ("What a user waits for", waiting.targets),
     "shops": ("Small shops", waiting.small_shops),
     "promises": ("Quotes and causes", waiting.promises),
+    "page": ("The planner's page", speed.run),
     "kernel": ("The kernel", kernels.kernel),
     "sampling": ("Sampling", kernels.sampling),
     "sequencing": ("The sequence search", sequencing),

@@ -46,6 +46,10 @@ def process(*line):
     return Run(output, taken, peak / (1e6 if sys.platform == "darwin" else 1e3))
 
 
+def importing_jax():
+    return process(sys.executable, "-c", "import jax").seconds
+
+
 def command(*arguments):
     return process(sys.executable, "-m", "jaxrelease", *arguments)
 

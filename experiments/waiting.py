@@ -4,7 +4,6 @@ import csv
 import datetime
 import functools
 import json
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -19,7 +18,7 @@ from jaxrelease.planning.evaluation.causes import find_causes
 
 from . import common, problems
 from .kernels import kernel_seconds
-from .timing import command, fastest, own_cache, process, seconds, written
+from .timing import command, fastest, importing_jax, own_cache, seconds, written
 
 
 def _edits(size, count):
@@ -34,7 +33,7 @@ def _after_an_edit(folder, rounds):
     pairs = [
         (
             command("plan", written(problem, folder), "-o", plan).seconds,
-            _importing_jax(),
+            importing_jax(),
         )
         for problem in rest
     ]
@@ -94,14 +93,10 @@ def _cost(run):
     return json.loads(run.output)["cost"]
 
 
-def _importing_jax():
-    return process(sys.executable, "-c", "import jax").seconds
-
-
 def _example(name, most, folder, rounds):
     line = "plan", "--example", name, "--json", "-o", Path(folder) / "plan.xlsx"
     cost = _cost(command(*line))
-    pairs = [(command(*line).seconds, _importing_jax()) for _ in range(rounds)]
+    pairs = [(command(*line).seconds, importing_jax()) for _ in range(rounds)]
     measure = f"`plan --example {name}`, over `import jax`; it costs {cost['total']:,.0f} "
     measure += f"± {cost['standard_error']:.0f}, where {most:,} is allowed"
     return _row(measure, np.median(pairs, 0), "s", 5, cost["total"] <= most)
@@ -112,7 +107,7 @@ def _first_search(table, rounds):
     for _ in range(rounds):
         with tempfile.TemporaryDirectory() as folder, own_cache(folder):
             plan = Path(folder) / "plan.csv"
-            pairs.append((command("plan", table, "-o", plan).seconds, _importing_jax()))
+            pairs.append((command("plan", table, "-o", plan).seconds, importing_jax()))
     measure = f"The first plan after installing, with a search ({table.stem}), over `import jax`"
     return _row(measure, np.median(pairs, 0), "s", 12)
 
@@ -125,7 +120,7 @@ def _shop_again(rounds):
         earlier = edited | {"due": edited["due"] - datetime.timedelta(1)}
         problem = jr.read([earlier if row is edited else row for row in rows])
         again = functools.partial(jr.optimize, problem, resequence=True)
-        pairs.append((seconds(again), _importing_jax()))
+        pairs.append((seconds(again), importing_jax()))
     measure = "`shop` again with `resequence` after an edit, in a warm process, over `import jax`"
     return _row(measure, np.median(pairs[1:], 0), "s", 1)
 

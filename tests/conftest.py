@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -7,6 +8,7 @@ from pathlib import Path
 import factories
 import hypothesis
 import pytest
+from playwright.sync_api import sync_playwright
 
 import jaxrelease as jr
 from jaxrelease.planning.sequencing import search
@@ -15,6 +17,8 @@ from jaxrelease.runtime import cache_folder
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
 search.BUDGET /= 50  # Ample for problems of the size that tests have.
+#: Another name for our own server, as a hostile site would have one.
+LOCAL_NAME = "--host-resolver-rules=MAP shop.test 127.0.0.1"
 
 
 def pytest_configure(config):
@@ -77,3 +81,15 @@ def factory(tmp_path):
         return jr.read(folder, **({"now": 0} | options))
 
     return read
+
+
+@pytest.fixture
+def page():
+    """In a browser of a laptop's size."""
+    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path, args=[LOCAL_NAME, "--no-proxy-server"]
+        )
+        yield browser.new_page(viewport={"width": 1366, "height": 720})

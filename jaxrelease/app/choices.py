@@ -36,7 +36,7 @@ FIELDS = {
     "holidays": Field("Holidays", "A country, such as GB"),
     "unit": Field("Unit of time", "", ("minutes", "hours", "days", "weeks")),
     "spread": Field("Spread of durations", "typical, or 25%"),
-    "due": Field("Due date, where there is none", "A date"),
+    "due": Field("Due, if not given", "A date"),
     "arrivals": Field("Orders to come", "2 a week"),
     "on_time": Field("Chance to aim at", "90%", is_rare=True),
     "carrying_rate": Field("Yearly cost of stock", "25%", is_rare=True),

@@ -1,7 +1,5 @@
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import jaxrelease as jr
 from jaxrelease.report.charts import style
@@ -20,14 +18,6 @@ def plan():
         {"job": f"p{i}", "mean": 1, "due": "2077-03-09", "tardiness_cost": 1} for i in range(60)
     ]
     return jr.optimize(jr.read(rows, workweek="mon-fri", now="2077-02-01"), paths=2000)
-
-
-@pytest.fixture
-def page():
-    if not (browser := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=browser).new_page()
 
 
 def test_the_report_in_a_browser(plan, page, tmp_path):

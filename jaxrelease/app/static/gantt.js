@@ -1,9 +1,12 @@
 // The Gantt chart. Only what is in view is drawn, so its speed does not depend on the plan's size.
 import { fill, h } from "./dom.js";
+import { DAY } from "./time.js";
 
 const ROW = 38, BAR = { top: 6, height: 21 }, LABEL = 200, HEAD = 28;
 /** In pixels: the least room for a date on the axis, and the least width of a usual job at first. */
 const TICK = 84, USUAL = 26, WIDEST = 4e6;
+/** Nights that are narrower would be mere stripes. */
+const STRIPE = 18;
 /** Paul Tol's "light" scheme, as in the report. */
 const COLOURS = ["#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#EE8866", "#BBCC33", "#CCBBEE"];
 
@@ -117,7 +120,7 @@ export class Gantt {
 
   closedPath(calendar) {
     if (!this.closed.has(calendar)) {
-      const periods = this.plan.schedule.closed[calendar].filter(([a, b]) => b > this.from && a < this.to && (b - a) * this.scale > 3);
+      const periods = this.plan.schedule.closed[calendar].filter(([a, b]) => b > this.from && a < this.to && (b - a) * this.scale > (b - a < DAY ? STRIPE : 2));
       this.closed.set(calendar, periods.map(([a, b]) => `M${this.x(a)} 0H${this.x(b)}v${ROW}H${this.x(a)}z`).join(""));
     }
     return this.closed.get(calendar);

@@ -8,12 +8,18 @@ const progress = h("progress", { max: 1 }), doing = h("span.words");
 const working = h("div.bar", doing, progress, button("Cancel", () => post("cancel")));
 let refused = [];
 
+function visit(name) {
+  const field = document.querySelector(`aside [name="${name}"]`) ?? document.querySelector(`aside .${name === "column" ? "columns" : "roles"} summary`);
+  if (field?.closest("details")) field.closest("details").open = true;
+  field?.focus();
+}
+
 /** Notes name the command's flags. Here they get the words that their fields have. */
 export function inPageWords({ forms }, text) {
-  const labels = new Map([...forms.roles, ...forms.fields.map((field) => [field.name, field.label]), ["column", "Columns"]]);
+  const labels = new Map([...forms.roles.map(([role]) => [role, `a ${role} file`]), ...forms.fields.map((field) => [field.name, field.label]), ["column", "Columns"]]);
   return text.split(/((?<![^\s(])--[a-z][a-z-]*)/).map((part, at) => {
-    const label = at % 2 && labels.get(part.slice(2).replaceAll("-", "_"));
-    return label ? h("a.setting", { href: "#open", title: `On the Open screen. In a command: ${part}` }, label) : part;
+    const name = part.slice(2).replaceAll("-", "_"), label = at % 2 && labels.get(name);
+    return label ? h("a.setting", { href: "#open", onclick: () => setTimeout(visit, 50, name), title: `On the Open screen. In a command: ${part}` }, label) : part;
   });
 }
 
@@ -32,7 +38,7 @@ function lastChange(app, screen) {
   const lead = last.is_kept ? "" : trials > 1 ? `Trying ${trials} changes. The last: ` : "Trying: ";
   return h(
     last.is_kept ? "div.bar" : "div.bar.trial",
-    h("span.words", { title: last.words }, h("b", lead), `${last.words}.`),
+    h("span.words", h("b", lead), `${last.words}. `, (last.is_kept || trials === 1) && screen !== "what-if" && h("span.quiet", app.plan.comparison.brief)),
     screen !== "what-if" && h("a", { href: "#what-if" }, "Before and after"),
     keepOrUndo(app),
   );

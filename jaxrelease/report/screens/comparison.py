@@ -44,6 +44,14 @@ def _on_cost(before: Outcome, after: Outcome) -> str:
     return f"It {'saves' if saving > 0 else 'adds'} {facts.with_error(abs(saving), error)} in cost."
 
 
+def _in_brief(cost: str, orders: list[dict[str, Any]]) -> str:
+    """With the order whose chance changes most."""
+    if (most := next((row for row in orders if row["change"]), None)) is None:
+        return cost * all(row["before"] for row in orders)
+    was, now = most["before"]["percent"], most["after"]["percent"]
+    return f"{most['name']} goes from {was} to {now} on time."
+
+
 def _moved(before: Outcome, after: Outcome) -> int:
     """By their dates, as two plans may count time in different ways."""
     jobs = (job.name for job in after.problem.jobs if not job.started)
@@ -68,11 +76,13 @@ def _figures(plan: Outcome) -> list[str]:
 def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
     paths = min(before.paths, after.paths)
     names = "Orders on time, on average", facts.cost_name(after), "… of being late", "… of waiting"
+    cost, orders = _on_cost(before, after), _orders(before, after)
     return {
-        "cost": _on_cost(before, after),
+        "cost": cost,
+        "brief": _in_brief(cost, orders),
         "moved": f"Releases that move: {_moved(before, after):,}.",
         "figures": list(zip(names, _figures(before), _figures(after), strict=True)),
-        "orders": _orders(before, after),
+        "orders": orders,
         "method": f"Both plans were tried on the same {paths:,} possible futures. With others, a "
         f"figure would differ by about its ±, and a chance by up to {50 / paths**0.5:.1f}%.",
     }

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...model.outcome import Outcome
-from .. import answers, facts, remarks
+from .. import answers, facts, remarks, savings
 from .times import of_time
 
 
@@ -31,7 +31,8 @@ def _order(plan: Outcome, job: int) -> dict[str, Any]:
 
 
 def orders_screen(plan: Outcome) -> dict[str, Any]:
-    expected, count = on_time(plan)
+    (expected, count), new = on_time(plan), list(remarks.on_new_jobs(plan))
+    told = {*new, *plan.problem.source.notes}
     return {
         "rows": [_order(plan, job) for job in facts.products_by_risk(plan)],
         "on_time": facts.percent(expected / count) if count else None,
@@ -39,6 +40,7 @@ def orders_screen(plan: Outcome) -> dict[str, Any]:
         "cost_name": facts.cost_name(plan).lower(),
         "quotes": answers.on_quotes(plan),
         "starting_now": answers.if_all_starts_now(plan),
-        "warnings": [line for line in plan.warnings if line not in plan.problem.source.warnings],
-        "new": list(remarks.on_new_jobs(plan)),
+        "warnings": plan.warnings,
+        "new": new,
+        "notes": [*savings.sentences(plan), *(note for note in plan.notes if note not in told)],
     }

@@ -57,6 +57,8 @@ def schedule_screen(plan: Outcome) -> dict[str, Any]:
     graph, problem = plan.detail.graph, plan.problem
     loose = [[(job, Share(""))] for job, seats in enumerate(graph.allocation.seats) if not seats]
     loose.sort(key=lambda own: plan.expected_start[graph.names[own[0][0]]])
+    if problem.source.is_of_a_factory:  # Its orders come before its purchases.
+        loose.sort(key=lambda own: not graph.has_due[own[0][0]])
     rows = [
         {
             "unit": unit,

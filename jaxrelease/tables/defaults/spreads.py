@@ -40,9 +40,9 @@ def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Rema
     text = ",".join(f"{100 * share:{'+' * (len(shares) > 1)}.10g}%" for share in shares)
     if single and any(shares):
         rows = [_with_spread(row, shares) if at in single else row for at, row in enumerate(rows)]
-        shape = "lognormal, with an sd of" if len(shares) == 1 else "PERT, over"
+        by = f"by about {text}" if len(shares) == 1 else f"from {text.replace(',', ' to ')}"
         said.notes.append(
-            f"Assumed: single estimates are {shape} {text} ({len(single):,} jobs)"
+            f"Assumed: single estimates vary {by} ({len(single):,} jobs)"
             + ", and an order's jobs tend to overrun together" * (is_typical and not learns)
             + (", until the history says otherwise." if learns else _UNTESTED)
         )

@@ -227,3 +227,15 @@ def test_what_frepple_has_beyond_our_model_is_counted(tmp_path):
     more["operation_material"] = ["Operation|Item|Quantity|Name", *["Cut|Tube|-2|either"] * 2]
     with pytest.warns(jr.PlanningWarning, match="transfers between sites: 1; substitutes: 1"):
         frepple(tmp_path / "model.xlsx", **FREPPLE | more)
+
+
+def test_a_column_is_pointed_out_with_its_table(factory):
+    tables = {"orders": "order,item,Stk,due\nSO-1,Table,2,20\n"}
+    assert factory(tables, columns={"orders.quantity": "stk"}).jobs == factory().jobs
+    for columns, message in [
+        ({"quantity": "Stk"}, "name the table too"),
+        ({"order.quantity": "Stk"}, 'Did you mean "orders.quantity"'),
+        ({"orders.quantity": "Anz"}, 'orders has no column "Anz"'),
+    ]:
+        with pytest.raises(jr.InputError, match=message):
+            factory(tables, columns=columns)

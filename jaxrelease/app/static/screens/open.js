@@ -12,7 +12,7 @@ export async function upload(app, files, adds) {
 }
 
 function chooser(app, words, adds) {
-  const input = h("input", { type: "file", multiple: true, hidden: true, name: adds ? "more" : "files" });
+  const input = h(adds ? "input.more-files" : "input.files", { type: "file", multiple: true, hidden: true });
   input.onchange = () => upload(app, input.files, adds).then(() => (input.value = ""));
   return [input, button(words, () => input.click(), app.work ? "" : "primary")];
 }
@@ -108,8 +108,8 @@ function corrections(app) {
   return form(send,
     h("h2", "Correct it"),
     h("div.fields", forms.fields.filter((own) => !own.is_rare).map(field)),
-    columns.length > 0 && h("details", { open: isStuck || Object.keys(work.columns).length > 0 }, h("summary", "Columns"), h("div.pairs", columns)),
-    h("details", { open: new Set(work.roles.map(([, role]) => role)).size > 1 }, h("summary", "Files, and a history"),
+    columns.length > 0 && h("details.columns", { open: isStuck || Object.keys(work.columns).length > 0 }, h("summary", "Columns"), h("div.pairs", columns)),
+    h("details.roles", { open: new Set(work.roles.map(([, role]) => role)).size > 1 }, h("summary", "Files, and a history"),
       h("div.pairs", roles.map(([name, own]) => h("label.pair", h("span", name), own))), chooser(app, "Add a history or another table", true)),
     h("details", { open: forms.fields.some((own) => own.is_rare && work.options[own.name]) }, h("summary", "More settings"), h("div.fields", forms.fields.filter((own) => own.is_rare).map(field))),
     h("button.primary", "Read and plan again"),

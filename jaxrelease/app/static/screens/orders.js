@@ -1,5 +1,5 @@
 // The orders, riskiest first, and quoting a new one.
-import { button, chance, count, fill, form, h, labelled, nameField, table } from "../dom.js";
+import { button, chance, count, fill, form, h, labelled, list, nameField, table } from "../dom.js";
 import { inPageWords } from "../status.js";
 
 function quoteForm(app) {
@@ -44,10 +44,11 @@ export function ordersScreen(main, app) {
       orders.on_time && tile(orders.on_time, open.length === 1 ? "chance of being on time" : `of ${count(open.length, "order")} on time, on average`),
       open.length > 1 && tile(open.filter((row) => row.chance < 0.5).length.toLocaleString("en"), "more likely late than not"),
       tile(orders.cost, orders.cost_name)),
-    orders.warnings.map((line) => h("p.warning", inPageWords(app, line))),
+    orders.warnings.filter((line) => !app.reading.warnings.includes(line)).map((line) => h("p.warning", inPageWords(app, line))),
     orders.new.map((line) => h("p", line)),
     orders.starting_now.length > 0 && h("p", orders.starting_now.join(" ")),
     box,
     h("p.quiet", "The dates are those of this plan, which does no work sooner than it must. Select an order to see its jobs."),
+    h("details", h("summary", "More about this plan"), list(orders.notes.map((line) => inPageWords(app, line)))),
   );
 }

@@ -28,7 +28,7 @@ function workList(app, { unit, jobs: queue }, until, changed) {
     h("td.date", jobs.state[job] ? "" : time.text(jobs.release[job])), h("td", jobs.takes[job]), h("td.date", time.text(jobs.finish[job], true)),
     tick(app, job, "started", changed), tick(app, job, "finished", changed));
   const next = queue[last + 1];
-  return h("section.list",
+  return h(last < 0 ? "section.list.idle" : "section.list",
     h("h2", unit || (Object.keys(app.plan.resources).length ? "Work that needs no resource" : "Jobs")),
     last >= 0 && table(["Job", "For", "Release", "Takes", "Expected finish", "Started", "Finished"], queue.slice(0, last + 1), row, 50),
     next !== undefined && h("p.quiet", `${last < 0 ? "Nothing until" : "Then"} ${jobs.name[next]}, from ${time.day(jobs.release[next])}.`));
@@ -68,7 +68,7 @@ export function weekScreen(main, app) {
       select([["1", "One week"], ["2", "Two weeks"], ["4", "Four weeks"], ["13", "Three months"]], weeks, setting("weeks")),
       button("Print", () => print())),
     lists.some((own) => own.unit) && h("p", rule),
-    !unit && buyingList(app, until, changed),
     lists.filter((own) => !unit || own.unit === unit).map((own) => workList(app, own, until, changed)),
+    !unit && buyingList(app, until, changed),
     bar);
 }

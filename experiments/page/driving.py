@@ -69,7 +69,7 @@ class Planner:
         """Fails with the page's own words, if it refuses."""
         done = f'body:not(.busy)[data-step]:not([data-step=""]):not([data-step="{after}"])'
         self.page.wait_for_selector(f"{done}, #faults .bar", state="attached", timeout=PATIENCE)
-        assert self.page.inner_text("#faults") == ""
+        assert not (faults := self.page.inner_text("#faults")), faults
 
     def replan(self, move):
         before = self.step or ""
@@ -77,7 +77,7 @@ class Planner:
         self.wait_for_a_plan(before)
 
     def choose(self, *files):
-        self.page.set_input_files('input[name="files"]', files)
+        self.page.set_input_files("input.files", files)
 
     def what_if(self, words, **fields):
         self.go("What if")
