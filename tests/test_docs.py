@@ -8,7 +8,7 @@ import pytest
 import jaxrelease as jr
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
@@ -25,7 +25,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_every_public_name_loads_and_is_in_the_reference():
-    reference = (ROOT / "docs" / "python.md").read_text("utf-8")
+    reference = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
     for name in jr.__all__:
         assert getattr(jr, name).__doc__
         assert re.search(rf"`{name}\b", reference), name
@@ -33,5 +33,8 @@ def test_every_public_name_loads_and_is_in_the_reference():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
-    assert [link for link in links if not (page.parent / link).exists()] == []
+    for file, heading in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if heading else [""]
+        assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]

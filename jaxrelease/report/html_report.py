@@ -86,7 +86,7 @@ def _plain(value: Any) -> Any:
 
 
 def _column(head: str, kind: str, cells: Any, places: int = 0) -> dict[str, Any]:
-    if kind != "text":
+    if kind not in ("text", "date"):
         cells = np.round(np.asarray(cells), places + 7 * (kind == "share")).tolist()
     return {"head": head, "kind": kind, "cells": cells, "places": places}
 
@@ -95,7 +95,7 @@ def _times(plan: Outcome, head: str, values: Any, end: bool = True) -> dict[str,
     if plan.problem.source.clock is None:
         return _column(head, "number", values, places(plan))
     return _column(
-        head, "text", [when(plan, time, end)[4:] for time in np.asarray(values).tolist()]
+        head, "date", [when(plan, time, end)[4:] for time in np.asarray(values).tolist()]
     )
 
 
@@ -105,9 +105,9 @@ def _products(plan: Outcome, products: list[int]) -> dict[str, Any]:
         _times(plan, "Due", plan.detail.graph.due[products]),
         _column("On time", "share", np.asarray(plan.achieved_service_level)[products]),
     ]
-    for chance in (50, 80, 95):
+    for chance, head in (50, "Likely by"), (80, "Fairly safe"), (95, "Safe to promise"):
         promises = np.asarray(getattr(plan, f"finish_p{chance}"))[products]
-        columns.append(_times(plan, f"Promise at {chance}%", promises))
+        columns.append(_times(plan, head, promises))
     return {"columns": columns, "sort": 2, "page": 10}
 
 
@@ -121,8 +121,8 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
         _times(plan, "Release", plan.release, end=False),
         _column("Product", "text", [problem.names[job] for job in plan.detail.graph.waits.product]),
         _times(plan, "Expected finish", plan.expected_finish),
-        _column("Service level", "share", plan.achieved_service_level),
-        _column("Criticality", "share", plan.criticality),
+        _column("In time", "share", plan.achieved_service_level),
+        _column("Critical", "share", plan.criticality),
         _column("Safety time", "number", plan.safety_time, places(plan)),
         _column(f"{saving} per {units(plan)[:-1]}", "number", saved, decimals),
     ]

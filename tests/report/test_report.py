@@ -17,6 +17,7 @@ def plan():
     rows += [
         {"job": f"p{i}", "mean": 1, "due": "2077-03-09", "tardiness_cost": 1} for i in range(60)
     ]
+    rows[6]["job"], rows[6]["resource"] = "p1, with a name of 25 signs", "A machine of long name"
     return jr.optimize(jr.read(rows, workweek="mon-fri", now="2077-02-01"), paths=2000)
 
 
@@ -41,6 +42,10 @@ def test_the_report_in_a_browser(plan, page, tmp_path):
         max(NAMES[1:], key=plan.criticality.get)
     )
 
+    assert page.evaluate(
+        "[...document.querySelectorAll('.table')].every(t => t.scrollWidth <= t.clientWidth)"
+    )
+    assert "24:00" not in page.inner_text("body")
     page.locator("figure:has(#by-product) select").select_option(index=1)
     expect(page.locator("#by-product .ytick").last).to_have_text("p59")
     names = page.locator("#jobs tbody td:first-child")

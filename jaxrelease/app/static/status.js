@@ -17,9 +17,11 @@ function visit(name) {
 /** Notes name the command's flags. Here they get the words that their fields have. */
 export function inPageWords({ forms }, text) {
   const labels = new Map([...forms.roles.map(([role]) => [role, `a ${role} file`]), ...forms.fields.map((field) => [field.name, field.label]), ["column", "Columns"]]);
-  return text.split(/((?<![^\s(])--[a-z][a-z-]*)/).map((part, at) => {
+  const parts = text.replace(/(?<=--[a-z]+) FILE\b/g, "").split(/((?<![^\s(])--[a-z][a-z-]*)/);
+  const hasValue = (at) => /^ (typical|today|["\d])/.test(parts[at + 1]) || (text.startsWith("Settings stored") && parts[at + 1][0] === " ");
+  return parts.map((part, at) => {
     const name = part.slice(2).replaceAll("-", "_"), label = at % 2 && labels.get(name);
-    return label ? h("a.setting", { href: "#open", onclick: () => setTimeout(visit, 50, name), title: `On the Open screen. In a command: ${part}` }, label) : part;
+    return label ? h("a.setting", { href: "#open", onclick: () => setTimeout(visit, 50, name), title: `On the Open screen. In a command: ${part}` }, label + (hasValue(at) ? ":" : "")) : part;
   });
 }
 

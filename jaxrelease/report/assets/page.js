@@ -7,8 +7,10 @@ function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+const isText = ({ kind }) => kind === "text" || kind === "date";
+
 function show(column, value) {
-  if (column.kind === "text") return value;
+  if (isText(column)) return value;
   if (column.kind === "number") {
     const digits = { minimumFractionDigits: column.places, maximumFractionDigits: column.places };
     return (value + 0).toLocaleString("en", digits);
@@ -19,7 +21,7 @@ function show(column, value) {
 
 function makeTable(box, { columns, sort, page }) {
   const all = columns[0].cells.map((_, row) => row);
-  const words = all.map((row) => columns.map((c) => (c.kind === "text" ? c.cells[row] : "")).join("\n").toLowerCase());
+  const words = all.map((row) => columns.map((c) => (isText(c) ? c.cells[row] : "")).join("\n").toLowerCase());
   const collator = new Intl.Collator("en", { numeric: true });
   const controls = add(box, "div", { className: "controls" });
   if (box.id !== "jobs" && all.length <= page) controls.remove();
@@ -44,7 +46,7 @@ function makeTable(box, { columns, sort, page }) {
 
   function select() {
     const { cells, kind } = columns[sort] ?? { cells: all }, wanted = search.value.trim().toLowerCase();
-    const compare = kind === "text" ? collator.compare : (a, b) => a - b;
+    const compare = isText({ kind }) ? collator.compare : (a, b) => a - b;
     rows = all.filter((row) => words[row].includes(wanted));
     rows.sort((a, b) => direction * compare(cells[a], cells[b]));
     heads.forEach((head, at) => (head.ariaSort = at !== sort ? "none" : direction > 0 ? "ascending" : "descending"));
@@ -58,8 +60,7 @@ function makeTable(box, { columns, sort, page }) {
     for (const row of shown) {
       const line = add(body, "tr");
       for (const column of columns) {
-        const text = show(column, column.cells[row]);
-        add(line, "td", { textContent: text, className: column.kind + (text.length > 26 ? " long" : "") });
+        add(line, "td", { textContent: show(column, column.cells[row]), className: column.kind });
       }
     }
     status.textContent = shown.length ? `${first + 1}–${first + shown.length} of ${rows.length.toLocaleString("en")}` : "No match";

@@ -8,6 +8,11 @@ from ...model.outcome import Outcome
 from .. import answers, facts, remarks, savings
 from .times import of_time
 
+_CERTAIN = (
+    "Every job is taken to last exactly its estimate, so these chances allow for no overruns. "
+    "To allow for them, give --spread typical or --history."
+)
+
 
 def on_time(plan: Outcome) -> tuple[float, int]:
     """How many of the open orders will be on time, on average, and of how many."""
@@ -40,7 +45,7 @@ def orders_screen(plan: Outcome) -> dict[str, Any]:
         "cost_name": facts.cost_name(plan).lower(),
         "quotes": answers.on_quotes(plan),
         "starting_now": answers.if_all_starts_now(plan),
-        "warnings": plan.warnings,
+        "warnings": [*plan.warnings, *[_CERTAIN] * (not plan.detail.graph.sd.any())],
         "new": new,
         "notes": [*savings.sentences(plan), *(note for note in plan.notes if note not in told)],
     }

@@ -4,14 +4,28 @@ from typing import Any
 
 from ...model.problem import Problem
 from .. import facts, lessons
-from ..checking import order_trees, summary
+from ..checking import order_trees, summary, tool_dates
 
 
-def reading_screen(problem: Problem) -> dict[str, Any]:
+def _on_quotes(problem: Problem) -> dict[str, str]:
+    """In place of reading's rough dates, which the plan is about to improve on."""
+    return {
+        quote.note: "Assumed: there is no due date, so it is the earliest that can be met. To plan "
+        "to another, give --due."
+        if quote.assumed_for
+        else f"The plan finds a date to promise for {problem.names[quote.jobs[0]]}."
+        for quote in problem.source.quotes
+    }
+
+
+def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict[str, Any]:
     source, counts = problem.source, summary.counts(problem)
     learnt = list(lessons.in_full(source.learnt)) if source.learnt else []
     brief = set(lessons.in_brief(source.learnt)) if source.learnt else set()
-    notes = [n for n in source.notes if not n.startswith('Read "') and n not in brief]
+    better = _on_quotes(problem)
+    notes = [
+        better.get(n, n) for n in source.notes if not n.startswith('Read "') and n not in brief
+    ]
     noun = "order" if source.is_of_a_factory else "product"
     sizes = {"job": "jobs", noun: "products", "resource": "resources", "link": "links"}
     needs = (need for tree in source.trees.values() for need in tree)
@@ -25,6 +39,7 @@ def reading_screen(problem: Problem) -> dict[str, Any]:
             facts.calendar(problem) or f"Times are plain numbers of {source.unit}s.",
             *(note for note in notes if not note.startswith("Assumed")),
         ],
+        "tool_dates": list(tool_dates.in_words(dates)) if dates else [],
         "learnt": learnt,
         "trees": order_trees.in_words(source.trees),
         "loads": [

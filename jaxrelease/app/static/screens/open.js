@@ -69,6 +69,7 @@ function findings(app) {
     reading.learnt.length > 0 && [h("h2", "Learnt from the history"), lines(reading.learnt)],
     h("h2", "How it was read"),
     lines(reading.notes),
+    reading.tool_dates.length > 0 && [h("p", reading.tool_dates[0]), list(reading.tool_dates.slice(1))],
     reading.loads.length > 0 && table(["Busiest resources", "Units", "Load up to the last due date"], reading.loads, load),
     reading.trees.length > 0 && h("details", h("summary", "What each order needs"), h("pre", reading.trees.join("\n"))),
   ];
