@@ -75,13 +75,13 @@ def _waiting_job(plan: Outcome, change: Change) -> tuple[int, str]:
 
 
 def _make_firm(plan: Outcome, change: Change) -> Edited:
-    (job, name), (cell, words) = _waiting_job(plan, change), _moment(plan, change, "date")
+    (job, name), (cell, _) = _waiting_job(plan, change), _moment(plan, change, "date")
     limits = plan.problem.jobs[job].earliest, plan.problem.now
     soonest = max((own for own in limits if own is not None), default=-math.inf)
     if _time(plan, cell) < soonest - 1e-9:
         raise InputError(f"{name} cannot be released before {when(plan, soonest)}.")
     (rows := rows_of(plan, ["firm"]))[job] |= {"release": cell, "firm": "yes"}
-    return Edited(rows, {}, f"Release {name} on {words}")
+    return Edited(rows, {}, f"{name} is firm, with its release at {when(plan, _time(plan, cell))}")
 
 
 def _free(plan: Outcome, change: Change) -> Edited:

@@ -25,7 +25,12 @@ export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const button = (words, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, words);
 export const labelled = (words, control) => h("label.field", h("span", words), control);
-export const list = (lines) => lines.length > 0 && h("ul", lines.map((line) => h("li", line)));
+export const list = (lines) =>
+  lines.length > 0 &&
+  h(
+    "ul",
+    lines.map((line) => h("li", line)),
+  );
 
 /** Each option is a text, or a value and its text. */
 export function select(options, value, properties = {}) {
@@ -52,7 +57,10 @@ export function nameField(names, properties) {
   const offer = () => {
     const wanted = input.value.toLowerCase();
     const matches = names.filter((name) => name.toLowerCase().includes(wanted));
-    fill(offers, matches.slice(0, 60).map((value) => h("option", { value })));
+    fill(
+      offers,
+      matches.slice(0, 60).map((value) => h("option", { value })),
+    );
   };
   input.setAttribute("list", offers.id);
   input.addEventListener("focus", offer);
@@ -70,7 +78,10 @@ export function table(heads, items, row, first = 100) {
     more.textContent = `Show more (${(items.length - body.children.length).toLocaleString("en")} left)`;
   }
   show(first);
-  const head = h("tr", heads.map((own) => (own instanceof Node ? own : h("th", { scope: "col" }, own))));
+  const head = h(
+    "tr",
+    heads.map((own) => (own instanceof Node ? own : h("th", { scope: "col" }, own))),
+  );
   return h("div.table", { showAll: () => show(Infinity) }, h("table", h("thead", head), body), more);
 }
 
@@ -78,5 +89,9 @@ addEventListener("beforeprint", () => document.querySelectorAll(".table").forEac
 
 export function chance({ chance, percent }) {
   const level = chance >= 0.8 ? "safe" : chance >= 0.5 ? "doubtful" : "late";
-  return h("span.chance", h(`span.meter.${level}`, h("i", { style: { width: `${100 * chance}%` } })), percent);
+  return h(
+    "span.chance",
+    h(`span.meter.${level}`, h("i", { style: { width: `${100 * chance}%` } })),
+    percent,
+  );
 }

@@ -10,18 +10,39 @@ import { whatIfScreen } from "./screens/what-if.js";
 import { showFaults, showStatus, showStopped } from "./status.js";
 import { timeOf } from "./time.js";
 
-const SCREENS = { open: openScreen, orders: ordersScreen, schedule: scheduleScreen, week: weekScreen, "what-if": whatIfScreen, download: downloadScreen };
+const SCREENS = {
+  open: openScreen,
+  orders: ordersScreen,
+  schedule: scheduleScreen,
+  week: weekScreen,
+  "what-if": whatIfScreen,
+  download: downloadScreen,
+};
 const main = document.querySelector("main");
 let app = { state: { version: -1 } };
 let shown = "";
 
 /** `memory` holds what is selected, for as long as the same files are open. */
 async function follow(state) {
-  const { work } = state, step = work?.steps.at(-1)?.id, isSame = work?.key === app.state.work?.key;
-  const next = { forms: app.forms ?? (await get("forms")), state, work, step, memory: (isSame && app.memory) || {} };
+  const { work } = state,
+    step = work?.steps.at(-1)?.id,
+    isSame = work?.key === app.state.work?.key;
+  const next = {
+    forms: app.forms ?? (await get("forms")),
+    state,
+    work,
+    step,
+    memory: (isSame && app.memory) || {},
+  };
   next.reading = work?.is_read && ((isSame && app.reading) || (await get("reading")));
   if (step) {
-    [next.plan, next.marks] = step === app.step ? [app.plan, app.marks] : await Promise.all([get(`screens/${step}`), get("marks").then((own) => new Map(Object.entries(own)))]);
+    [next.plan, next.marks] =
+      step === app.step
+        ? [app.plan, app.marks]
+        : await Promise.all([
+            get(`screens/${step}`),
+            get("marks").then((own) => new Map(Object.entries(own))),
+          ]);
     next.time = timeOf(next.plan);
     next.change = (change) => post("change", { step, change });
   }
@@ -30,9 +51,13 @@ async function follow(state) {
 
 function draw() {
   if (!app.forms) return;
-  const { state, work, plan } = app, asked = location.hash.slice(1);
+  const { state, work, plan } = app,
+    asked = location.hash.slice(1);
   const name = plan && Object.hasOwn(SCREENS, asked) ? asked : "open";
-  const showing = name === "open" ? [work?.key, Boolean(app.reading), state.recent] : [work.steps.map((step) => [step.id, step.is_kept]), name === "download" && work.downloads];
+  const showing =
+    name === "open"
+      ? [work?.key, Boolean(app.reading), state.recent]
+      : [work.steps.map((step) => [step.id, step.is_kept]), name === "download" && work.downloads];
   showStatus(app, name);
   showFaults(app);
   document.querySelector("#title").textContent = work?.title ?? "";
@@ -41,7 +66,8 @@ function draw() {
     link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
     link.ariaDisabled = String(!plan && link.hash !== "#open");
   }
-  if (shown !== (shown = JSON.stringify([name, showing]))) {
+  if (shown !== JSON.stringify([name, showing])) {
+    shown = JSON.stringify([name, showing]);
     if (main.dataset.screen !== name) scrollTo(0, 0);
     main.dataset.screen = name;
     main.onsettled = null;
@@ -53,7 +79,7 @@ function draw() {
 }
 
 async function listen() {
-  for (let isLost = false; ; ) {
+  for (let isLost = false; ;) {
     try {
       const state = await get(`state?since=${isLost ? -1 : app.state.version}`);
       if (state.version === app.state.version && !isLost) continue;

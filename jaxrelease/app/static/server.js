@@ -16,8 +16,17 @@ export async function post(path, content = {}) {
   const headers = isJson ? { "Content-Type": "application/json" } : {};
   complain([]);
   try {
-    const response = await fetch(`/api/${path}`, { method: "POST", headers, body: isJson ? JSON.stringify(content) : content });
-    if (!response.ok) complain(response.status === 422 || response.status === 413 ? (await response.json()).faults : [await response.text()]);
+    const response = await fetch(`/api/${path}`, {
+      method: "POST",
+      headers,
+      body: isJson ? JSON.stringify(content) : content,
+    });
+    if (!response.ok)
+      complain(
+        response.status === 422 || response.status === 413
+          ? (await response.json()).faults
+          : [await response.text()],
+      );
     return response.ok;
   } catch {
     complain(["jaxrelease did not answer, so that was not done."]);

@@ -3,8 +3,16 @@ import { button, fill, h } from "../dom.js";
 import { post } from "../server.js";
 
 const FILES = [
-  ["plan.xlsx", "Download the plan", "A workbook: every job with its release, a list for each resource, and what to buy."],
-  ["report.html", "Download the report", "One page with charts, to pass on. It opens in any browser, with no network."],
+  [
+    "plan.xlsx",
+    "Download the plan",
+    "A workbook: every job with its release, a list for each resource, and what to buy.",
+  ],
+  [
+    "report.html",
+    "Download the report",
+    "One page with charts, to pass on. It opens in any browser, with no network.",
+  ],
   ["plan.csv", "Download as CSV", "The plan's table alone, for another program."],
 ];
 
@@ -19,10 +27,25 @@ export function downloadScreen(main, { work, step, memory }) {
     save(memory.wanted[1]);
     memory.wanted = null;
   }
-  fill(main,
+  fill(
+    main,
     h("h1", "Download"),
     !work.steps.at(-1).is_kept && h("p.warning", "These files have the changes that you are still trying."),
-    h("ul.examples.files", FILES.map(([name, words, about], at) => h("li", button(words, () => ask(name), at ? "edits" : "primary.edits"), h("span", about)))),
-    h("p.quiet", "A plan carries its calendar, its settings and your changes. Drop it on this page next week to go on from it, or check it with ", h("code", "jaxrelease evaluate FILE"), "."),
+    h(
+      "ul.examples.files",
+      FILES.map(([name, words, about], at) =>
+        h(
+          "li",
+          button(words, () => ask(name), at ? "edits" : "primary.edits"),
+          h("span", about),
+        ),
+      ),
+    ),
+    h(
+      "p.quiet",
+      "A plan carries its calendar, its settings and your changes. Drop it on this page next week to go on from it, or check it with ",
+      h("code", "jaxrelease evaluate FILE"),
+      ".",
+    ),
   );
 }

@@ -4,7 +4,8 @@ import { complain, post } from "../server.js";
 import { inPageWords } from "../status.js";
 
 export async function upload(app, files, adds) {
-  const content = new FormData(), { bytes, words } = app.forms.limit;
+  const content = new FormData(),
+    { bytes, words } = app.forms.limit;
   if ([...files].reduce((sum, file) => sum + file.size, 0) > bytes) return complain([words]);
   for (const file of files) content.append("files", file);
   if (adds) content.append("add", "yes");
@@ -18,12 +19,21 @@ function chooser(app, words, adds) {
 }
 
 function welcome(app) {
-  const example = ([name, about]) => h("li", button(name, () => post("example", { name })), h("span.quiet", about));
+  const example = ([name, about]) =>
+    h(
+      "li",
+      button(name, () => post("example", { name })),
+      h("span.quiet", about),
+    );
   return [
     h("h1", "When should each job be released?"),
-    h("div.drop",
+    h(
+      "div.drop",
       h("p.lead", "Drop a file here"),
-      h("p.quiet", "A task list, a routing, MS Project XML or a P6 XER. For a factory, drop its orders, bills, routings and stock together."),
+      h(
+        "p.quiet",
+        "A task list, a routing, MS Project XML or a P6 XER. For a factory, drop its orders, bills, routings and stock together.",
+      ),
       chooser(app, "Choose files", false),
       h("p.quiet", "Your files stay on this computer, and are never changed."),
     ),
@@ -35,90 +45,202 @@ function welcome(app) {
 function another(app) {
   const examples = [["", "Or an example…"], ...app.forms.examples.map(([name]) => name)];
   const onchange = (event) => event.target.value && post("example", { name: event.target.value });
-  return h("div.tools", h("h1", app.work.title), chooser(app, "Open other files", false), select(examples, "", { onchange, ariaLabel: "Example" }));
+  return h(
+    "div.tools",
+    h("h1", app.work.title),
+    chooser(app, "Open other files", false),
+    select(examples, "", { onchange, ariaLabel: "Example" }),
+  );
 }
 
 function recent({ state }) {
-  const forget = (own) => confirm(`Delete your changes to ${own.title}? Your own files are not touched.`) && post("forget", { key: own.key });
-  const row = (own) => h("tr",
-    h("td", own.title), h("td", count(own.changes, "change")), h("td", own.changed),
-    h("td.actions", button("Go on with it", () => post("resume", { key: own.key })), button("Delete", () => forget(own))),
+  const forget = (own) =>
+    confirm(`Delete your changes to ${own.title}? Your own files are not touched.`) &&
+    post("forget", { key: own.key });
+  const row = (own) =>
+    h(
+      "tr",
+      h("td", own.title),
+      h("td", count(own.changes, "change")),
+      h("td", own.changed),
+      h(
+        "td.actions",
+        button("Go on with it", () => post("resume", { key: own.key })),
+        button("Delete", () => forget(own)),
+      ),
+    );
+  return (
+    state.recent.length > 0 && [
+      h("h2", "Earlier work"),
+      table(["Plan", "", "Last changed", ""], state.recent, row, 10),
+    ]
   );
-  return state.recent.length > 0 && [h("h2", "Earlier work"), table(["Plan", "", "Last changed", ""], state.recent, row, 10)];
 }
 
 function fault(app, { text, excerpt }) {
   if (!excerpt) return h("div.fault", h("p", inPageWords(app, text)));
   const width = Math.max(excerpt.titles.length, excerpt.cells.length);
   const places = [...Array(width).keys()].filter((at) => excerpt.cells[at] || at === excerpt.column);
-  const row = () => h("tr", h("th", String(excerpt.row)), places.map((at) => h(at === excerpt.column ? "td.wrong" : "td", excerpt.cells[at])));
-  return h("div.fault", h("p", inPageWords(app, text)), table(["Row", ...places.map((at) => excerpt.titles[at])], [excerpt], row));
+  const row = () =>
+    h(
+      "tr",
+      h("th", String(excerpt.row)),
+      places.map((at) => h(at === excerpt.column ? "td.wrong" : "td", excerpt.cells[at])),
+    );
+  return h(
+    "div.fault",
+    h("p", inPageWords(app, text)),
+    table(["Row", ...places.map((at) => excerpt.titles[at])], [excerpt], row),
+  );
 }
 
 function findings(app) {
-  const { reading } = app, lines = (texts) => list(texts.map((text) => inPageWords(app, text)));
+  const { reading } = app,
+    lines = (texts) => list(texts.map((text) => inPageWords(app, text)));
   if (!reading) return h("p.quiet", "It has not been read yet.");
   if (reading.faults.length) {
-    return [h("h2", "What is wrong"), reading.faults.map((own) => fault(app, own)), h("p", "Mend the file and drop it here again, or correct how it is read.")];
+    return [
+      h("h2", "What is wrong"),
+      reading.faults.map((own) => fault(app, own)),
+      h("p", "Mend the file and drop it here again, or correct how it is read."),
+    ];
   }
   const load = ([name, units, share]) => h("tr", h("td", name), h("td", String(units)), h("td", share));
   return [
     h("p.lead", reading.sizes.join(", ")),
     reading.warnings.map((text) => h("p.warning", inPageWords(app, text))),
-    reading.assumed.length > 0 && [h("h2", "What was assumed"), lines(reading.assumed.map((text) => text.replace(/^Assumed(?: costs)?: (.)/, (_, first) => first.toUpperCase())))],
+    reading.assumed.length > 0 && [
+      h("h2", "What was assumed"),
+      lines(
+        reading.assumed.map((text) =>
+          text.replace(/^Assumed(?: costs)?: (.)/, (_, first) => first.toUpperCase()),
+        ),
+      ),
+    ],
     reading.learnt.length > 0 && [h("h2", "Learnt from the history"), lines(reading.learnt)],
     h("h2", "How it was read"),
     lines(reading.notes),
     reading.tool_dates.length > 0 && [h("p", reading.tool_dates[0]), list(reading.tool_dates.slice(1))],
-    reading.loads.length > 0 && table(["Busiest resources", "Units", "Load up to the last due date"], reading.loads, load),
-    reading.trees.length > 0 && h("details", h("summary", "What each order needs"), h("pre", reading.trees.join("\n"))),
+    reading.loads.length > 0 &&
+      table(["Busiest resources", "Units", "Load up to the last due date"], reading.loads, load),
+    reading.trees.length > 0 &&
+      h("details", h("summary", "What each order needs"), h("pre", reading.trees.join("\n"))),
   ];
 }
 
 /** Each title gets a list of what it may be read as. Returns the rows, and the choices made. */
 function columnChoices({ reading, work }) {
-  const readAs = new Map(reading.columns), lists = [];
-  const rows = reading.tables.flatMap(({ kind, titles, columns }) => titles.map((title) => {
-    const prefix = kind ? `${kind}.` : "", shown = kind ? `${kind}: ${title}` : title, now = readAs.get(shown);
-    const told = columns.find((column) => work.columns[prefix + column] === title);
-    const own = columns.find((column) => now?.split(" (")[0] === column);
-    const first = told ? "as it is found" : now ? now.replaceAll("_", " ") : reading.faults.length ? "as it is found" : "not used";
-    const options = [["", first], ...(own && !told ? [["none", "not used"]] : []), ...columns.map((column) => [column, column.replaceAll("_", " ")])];
-    const control = select(options, told ?? "", { ariaLabel: `Read ${shown} as` });
-    lists.push({ control, prefix, title, own });
-    return h("label.pair", h("span", shown), control);
-  }));
-  const unused = Object.keys(work.columns).filter((column) => work.columns[column] === "none").map((column) => h("input", { type: "checkbox", checked: true, value: column }));
-  const chosen = () => Object.fromEntries([
-    ...unused.filter((box) => box.checked).map((box) => [box.value, "none"]),
-    ...lists.filter(({ control }) => control.value === "none").map(({ prefix, own }) => [prefix + own, "none"]),
-    ...lists.filter(({ control }) => !["", "none"].includes(control.value)).map(({ control, prefix, title }) => [prefix + control.value, title]),
-  ]);
-  return [[...rows, ...unused.map((box) => h("label.pair", h("span", `Use no column as ${box.value}`), box))], chosen];
+  const readAs = new Map(reading.columns),
+    lists = [];
+  const rows = reading.tables.flatMap(({ kind, titles, columns }) =>
+    titles.map((title) => {
+      const prefix = kind ? `${kind}.` : "",
+        shown = kind ? `${kind}: ${title}` : title,
+        now = readAs.get(shown);
+      const told = columns.find((column) => work.columns[prefix + column] === title);
+      const own = columns.find((column) => now?.split(" (")[0] === column);
+      const first = told
+        ? "as it is found"
+        : now
+          ? now.replaceAll("_", " ")
+          : reading.faults.length
+            ? "as it is found"
+            : "not used";
+      const options = [
+        ["", first],
+        ...(own && !told ? [["none", "not used"]] : []),
+        ...columns.map((column) => [column, column.replaceAll("_", " ")]),
+      ];
+      const control = select(options, told ?? "", { ariaLabel: `Read ${shown} as` });
+      lists.push({ control, prefix, title, own });
+      return h("label.pair", h("span", shown), control);
+    }),
+  );
+  const unused = Object.keys(work.columns)
+    .filter((column) => work.columns[column] === "none")
+    .map((column) => h("input", { type: "checkbox", checked: true, value: column }));
+  const chosen = () =>
+    Object.fromEntries([
+      ...unused.filter((box) => box.checked).map((box) => [box.value, "none"]),
+      ...lists
+        .filter(({ control }) => control.value === "none")
+        .map(({ prefix, own }) => [prefix + own, "none"]),
+      ...lists
+        .filter(({ control }) => !["", "none"].includes(control.value))
+        .map(({ control, prefix, title }) => [prefix + control.value, title]),
+    ]);
+  return [
+    [...rows, ...unused.map((box) => h("label.pair", h("span", `Use no column as ${box.value}`), box))],
+    chosen,
+  ];
 }
 
 function corrections(app) {
   const { work, forms, reading } = app;
-  const field = ({ name, label, hint, answers }) => labelled(label, answers.length
-    ? select([["", "as it is found"], ...new Set([...answers, work.options[name] ?? answers[0]])], work.options[name] ?? "", { name })
-    : h("input", { name, placeholder: hint, value: work.options[name] ?? "", autocomplete: "off" }));
-  const roles = work.roles.map(([name, role]) => [name, select([...forms.roles, ["", "Take it away"]], role)]);
+  const field = ({ name, label, hint, answers }) =>
+    labelled(
+      label,
+      answers.length
+        ? select(
+            [["", "as it is found"], ...new Set([...answers, work.options[name] ?? answers[0]])],
+            work.options[name] ?? "",
+            { name },
+          )
+        : h("input", { name, placeholder: hint, value: work.options[name] ?? "", autocomplete: "off" }),
+    );
+  const roles = work.roles.map(([name, role]) => [
+    name,
+    select([...forms.roles, ["", "Take it away"]], role),
+  ]);
   const [columns, chosenColumns] = reading ? columnChoices(app) : [[], () => work.columns];
-  const send = (options) => post("choices", { options, columns: chosenColumns(), roles: Object.fromEntries(roles.map(([name, own]) => [name, own.value])) });
+  const send = (options) =>
+    post("choices", {
+      options,
+      columns: chosenColumns(),
+      roles: Object.fromEntries(roles.map(([name, own]) => [name, own.value])),
+    });
   const isStuck = Boolean(reading?.faults?.length);
-  return form(send,
+  return form(
+    send,
     h("h2", "Correct it"),
     h("div.fields", forms.fields.filter((own) => !own.is_rare).map(field)),
-    columns.length > 0 && h("details.columns", { open: isStuck || Object.keys(work.columns).length > 0 }, h("summary", "Columns"), h("div.pairs", columns)),
-    h("details.roles", { open: new Set(work.roles.map(([, role]) => role)).size > 1 }, h("summary", "Files, and a history"),
-      h("div.pairs", roles.map(([name, own]) => h("label.pair", h("span", name), own))), chooser(app, "Add a history or another table", true)),
-    h("details", { open: forms.fields.some((own) => own.is_rare && work.options[own.name]) }, h("summary", "More settings"), h("div.fields", forms.fields.filter((own) => own.is_rare).map(field))),
+    columns.length > 0 &&
+      h(
+        "details.columns",
+        { open: isStuck || Object.keys(work.columns).length > 0 },
+        h("summary", "Columns"),
+        h("div.pairs", columns),
+      ),
+    h(
+      "details.roles",
+      { open: new Set(work.roles.map(([, role]) => role)).size > 1 },
+      h("summary", "Files, and a history"),
+      h(
+        "div.pairs",
+        roles.map(([name, own]) => h("label.pair", h("span", name), own)),
+      ),
+      chooser(app, "Add a history or another table", true),
+    ),
+    h(
+      "details",
+      { open: forms.fields.some((own) => own.is_rare && work.options[own.name]) },
+      h("summary", "More settings"),
+      h("div.fields", forms.fields.filter((own) => own.is_rare).map(field)),
+    ),
     h("button.primary", "Read and plan again"),
-    work.steps.length > 1 && h("p.quiet", "That starts from your files again. The plan with your changes stays, under Earlier work."),
+    work.steps.length > 1 &&
+      h(
+        "p.quiet",
+        "That starts from your files again. The plan with your changes stays, under Earlier work.",
+      ),
   );
 }
 
 export function openScreen(main, app) {
   if (!app.work) return fill(main, welcome(app), recent(app));
-  fill(main, another(app), h("div.split", h("section", findings(app), recent(app)), h("aside.card", corrections(app))));
+  fill(
+    main,
+    another(app),
+    h("div.split", h("section", findings(app), recent(app)), h("aside.card", corrections(app))),
+  );
 }
