@@ -9,6 +9,13 @@ from playwright.sync_api import expect
 
 #: In milliseconds. The first plan compiles.
 PATIENCE = 200_000
+_UNTIL = """([selector, patience]) => new Promise((found, failed) => {
+  const look = () => document.querySelector(selector) && found(watch.disconnect());
+  const watch = new MutationObserver(look);
+  watch.observe(document.body, { attributes: true, childList: true, subtree: true });
+  setTimeout(failed, patience, `no ${selector}`);
+  look();
+})"""
 
 
 class Server:
@@ -68,7 +75,8 @@ class Planner:
     def wait_for_a_plan(self, after=""):
         """Fails with the page's own words, if it refuses."""
         done = f'body:not(.busy)[data-step]:not([data-step=""]):not([data-step="{after}"])'
-        self.page.wait_for_selector(f"{done}, #faults .bar", state="attached", timeout=PATIENCE)
+        # Waiting for a selector looks only twice a second, which a benchmark would show.
+        self.page.evaluate(_UNTIL, [f"{done}, #faults .bar", PATIENCE])
         assert not (faults := self.page.inner_text("#faults")), faults
 
     def replan(self, move):

@@ -112,8 +112,7 @@ export function showStatus(app, screen) {
   const { busy } = app.state;
   if (!busy) return fill(status, atRest(app, screen));
   doing.textContent = `${busy.words}${busy.stage && ": "}${STAGES[busy.stage] ?? busy.stage.toLowerCase()}…`;
-  if (busy.done) progress.value = busy.done;
-  else progress.removeAttribute("value");
+  progress.value = Math.max(0.03, busy.done); // A bar with no value moves all the time, and takes a core.
   if (!working.isConnected) fill(status, working); // Not replaced, or a click on Cancel could be lost.
 }
 
