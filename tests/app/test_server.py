@@ -109,6 +109,7 @@ def test_a_resources_holidays_cannot_name_a_file_either(table):
         jr.read(jobs, resources=pools)
 
 
+@pytest.mark.slow
 def test_a_port_or_a_plan_that_is_in_use(server, python, table):
     environment = os.environ | {"JAXRELEASE_WORK": str(server.folder)}
     line = "-m", "jaxrelease", "serve", "--no-browser"

@@ -28,6 +28,7 @@ def test_one_job_is_a_newsvendor():
     assert plan.history[-1].paths > plan.history[0].paths
 
 
+@pytest.mark.slow
 def test_due_dates_too_far_apart_for_float32():
     normal = {"distribution": "normal", "mean": 10, "sd": 2}
     plan = jr.optimize(jr.Problem([product(**normal), product("Q", due=1e8, **normal)]))
@@ -151,6 +152,7 @@ def test_units_and_origin_do_not_matter(song, song_plan, time, money, origin):
 
 
 @pytest.mark.parametrize("optimizer", ["robbins-monro", optax.adam(0.05), jr.robbins_monro(3.0)])
+@pytest.mark.slow
 def test_other_optimisers(optimizer):
     plan = jr.optimize(newsvendor(), optimizer=optimizer, start=[84.0])
     assert plan.release["P"] == pytest.approx(90 - 2 * stats.norm.ppf(3 / 4), abs=0.05)

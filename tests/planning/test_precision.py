@@ -30,6 +30,7 @@ def test_a_fixed_product_is_not_left_short_of_its_due_date():
 
 
 @pytest.mark.parametrize("parts", [1, 3])
+@pytest.mark.slow
 def test_parts_that_are_critical_once_in_100_000_paths(parts):
     problem, cost, best = rare_parts(parts, 100_000)
     assert best <= cost(np.asarray(jr.optimize(problem, paths=1000).release)) <= 1.001 * best

@@ -21,6 +21,7 @@ def plan():
     return jr.optimize(jr.read(rows, workweek="mon-fri", now="2077-02-01"), paths=2000)
 
 
+@pytest.mark.slow
 def test_the_report_in_a_browser(plan, page, tmp_path):
     jr.write_report(plan, path := tmp_path / "plan.html")
     trouble, requests = [], []

@@ -107,6 +107,7 @@ def test_two_processes_match_one_and_only_the_first_writes(tmp_path, song_plan):
     assert_alike(json.loads(first)["cost"], song_plan)
 
 
+@pytest.mark.slow
 def test_processes_with_different_work_are_refused(tmp_path):
     with two_processes(tmp_path, seeds=(0, 1)) as processes:
         assert "different tables or options" in processes[0].communicate(timeout=200)[1]

@@ -108,6 +108,7 @@ def nested(f, kind, argument):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_nested_transformations_match_the_definition(seed, float64):
     _, problem, s, x = case(seed, ties=False, paths=128 if seed % 2 else 3)
     layers = list(itertools.product(("grad", "jvp", "vmap"), (0, 1)))

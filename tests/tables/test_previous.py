@@ -46,6 +46,7 @@ def test_a_table_that_is_no_plan_is_refused(table):
 
 
 @pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
+@pytest.mark.slow
 def test_a_project_file_keeps_its_previous_plan(tmp_path, table):
     file = table(
         xml(task(1, "Dig", 16), task(2, "Pour", 24, link(1)), task(3, "Fence", 8)), "p.xml"

@@ -293,6 +293,7 @@ def test_the_table_that_is_fuzzed_is_sound():
 
 @settings(max_examples=600)
 @given(st.lists(st.tuples(st.integers(0, 2), st.sampled_from(RICH[0]), CELLS), max_size=3))
+@pytest.mark.slow
 def test_mutated_cells_raise_only_our_error(changes):
     records = [dict(zip(RICH[0], row, strict=True)) for row in RICH[1:]]
     for row, column, cell in changes:

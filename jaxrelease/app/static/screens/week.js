@@ -150,6 +150,9 @@ export function weekScreen(main, app) {
     onchange: (event) =>
       weekScreen(main, { ...app, memory: Object.assign(memory, { [name]: event.target.value }) }),
   });
+  const sections = lists
+    .filter((own) => !unit || own.unit === unit)
+    .map((own) => workList(app, own, until, changed));
   fill(
     main,
     h(
@@ -177,8 +180,9 @@ export function weekScreen(main, app) {
       button("Print", () => print()),
     ),
     lists.some((own) => own.unit) && h("p", rule),
-    lists.filter((own) => !unit || own.unit === unit).map((own) => workList(app, own, until, changed)),
+    sections.filter((own) => !own.matches(".idle")),
     !unit && buyingList(app, until, changed),
+    sections.filter((own) => own.matches(".idle")),
     bar,
   );
 }
