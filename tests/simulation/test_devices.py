@@ -32,7 +32,7 @@ MESHES = """
 import jax, numpy as np, jaxrelease as jr
 from jax.sharding import AxisType, NamedSharding, PartitionSpec as P
 from jaxrelease.planning.evaluation.fresh_paths import FreshPaths
-from jaxrelease.planning.timing.sampled_cost import SampledCost
+from jaxrelease.planning.timing.descent.sampled_cost import SampledCost
 problem = jr.example("song2001")
 s, x = jr.twkcp(problem), np.asarray(jr.sample_durations(problem, jax.random.key(0), 512))
 f = lambda s, x: jr.expected_cost(problem, s, x)
