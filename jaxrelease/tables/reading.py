@@ -13,7 +13,7 @@ from ..model.problem import Problem
 from ..runtime import garbage_collector
 from .calendars.holidays import Holidays
 from .cells.values import Spelling
-from .columns.header import HeaderFinder
+from .columns.header import HeaderFinder, names_a_table
 from .defaults.carrying import fill_holding
 from .defaults.costs import fill_costs
 from .defaults.due_dates import (
@@ -116,7 +116,7 @@ def read(
     if decimal not in _MARKS:
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
     renamed = dict(columns or {})
-    of_tables = {column: renamed.pop(column) for column in list(renamed) if "." in column}
+    of_tables = {column: renamed.pop(column) for column in list(renamed) if names_a_table(column)}
     own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
     said, finder = Remarks([], []), HeaderFinder(own)
     scope = Scope([project] if isinstance(project, str) else project or (), bool(ignore_capacity))

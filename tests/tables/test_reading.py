@@ -336,3 +336,8 @@ def test_currency_signs_in_windows_1252(table, name, cost):
     with pytest.warns(jr.PlanningWarning, match="cp1252"):
         (job,) = jr.read(path).jobs
     assert (job.name, job.tardiness_cost) == (name, 12.5)
+
+
+def test_a_point_in_one_of_our_names_does_not_name_a_table(table):
+    file = table("job,mean,due,tardiness_cost,Zins\nA,1,5,9,2")
+    assert jr.read(file, columns={"holding.cost": "Zins"}).jobs[0].holding_cost == 2

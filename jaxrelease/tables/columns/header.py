@@ -30,6 +30,11 @@ _NAMEABLE = OWN | {key(column): column for column in STRUCTURE}
 _NAMING, _LASTING = {"job", "id", "name", "order"}, {*DURATION_COLUMNS, "setup_time", "run_time"}
 
 
+def names_a_table(column: str) -> bool:
+    """As "orders.due" does. In "holding.cost" the point only stands for a space."""
+    return "." in column and key(column) not in _NAMEABLE
+
+
 class Header(NamedTuple):
     sheet: Sheet
     row: int
