@@ -186,7 +186,8 @@ def fit(past: PastJobs, options: Options) -> Ratios:
     # The overall bias is known only so well, and its error is shared by all jobs to come.
     # As much again is allowed for not knowing how kinds of job differ.
     in_order = np.bincount(done.order, done.weight)
-    doubt = (1 + correlation * max(0, in_order @ in_order / in_order.sum() - 1)) / in_order.sum()
+    fellows = max(0.0, float(in_order @ in_order / in_order.sum()) - 1)
+    doubt = (1 + correlation * fellows) / in_order.sum()
     return ratios._replace(
         spread=_scaled(ratios.spread, (1 + 2 * doubt) ** 0.5),
         correlation=(correlation + doubt) / (1 + doubt),

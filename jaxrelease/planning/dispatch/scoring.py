@@ -155,7 +155,7 @@ def score_choice(
     sequence = ranks(problem, graph, choice.keys)
     numbered = dataclasses.replace(graph.shop, sequence=list(map(sequence.get, graph.names)))
     graph = dataclasses.replace(graph, shop=numbered)  # For `evaluate` to find the order in.
-    more = _explained(problem, choice, graph, first[0]) | {"path_costs": whole[1]}
+    more = _explained(problem, choice, graph, first[0])
     by_job: dict[str, Any] = {name: ByJob(problem, values) for name, values in columns.items()}
     return Plan(
         problem=problem,
@@ -165,6 +165,8 @@ def score_choice(
         comparisons=comparisons,
         paths=count,
         seed=future.source.seed,
-        detail=Detail(graph, levels, curves, problem.source.settings, room=room, **more),
+        detail=Detail(
+            graph, levels, curves, problem.source.settings, room=room, path_costs=whole[1], **more
+        ),
         **by_job,
     )
