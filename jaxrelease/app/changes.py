@@ -6,8 +6,11 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import jaxrelease as jr
 
+from ..model.durations.progress import OVERRUN_SHARE
 from ..model.errors import InputError, listing, suggestion
 from ..model.link_text import plain_number
 from ..model.outcome import Outcome
@@ -90,9 +93,22 @@ def _free(plan: Outcome, change: Change) -> Edited:
     return Edited(rows, {}, f"Let the plan choose when to release {name}")
 
 
+def _worked_off(plan: Outcome, rows: list[Row], until: float) -> None:
+    """A stated time still to go shrinks as the present moves, but never to nothing."""
+    graph, unit = plan.detail.graph, plan.problem.source.unit
+    for at, job in enumerate(plan.problem.jobs):
+        if job.remaining is not None and graph.started[at] and not graph.finished[at]:
+            since, now = graph.own_time(np.array([graph.now, until]), np.array([at, at]))
+            left = max(job.remaining - (now - since), OVERRUN_SHARE * job.remaining)
+            rows[at]["remaining"] = f"{left:.9g} {unit}s"
+
+
 def _book(plan: Outcome, change: Change) -> Edited:
     """The present moves up to the time of the booking."""
-    (cell, words), rows, said = _moment(plan, change, "date"), rows_of(plan), []
+    (cell, words), rows, said = _moment(plan, change, "date"), rows_of(plan, ["remaining"]), []
+    is_past = plan.problem.now is not None and _time(plan, cell) < plan.problem.now
+    if not is_past:
+        _worked_off(plan, rows, _time(plan, cell))
     for state, column in ("started", "actual_start"), ("finished", "actual_finish"):
         names = change.get(state, [])
         if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
@@ -101,7 +117,6 @@ def _book(plan: Outcome, change: Change) -> Edited:
             row = rows[job_named(plan, name)]
             row |= {column: cell} | dict.fromkeys(row.keys() & {"remaining"})
         said += [f"{listing(names, 2)} {state}"] * bool(names)
-    is_past = plan.problem.now is not None and _time(plan, cell) < plan.problem.now
     if is_past and not said:
         raise InputError("mark a job, or give a later time.")
     return Edited(

@@ -54,6 +54,14 @@ def test_a_running_job_gets_the_time_still_to_go(plan):
     assert factories.job(problem, "Pump shaft").remaining == 2
 
 
+@pytest.mark.parametrize(("date", "left"), [("2031-03-05T14:00", 0.5), ("2031-03-12T08:00", 0.2)])
+def test_the_time_still_to_go_shrinks_as_the_present_moves(date, left):
+    running = ROWS[1] | {"actual_start": "2031-03-03", "remaining": 2}
+    plan = planned([ROWS[0], running], now="2031-03-04T10:00")
+    problem = after(plan, kind="progress", date=date)
+    assert factories.job(problem, "Pump shaft").remaining == pytest.approx(left)
+
+
 def test_a_late_booking_does_not_turn_the_clock_back(plan):
     problem = after(plan, kind="progress", date="2031-02-27T10:00", finished=["Cut"])
     assert jr.to_records(problem)[3]["actual_finish"] == datetime.datetime(2031, 2, 27, 10)

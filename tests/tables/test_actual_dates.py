@@ -35,3 +35,17 @@ def test_actuals_in_the_wrong_order_over_a_weekend():
         one_job(
             OFFICE | {"now": "2027-03-08"}, actual_start="2027-03-07", actual_finish="2027-03-06"
         )
+
+
+@pytest.mark.parametrize(
+    ("now", "later"), [(2, 3), ("2031-03-04", "2031-03-05"), ("2031-03-04 10:00", "2031-03-05")]
+)
+def test_a_later_now_asks_for_the_time_still_to_go_again(now, later):
+    start, due = (1, 20) if now == 2 else ("2031-03-03", "2031-03-20")
+    row = {"job": "Pump", "mean": 5, "due": due, "actual_start": start, "remaining": 4}
+    plan = jr.to_records(jr.evaluate(jr.read([row | {"tardiness_cost": 9}], now=now), paths=8))
+
+    def asks(**options):
+        return any("to go of Pump" in note for note in jr.read(plan, **options).source.notes)
+
+    assert (asks(), asks(now=now), asks(now=later)) == (False, False, True)

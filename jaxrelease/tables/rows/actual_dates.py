@@ -1,8 +1,9 @@
 """Actual starts and finishes as people book them: often by the day, without a time."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from ...model.errors import listing
 from ..calendars.shop_calendar import Calendar
 from ..cells.dates import moment
 from ..cells.values import Cell, Cells, as_text
@@ -28,6 +29,18 @@ def order_faults(cells: Cells, now: Cell) -> dict[str, str]:
     if max(moment(last), moment(start or last)) > moment(now):
         return {column: f"this is after now ({as_text(moment(now))}). Correct it, or --now."}
     return {}
+
+
+def on_time_left(rows: Sequence[Row], now: Cell, stored_now: Cell) -> Iterator[str]:
+    """A plan does not show whether its `remaining` was brought up to date with its present."""
+    if stored_now is None or as_text(now) == as_text(stored_now):
+        return
+    running = (row.job for row in rows if row.job.actual_finish is None)
+    if names := [job.name for job in running if job.remaining is not None]:
+        yield (
+            f"The time still to go of {listing(names)} counts from the new --now. If it is still "
+            f"as of {as_text(stored_now)}, bring remaining or quantity_done up to date."
+        )
 
 
 def end_days(rows: Sequence[Row], calendar: Calendar, now: float) -> list[Row]:

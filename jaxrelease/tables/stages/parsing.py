@@ -49,6 +49,7 @@ def parse_rows(table: Opened, spelling: Spelling, said: Remarks) -> Parsed:
         more = _overflow(table.header, line) | actual_dates.order_faults(cells, now)
         rows.append(Row(number, line, job, cells))
         faults += [Fault(i, column, cause) for column, cause in (wrong | more).items()]
+    said.notes.extend(actual_dates.on_time_left(rows, now, table.plan_settings.get("now")))
     shop = ShopReader(table.pools, table.changeovers, reader, reader.used, said)
     return Parsed(rows, faults, now, reader, shop)
 
