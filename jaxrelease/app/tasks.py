@@ -51,26 +51,19 @@ def _read(work: Workspace, more: dict[str, Any] | None = None) -> "jr.Problem":
         return jr.read(tables | more if more else work.choices.source, **work.choices.arguments())
 
 
-def _agreement(work: Workspace, problem: "jr.Problem") -> Any:
-    """Of a project file's own dates with ours."""
-    from ..report.checking import tool_dates
-
-    given = {name: work.choices.arguments().get(name) for name in ("project", "encoding")}
-    with _among_the_files(work):
-        return problem.source.tool_dates and tool_dates.agreement(
-            jr.read(work.choices.source, ignore_capacity=True, **given)
-        )
-
-
 def read_files(work: Workspace, progress: Progress) -> bool:
     """Returns whether they can be planned."""
+    from ..report.checking import tool_dates
     from ..report.screens.reading import reading_screen
     from ..tables import preview
+    from ..tables.reading import as_in_its_tool
 
     _just_read.clear()
     try:
         problem = _just_read[work.folder.name] = _read(work)
-        screen, faults = reading_screen(problem, _agreement(work, problem)), []
+        with _among_the_files(work):
+            plain = as_in_its_tool(problem, work.choices.source, work.choices.arguments())
+        screen, faults = reading_screen(problem, tool_dates.agreement(plain)), []
     except InputError as error:
         screen, faults = {}, str(error).splitlines()
     with _among_the_files(work):

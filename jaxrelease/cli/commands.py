@@ -1,7 +1,6 @@
 """The commands: arguments in, calls out. JAX is imported only once there is work for it."""
 
 import json
-import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -138,21 +137,15 @@ def check(
 ) -> None:
     """Show how a file is understood, without planning it."""
     from ..report.checking import summary, tool_dates
+    from ..tables.reading import as_in_its_tool
 
     with plain_messages():
         problem = jr.read(table, **reading.arguments())
-        dates = problem.source.tool_dates and tool_dates.agreement(_as_in_its_tool(table, reading))
+        dates = tool_dates.agreement(as_in_its_tool(problem, table, reading.arguments()))
         if as_json:
             print(json.dumps(summary.as_json(problem, dates), indent=2))
         else:
             summary.print_check(problem, dates)
-
-
-def _as_in_its_tool(table: Path, reading: Reading) -> "jr.Problem":
-    with warnings.catch_warnings(action="ignore", category=jr.PlanningWarning):
-        return jr.read(
-            table, ignore_capacity=True, project=reading.project, encoding=reading.encoding
-        )
 
 
 @app.command()

@@ -152,6 +152,15 @@ def read(
     return _taking_over(opened, parsed, filled, request, earlier, said)
 
 
+def as_in_its_tool(problem: Problem, source: Any, arguments: Mapping[str, Any]) -> Problem:
+    """A project file again, with no spreads and no limits on capacity; any other as it was."""
+    if not problem.source.tool_dates:
+        return problem
+    given = {name: arguments.get(name) for name in ("project", "encoding")}
+    with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+        return read(source, ignore_capacity=True, **given)
+
+
 def _understood(
     source: Any,
     finder: HeaderFinder,
