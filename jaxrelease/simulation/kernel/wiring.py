@@ -20,7 +20,7 @@ Input = tuple[int, float]
 
 
 class Node(NamedTuple):
-    """A slot, but for the number of its inputs and readers."""
+    """A slot, but for the number of its readers."""
 
     inputs: tuple[Input, ...]
     job: int = -1
@@ -49,7 +49,7 @@ class _Plain:
     """The nodes of a graph with one calendar."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self.nodes = graph, list[Node]()
+        self.graph, self.nodes, self._shared = graph, list[Node](), dict[Node, int]()
         self.gate, self.end = [0] * len(graph), [0] * len(graph)
         for job in graph.order:
             inputs = tuple(self.arriving(arc) for arc in graph.before[job])
@@ -59,8 +59,21 @@ class _Plain:
                 self.end[job] = self.add(Node(((self.gate[job], 0),), job, 1))
 
     def add(self, node: Node) -> int:
-        self.nodes.append(node)
+        """A tree of merging nodes takes up any inputs beyond two."""
+        inputs = node.inputs
+        while len(inputs) > 2:
+            # Merging neighbours keeps the order in which predecessors win ties.
+            pairs = zip(inputs[::2], inputs[1::2], strict=False)
+            merged = tuple((self.shared(Node(pair)), 0) for pair in pairs)
+            inputs = merged + inputs[2 * len(merged) :]
+        self.nodes.append(node if inputs is node.inputs else node._replace(inputs=inputs))
         return len(self.nodes) - 1
+
+    def shared(self, node: Node) -> int:
+        """Jobs that wait for the same things, such as lots of parts, need only one such node."""
+        if node not in self._shared:
+            self._shared[node] = self.add(node)
+        return self._shared[node]
 
     def start_is_read(self, job: int) -> bool:
         return any(arc.from_start for arc in self.graph.after[job])
@@ -78,7 +91,7 @@ class _Plain:
 
 class _OnCalendars(_Plain):
     def __init__(self, graph: Graph) -> None:
-        self._runs_on, self._turned = graph.runs_on.tolist(), dict[Node, int]()
+        self._runs_on = graph.runs_on.tolist()
         self._waits = [
             arc for arc, rate in zip(graph.waits.arcs.each(), graph.waits.rate, strict=True) if rate
         ]
@@ -92,11 +105,7 @@ class _OnCalendars(_Plain):
         return job in self._priced_starts or super().start_is_read(job)
 
     def _turn(self, source: Input, old: int, new: int, end: bool) -> Input:
-        if old == new:
-            return source
-        if (node := Node((source,), turn=(old, new, end))) not in self._turned:
-            self._turned[node] = self.add(node)
-        return self._turned[node], 0
+        return source if old == new else (self.shared(Node((source,), turn=(old, new, end))), 0)
 
     def _lagged(self, arc: Arc, target: int) -> Input:
         between, point = int(self.graph.lag_calendar(arc)), super().leaving(arc)[0]
@@ -124,7 +133,7 @@ class _OnCalendars(_Plain):
 
 
 def wire(graph: Graph) -> Slots:
-    """Trees of merging and copying slots take up a node's further inputs and readers."""
+    """A tree of copying slots takes up a node's further readers."""
     made = _OnCalendars(graph) if graph.calendars else _Plain(graph)
     priced, waits = made.prices()
     readers = Counter(source for node in made.nodes for source, _ in node.inputs)
@@ -136,13 +145,7 @@ def wire(graph: Graph) -> Slots:
         return len(slots) - 1
 
     for number, node in enumerate(made.nodes):
-        inputs: list[Input] = [(outlets[source].pop(), lag) for source, lag in node.inputs]
-        while len(inputs) > 2:
-            # Merging neighbours keeps the order in which predecessors win ties.
-            pairs = zip(inputs[::2], inputs[1::2], strict=False)
-            merged: list[Input] = [(add(blank, *pair), 0) for pair in pairs]
-            inputs = merged + inputs[2 * len(merged) :]
-        place.append(add(node, *inputs))
+        place.append(add(node, *((outlets[source].pop(), lag) for source, lag in node.inputs)))
         free, used = [place[-1]] * 2, 0
         while len(free) - used < readers[number]:
             free += [add(blank, (free[used], 0))] * 2
