@@ -15,14 +15,18 @@ from ..model.errors import InputError, listing, suggestion
 from ..model.link_text import plain_number
 from ..model.outcome import Outcome
 from ..model.resources.needs import parse_needs
-from ..report.formatting import span, when
-from ..report.loads import used_by
+from ..report.formatting import duration, is_on_the_clock, when
+from ..report.loads import pools, used_by
 from ..report.screens.schedule import length_left
+from ..tables.cells.numbers import Numbers
+from ..tables.cells.units import ELAPSED
 from ..tables.sheets.shop_sheets import COLUMNS
 from .workspace import Change
 
 Row = dict[str, Any]
 _LENGTHS = ("mean", "sd", "min", "mode", "max", "values", "setup_time", "run_time")
+#: A wait of this share of the average job is worth a word.
+_NOTICED = 0.5
 _NUMBER = re.compile(r"\d+\.?\d*(?:e[-+]?\d+)?")
 
 
@@ -93,14 +97,35 @@ def _free(plan: Outcome, change: Change) -> Edited:
     return Edited(rows, {}, f"Let the plan choose when to release {name}")
 
 
+def _length(plan: Outcome, job: int, text: str) -> float:
+    """Of a job that runs on the clock, a day has 24 hours."""
+    source = plan.problem.source
+    try:
+        if not (source.timetable and is_on_the_clock(plan, job)):
+            return source.duration(text)
+        parts = Numbers([], ",", ".").duration(text.strip(), None)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    units = (f"e{(unit or source.unit or '').removeprefix('e')}" for _, unit in parts)
+    seconds = sum(part[0] * ELAPSED.get(unit, 1) for part, unit in zip(parts, units, strict=True))
+    return seconds / source.timetable.unit
+
+
+def _length_cell(plan: Outcome, job: int, length: float) -> str:
+    source = plan.problem.source
+    if source.timetable and is_on_the_clock(plan, job):
+        return f"{length * source.timetable.unit / 3600:.9g} ehours"
+    return f"{length:.9g} {source.unit}s"
+
+
 def _worked_off(plan: Outcome, rows: list[Row], until: float) -> None:
     """A stated time still to go shrinks as the present moves, but never to nothing."""
-    graph, unit = plan.detail.graph, plan.problem.source.unit
+    graph = plan.detail.graph
     for at, job in enumerate(plan.problem.jobs):
         if job.remaining is not None and graph.started[at] and not graph.finished[at]:
             since, now = graph.own_time(np.array([graph.now, until]), np.array([at, at]))
             left = max(job.remaining - (now - since), OVERRUN_SHARE * job.remaining)
-            rows[at]["remaining"] = f"{left:.9g} {unit}s"
+            rows[at]["remaining"] = _length_cell(plan, at, left)
 
 
 def _book(plan: Outcome, change: Change) -> Edited:
@@ -134,14 +159,11 @@ def _scaled(cell: Any, factor: float) -> Any:
 def _change_duration(plan: Outcome, change: Change) -> Edited:
     """Its spread grows with it."""
     job = job_named(plan, name := text_of(change, "job"))
-    own, source, rows = plan.problem.jobs[job], plan.problem.source, rows_of(plan, ["remaining"])
+    own, rows = plan.problem.jobs[job], rows_of(plan, ["remaining"])
     if own.actual_finish is not None:
         raise InputError(f"{name} is finished.")
-    try:
-        length, was = source.duration(text_of(change, "duration")), length_left(plan, job)
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    row, cell = rows[job], f"{length:.9g} {source.unit}s"
+    length, was = _length(plan, job, text_of(change, "duration")), length_left(plan, job)
+    row, cell = rows[job], _length_cell(plan, job, length)
     if own.started:
         row["remaining"] = cell
     elif not (was and length):
@@ -153,8 +175,9 @@ def _change_duration(plan: Outcome, change: Change) -> Edited:
         times = re.split(r"(=[^;|=]*(?=[;|]|$))", row["resources"])
         times[1::2] = (_scaled(time, length / was) for time in times[1::2])
         row["resources"] = "".join(times)
-    takes = f"needs {span(plan, length)} more" if own.started else f"takes {span(plan, length)}"
-    return Edited(rows, {}, f"{name} {takes}, not {span(plan, was)}")
+    new, old = duration(plan, job, length), duration(plan, job, was)
+    takes = f"needs {new} more" if own.started else f"takes {new}"
+    return Edited(rows, {}, f"{name} {takes}, not {old.removesuffix(' on the clock')}")
 
 
 def _change_due_date(plan: Outcome, change: Change) -> Edited:
@@ -168,7 +191,7 @@ def _change_due_date(plan: Outcome, change: Change) -> Edited:
 def _resource_row(plan: Outcome, change: Change) -> tuple[list[Row], Row]:
     """The Resources table, and in it the row of a resource, or of one unit such as "Oven#2"."""
     name, source = text_of(change, "resource"), plan.problem.source
-    counts = {own.name: own.count for own in plan.problem.graph.shop.resources}
+    counts = pools(plan.problem)
     if name not in counts and counts.get(name.rpartition("#")[0], 1) < 2:
         raise InputError(f'there is no resource "{name}".{suggestion(name, counts)}')
     if plan.problem.ignore_capacity:
@@ -180,12 +203,16 @@ def _resource_row(plan: Outcome, change: Change) -> tuple[list[Row], Row]:
     return table, next(row for row in table if row["resource"] == name)
 
 
-def _with_pools(plan: Outcome, table: list[Row], name: str, words: str) -> Edited:
-    """The jobs of that resource may then go to any unit, so they lose the ones that they had."""
-    rows, graph = rows_of(plan), plan.detail.graph
+def _with_resources(
+    plan: Outcome, table: list[Row], name: str, words: str, *, has_more: bool = False
+) -> Edited:
+    """Jobs lose their units where the change can make another choice the better one."""
+    rows, graph, counts = rows_of(plan), plan.detail.graph, pools(plan.problem)
+    pool = name if name in counts else name.rpartition("#")[0]
     for job, row in enumerate(rows):
-        uses = {name, name.rpartition("#")[0]} & set(used_by(graph, job))
-        if uses and "assigned" in row and not graph.started[job]:
+        uses = any(pool in (own, own.rpartition("#")[0]) for own in used_by(graph, job))
+        can_move = has_more or name != pool or any(len(need) > 1 for need in graph.shop.needs[job])
+        if uses and can_move and "assigned" in row and not graph.started[job]:
             row["assigned"] = None
     return Edited(rows, {"resources": table}, words)
 
@@ -201,23 +228,26 @@ def _close(plan: Outcome, change: Change) -> Edited:
     )
     if str(last) < str(first):
         raise InputError("the last day is before the first.")
+    now = plan.problem.now
+    if now is not None and plan.problem.source.clock and str(last) < f"{plan.date(now):%Y-%m-%d}":
+        raise InputError(f"those days are past: the plan begins on {when(plan, now)}.")
     _extended(row, "closed", f"{first}..{last}")
     days = f"on {since}" if first == last else f"from {since} to {until}"
-    return _with_pools(plan, table, row["resource"], f"{row['resource']} is closed {days}")
+    return _with_resources(plan, table, row["resource"], f"{row['resource']} is closed {days}")
 
 
 def _add_a_shift(plan: Outcome, change: Change) -> Edited:
     table, row = _resource_row(plan, change)
     shift = " ".join(text_of(change, part).strip().replace(";", ",") for part in ("days", "hours"))
     _extended(row, "hours", f"+{shift}")
-    return _with_pools(plan, table, row["resource"], f"{row['resource']} also works {shift}")
+    return _with_resources(plan, table, row["resource"], f"{row['resource']} also works {shift}")
 
 
 def _add_a_unit(plan: Outcome, change: Change) -> Edited:
     table, row = _resource_row(plan, change)
     row["count"] = str(int(row["count"]) + 1)
     words = f"One more {row['resource']}, making {row['count']}"
-    return _with_pools(plan, table, row["resource"], words)
+    return _with_resources(plan, table, row["resource"], words, has_more=True)
 
 
 _EDITS: dict[str, Callable[[Outcome, Change], Edited]] = {
@@ -236,3 +266,17 @@ def edit(plan: Outcome, change: Change) -> Edited:
     if (kind := text_of(change, "kind")) not in _EDITS:
         raise InputError(f'there is no change "{kind}".')
     return _EDITS[kind](plan, change)
+
+
+def on_waiting(plan: Outcome, change: Change) -> str:
+    """Why a job that was made firm will not start where it was put, if so."""
+    if change["kind"] != "firm":
+        return ""
+    graph, name = plan.detail.graph, change["job"]
+    job, start = graph.index[name], plan.expected_start[name]
+    wait = np.diff(graph.own_time(np.array([plan.release[name], start]), np.array([job, job])))[0]
+    ahead = [graph.names[arc.tail] for arc in graph.before[job]]
+    if not ahead or wait < _NOTICED * graph.mean.mean():
+        return ""
+    last = max(ahead, key=plan.expected_finish.__getitem__)
+    return f". It waits for {last}, so it starts about {when(plan, start)}"

@@ -8,6 +8,7 @@ from ..model.errors import InputError
 from ..model.link_text import find_link
 from ..model.outcome import Outcome
 from ..model.problem import Problem
+from ..report.screens.reading import NO_COPIES
 from ..tables.columns.titles import QUOTE
 from .changes import Edited, Row, job_named, rows_of, text_of
 from .workspace import Change
@@ -15,7 +16,6 @@ from .workspace import Change
 #: These tell of one order's own course, and are not copied.
 _PARTICULAR = {"release", "sequence", "assigned", "earliest", "due", "ordered", "customer"}
 _PARTICULAR |= {"actual_start", "actual_finish", "remaining", "quantity_done", "firm"}
-_UNDER_WAY = ("receipt", "work order")
 
 
 def check_name(plan: Outcome, change: Change) -> str:
@@ -28,14 +28,13 @@ def check_name(plan: Outcome, change: Change) -> str:
 
 
 def _jobs_of_order(plan: Outcome, order: int) -> list[int]:
-    """All that it waits for, but for a factory's open purchases and work orders."""
-    lots, before = plan.problem.source.lots, dict[int, list[int]]()
-    spoken_for = {job for lot in lots if lot.kind in _UNDER_WAY for job in lot.jobs}
+    """With all that it waits for."""
+    before = dict[int, list[int]]()
     for link in plan.problem.graph.links:
         before.setdefault(link.head, []).append(link.tail)
     found, stack = {order}, [order]
     while stack:
-        found.update(new := set(before.get(stack.pop(), ())) - found - spoken_for)
+        found.update(new := set(before.get(stack.pop(), ())) - found)
         stack += new
     return sorted(found)
 
@@ -50,6 +49,8 @@ def _links(row: Row, problem: Problem) -> list[Any]:
 
 def like_another(plan: Outcome, change: Change) -> Edited:
     name, problem, rows = check_name(plan, change), plan.problem, rows_of(plan)
+    if problem.source.is_of_a_factory:
+        raise InputError(NO_COPIES)
     order = job_named(plan, like := text_of(change, "like"))
     if problem.jobs[order].due is None:
         raise InputError(f"{like} is not an order.")
@@ -72,8 +73,7 @@ def like_another(plan: Outcome, change: Change) -> Edited:
         if row["parent"] is None and row.get("transfer_time"):
             row["transfer_time"] = None
         rows.append(row | ({"due": QUOTE} if job == order else {}))
-    at_hand = ", with the parts at hand that it had" * problem.source.is_of_a_factory
-    return Edited(rows, {}, f"New order {name}, like {like}{at_hand}")
+    return Edited(rows, {}, f"New order {name}, like {like}")
 
 
 def order_line(change: Change) -> Row:

@@ -23,6 +23,9 @@ DOWNLOADS = "plan.xlsx", "plan.csv", "report.html"
 SCREENS = "screens.json"
 #: Enough for a plan, the one before it, and the last that was kept.
 _REMEMBERED = 3
+#: The rows of our own tables mean nothing to the user, who has heard of its titles on reading.
+_OUR_ROW = re.compile(r"(?m)^(table|resources|orders \(quoted\))(, row \d+)?[,:] ")
+_OUR_TITLES = "table, row 1:"
 _plans: dict[str, "jr.Plan"] = {}
 _just_read: dict[str, "jr.Problem"] = {}
 
@@ -131,17 +134,19 @@ def _edited(work: Workspace, plan: "jr.Plan", change: Change) -> "Edited":
 
 def plan_changed(work: Workspace, step: str, change: Change, progress: Progress) -> str:
     """Returns the change in words."""
+    from .changes import on_waiting
+
     before = _plan_at(work, work.last_kept.id, progress)
     try:
         rows, options, words = _edited(work, _plan_at(work, work.steps[-1].id, progress), change)
         with file_access.only([]), _quietly():
             problem = jr.read(rows, **options)
             plan = jr.optimize(problem, resequence=_may_resequence(work), progress=progress)
-    except InputError as error:  # The rows of our own table mean nothing to the user.
-        ours = r"(?m)^(table|resources|orders \(quoted\))(, row \d+)?[,:] "
-        raise InputError(re.sub(ours, "", str(error))) from None
-    _store(work, step, plan, before)
-    return words
+    except InputError as error:
+        raise InputError(_OUR_ROW.sub("", str(error))) from None
+    said = (_OUR_ROW.sub("", line) for line in plan.warnings if not line.startswith(_OUR_TITLES))
+    _store(work, step, dataclasses.replace(plan, warnings=tuple(said)), before)
+    return words + on_waiting(plan, change)
 
 
 def export(work: Workspace, name: str, progress: Progress) -> None:

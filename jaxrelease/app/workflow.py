@@ -3,10 +3,11 @@
 import contextlib
 import datetime
 import functools
+import json
 import secrets
 import shutil
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -88,6 +89,7 @@ class Workflow:
 
     def change(self, step: str, change: Change) -> None:
         with self._at(step) as work:
+            _check_no_mixing(work.steps[-1], change)
             self.work = work.saved(pending=change)
             self.carry_on()
 
@@ -99,7 +101,8 @@ class Workflow:
         with self._at(step) as work:
             if back_to not in (ids := [own.id for own in work.steps]):
                 raise InputError("there is no such step to go back to.")
-            self.work = work.saved(steps=work.steps[: ids.index(back_to) + 1])
+            _give_back_marks(work, work.steps[(end := ids.index(back_to) + 1) :])
+            self.work = work.saved(steps=work.steps[:end])
 
     def export(self, step: str, name: str) -> None:
         with self._at(step) as work:
@@ -198,6 +201,27 @@ class Workflow:
         self.work = work.saved(steps=steps, pending=None)
         if work.pending["kind"] == "progress":
             work.marks.unlink(missing_ok=True)
+
+
+def _check_no_mixing(last: Step, change: Change) -> None:
+    """A promise must not rest on a trial, and a fact must not be undone with one."""
+    if last.is_kept or last.change is None:
+        return
+    if last.change.get("kind") == "quote":
+        raise InputError("accept or decline the quote first.")
+    if change.get("kind") in ("quote", "progress"):
+        raise InputError("keep or undo the changes that you are trying first.")
+
+
+def _give_back_marks(work: Workspace, undone: Sequence[Step]) -> None:
+    """What an undone booking had recorded is ticked again, so that it can be put right."""
+    bookings = [s.change for s in undone if s.change and s.change.get("kind") == "progress"]
+    states = "started", "finished"
+    if marks := {
+        name: state for own in bookings for state in states for name in own.get(state, ())
+    }:
+        later = json.loads(work.marks.read_bytes()) if work.marks.exists() else {}
+        save_json(work.marks, marks | later)
 
 
 def _locked(folder: Path) -> filelock.BaseFileLock:

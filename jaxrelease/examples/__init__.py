@@ -30,7 +30,7 @@ FACTORY_OPTIONS = {
 }
 HISTORY, ABOUT_HISTORY = (
     "fabrication-history",
-    "Twenty invented past orders of that shop, for --history.",
+    "Twenty invented past orders of the fabrication shop, for --history.",
 )
 
 

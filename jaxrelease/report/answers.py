@@ -157,7 +157,8 @@ def on_starting_now(plan: Outcome) -> Iterator[str]:
         facts.day(plan, graph.due[job]),
         0.02 * (graph.shop_time(graph.due[job]) - graph.shop_time(graph.now)),
     )
-    if spare > abs(little):
+    is_ours = "due_chance" in plan.detail.settings and plan.problem.jobs[job].service_level
+    if spare > abs(little) and not is_ours:  # Our own date spares only its sampling error.
         yield f"{name} is due {due}, so all work could start {span(plan, spare)} later than now."
     elif spare < -abs(little):
         yield f"{name} is due {due}. To be safe it needs {span(plan, -spare)} more than there are."

@@ -35,9 +35,9 @@ def count(number: int, noun: str) -> str:
 
 def with_error(value: float, error: float) -> str:
     """A mean to the precision that its standard error supports."""
-    if not error:
+    if error <= 1e-6 * abs(value):  # It is only that of rounding.
         return amount(value)
-    places = max(0, 1 - math.floor(math.log10(max(error, 1e-6 * abs(value)))))
+    places = max(0, 1 - math.floor(math.log10(error)))
     return f"{value:,.{places}f} ± {error:,.{places}f}"
 
 

@@ -25,14 +25,33 @@ def units(plan: Outcome) -> str:
     return f"{plan.problem.source.unit or 'time unit'}s"
 
 
+def _counted(time: float, unit: str) -> str:
+    figure = amount(time, 2).removesuffix(".0")
+    return f"{figure} {unit}{'s' * (figure != '1')}"
+
+
 def span(plan: Outcome, time: float) -> str:
     """Under a day, in hours or minutes."""
     unit, clock = units(plan)[:-1], plan.problem.source.clock
     if clock and unit in ("day", "week") and time < clock.convert(1, "day"):
         unit = "hour" if time >= clock.convert(1, "hour") else "minute"
         time /= clock.convert(1, unit)
-    figure = amount(time, 2).removesuffix(".0")
-    return f"{figure} {unit}{'s' * (figure != '1')}"
+    return _counted(time, unit)
+
+
+def is_on_the_clock(plan: Outcome, job: int) -> bool:
+    """Whether it runs through nights and weekends, as curing does."""
+    timetable = plan.problem.source.timetable
+    return timetable is not None and plan.problem.names[job] in timetable.elapsed
+
+
+def duration(plan: Outcome, job: int, time: float) -> str:
+    """A day on the clock has 24 hours, however many a working day has."""
+    if not (is_on_the_clock(plan, job) and (timetable := plan.problem.source.timetable)):
+        return span(plan, time)
+    hours = time * timetable.unit / 3600
+    figure, unit = (hours, "hour") if hours < 48 else (hours / 24, "day")
+    return f"{_counted(figure, unit)} on the clock"
 
 
 def places(plan: Outcome) -> int:

@@ -10,7 +10,9 @@ import numpy as np
 from ..model.calendars.conversion import CLOCK
 from ..model.graph.graph import Graph
 from ..model.outcome import Outcome
+from ..model.problem import Problem
 from ..model.resources.needs import Share
+from ..model.resources.units_apart import unit_of_pool
 
 
 @dataclass(frozen=True)
@@ -127,3 +129,12 @@ def calendar_of(graph: Graph, job: int, share: Share) -> int:
 
 def used_by(graph: Graph, job: int) -> list[str]:
     return [graph.shop.resources[s.option.resource].name for s in graph.allocation.seats[job]]
+
+
+def pools(problem: Problem) -> dict[str, int]:
+    """Each resource's count. A pool is whole here, even if one unit has a calendar of its own."""
+    listed = {own.name: own.count for own in problem.resources}
+    names = dict.fromkeys(own.name for own in problem.graph.shop.resources)
+    apart = listed.keys() - names
+    whole = (unit[0] if (unit := unit_of_pool(name, apart, ())) else name for name in names)
+    return {name: listed.get(name, 1) for name in whole}

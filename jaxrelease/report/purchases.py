@@ -6,6 +6,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..model.errors import listing
+from ..model.graph.arcs import Arcs, in_order
+from ..model.graph.graph import Graph
+from ..model.graph.scales import tolerance
 from ..model.lots import Lot
 from ..model.outcome import Outcome
 from .formatting import quantity, span, when
@@ -16,7 +19,7 @@ _TO_BLAME, _AT_RISK = 0.2, 0.05
 
 class Purchase(NamedTuple):
     lot: Lot
-    action: Literal["order", "hurry", "could wait", "keep"]
+    action: Literal["order", "overdue", "hurry", "could wait", "keep"]
     release: float | None  #: When to order it, unless that has been done.
     arrives: float  #: On average; or as its supplier says.
     wanted: float  #: When the first job that takes it is likely to be ready for it.
@@ -53,30 +56,44 @@ def _wanted(plan: Outcome) -> np.ndarray:
     return np.where(np.isinf(wanted), starts, wanted)
 
 
+def _last_arrivals(graph: Graph) -> np.ndarray:
+    """After these, an order is late on average even if no job has to wait for a resource."""
+    links = Arcs.of([graph.links[at] for at in in_order(len(graph), graph.links)])
+    lengths, is_open = graph.mean * graph.stretch, graph.has_due & ~graph.finished
+    due = graph.shop_time(np.where(is_open, graph.due, graph.now))
+    return links.pulled(np.where(is_open, due - lengths, np.inf), lengths)
+
+
+def _advice(
+    graph: Graph, promised: float, wanted: float, short: float, slight: float
+) -> tuple[Any, float]:
+    """What to do about an open purchase that is `short` of time, and when it is wanted."""
+    now = float(graph.shop_time(graph.now))
+    if promised + slight <= now:
+        return "overdue", wanted
+    if short > 0 and promised > now:
+        return "hurry", max(promised - short, now)
+    return "could wait" if wanted >= max(promised, now) + slight else "keep", wanted
+
+
 def purchases(plan: Outcome) -> list[Purchase]:
-    """Open ones to hurry come first, then those to order by date, and then the other open ones."""
+    """Open ones to chase come first, then those to order by date, and then the other open ones."""
     problem, graph, found = plan.problem, plan.detail.graph, []
     if not (lots := [lot for lot in problem.source.lots if lot.is_bought]):
         return []
-    delays, wanted = _delays(plan), _wanted(plan)
+    delays, wanted, last = _delays(plan), _wanted(plan), _last_arrivals(graph)
     slight = problem.source.duration("1 day") if problem.source.clock else 1
     for lot in lots:
         job, needed = problem.jobs[lot.jobs[0]], float(wanted[lot.jobs[0]])
         action: Any = "order" if lot.kind == "buy" and not job.started else "keep"
         arrives = plan.expected_finish[job.name]
-        if lot.kind == "receipt" and job.earliest is not None:
-            arrives = max(job.earliest, graph.now)
-            promised = float(graph.shop_time(arrives))
-            if job.name in delays:
-                action, needed = (
-                    "hurry",
-                    max(promised - delays[job.name], graph.shop_time(graph.now)),
-                )
-            elif needed >= promised + slight:
-                action = "could wait"
+        if lot.kind == "receipt" and job.earliest is not None and not job.started:
+            arrives, promised = max(job.earliest, graph.now), float(graph.shop_time(job.earliest))
+            short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
+            action, needed = _advice(graph, promised, needed, short, slight)
         release = plan.release[job.name] if action == "order" else None
         found.append(Purchase(lot, action, release, arrives, float(graph.from_shop_time(needed))))
-    ranks = {"hurry": 0, "order": 1, "could wait": 2, "keep": 3}
+    ranks = {"overdue": 0, "hurry": 1, "order": 2, "could wait": 3, "keep": 4}
     return sorted(found, key=lambda own: (ranks[own.action], own.release or 0, own.arrives))
 
 
@@ -90,6 +107,8 @@ def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
     def gap(own: Purchase) -> str:
         return span(plan, abs(graph.shop_time(own.wanted) - graph.shop_time(own.arrives)))
 
+    if overdue := [_called(own) for own in found if own.action == "overdue"]:
+        yield f"These purchases are overdue, and are taken to arrive now: {listing(overdue, 3)}."
     if late := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "hurry"]:
         yield f"Hurry these open purchases: {listing(late, 3)}."
     if early := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "could wait"]:

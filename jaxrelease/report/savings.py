@@ -44,6 +44,17 @@ def against_practice(plan: Outcome) -> str:
     )
 
 
+def _matters(plan: Outcome, rival: Comparison) -> bool:
+    return abs(rival.saving) > max(_SLIGHT * plan.cost.total, 2 * rival.standard_error)
+
+
+def should_not_wait(plan: Outcome) -> bool:
+    """Whether the floor had better take whatever is ready than hold to the sequence."""
+    if plan.problem.source.dispatches:
+        return True
+    return (loose := plan.comparisons["dispatched"]).saving < 0 and _matters(plan, loose)
+
+
 def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
     if plan.problem.source.dispatches:
         yield f"The floor's rule: {DISPATCH_RULE[0].lower()}{DISPATCH_RULE[1:]}"
@@ -52,9 +63,9 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
     if not any(len(queue) > 1 for queue in queues.values()):
         return
     change, rule = _difference(loose, plan.cost.total), "taking whatever is ready"
-    if abs(loose.saving) <= max(_SLIGHT * plan.cost.total, 2 * loose.standard_error):
+    if not _matters(plan, loose):
         yield f"Keeping the sequence matters little: {rule} costs about the same."
-    elif loose.saving < 0:
+    elif should_not_wait(plan):
         yield f"Do not hold to the sequence: {rule} is cheaper by {change}."
     else:
         where = listing([name for name, _ in plan.detail.strict[:3]])
@@ -64,7 +75,7 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
 
 
 def on_leaving_room(plan: Outcome) -> Iterator[str]:
-    if (room := plan.detail.room) and room.cost:
+    if (room := plan.detail.room) and room.cost and plan.detail.graph.shop.resources:
         cost = with_error(*room.cost) if room.cost[0] > 2 * room.cost[1] else "nothing"
         yield f"If no other order came, leaving room for them would have cost these orders {cost}."
 
@@ -94,10 +105,10 @@ def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
     yield line + (
         f"; sequencing saves {amount(max(start.saving, 0))} on these orders." if start else "."
     )
-    if (free := rivals.get("no_service_levels")) and free.saving < rivals[
-        "usual_practice"
-    ].saving < 0:
-        yield "The baselines are cheaper only because they ignore the levels."
+    free, usual = rivals.get("no_service_levels"), rivals["usual_practice"]
+    if free and free.saving < usual.saving < 0:
+        ignored = "the levels" + " and the grid" * ("unrounded" in rivals)
+        yield f"The baselines are cheaper only because they ignore {ignored}."
 
 
 def sentences(plan: Outcome) -> list[str]:

@@ -41,6 +41,10 @@ def quote(planner, answer, **fields):
     planner.fill(**fields)
     planner.replan(lambda: planner.press("Find a date"))
     expect(planner.page.locator(".answer")).to_contain_text(f"{fields['name']} can be promised for")
+    planner.press("Quote a new order")
+    planner.fill(**fields | {"name": "Another"})
+    planner.press("Find a date")
+    expect(planner.page.locator("#faults")).to_contain_text("Accept or decline the quote first")
     planner.press(answer)
     expect(planner.page.locator(".trial")).to_have_count(0)
     expect(planner.page.locator("td.name", has_text=fields["name"])).to_have_count(
@@ -100,7 +104,10 @@ def test_a_task_list(planner, table, tmp_path, python):
         date = re.search(r"Move to \w+ (\S+)", page.inner_text(".about"))[1]
         planner.replan(lambda: page.keyboard.press("Enter"))
         expect(planner.bar("Paint")).to_be_focused()
-        book(planner, "2031-03-03T09:00", "Design started")
+        book(planner, "2031-03-13T09:00", "Design started")
+        planner.replan(lambda: planner.press("Undo"))
+        expect(page.get_by_label("Design started")).to_be_checked()
+        book(planner, "2031-03-03T09:00")
         expect(page.locator("td.name", has_text=MARKUP)).to_have_count(1)
         planner.what_if("A job takes another time", job="Frame", duration="9 days")
         assert saving(planner) < 0

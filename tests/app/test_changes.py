@@ -8,6 +8,7 @@ import pytest
 
 import jaxrelease as jr
 from jaxrelease.app import changes, new_orders
+from jaxrelease.report.screens.plan import plan_screens
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(held back|with no actual_start)")
 OFFICE = {"workweek": "mon-fri", "hours": "08:00-16:00", "now": "2031-03-03"}
@@ -88,9 +89,43 @@ def test_a_unit_is_added_and_one_can_be_closed(plan):
     two = jr.evaluate(after(plan, kind="unit", resource="Lathe"), paths=64)
     assert [(own.name, own.count) for own in two.problem.resources] == [("Lathe", 2)]
     days = {"first day": "2031-03-03", "last day": "2031-03-04"}
-    assert (
-        "Lathe#2" in after(two, kind="close", resource="Lathe#2", **days).source.timetable.resources
-    )
+    one = jr.evaluate(after(two, kind="close", resource="Lathe#2", **days), paths=64)
+    assert "Lathe#2" in one.problem.source.timetable.resources
+    assert plan_screens(one, two)["resources"] == {"Bench": 1, "Lathe": 2, "Saw 1": 1, "Saw 2": 1}
+    assert after(one, kind="unit", resource="Lathe").resources[0].count == 3
+    assert after(one, kind="close", resource="Lathe", **days).source.timetable
+
+
+def test_closing_a_whole_pool_leaves_its_jobs_on_their_units():
+    rows = [ROWS[0], ROWS[1] | {"assigned": "Lathe#2"}, ROWS[3]]
+    plan = planned(rows, resources=[{"resource": "Lathe", "count": 2}])
+    days = {"first day": "2031-03-03", "last day": "2031-03-04"}
+    assert after(plan, kind="close", resource="Lathe", **days).jobs[1].assigned == "Lathe#2"
+    saw = plan.assigned["Cut"]
+    assert after(plan, kind="close", resource=saw, **days).jobs[2].assigned is None
+
+
+@pytest.mark.parametrize("progress", [{}, {"actual_start": "2031-03-03"}])
+def test_a_day_of_curing_has_24_hours(progress):
+    plan = planned([ROWS[0], {"job": "Cure", "parent": "Pump", "mean": "36 ehours"} | progress])
+    assert plan_screens(plan, None)["jobs"]["takes"][1] == "36 hours on the clock"
+    for text in "2 days", "2 edays", "48h", "2":
+        longer = after(plan, kind="duration", job="Cure", duration=text)
+        assert projects.finishes(longer)["Cure"] == "03-05 00:00"
+
+
+def test_a_firm_job_says_what_it_still_waits_for(plan):
+    def said(job):
+        change = {"kind": "firm", "job": job, "date": "2031-03-03T08:00"}
+        return changes.on_waiting(jr.evaluate(after(plan, **change), paths=64), change)
+
+    assert said("Pump").startswith(". It waits for Seal, so it starts about Mon 2031-03-10")
+    assert not said("Cut")
+
+
+def test_a_change_of_nothing_is_not_a_saving(plan):
+    same = jr.evaluate(after(plan, kind="free", job="Cut"), paths=64)
+    assert plan_screens(same, plan)["comparison"]["cost"] == "The cost stays the same."
 
 
 @pytest.mark.parametrize(
@@ -106,6 +141,11 @@ def test_a_unit_is_added_and_one_can_be_closed(plan):
         ({"kind": "unit", "resource": "Mill"}, 'no resource "Mill"'),
         ({"kind": "shift", "resource": "Lathe", "days": "fry", "hours": "8-9"}, "write shifts"),
         ({"kind": "progress", "date": "2031-03-06", "started": "Cut"}, "give the names"),
+        (
+            {"kind": "close", "resource": "Lathe"}
+            | {"first day": "2031-02-03", "last day": "2031-03-02"},
+            "are past",
+        ),
         ({"kind": "paint"}, "no change"),
     ],
 )
@@ -124,6 +164,11 @@ def test_an_order_like_another_has_its_links_but_not_its_past(plan):
     assert [quote.jobs for quote in problem.source.quotes] == [(4,)]
     with pytest.raises(jr.InputError, match="already"):
         after(plan, new_orders.like_another, name="pump", like="Pump")
+
+
+def test_a_factorys_order_is_not_copied(factory):
+    with pytest.raises(jr.InputError, match="whatever came from stock"):
+        after(jr.evaluate(factory(), paths=64), new_orders.like_another, name="N", like="SO-1")
 
 
 def test_a_new_order_takes_what_the_others_left_under_way(factory):

@@ -5,6 +5,7 @@ from factories import job
 
 import jaxrelease as jr
 from jaxrelease.report import facts
+from jaxrelease.report.purchases import purchases
 
 RECEIPTS = "po,item,quantity,date\nP1,Top,2,25\nP2,Bar,4,3\nP3,Bar,9,4\n"
 
@@ -39,6 +40,16 @@ def test_open_purchases_to_hurry_and_that_could_wait(factory, tmp_path):
         ]
         assert advice == [("P1", "hurry", 18), ("P2", "could wait", 22)]
     assert {"Lots", "Purchases"} < set(openpyxl.load_workbook(path).sheetnames)
+
+
+def test_a_purchase_that_is_overdue_or_too_late_is_named_whatever_else_delays(factory):
+    def actions(date, **options):
+        problem = factory({"receipts": f"po,item,quantity,date\nP1,Top,2,{date}\n"}, **options)
+        return [own.action for own in purchases(jr.evaluate(problem, paths=64)) if not own.release]
+
+    assert actions(2, now=5)[0] == "overdue"
+    assert actions(18.5, spread="typical", floor="dispatch")[0] == "hurry"
+    assert actions(16)[0] != "hurry"
 
 
 def test_a_fresh_export_keeps_last_week_s_plan(factory):

@@ -112,6 +112,14 @@ def test_a_job_in_several_old_plans_counts_once():
     assert "60 jobs used, from 120 rows" in said and "still running" not in said
 
 
+def test_an_old_plans_running_jobs_count_up_to_its_last_booking():
+    old = {"plan_settings": "jaxrelease 2; now=0"}
+    done = [{"mean": 10, "actual_start": 1, "actual_finish": 1 + 10 * r} for r in RATIOS[:9]]
+    rows = [done[0] | old, *done[1:], {"mean": 10, "actual_start": 5}]
+    said = notes([row | {"job": f"J{n}"} for n, row in enumerate(rows)])
+    assert "10 jobs used" in said and "1 still running" in said
+
+
 def test_the_table_can_be_its_own_history():
     done = {"parent": "A", "mean": 10, "actual_start": -40}
     rows = [JOB, *(done | {"job": n, "actual_finish": 10 * r - 40} for n, r in enumerate(RATIOS))]

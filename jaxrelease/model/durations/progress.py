@@ -9,6 +9,7 @@ from .distributions import Distribution, Fixed
 
 #: A job that has outrun its longest duration is taken to need this share of its mean again.
 OVERRUN_SHARE = 0.1
+NO_START = "Finished, but with no actual_start"
 
 
 class Shift(Protocol):
@@ -40,7 +41,7 @@ def apply_progress(
     undated, overrun = [], []
     for i, job in enumerate(jobs):
         if job.actual_finish is not None:
-            if job.actual_start is None:
+            if job.actual_start is None and durations[i].mean:
                 undated.append(job.name)
             assumed = job.actual_finish - durations[i].mean
             assumed = (
@@ -62,7 +63,7 @@ def apply_progress(
     warnings = []
     if undated:
         warnings.append(
-            f"Finished, but with no actual_start: {listing(undated)}. "
+            f"{NO_START}: {listing(undated)}. "
             "Assumed to have taken their mean duration; only past holding costs depend on it."
         )
     if overrun:

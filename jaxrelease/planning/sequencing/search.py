@@ -79,13 +79,18 @@ def search(
 
 
 def _openness(graph: Graph) -> float:
-    """Fitting a few jobs into a given order takes less than finding a whole one."""
+    """The share of the budget that a search needs.
+
+    Fitting a few jobs into a given order takes less than finding a whole one. So does a project
+    in which few of the tasks need a resource at all.
+    """
     shop = graph.shop
     waiting = [job for job, needs in enumerate(shop.needs) if needs and not graph.started[job]]
     loose = sum(
         shop.sequence[j] is None or (shop.has_choices and None in shop.pinned[j]) for j in waiting
     )
-    return min(1, max(0.1, 2 * loose / len(waiting)))
+    needy = min(1, 4 * len(waiting) / np.count_nonzero(~graph.started))
+    return max(0.1, min(1, 2 * loose / len(waiting)) * needy)
 
 
 def _polish(

@@ -92,6 +92,7 @@ class ReleaseOptimizer:
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
         grid, seed = Grid(self.problem, graph), self.source.seed
+        tick(0)
         if self._certain and isinstance(self._optimizer, str | None):
             release = leap(grid, self._exact(graph), None, seed)
             if graph.calendars:

@@ -9,6 +9,8 @@ from .orders import on_time
 
 #: An order's chance has changed if it moved so far, which is well beyond its error.
 _VISIBLE = 0.01
+#: A smaller share of the cost than this is no change.
+_ROUNDING = 1e-5
 
 
 def _standing(plan: Outcome, name: str) -> dict[str, Any] | None:
@@ -37,11 +39,16 @@ def _orders(before: Outcome, after: Outcome) -> list[dict[str, Any]]:
 
 def _on_cost(before: Outcome, after: Outcome) -> str:
     saving, error = before.detail.saving_by(after.detail)
+    scope = ", counting the orders to come" * bool(after.problem.source.arrivals)
     if len(after.problem) > len(before.problem):
         return f"The cost changes by {facts.with_error(-saving, error)}, with the new order's own."
+    if max(abs(saving), error) <= _ROUNDING * abs(before.cost.total):
+        return "The cost stays the same."
     if abs(saving) <= 2 * error:
-        return f"The cost is about the same: it changes by {facts.with_error(-saving + 0, error)}."
-    return f"It {'saves' if saving > 0 else 'adds'} {facts.with_error(abs(saving), error)} in cost."
+        change = facts.with_error(-saving + 0, error)
+        return f"The cost is about the same{scope}: it changes by {change}."
+    change = facts.with_error(abs(saving), error)
+    return f"It {'saves' if saving > 0 else 'adds'} {change} in cost{scope}."
 
 
 def _in_brief(cost: str, orders: list[dict[str, Any]]) -> str:

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from ...model.durations.progress import NO_START
 from ...model.outcome import Outcome
 from .. import answers, facts, remarks, savings
+from ..advice import KEPT
 from .times import of_time
 
 _CERTAIN = (
@@ -36,8 +38,11 @@ def _order(plan: Outcome, job: int) -> dict[str, Any]:
 
 
 def orders_screen(plan: Outcome) -> dict[str, Any]:
-    (expected, count), new = on_time(plan), list(remarks.on_new_jobs(plan))
-    told = {*new, *plan.problem.source.notes}
+    (expected, count), graph = on_time(plan), plan.detail.graph
+    new = [*remarks.on_new_jobs(plan), *(note for note in plan.notes if note.startswith(KEPT))]
+    # Ticking a job as finished gives it no start, which hardly matters.
+    slight = [line for line in plan.warnings if line.startswith(NO_START)]
+    told, is_certain = {*new, *plan.problem.source.notes}, count and not graph.sd.any()
     return {
         "rows": [_order(plan, job) for job in facts.products_by_risk(plan)],
         "on_time": facts.percent(expected / count) if count else None,
@@ -45,7 +50,12 @@ def orders_screen(plan: Outcome) -> dict[str, Any]:
         "cost_name": facts.cost_name(plan).lower(),
         "quotes": answers.on_quotes(plan),
         "starting_now": answers.if_all_starts_now(plan),
-        "warnings": [*plan.warnings, *[_CERTAIN] * (not plan.detail.graph.sd.any())],
+        "warnings": [line for line in plan.warnings if line not in slight]
+        + [_CERTAIN] * is_certain,
         "new": new,
-        "notes": [*savings.sentences(plan), *(note for note in plan.notes if note not in told)],
+        "notes": [
+            *savings.sentences(plan),
+            *(note for note in plan.notes if note not in told),
+            *slight,
+        ],
     }

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...model.outcome import Outcome
 from ..formatting import places, units
+from ..loads import pools
 from .comparison import comparison_screen
 from .orders import orders_screen
 from .schedule import jobs_of, schedule_screen
@@ -23,7 +24,7 @@ def plan_screens(plan: Outcome, before: Outcome | None) -> dict[str, Any]:
             "places": places(plan),
             "units": units(plan),
         },
-        "resources": {own.name: own.count for own in plan.detail.graph.shop.resources},
+        "resources": pools(problem),
         "jobs": jobs_of(plan),
         "orders": orders_screen(plan),
         "schedule": schedule_screen(plan),

@@ -6,6 +6,12 @@ from ...model.problem import Problem
 from .. import facts, lessons
 from ..checking import order_trees, summary, tool_dates
 
+NO_COPIES = (
+    "A new order cannot be copied from one of these, because their jobs leave out whatever came "
+    "from stock or was on order. To quote one, open the factory's own tables. In a frePPLe "
+    "workbook, add it to the sales orders."
+)
+
 
 def _on_quotes(problem: Problem) -> dict[str, str]:
     """In place of reading's rough dates, which the plan is about to improve on."""
@@ -48,5 +54,6 @@ def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict
         ],
         # frePPLe's workbooks name no columns, and take no table of more orders.
         "items": sorted({need.item for need in needs}) if source.columns else [],
+        "no_copies": NO_COPIES * source.is_of_a_factory,
         "has_order": any(job.sequence is not None for job in problem.jobs),
     }

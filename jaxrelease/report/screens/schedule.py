@@ -7,7 +7,7 @@ import numpy as np
 from ...model.outcome import Outcome
 from ...model.resources.needs import Share
 from .. import loads
-from ..formatting import column, span
+from ..formatting import column, duration
 from .times import of_cell, of_time
 
 _TIMES = {"release": "release", "start": "expected_start", "finish": "expected_finish"}
@@ -37,7 +37,7 @@ def jobs_of(plan: Outcome) -> dict[str, Any]:
         "before": before,
         "state": states.tolist(),
         "firm": [int(bool(job.firm) and not job.started) for job in plan.problem.jobs],
-        "takes": [span(plan, max(0, length_left(plan, job))) for job in range(len(graph))],
+        "takes": [duration(plan, job, max(0, length_left(plan, job))) for job in range(len(graph))],
         **{key: list(map(of_cell, column(plan, name))) for key, name in _TIMES.items()},
     }
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...model.outcome import Outcome
-from .. import loads, purchases
+from .. import loads, purchases, savings
 from ..advice import DISPATCH_RULE
 from ..formatting import quantity
 from .times import of_time
@@ -34,6 +34,6 @@ def week_screen(plan: Outcome) -> dict[str, Any]:
             _purchase(plan, own) for own in bought if not graph.finished[own.lot.jobs[0]]
         ],
         "rule": DISPATCH_RULE.replace("with the lowest sequence", "highest on its list")
-        if plan.problem.source.dispatches
+        if savings.should_not_wait(plan)
         else "Take the jobs in this order, and start none before its release.",
     }

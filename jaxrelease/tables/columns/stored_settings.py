@@ -210,6 +210,10 @@ def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:
     return found
 
 
+#: What a setting is when none is stored.
+_IF_BLANK = {"floor": "sequence"}
+
+
 def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -> Iterator[str]:
     """Which stored settings are in use, and which an option has overridden."""
     plain = {name.replace("_", "-"): name for name in stored if name not in (*LISTS, *_NO_FLAG)}
@@ -220,7 +224,7 @@ def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -
     ]:
         yield f"Settings stored in the plan: {', '.join(kept)}."
     changed = [
-        f"--{flag} {used.get(name, 'none')} (was {stored[name]})"
+        f"--{flag} {used.get(name) or _IF_BLANK.get(name, 'none')} (was {stored[name]})"
         for flag, name in plain.items()
         if name in given and used.get(name) != stored[name]
     ]

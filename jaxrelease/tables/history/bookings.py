@@ -158,7 +158,7 @@ def _booked(cells: HistoryCells) -> list[float | None]:
 
 
 def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
-    """`now` is when the history was taken, if that is known."""
+    """`now` is when the history was taken, if that is known and nothing was booked later."""
     (names, labels), estimates, booked = _labels(cells), list(_estimates(cells)), _booked(cells)
     starts, ends, dates = map(cells.times, ("actual_start", "actual_finish", "date"))
     (orders, items), families = _orders(cells, names), cells.names("family")
@@ -168,9 +168,8 @@ def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
         _summaries(cells, names),
     )
     has_ends, is_timed = any(end is not None for end in ends), not any(booked)
-    if now is None:
-        times = [time for time in (*starts, *ends) if time is not None]
-        now = max(times, key=instant, default=None)
+    times = (time for time in (now, *starts, *ends) if time is not None)
+    now = max(times, key=instant, default=None)
     now, day, bookings = (
         now and instant(now),
         cells.in_table_unit(cells.time.calendar.convert(1, "day")),

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError, Remarks
+from ...model.errors import InputError, Remarks, listing
 from ...model.history.past_jobs import PastJobs, past_jobs
 from ..cells.values import Cell, Spelling
 from ..columns.titles import key
@@ -134,8 +134,9 @@ def load_history(sheets: Sequence[Booked], said: Remarks) -> tuple[PastJobs, boo
     )
     if all(one.is_running for one in kept):
         left_out["still running"] += len(kept)
+        labels = listing([cells.label for cells, _ in sheets])
         raise InputError(
-            f"{sheets[0][0].label}: the history has no finished job with both an estimate and an "
+            f"{labels}: the history has no finished job with both an estimate and an "
             f"actual time above 0. Its rows: {_reasons(left_out) or 'none'}."
         )
     kept = operations.plausible(kept, left_out)

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.errors import Remarks, listing
 from ...model.history.learning import Learnt, backtest, choose
 from ...model.history.past_jobs import PastJobs
-from ...model.history.ratios import EXACT, USUAL_CORRELATION, fit
+from ...model.history.ratios import EXACT, fit
 from ...model.lots import BOUGHT_FAMILY
 from ..cells.values import as_name, trimmed, unguarded
 from ..defaults.filled import Filled
@@ -52,7 +52,7 @@ def _doubts(past: PastJobs, has_orders: bool, said: Remarks) -> None:
     if not has_orders:
         said.notes.append(
             "The history has no order or parent column, so one order's jobs are taken to overrun "
-            f"together as is usual (correlation {USUAL_CORRELATION})."
+            "together as is usual, or more if the history is short."
         )
 
 

@@ -61,7 +61,8 @@ def open_table(
     )
     pooled = any(as_text(row.get("count", 1)) != "1" for _, row in pools.rows)
     has = Context(names_in(pools), pooled, bool(changeovers.rows), "calendars" in options.stored)
-    remarks = Remarks([], []) if table.exploded else said  # Our own columns need no word.
+    # Our own columns need no word, and nor does a lot's quantity beside its duration.
+    remarks = Remarks([] if table.exploded else said.warnings, [] if has_lots else said.notes)
     header = disown(header, body, has, label, remarks)
     if table.exploded:
         columns, keep = table.exploded.columns, _not_to_be_replaced(path, [], table, given)

@@ -5,6 +5,7 @@ import { inPageWords } from "../status.js";
 function quoteForm(app) {
   const { items } = app.reading,
     { jobs, orders } = app.plan;
+  if (!items.length && app.reading.no_copies) return h("p", app.reading.no_copies);
   const what = items.length
     ? [
         labelled("Item", nameField(items, { name: "item", required: true })),
@@ -73,7 +74,7 @@ export function ordersScreen(main, app) {
         (row) => orderRow(app, row),
       ),
     );
-  const ask = () => (quoting.hidden = !quoting.hidden) || quoting.querySelector("input").focus();
+  const ask = () => (quoting.hidden = !quoting.hidden) || quoting.querySelector("input")?.focus();
   const tile = (figure, words) => h("p", h("strong", figure), words);
   show("");
   fill(
@@ -108,7 +109,7 @@ export function ordersScreen(main, app) {
     orders.warnings
       .filter((line) => !app.reading.warnings.includes(line))
       .map((line) => h("p.warning", inPageWords(app, line))),
-    orders.new.map((line) => h("p", line)),
+    orders.new.map((line) => h("p", inPageWords(app, line))),
     orders.starting_now.length > 0 && h("p", orders.starting_now.join(" ")),
     box,
     h(

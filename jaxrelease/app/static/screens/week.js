@@ -3,7 +3,12 @@ import { button, count, fill, form, h, select, table } from "../dom.js";
 import { post } from "../server.js";
 import { DAY } from "../time.js";
 
-const ADVICE = { hurry: "Hurry it", "could wait": "It could wait", keep: "On order" };
+const ADVICE = {
+  overdue: "Overdue, so taken to arrive now",
+  hurry: "Hurry it",
+  "could wait": "It could wait",
+  keep: "On order",
+};
 let saving = Promise.resolve();
 
 /** Ticks are saved as they are made, and planned with together. */
@@ -82,7 +87,7 @@ function buyingList(app, until, changed) {
       h("td", own.supplier),
       h("td", own.orders),
       h(
-        own.action === "hurry" ? "td.urgent" : "td",
+        ["overdue", "hurry"].includes(own.action) ? "td.urgent" : "td",
         own.action === "order"
           ? `Order on ${time.day(jobs.release[own.job])}`
           : [ADVICE[own.action], own.reference && ` (${own.reference})`],
@@ -180,6 +185,7 @@ export function weekScreen(main, app) {
       button("Print", () => print()),
     ),
     lists.some((own) => own.unit) && h("p", rule),
+    !lists.length && !plan.week.purchases.length && h("p", "All the work is finished."),
     sections.filter((own) => !own.matches(".idle")),
     !unit && buyingList(app, until, changed),
     sections.filter((own) => own.matches(".idle")),
