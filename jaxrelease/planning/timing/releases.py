@@ -67,7 +67,7 @@ class ReleaseOptimizer:
             raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
         self.problem, self.levels, self.source = problem, levels, source
         self._optimizer = None if optimizer == "adam" else optimizer
-        self._max_steps, self._seeks_kinks = max_steps, not for_quotes
+        self._max_steps, self._for_quotes = max_steps, for_quotes
         self._level_paths = default_paths(problem.graph) if for_quotes else MOST_PATHS
         self._certain = not problem.graph.sd.any()
 
@@ -113,7 +113,7 @@ class ReleaseOptimizer:
         if self._optimizer is None:
             sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
         release = tidy(sampled, grid, leap(grid, timing.release, sampled, seed))
-        if self._optimizer is None and self._seeks_kinks:
+        if self._optimizer is None and not self._for_quotes:
             release = onto_kinks(sampled, grid, release)
         return timing._replace(release=release)
 
@@ -128,7 +128,12 @@ class ReleaseOptimizer:
             release = sample.enforce(self._exact(graph, sample.target > 0))
             return free._replace(release=release), sample.limits
         timing = descend_within(
-            self._sampled_for(graph), sample, Grid(self.problem, graph), free, tick
+            self._sampled_for(graph),
+            sample,
+            Grid(self.problem, graph),
+            free,
+            tick,
+            self._for_quotes,
         )
         return timing, sample.limits
 

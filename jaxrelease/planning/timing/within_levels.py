@@ -12,6 +12,8 @@ from .rounding import Grid, tidy
 from .service_levels import LevelSample
 
 _CHUNKS = 30
+#: Levels that only go with a date of ours get so many chunks times jobs, but at least so many.
+_BRIEF, _FEWEST = 30_000, 10
 
 
 def _levels(sampled: SampledCost, sample: LevelSample, release: np.ndarray) -> Levels:
@@ -30,7 +32,7 @@ def _levels(sampled: SampledCost, sample: LevelSample, release: np.ndarray) -> L
 
 
 def descend_within(
-    sampled: SampledCost, sample: LevelSample, grid: Grid, free: Timing, tick: Tick
+    sampled: SampledCost, sample: LevelSample, grid: Grid, free: Timing, tick: Tick, brief: bool
 ) -> Timing:
     """Improve on section 5.1's patch of the unconstrained plan `free`. Never does worse."""
     graph, frame = sampled.graph, sampled.frame
@@ -39,14 +41,15 @@ def descend_within(
     if sampled.check(patched).cost <= sampled.check(free.release).cost * (1 + 2e-4):
         return free._replace(release=sample.cheapest([patched, release]))
     state, history = sampled.begin(release, ADAM), list(free.history)
-    for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, _CHUNKS)):
+    chunks = int(np.clip(_BRIEF // len(graph), _FEWEST, _CHUNKS)) if brief else _CHUNKS
+    for chunk, rate in enumerate(np.geomspace(FIRST_STEP, FIRST_STEP / 300, chunks)):
         state, check = sampled.advance(
             state, len(history), ADAM, rate, _levels(sampled, sample, release)
         )
         release = check.release
         steps = len(history) * CHUNK
         history.append(Checkpoint(steps, steps * sampled.paths_per_step, check.cost))
-        tick((chunk + 1) / _CHUNKS)
+        tick((chunk + 1) / chunks)
 
     # Noisy quantiles leave a little slack on the levels that bind. Take it back: drop those
     # releases, and let the exact pass lift them just far enough.

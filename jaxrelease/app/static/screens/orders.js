@@ -31,7 +31,7 @@ function quoteForm(app) {
     ),
     h(
       "p.quiet",
-      "You get the earliest date that spares the promises already made. Nothing is booked until you accept it.",
+      "You get the earliest date that spares the promises already made. Nothing is booked until you accept it. From then on its chance is kept, even at the cost of other orders.",
     ),
   );
 }
