@@ -56,6 +56,13 @@ def test_room_is_left_and_said_to_be(roomy):
     assert "--arrivals" in " ".join(alone.notes) and "stands idle" not in " ".join(roomy.notes)
 
 
+def test_the_mix_of_the_orders_to_come_does_not_depend_on_the_seed():
+    rows = [row | {"mean": row["mean"] * (1 + at)} for at, row in enumerate(orders(7))]
+    problem = jr.read(rows, now=0, arrivals=0.1)
+    futures = (FutureOrders(problem, problem.graph, problem.source.arrivals, s) for s in range(4))
+    assert len({round(future.busiest()[1], 9) for future in futures}) == 1
+
+
 def test_a_written_plan_evaluates_the_same_and_tells_the_floor_its_rule(roomy, tmp_path):
     jr.write(roomy, path := tmp_path / "plan.xlsx")
     assert jr.evaluate(jr.read(path), paths=4000).cost == roomy.cost

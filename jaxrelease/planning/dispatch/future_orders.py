@@ -62,9 +62,10 @@ class FutureOrders:
         if arrivals:
             self._begin, self.horizon = _span(drawn, arrivals)
             expected, kinds = arrivals.rate * self.horizon, arrivals.kinds
-            room = max(len(kinds), math.ceil(expected + _ROOM * expected**0.5 + 2))
+            # Each kind gets as many copies, or the mix would not be that of the orders to come.
+            copies = math.ceil((expected + _ROOM * expected**0.5 + 2) / len(kinds))
             order = Stream.ARRIVALS.generator(seed).permutation(len(kinds))
-            kinds = [kinds[at] for at in np.resize(order, room)]
+            kinds = [kinds[at] for at in np.tile(order, copies)]
             self._notice = np.array([kind.notice for kind in kinds])
             self.first_job = len(drawn) + np.cumsum([0, *(len(kind.jobs) for kind in kinds)])
             self._graph = self._with_room(problem, kinds)
