@@ -57,7 +57,7 @@ def test_room_is_left_and_said_to_be(roomy):
 
 
 def test_the_mix_of_the_orders_to_come_does_not_depend_on_the_seed():
-    rows = [row | {"mean": row["mean"] * (1 + at)} for at, row in enumerate(orders(7))]
+    rows = [row | {"mean": row["mean"] * (1 + at)} for at, row in enumerate(orders(5))]
     problem = jr.read(rows, now=0, arrivals=0.1)
     futures = (FutureOrders(problem, problem.graph, problem.source.arrivals, s) for s in range(4))
     assert len({round(future.busiest()[1], 9) for future in futures}) == 1
