@@ -17,7 +17,7 @@ from .worker import Progress
 from .workspace import Change, Workspace, save_json
 
 if TYPE_CHECKING:
-    from .changes import Edited
+    from .changes.fields import Edited
 
 DOWNLOADS = "plan.xlsx", "plan.csv", "report.html"
 SCREENS = "screens.json"
@@ -120,7 +120,8 @@ def _may_resequence(work: Workspace) -> bool:
 
 
 def _edited(work: Workspace, plan: "jr.Plan", change: Change) -> "Edited":
-    from . import changes, new_orders
+    from . import changes
+    from .changes import new_orders
 
     if change.get("kind") != "quote":
         return changes.edit(plan, change)
@@ -134,7 +135,7 @@ def _edited(work: Workspace, plan: "jr.Plan", change: Change) -> "Edited":
 
 def plan_changed(work: Workspace, step: str, change: Change, progress: Progress) -> str:
     """Returns the change in words."""
-    from .changes import on_waiting
+    from .changes.jobs import on_waiting
 
     before = _plan_at(work, work.last_kept.id, progress)
     try:

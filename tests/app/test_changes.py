@@ -7,7 +7,9 @@ import projects
 import pytest
 
 import jaxrelease as jr
-from jaxrelease.app import changes, new_orders
+from jaxrelease.app import changes
+from jaxrelease.app.changes import new_orders
+from jaxrelease.app.changes.jobs import on_waiting
 from jaxrelease.report.screens.plan import plan_screens
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(held back|with no actual_start)")
@@ -117,7 +119,7 @@ def test_a_day_of_curing_has_24_hours(progress):
 def test_a_firm_job_says_what_it_still_waits_for(plan):
     def said(job):
         change = {"kind": "firm", "job": job, "date": "2031-03-03T08:00"}
-        return changes.on_waiting(jr.evaluate(after(plan, **change), paths=64), change)
+        return on_waiting(jr.evaluate(after(plan, **change), paths=64), change)
 
     assert said("Pump").startswith(". It waits for Seal, so it starts about Mon 2031-03-10")
     assert not said("Cut")

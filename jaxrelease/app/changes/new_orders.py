@@ -4,14 +4,14 @@ from typing import Any
 
 import jaxrelease as jr
 
-from ..model.errors import InputError
-from ..model.link_text import find_link
-from ..model.outcome import Outcome
-from ..model.problem import Problem
-from ..report.screens.reading import NO_COPIES
-from ..tables.columns.titles import QUOTE
-from .changes import Edited, Row, job_named, rows_of, text_of
-from .workspace import Change
+from ...model.errors import InputError
+from ...model.link_text import find_link
+from ...model.outcome import Outcome
+from ...model.problem import Problem
+from ...report.screens.reading import NO_COPIES
+from ...tables.columns.titles import QUOTE
+from ..workspace import Change
+from .fields import Edited, Row, job_named, rows_of, text_of
 
 #: These tell of one order's own course, and are not copied.
 _PARTICULAR = {"release", "sequence", "assigned", "earliest", "due", "ordered", "customer"}
