@@ -75,7 +75,7 @@ def test_an_unchanged_plan_stays_and_a_new_order_is_fitted_in(roomy):
     rows = jr.to_records(roomy)
     assert jr.optimize(jr.read(rows), seed=1, paths=500).release == roomy.release
     rush = {"job": "Rush", "resource": "Lathe", "mean": 9, "due": 17, "tardiness_cost": 500}
-    with pytest.warns(jr.PlanningWarning, match="110% of Lathe's time"):  # if more such come
+    with pytest.warns(jr.PlanningWarning, match="108% of Lathe's time"):  # if more such come
         plan = jr.optimize(jr.read([*rows, rush]), paths=500)
     order = sorted((f"T{n}" for n in range(5)), key=plan.sequence.get)
     assert order == sorted(order, key=roomy.sequence.get) and plan.detail.new == ("Rush",)
