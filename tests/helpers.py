@@ -4,6 +4,7 @@ import graphlib
 import itertools
 
 import numpy as np
+import pytest
 
 import jaxrelease as jr
 
@@ -76,3 +77,8 @@ def simulate(jobs, release, durations, sequence=None):
 def one_job(options=None, **cells):
     job = {"job": "A", "mean": 3, "due": "2027-03-09", "holding_cost": 1, "tardiness_cost": 5}
     return jr.read([job | cells], **(options or {}))
+
+
+def seeds(count, quick):
+    """Only the first few run without `-m slow`."""
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(count)]

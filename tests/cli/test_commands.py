@@ -66,6 +66,7 @@ def test_the_summary(run):
         assert words in text
 
 
+@pytest.mark.slow
 def test_a_large_summary_fits_a_screen_and_shows_names_as_they_are(run, table):
     rows = "".join(f"[red]p{i}\x1b,1,1,{i},2\n" for i in range(3000))
     text = run("plan", table("job,mean,holding_cost,due,tardiness_cost\n" + rows)).stdout

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 import pytest
 import shops
-from helpers import part, product
+from helpers import part, product, seeds
 from scipy import stats
 
 import jaxrelease as jr
@@ -23,7 +23,7 @@ def as_ruled(problem):
     return jr.evaluate(problem, np.zeros(len(problem)), paths=2)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=3))
 def test_three_gradients_agree_and_nothing_is_broken(seed):
     problem, rng = shops.random_shop(seed), np.random.default_rng(seed)
     plan, tuned = (

@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 import shops
-from helpers import product
+from helpers import product, seeds
 
 import jaxrelease as jr
 from jaxrelease.planning.dispatch.future_orders import FutureOrders
@@ -106,7 +106,7 @@ def test_a_bad_order_that_is_kept_is_pointed_out(options):
     assert [any("--resequence" in note for note in plan.notes) for plan in (kept, free)] == [1, 0]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
 def test_any_shop_is_planned_no_worse_than_usual_practice(seed):
     problem = jr.read(jr.to_records(shops.random_shop(seed)), now=0, arrivals=0.02, notice=60)
     plan = jr.optimize(problem, paths=1000)

@@ -160,6 +160,7 @@ def test_other_optimisers(optimizer):
 
 
 @pytest.mark.filterwarnings("ignore:.*did not converge")
+@pytest.mark.slow
 def test_an_optimiser_with_a_key_in_its_state():
     plan = jr.optimize(newsvendor(), optimizer=optax.noisy_sgd(0.05, key=0), start=[84.0])
     assert plan.release["P"] == pytest.approx(90 - 2 * stats.norm.ppf(3 / 4), abs=0.1)

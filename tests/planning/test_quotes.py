@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import OFFICE, simulate
+from helpers import OFFICE, seeds, simulate
 
 import jaxrelease as jr
 from jaxrelease.report import answers
@@ -44,9 +44,7 @@ def finishes_in_every_order(jobs, durations):
             continue
 
 
-@pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 24))]
-)
+@pytest.mark.parametrize("seed", seeds(24, quick=1))
 def test_a_quote_is_as_early_as_enumeration_finds_and_holds(seed):
     rows = small_shop(seed)
     plan, due = quoted(rows)

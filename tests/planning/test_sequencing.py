@@ -101,6 +101,7 @@ def test_one_seed_gives_one_valid_plan_and_given_sequences_stay():
     assert jr.optimize(problem, time_limit=0).comparisons["starting_sequence"].saving > 0
 
 
+@pytest.mark.slow
 def test_an_interrupted_search_gives_its_best_so_far():
     problem, granted = jr.example("shop"), []
 
@@ -175,6 +176,7 @@ def test_a_searched_shop_is_feasible_and_cheaper(holding):
     assert plan.comparisons["starting_sequence"].saving > 0
 
 
+@pytest.mark.slow
 def test_changeovers_group_the_colours():
     # W1, W2 and then B has one short changeover, and B is 3 late. Due-date order costs 8.
     on = {"resource": "Booth", "mean": 2, "holding_cost": 0, "tardiness_cost": 1}

@@ -8,7 +8,7 @@ import jax
 import numpy as np
 import pytest
 import shops
-from helpers import part, product, random_jobs
+from helpers import part, product, random_jobs, seeds
 from random_calendars import random_case
 
 import jaxrelease as jr
@@ -145,7 +145,7 @@ def test_usual_practice_gets_its_best_lead_times():
     assert 0 < usual.saving < 0.05 * plan.cost.total and "usual practice" in plan.summary()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=4))
 def test_the_slopes_are_those_of_the_order_that_resulted(seed):
     jobs, rng = random_jobs(seed, 25), np.random.default_rng(seed)
     graph = jr.Problem(jobs).graph

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from helpers import part, product, random_jobs, simulate
+from helpers import part, product, random_jobs, seeds, simulate
 
 import jaxrelease as jr
 from jaxrelease.simulation import expected_cost
@@ -26,7 +26,7 @@ def case(seed, ties, paths):
     return jobs, jr.Problem(jobs), *((s.round(), x.round()) if ties else (s, x))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10, quick=5))
 def test_three_gradients_agree(seed, float64):
     paths = 256 if seed % 2 else 7  # Whole tiles take another route through the kernel.
     for ties in (True, False):
