@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.graph.arcs import Arcs, in_order
+from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
 from ..model.outcome import Outcome
 from .formatting import amount, units
@@ -28,7 +28,7 @@ def _idle_time(
     graph: Graph, jobs: list[int], starts: np.ndarray, ends: np.ndarray
 ) -> tuple[float, float]:
     """How long a resource does nothing while one of these jobs could start, and out of how long."""
-    links = Arcs.of([graph.links[at] for at in in_order(len(graph), graph.links)])
+    links = Arcs.ordered(len(graph), graph.links)
     floor = np.where(
         np.isfinite(graph.floor),
         graph.shop_time(np.nan_to_num(graph.floor, neginf=0)),

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from ..model.errors import listing
-from ..model.graph.arcs import Arcs, in_order
+from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
 from ..model.lots import Lot
@@ -58,7 +58,7 @@ def _wanted(plan: Outcome) -> np.ndarray:
 
 def _last_arrivals(graph: Graph) -> np.ndarray:
     """After these, an order is late on average even if no job has to wait for a resource."""
-    links = Arcs.of([graph.links[at] for at in in_order(len(graph), graph.links)])
+    links = Arcs.ordered(len(graph), graph.links)
     lengths, is_open = graph.mean * graph.stretch, graph.has_due & ~graph.finished
     due = graph.shop_time(np.where(is_open, graph.due, graph.now))
     return links.pulled(np.where(is_open, due - lengths, np.inf), lengths)

@@ -36,6 +36,11 @@ class Arcs(NamedTuple):
         columns = list(zip(*arcs, strict=True)) or [()] * 6
         return cls(*map(np.array, columns, (np.int32, np.int32, float, bool, bool, np.int32)))
 
+    @classmethod
+    def ordered(cls, jobs: int, arcs: Sequence[Arc]) -> "Arcs":
+        """Of arcs that come in any order."""
+        return cls.of([arcs[at] for at in in_order(jobs, arcs)])
+
     def each(self) -> list[Arc]:
         return list(map(Arc, *(column.tolist() for column in self)))
 

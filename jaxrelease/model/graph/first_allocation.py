@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..resources.needs import distinct
 from ..resources.pools import Offer, Pool
 from ..resources.shop import Allocation, Option, Seat
-from .arcs import Arc, Arcs, in_order, topological
+from .arcs import Arc, Arcs, topological
 from .graph import Graph
 
 CanWork = Callable[[int, Sequence[Option]], bool]
@@ -57,7 +57,7 @@ def by_latest_start(graph: Graph) -> Allocation:
             "wait for each "
             "other. Clear the sequence column, and a new one will be chosen."
         )
-    sorted_arcs = Arcs.of([arcs[at] for at in in_order(len(graph), arcs)])
+    sorted_arcs = Arcs.ordered(len(graph), arcs)
     latest = sorted_arcs.pulled(graph.ends - graph.mean, graph.mean)
     wanted = np.where(graph.pinned, graph.floor, latest)
     keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(order)

@@ -9,7 +9,7 @@ import itertools
 
 import numpy as np
 
-from ...model.graph.arcs import Arc, Arcs, in_order, topological
+from ...model.graph.arcs import Arc, Arcs, topological
 from ...model.graph.first_allocation import given_order
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
@@ -35,7 +35,7 @@ class Priorities:
     def __init__(self, graph: Graph, usual: np.ndarray) -> None:
         self._queue = np.where(graph.started, -1, queue_of(graph))
         arcs = [Arc(*arc[:2]) for arc in (*graph.links, *_given(graph, self._queue))]
-        self._arcs = Arcs.of([arcs[at] for at in in_order(len(graph), arcs)])
+        self._arcs = Arcs.ordered(len(graph), arcs)
         self._hair, self._frozen = np.full(len(graph), tolerance(graph)), np.isfinite(graph.fence)
         self._shared = usual[np.lexsort((usual, self._queue))] + self._hair.cumsum()
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.graph.arcs import Arcs, in_order
+from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
 from ...runtime.cores import in_parallel
 from ...simulation.floor.floor import Floor
@@ -36,7 +36,7 @@ class LeadTimes:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._links = Arcs.of([graph.links[at] for at in in_order(len(graph), graph.links)])
+        self._links = Arcs.ordered(len(graph), graph.links)
 
     def plan(self, k: float, w: float) -> tuple[np.ndarray, np.ndarray]:
         """The releases, and the planned finishes that the floor goes by."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.graph.arcs import Arc, Arcs, in_order
+from ...model.graph.arcs import Arc, Arcs
 from ...model.graph.first_allocation import given_order, hand_out
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
@@ -170,7 +170,7 @@ class Encoding:
         )
 
     def _wanted(self, lengths: np.ndarray) -> np.ndarray:
-        arcs = Arcs.of([self._links[at] for at in in_order(len(lengths), self._links)])
+        arcs = Arcs.ordered(len(lengths), self._links)
         lengths = lengths * self.frame.time
         return self._times(arcs.pulled(self._flat.ends - lengths, lengths))
 
