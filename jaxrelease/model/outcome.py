@@ -11,6 +11,7 @@ from .answers import AtOnce, Lateness, Quoted, Remedy, Risk
 from .errors import InputError
 from .graph.graph import Graph
 from .problem import Problem
+from .scenario import Scenario
 from .source import Settings
 
 #: What we aim for when 100% is asked of a finish time that has no upper bound.
@@ -113,6 +114,16 @@ class Room(NamedTuple):
     busiest: tuple[str, float] | None  #: The resource that they load most, and by how much.
 
 
+class Schedule(NamedTuple):
+    """One way in which the plan could go, in which no two jobs share a lane of `Detail.graph`.
+
+    By job, as users see times. Each job takes its mean.
+    """
+
+    start: np.ndarray
+    finish: np.ndarray
+
+
 class Detail(NamedTuple):
     """What tables and reports need of a plan, beyond its public figures."""
 
@@ -130,6 +141,8 @@ class Detail(NamedTuple):
     quoted: tuple[Quoted, ...] = ()
     remedies: tuple[Remedy, ...] | None = None  #: If they were asked for.
     path_costs: np.ndarray = np.zeros(1)  #: On the first paths.
+    scenario: Scenario = Scenario()  #: The problem's, with all that planning settled.
+    schedule: Schedule = Schedule(np.zeros(0), np.zeros(0))
 
     def saving_by(self, other: "Detail") -> tuple[float, float]:
         """With its standard error. Plans of one seed share their paths, row by row."""

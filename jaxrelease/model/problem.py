@@ -9,6 +9,7 @@ from .errors import Fault, InputError, InvalidJobs, PlanningWarning, grouped, wa
 from .graph.building import build_graph, build_on_calendars
 from .job import Job
 from .resources.resource import Resource
+from .scenario import Scenario
 from .source import Source
 from .validation import check
 
@@ -70,6 +71,10 @@ class Problem:
     @property
     def now(self) -> float | None:
         return self._now
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.source.scenario
 
     def __len__(self) -> int:
         return len(self._jobs)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 from .answers import Quote
-from .arrivals import Arrivals
 from .calendars.working_time import Timetable
 from .history.learning import Learnt
 from .link_text import plain_number
 from .lots import Lot, Need
+from .scenario import Scenario
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
 Settings = Mapping[str, str | Sequence[tuple[str, ...]]]
@@ -78,8 +78,7 @@ class Source:
     #: Each title of the table that was read, and what it was read as: blank if it is not used.
     columns: Sequence[tuple[str, str]] = ()
     assumed_costs: bool = False  #: Whether the table had no cost of lateness.
-    dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
-    arrivals: Arrivals | None = None
+    scenario: Scenario = field(default_factory=Scenario)
     learnt: Learnt | None = None
     quotes: tuple[Quote, ...] = ()  #: In the order in which they are served.
     tool_dates: ToolDates | None = None

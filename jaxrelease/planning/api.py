@@ -121,7 +121,7 @@ def optimize(
 
 
 def _planned(request: Request) -> Planned:
-    return (plan_for_dispatch if request.problem.source.dispatches else plan_in_sequence)(request)
+    return (plan_for_dispatch if request.problem.scenario.dispatches else plan_in_sequence)(request)
 
 
 def _with_dates(request: Request, restated: Restated) -> tuple[Graph, Planned]:
@@ -158,7 +158,7 @@ def evaluate(
     release = graph.own_time(releases_of(problem, plan))
     asked, tick = levels_asked(problem, None, None), _stage(progress, "Evaluating")
     levels = required_levels(problem, asked)
-    if problem.source.dispatches:
+    if problem.scenario.dispatches:
         result = evaluate_on_the_floor(problem, (drawn, graph), release, levels, seed, paths, tick)
     else:
         compiling.ahead(rehearse_floor)
@@ -190,7 +190,7 @@ def meet_service_levels(
     """
     check_problem(problem)
     check_counts(seed=(seed, 0), paths=(paths, 2))
-    if problem.source.dispatches:
+    if problem.scenario.dispatches:
         raise InputError(
             "section 5.1 is for a floor that keeps its sequence. Use `optimize` instead."
         )

@@ -47,7 +47,7 @@ def on_idling(plan: Outcome) -> Iterator[str]:
     busiest = max(loads(plan), key=lambda load: load.share, default=None)
     if (
         busiest is None
-        or source.arrivals
+        or source.scenario.arrivals
         or "arrivals" in source.settings
         or graph.is_product.sum() < 2
     ):

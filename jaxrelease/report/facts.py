@@ -107,7 +107,7 @@ def method(plan: Outcome) -> str:
     scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
     if plan.converged is None:
         return scored
-    if plan.problem.source.dispatches:
+    if plan.problem.scenario.dispatches:
         return f"The best plan found in {plan.history[-1].steps:,} steps. {scored}"
     if not plan.history and plan.problem.source.timetable:
         return f"All durations are known; the releases are the best found. {scored}"
@@ -118,13 +118,13 @@ def method(plan: Outcome) -> str:
 
 
 def _on_arrivals(problem: Problem, room: Room) -> dict[str, Any]:
-    assert problem.source.arrivals is not None
+    assert problem.scenario.arrivals is not None
     figures = {"saving_on_all_orders": room.saving, "cost_of_room": room.cost}
     pairs = {
         name: own and dict(zip(("mean", "standard_error"), own, strict=True))
         for name, own in figures.items()
     }
-    return {"rate": problem.source.arrivals.rate, **pairs}
+    return {"rate": problem.scenario.arrivals.rate, **pairs}
 
 
 def _on_a_product(plan: Outcome, job: int, time: Callable[..., Any]) -> dict[str, Any]:
@@ -169,7 +169,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
         "assumed_costs": problem.source.assumed_costs,
         "history": lessons.as_json(problem.source.learnt),
         "comparisons": {name: dataclasses.asdict(c) for name, c in plan.comparisons.items()},
-        "floor": "dispatch" if problem.source.dispatches else "sequence",
+        "floor": "dispatch" if problem.scenario.dispatches else "sequence",
         "arrivals": plan.detail.room and _on_arrivals(problem, plan.detail.room),
         "converged": plan.converged,
         "paths": plan.paths,

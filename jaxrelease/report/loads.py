@@ -56,9 +56,9 @@ def dispatch_lists(plan: Outcome) -> list[Queue]:
     graph, found = plan.detail.graph, dict[str, Queue]()
     for unit, jobs in units(graph).items():
         resource = jobs[0][1].name
-        name = resource if plan.problem.source.dispatches else unit
+        name = resource if plan.problem.scenario.dispatches else unit
         found.setdefault(name, Queue(resource, name, [])).jobs.extend(job for job, _ in jobs)
-    for queue in found.values() if plan.problem.source.dispatches else ():
+    for queue in found.values() if plan.problem.scenario.dispatches else ():
         queue.jobs.sort(key=lambda job: plan.sequence.get(graph.names[job], 0))
     loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
     loose.sort(key=lambda job: plan.release[graph.names[job]])

@@ -50,13 +50,13 @@ def _matters(plan: Outcome, rival: Comparison) -> bool:
 
 def should_not_wait(plan: Outcome) -> bool:
     """Whether the floor had better take whatever is ready than hold to the sequence."""
-    if plan.problem.source.dispatches:
+    if plan.problem.scenario.dispatches:
         return True
     return (loose := plan.comparisons["dispatched"]).saving < 0 and _matters(plan, loose)
 
 
 def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
-    if plan.problem.source.dispatches:
+    if plan.problem.scenario.dispatches:
         yield f"The floor's rule: {DISPATCH_RULE[0].lower()}{DISPATCH_RULE[1:]}"
         return
     loose, queues = plan.comparisons["dispatched"], plan.detail.graph.queues
@@ -113,6 +113,6 @@ def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
 
 def sentences(plan: Outcome) -> list[str]:
     source = plan.problem.source
-    more = () if source.assumed_costs or source.dispatches else on_fixed_buffers(plan)
+    more = () if source.assumed_costs or source.scenario.dispatches else on_fixed_buffers(plan)
     rules = *on_leaving_room(plan), *on_keeping_the_sequence(plan)
     return [against_practice(plan), *rules, *on_choices(plan), *more]

@@ -59,7 +59,7 @@ def test_room_is_left_and_said_to_be(roomy):
 def test_the_mix_of_the_orders_to_come_does_not_depend_on_the_seed():
     rows = [row | {"mean": row["mean"] * (1 + at)} for at, row in enumerate(orders(5))]
     problem = jr.read(rows, now=0, arrivals=0.1)
-    futures = (FutureOrders(problem, problem.graph, problem.source.arrivals, s) for s in range(4))
+    futures = (FutureOrders(problem, problem.graph, problem.scenario.arrivals, s) for s in range(4))
     assert len({round(future.busiest()[1], 9) for future in futures}) == 1
 
 
@@ -139,15 +139,15 @@ def past(weeks):
 def test_a_history_gives_the_pace_the_rhythm_the_notice_and_the_kinds():
     rows = [row | {"ordered": -5 * (at > 3)} for at, row in enumerate(ROWS[:8])]
     problem = jr.read(rows, now=0, history=list(past(10)))
-    arrivals = problem.source.arrivals
+    arrivals = problem.scenario.arrivals
     assert arrivals.rate == pytest.approx(0.4) and {kind.notice for kind in arrivals.kinds} == {17}
     paths = FutureOrders(problem, problem.graph, arrivals, 0).sample(0, 50)
     assert np.allclose(
         paths.arrival_time, np.tile(np.repeat([5, 10, 15, 20, 25], 2), 50), atol=0.01
     )
-    assert jr.read(jr.to_records(problem)).source.arrivals == arrivals
-    assert not jr.read(jr.to_records(problem), arrivals=0).source.arrivals
-    assert not jr.read(rows, now=0, history=list(past(10)), arrivals=0).source.dispatches
+    assert jr.read(jr.to_records(problem)).source.scenario.arrivals == arrivals
+    assert not jr.read(jr.to_records(problem), arrivals=0).source.scenario.arrivals
+    assert not jr.read(rows, now=0, history=list(past(10)), arrivals=0).source.scenario.dispatches
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_a_history_gives_the_pace_the_rhythm_the_notice_and_the_kinds():
 )
 def test_rates_as_people_write_them(rate):
     rows = [row | {"due": "2030-06-28", "ordered": "2030-06-03"} for row in ROWS[::2]]
-    arrivals = jr.read(rows, workweek="mon-fri", arrivals=rate).source.arrivals
+    arrivals = jr.read(rows, workweek="mon-fri", arrivals=rate).source.scenario.arrivals
     assert (arrivals.rate, arrivals.kinds[0].notice) == pytest.approx((0.4, 20))
 
 
@@ -185,7 +185,7 @@ def test_orders_that_were_given_one_finish_come_one_by_one():
         for n in range(4)
         for s in (1, 2)
     ]
-    kinds = jr.read(rows, arrivals=0.2).source.arrivals.kinds
+    kinds = jr.read(rows, arrivals=0.2).source.scenario.arrivals.kinds
     assert [len(kind.jobs) for kind in kinds] == [2] * 4 and kinds[0].jobs[-1].tardiness_cost > 0
 
 
@@ -203,7 +203,7 @@ def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones
         yield {"job": f"First{n}", "parent": f"Coat{n}", "holding_cost": 0.1, **on, "mean": 2.5}
 
     problem = jr.read([row for n in range(1, 8) for row in order(n)], now=0, arrivals=0.25)
-    future = FutureOrders(problem, problem.graph, problem.source.arrivals, 0)
+    future = FutureOrders(problem, problem.graph, problem.scenario.arrivals, 0)
     tune(trials := Trials(future, problem.graph, Practice()), future.sample(0, 500))
     fresh = future.sample(1, 2000)
     ahead = trials.run(*trials.usual, fresh)

@@ -80,4 +80,4 @@ def test_lead_times_are_learnt_from_past_receipts(factory):
     ]
     problem = factory(history=past, now=100)
     assert problem.graph.mean[problem.names.index("SO-1: buy Top")] == pytest.approx(10, rel=0.15)
-    assert problem.source.arrivals is None
+    assert problem.scenario.arrivals is None

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.arrivals import Arrivals, Kind
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.calendars.working_time import Timetable
 from ...model.graph.graph import Graph
@@ -15,6 +14,7 @@ from ...model.job import Job
 from ...model.link_text import find_link
 from ...model.problem import Problem, rebuilt
 from ...model.resources.shop import Allocation, Seat
+from ...model.scenario import Arrivals, Kind
 from ...simulation.floor.floor import Paths
 from ..evaluation.fresh_paths import FreshPaths
 from ..random_streams import Stream

@@ -38,7 +38,7 @@ _FOR_SEARCH = 0.8
 
 def _trials(problem: Problem, drawn: Graph, graph: Graph, seed: int) -> Trials:
     compiling.ahead(lambda: floor.rehearse(in_detail=True))
-    future = FutureOrders(problem, drawn, problem.source.arrivals, seed)
+    future = FutureOrders(problem, drawn, problem.scenario.arrivals, seed)
     trials = Trials(future, graph, Practice())
     tune(trials, future.sample(Stream.CHOICE, paths_for(future, *_TUNING)))
     return trials

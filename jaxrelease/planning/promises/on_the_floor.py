@@ -34,7 +34,9 @@ _ROUNDS = 2
 class OnTheFloor:
     def __init__(self, problem: Problem, sequence: InSequence, setting: Practice) -> None:
         seed, self._sequence, self._setting = sequence.source.seed, sequence, setting
-        self._future = future = FutureOrders(problem, problem.graph, problem.source.arrivals, seed)
+        self._future = future = FutureOrders(
+            problem, problem.graph, problem.scenario.arrivals, seed
+        )
         self._paths = future.sample(Stream.QUOTES, paths_for(future, *_TRIED))
         self._trials: dict[Graph, Trials] = {}
         self._later = np.zeros(len(problem))  #: By how much each job's order is due later now.

@@ -76,7 +76,7 @@ def _base(request: Request, restated: Restated, new: np.ndarray) -> _Base:
         effort=_effort(problem),
         watch=request.watch.part(_FOR_BASE),
     )
-    if problem.source.dispatches:
+    if problem.scenario.dispatches:
         best = choose_for_dispatch(without).best
         return _Base(best.trials.graph, best.release, best.keys, best.trials.setting)
     draft = stages.draft_in_sequence(stages.timer_for(without, without.levels), without)
@@ -114,7 +114,7 @@ def _outset(
     release = graph.own_time(base.graph.public_time(base.release, False))
     floor: InSequence | OnTheFloor
     floor = sequence = InSequence(FreshPaths(problem.graph, request.seed), first)
-    if problem.source.dispatches:
+    if problem.scenario.dispatches:
         floor = OnTheFloor(problem, sequence, base.setting)
         floor.absent = new.copy()
         offer = floor.tried(graph, release, base.wishes)

@@ -39,7 +39,7 @@ def _orders(before: Outcome, after: Outcome) -> list[dict[str, Any]]:
 
 def _on_cost(before: Outcome, after: Outcome) -> str:
     saving, error = before.detail.saving_by(after.detail)
-    scope = ", counting the orders to come" * bool(after.problem.source.arrivals)
+    scope = ", counting the orders to come" * bool(after.problem.scenario.arrivals)
     if len(after.problem) > len(before.problem):
         return f"The cost changes by {facts.with_error(-saving, error)}, with the new order's own."
     if max(abs(saving), error) <= _ROUNDING * abs(before.cost.total):

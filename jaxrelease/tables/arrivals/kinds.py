@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from ...model.arrivals import Kind
 from ...model.job import TIMES, Job
 from ...model.resources.needs import needs_text, parse_needs
+from ...model.scenario import Kind
 from ..cells.values import as_text
 from ..defaults.costs import followers
 from ..defaults.due_dates import is_shared_finish

@@ -4,9 +4,9 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from ...model.answers import Quote
-from ...model.arrivals import Arrivals
 from ...model.history.learning import Learnt
 from ...model.job import Job
+from ...model.scenario import Arrivals
 from ...model.source import Settings
 from ..rows.job_rows import Row
 

@@ -112,7 +112,7 @@ def shop_pages(carried: Settings) -> list[Page]:
 def _dispatch(table: Table, plan: Outcome) -> Page:
     """The work still to start, unit by unit, with each resource on a printed page of its own."""
     graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
-    if dispatches := plan.problem.source.dispatches:
+    if dispatches := plan.problem.scenario.dispatches:
         changeovers = {}
     titles = [title for title in _DISPATCH[1:] if title in table.titles]
     places = [table.titles.index(title) for title in titles]

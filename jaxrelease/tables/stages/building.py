@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ...model.errors import Remarks, warn
 from ...model.lots import lots_in
 from ...model.problem import Problem
+from ...model.scenario import Scenario
 from ...model.source import Settings, Source
 from ...report import lessons
 from ..cells.values import as_text
@@ -43,8 +44,7 @@ def build_problem(
         keep=table.keep,
         columns=table.columns,
         assumed_costs="on_time" in kept,
-        dispatches="floor" in kept,
-        arrivals=filled.arrivals,
+        scenario=Scenario("floor" in kept, filled.arrivals),
         learnt=filled.learnt,
         quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,

@@ -4,8 +4,8 @@ import datetime
 import statistics
 from collections.abc import Iterator, Sequence
 
-from ...model.arrivals import Arrivals, Kind
 from ...model.errors import InputError, Remarks
+from ...model.scenario import Arrivals, Kind
 from ..arrivals import stored
 from ..arrivals.kinds import Rates, afresh, kinds_of, orders_of, ungathered
 from ..arrivals.pace import FEWEST_ORDERS, gaps_between, parse_rate

@@ -1,0 +1,44 @@
+"""The world that a plan is made for: the floor, and the orders still to come."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .job import Job
+
+
+class Kind(NamedTuple):
+    """An order that may come again. Its last job is the product, and no job has a time yet."""
+
+    jobs: Sequence[Job]
+    notice: float  #: From its coming to its due date. All lengths here are the shop's working time.
+    elapsed: frozenset[str] = frozenset()  #: Its jobs that run on the clock, if not the table's.
+
+
+class Arrivals(NamedTuple):
+    kinds: Sequence[Kind]
+    rate: float
+    #: Between past orders, in their order. With none, orders come at random.
+    gaps: Sequence[float] = ()
+    since: float = 0.0  #: From the last order until now.
+
+
+class Practice(NamedTuple):
+    """MRP's settings. Each job is allowed `factor` times its mean, plus `pad`."""
+
+    factor: float = 1.0
+    pad: float = 0.0
+    head_start: float = 0.0  #: In priority, of the known orders over those to come.
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Two plans meet the same futures if they have the same scenario and seed.
+
+    Planning settles the `horizon` and the `rule` where they are None, and keeps them otherwise.
+    """
+
+    dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
+    arrivals: Arrivals | None = None
+    horizon: float | None = None  #: For how long orders come.
+    rule: Practice | None = None  #: How those are released and ranked.
