@@ -4,6 +4,10 @@ Each calendar counts its own working time from the problem's origin. The grid's 
 enough for every calendar to be open or closed throughout each. A moment between two shifts has one
 working time but two dates: with `end`, it is the close of the last shift, and otherwise the start
 of the next. Beyond the grid every calendar is open.
+
+After the calendars that jobs run on come the *derived* ones, which are open where one of those
+differs from the shop's. Times are converted to them, never from them. Beyond the grid they are
+closed.
 """
 
 import math
@@ -19,6 +23,8 @@ from ..resources.shop import Option, Shop
 from .working_time import AROUND_THE_CLOCK, DAY, Timetable, WorkingTime
 
 CLOCK, SHOP = 0, 1
+#: In place of a derived calendar that would have no working time.
+NEVER_OPEN = -1
 _MOST_CALENDARS, _MOST_CELLS, _AMPLE_CELLS = 400, 60_000_000, 60_000
 
 
@@ -167,19 +173,21 @@ class Calendars:
             and whole < _AMPLE_CELLS * seconds
         ):
             seconds //= 2
-        if whole // seconds * len(roster.masks) > _MOST_CELLS:
-            raise InputError(
-                "the calendars are too many and too fine for so long a plan. Round their "
-                "shifts to quarters of an hour."
-            )
+        _check_size(len(roster.masks), whole // seconds)
         kinds = [_cells(own // seconds, whole // seconds) for own in periods]
         is_open = np.ones((len(roster.masks), whole // seconds), bool)
         for row, mask in zip(is_open, roster.masks, strict=True):
             for kind in (kind for bit, kind in enumerate(kinds) if mask >> bit & 1):
                 row &= kind
-        #: The share of all time that each calendar works.
+        #: The share of all time that each of the roster's calendars works.
         self.density = is_open.mean(1)
         is_open[:, [0, -1]] = True
+        derived = _Derived(len(is_open))
+        #: For each of the roster's calendars, the derived one in which only the shop works,
+        self.paused = np.array([derived.number(is_open[SHOP] & ~row) for row in is_open])
+        #: and the one in which it works and the shop does not.
+        self.overtime = np.array([derived.number(row & ~is_open[SHOP]) for row in is_open])
+        is_open = np.vstack([is_open, *derived.rows()])
         before = np.cumsum(is_open, 1) - is_open
         worked = (before - before[:, [(origin - first) * DAY // seconds]]) * (seconds / unit)
         place = np.argsort(~is_open, 1, kind="stable").astype(np.int32)
@@ -188,6 +196,11 @@ class Calendars:
     @cached_property
     def day(self) -> float:
         return DAY / self.roster.timetable.unit
+
+    @cached_property
+    def has_overtime(self) -> bool:
+        """Whether the shop is ever closed."""
+        return bool(self.overtime[CLOCK] != NEVER_OPEN)
 
     def check_known(self, start: float, end: float) -> None:
         if not self.span[0] < start <= end < self.span[1]:
@@ -205,6 +218,31 @@ class Calendars:
         edges = np.flatnonzero(np.diff(self.tables.is_open[calendar])) + 1
         periods = self.tables.worked[CLOCK, edges].reshape(-1, 2).tolist()
         return [(a, b) for a, b in periods if b > start and a < end]
+
+
+class _Derived:
+    """Numbers for further calendars. Those that are the same get one."""
+
+    def __init__(self, first: int) -> None:
+        self._first, self._numbers = first, dict[bytes, int]()
+
+    def number(self, is_open: np.ndarray) -> int:
+        if not is_open.any():
+            return NEVER_OPEN
+        number = self._numbers.setdefault(is_open.tobytes(), self._first + len(self._numbers))
+        _check_size(number + 1, len(is_open))
+        return number
+
+    def rows(self) -> list[np.ndarray]:
+        return [np.frombuffer(row, bool) for row in self._numbers]
+
+
+def _check_size(calendars: int, cells: int) -> None:
+    if calendars * cells > _MOST_CELLS:
+        raise InputError(
+            "the calendars are too many and too fine for so long a plan. Round their "
+            "shifts to quarters of an hour."
+        )
 
 
 def _cells(periods: np.ndarray, count: int) -> np.ndarray:

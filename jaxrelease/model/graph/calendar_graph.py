@@ -16,6 +16,8 @@ from ..calendars.conversion import CLOCK, SHOP, Calendars
 from ..resources.shop import Option
 from .arcs import Arc, Arcs
 from .graph import Graph
+from .spells import find_tolls
+from .tolls import Tolls
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -115,6 +117,16 @@ class CalendarGraph(Graph):
         )
         point = starts[arcs.head] + durations[arcs.head] * arcs.to_finish
         return self.convert(self.runs_on[arcs.head], SHOP, point, arcs.to_finish) - ready
+
+    @cached_property
+    def tolls(self) -> Tolls:
+        return find_tolls(self, self.calendars)
+
+    def tolls_paid(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        tolls, arcs = self.tolls, self.tolls.arcs
+        # Transposed, the tolls are the last axis, with or without paths.
+        point = starts[arcs.tail].T + durations[arcs.tail].T * ~arcs.from_start
+        return (tolls.rate * np.maximum(self._lagged(arcs, point, tolls.calendar), tolls.since)).T
 
     @cached_property
     def flat(self) -> Graph:

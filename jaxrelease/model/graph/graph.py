@@ -12,6 +12,7 @@ from ..calendars.conversion import CLOCK, ONE_CALENDAR, SHOP, Calendars, Tables
 from ..durations.distributions import Distribution
 from ..resources.shop import Allocation, Lane, Option, Shop
 from .arcs import Arc, Arcs, Waits, topological
+from .tolls import NO_TOLLS, Tolls
 
 ALL = slice(None)
 
@@ -296,6 +297,15 @@ class Graph:
         """The time that costs run for on each of the `waits`."""
         arcs = self.waits.arcs
         return starts[arcs.head] - starts[arcs.tail] - arcs.gaps(durations)
+
+    @cached_property
+    def tolls(self) -> Tolls:
+        """The costs of pauses and of overtime, which only several calendars have."""
+        return NO_TOLLS
+
+    def tolls_paid(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
+        """Each toll's cost. Arrays of (jobs,) or (jobs, paths) give (tolls,) or (tolls, paths)."""
+        return np.zeros((0, *starts.shape[1:]))
 
     def lateness(self, finishes: Any, jobs: Any = ALL) -> Any:
         """In the time that costs run on."""

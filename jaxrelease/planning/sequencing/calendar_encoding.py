@@ -39,16 +39,17 @@ def calendar_arrays(
     shifts.stretch[:count] = graph.stretch
     shifts.floor[:count] = np.maximum(graph.floor / unit, LONG_AGO)
     shifts.end[:count] = graph.public_time(graph.ends, True) / unit
+    own = slice(len(roster.masks))  # No job runs on a derived calendar.
     masks = np.array(
-        [np.where(graph.calendars.density > 0, roster.masks, -1), tables.count], np.int64
+        [np.where(graph.calendars.density > 0, roster.masks, -1), tables.count[own]], np.int64
     )
     arrays = (
         shifts,
         option_masks,
         masks,
-        tables.is_open.astype(np.uint8),
-        tables.worked / unit,
-        tables.place,
+        tables.is_open[own].astype(np.uint8),
+        tables.worked[own] / unit,
+        tables.place[own],
     )
     # The annealer's times are rounded to a grid, which the tolerance must cover.
     return arrays, {"calendars": len(roster.masks), "cell": tables.cell / unit, "tolerance": 2e-4}
