@@ -56,4 +56,11 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     waited = convert(own[waits.head], SHOP, taken, waits.to_finish) - ready(start, waits, SHOP)
     lateness = convert(own, SHOP, start + x, True) - constant(graph.shop_time(graph.due))
     rate = jnp.where(lateness >= 0, constant(graph.tardiness), -constant(graph.earliness))
-    return (constant(graph.waits.rate) * waited).sum() + (rate * lateness).sum()
+    cost = (constant(graph.waits.rate) * waited).sum() + (rate * lateness).sum()
+    if not (tolls := graph.tolls).rate.size:
+        return cost
+
+    # Several calendars add the time that jobs stand paused, and overtime after a due moment.
+    moment = ready(start, prepared(tolls.arcs), constant(tolls.calendar))
+    since = constant(tolls.since)
+    return cost + (constant(tolls.rate) * jnp.where(moment >= since, moment, since)).sum()

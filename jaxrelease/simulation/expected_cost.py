@@ -31,7 +31,9 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     chex.assert_axis_dimension_gt(x, 1, 0)
     dtype = jnp.result_type(s, x, jnp.float32)
     net = arrays_of(problem.graph, build_network, dtype)
-    s = converter(problem.graph, dtype)(CLOCK, problem.graph.runs_on, s.astype(dtype), False)
+    # As int64, JAX may remember these from a call in float64, and then refuse them in float32.
+    own = problem.graph.runs_on.astype("int32")
+    s = converter(problem.graph, dtype)(CLOCK, own, s.astype(dtype), False)
     return network_cost(net, s, x.astype(dtype))
 
 

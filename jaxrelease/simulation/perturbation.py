@@ -79,4 +79,7 @@ class _NominalPath:
             finish, passes = self._priced(job, True)
             late = finish >= graph.shop_time(graph.due[job])
             gain[job] += passes * (graph.tardiness[job] if late else -graph.earliness[job])
+        for toll in graph.tolls.each():
+            moment, passes = self._ready(toll.arc, toll.calendar)
+            gain[toll.arc.tail] += toll.rate * (passes and moment >= toll.since)
         return gain

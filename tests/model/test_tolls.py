@@ -1,9 +1,16 @@
 """Pauses and overtime, worked out by hand. 2077-03-01 is a Monday, and rates are by the hour."""
 
+import functools
+
+import jax
 import numpy as np
 import pytest
 
 import jaxrelease as jr
+from jaxrelease.model.resources.shop import Seat
+from jaxrelease.planning.timing.linear_program import certain_cost
+from jaxrelease.simulation.kernel.network import build_network
+from jaxrelease.simulation.sizes import bucket
 
 OFFICE = {"workweek": "mon-fri", "hours": "08:00-16:00", "unit": "hours"}
 RESOURCES = [
@@ -101,6 +108,10 @@ CASES = {
 }
 
 
+def releases(problem):
+    return np.array([job.release for job in problem.jobs])
+
+
 def by_hand(value):
     return pytest.approx(value, rel=0.02 if value % 1 else 1e-9, abs=1e-9)
 
@@ -110,7 +121,7 @@ def test_the_tolls_are_as_worked_out(name):
     rows, pauses, overtime, _, _ = CASES[name]
     problem = read(rows)
     graph = problem.graph
-    starts = graph.starts(graph.own_time(np.array([j.release for j in problem.jobs])), graph.mean)
+    starts = graph.starts(graph.own_time(releases(problem)), graph.mean)
     paid, is_pause = graph.tolls_paid(starts, graph.mean), graph.tolls.owner < 0
     assert paid[is_pause].sum() == by_hand(pauses)
     assert paid[~is_pause].sum() == by_hand(overtime)
@@ -127,3 +138,95 @@ def test_a_problem_has_only_the_tolls_that_it_needs():
         job("B", "Mill", 5, "04 14:00", holding_cost=1, parent="A"),
     ]
     assert read(rows).graph.tolls_paid(np.zeros(2), np.ones(2)).shape == (0,)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_pauses_are_holding_and_overtime_is_tardiness(name):
+    rows, pauses, overtime, holding, tardiness = CASES[name]
+    problem = read(rows)
+    graph, cost = problem.graph, jr.evaluate(problem).cost
+    assert cost.holding == by_hand(pauses + holding)
+    assert cost.tardiness == by_hand(overtime + tardiness)
+    assert certain_cost(graph, graph.own_time(releases(problem))) == pytest.approx(cost.total)
+
+
+def test_three_gradients_agree_on_all_the_cases_at_once():
+    rows = []
+    for number, (own, *_) in enumerate(CASES.values()):
+        for row in own:
+            names = {
+                key: f"n{number}{row[key]}" for key in ("job", "parent", "after") if key in row
+            }
+            rows.append(row | names | {"holding_cost": 1 + len(rows) % 3})
+    # A machine for each job, so that all of them end near the due moment.
+    table = [own | {"count": len(rows)} for own in RESOURCES]
+    problem, rng = jr.read(rows, resources=table, **OFFICE), np.random.default_rng(0)
+    s = releases(problem) + rng.uniform(-1, 1, len(rows))
+    x = problem.graph.mean[:, None] * rng.uniform(0.3, 3, (len(rows), 128))
+    tuned = jax.value_and_grad(functools.partial(jr.expected_cost, problem))
+    with jax.enable_x64():
+        each = jax.vmap(jax.value_and_grad(functools.partial(jr.sample_cost, problem)), (None, 1))
+        (costs, plain), (cost, slope) = jax.tree.map(np.asarray, (jax.jit(each)(s, x), tuned(s, x)))
+    paper = np.array([jr.perturbation_gradient(problem, s, path) for path in x.T])
+    np.testing.assert_allclose(cost, costs.mean(), rtol=1e-9)
+    np.testing.assert_allclose(plain, paper, atol=1e-9)
+    np.testing.assert_allclose(slope, paper.mean(0), atol=1e-9)
+    np.testing.assert_allclose(tuned(s, x)[0], cost, rtol=1e-5)  # In float32.
+
+
+def test_two_orders_with_one_last_step_each_count_from_their_own_due_moment():
+    # The step ends at 19:00: three hours late for the first, and one for the second.
+    rows = [
+        job("A", "Mill", 5, "05 14:00"),
+        ORDER | {"after": "A"},
+        ORDER | {"job": "Other", "after": "A", "due": "2077-03-05 18:00", "tardiness_cost": 1},
+    ]
+    assert jr.evaluate(read(rows)).cost.tardiness == by_hand(3 * 10 + 1)
+
+
+def test_a_last_step_that_was_finished_late_at_night_counts_until_its_order_is():
+    done = {"actual_start": "2077-03-05 14:00", "actual_finish": "2077-03-05 19:00"}
+    rows = [ORDER | {"release": "2077-03-05 20:00"}, step("A", "Mill", 5, "05 14:00", **done)]
+    assert jr.evaluate(read(rows, now="2077-03-05 20:00")).cost.tardiness == by_hand(30)
+
+
+def test_a_night_shift_costs_no_more_than_the_same_work_by_day():
+    # Three of the five hours are left at the due moment, wherever they are then worked.
+    for resource in "Mill", "Kiln", "Bench":
+        rows = [job("A", resource, 5, "05 14:00", **FRIDAY)]
+        assert jr.evaluate(read(rows)).cost.total == by_hand(30)
+
+
+def test_closing_a_machine_in_the_middle_of_a_job_saves_nothing():
+    # On the bench it is done on Wednesday, and waits for two days. On the lathe it pauses for two.
+    for resource in "Bench", "Lathe":
+        rows = [
+            job("A", resource, 24, "01 08:00", holding_cost=3, **FRIDAY),
+            job("B", "Mill", 1, "05 15:00", **FRIDAY),
+        ]
+        assert jr.evaluate(read(rows)).cost.total == by_hand(3 * 16)
+
+
+def test_a_plan_does_not_use_the_night_after_the_due_moment():
+    row = job("A", "Mill", 5, "05 14:00", holding_cost=1, sd=1, **FRIDAY) | {"release": None}
+    # Early hours cost 1 and late ones 10, so the newsvendor is on time with a chance of 10 in 11.
+    plan = jr.optimize(read([row]))
+    assert plan.achieved_service_level["A"] == pytest.approx(10 / 11, abs=0.02)
+
+
+def test_another_allocation_has_other_tolls_in_arrays_of_the_same_shapes():
+    rows = [
+        job(f"j{i}", None, 2, "01 08:00", holding_cost=1, resources="Late|Early|Mill", **FRIDAY)
+        for i in range(12)
+    ]
+    hours = {"Late": "12:00-20:00", "Early": "08:00-12:00", "Mill": "06:00-22:00"}
+    table = [{"resource": name, "hours": own} for name, own in hours.items()]
+    graph, shapes, counts = jr.read(rows, resources=table, **OFFICE).graph, set(), []
+    for choice in range(3):
+        seats = [(Seat(need[choice], (0,)),) for (need,) in graph.shop.needs]
+        other = graph.reallocated(graph.allocation._replace(seats=seats))
+        net = build_network(other, np.float32, width=1, jobs=bucket(len(graph)))
+        shapes.add(str(jax.tree.map(np.shape, net)))
+        counts.append(len(other.tolls.rate))
+    # A job has two tolls if it can pause, and two if it can work overtime.
+    assert (counts, len(shapes)) == ([48, 24, 24], 1)

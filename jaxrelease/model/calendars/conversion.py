@@ -191,7 +191,8 @@ class Calendars:
         before = np.cumsum(is_open, 1) - is_open
         worked = (before - before[:, [(origin - first) * DAY // seconds]]) * (seconds / unit)
         place = np.argsort(~is_open, 1, kind="stable").astype(np.int32)
-        self.tables = Tables(is_open, worked, place, is_open.sum(1), seconds / unit, 1e-3 / unit)
+        count = is_open.sum(1, np.int32)
+        self.tables = Tables(is_open, worked, place, count, seconds / unit, 1e-3 / unit)
 
     @cached_property
     def day(self) -> float:

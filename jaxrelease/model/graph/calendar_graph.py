@@ -124,6 +124,8 @@ class CalendarGraph(Graph):
 
     def tolls_paid(self, starts: np.ndarray, durations: np.ndarray) -> np.ndarray:
         tolls, arcs = self.tolls, self.tolls.arcs
+        if not tolls.rate.size:
+            return super().tolls_paid(starts, durations)
         # Transposed, the tolls are the last axis, with or without paths.
         point = starts[arcs.tail].T + durations[arcs.tail].T * ~arcs.from_start
         return (tolls.rate * np.maximum(self._lagged(arcs, point, tolls.calendar), tolls.since)).T

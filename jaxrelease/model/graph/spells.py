@@ -33,18 +33,42 @@ def find_tolls(graph: Graph, calendars: Calendars) -> Tolls:
     return Tolls.of([*_pauses(graph, calendars), *_overtime(graph, calendars)])
 
 
-def _pauses(graph: Graph, calendars: Calendars) -> Iterator[Toll]:
+def spare_tolls(graph: Graph) -> int:
+    """About how many tolls other allocations can have, that this one has not."""
+    calendars = graph.calendars
+    if not calendars or not graph.shop.has_choices:
+        return 0
+
+    def could_gain(job: int, derived: np.ndarray) -> bool:
+        roster, needs = calendars.roster, graph.shop.needs[job]
+        if graph.started[job] or derived[graph.keeps[job]] != NEVER_OPEN:
+            return False
+        return any(derived[roster.number[m]] != NEVER_OPEN for m in roster.reachable(job, needs))
+
+    has_options = [any(len(need) > 1 for need in needs) for needs in graph.shop.needs]
+    valued = np.flatnonzero(has_options & (_values(graph) > 0) & (graph.longest > 0)).tolist()
+    last = [spell.ends.tail for _, spells in _by_owner(graph, calendars) for spell in spells]
+    pauses = sum(could_gain(job, calendars.paused) for job in valued)
+    return 2 * (pauses + sum(has_options[j] and could_gain(j, calendars.overtime) for j in last))
+
+
+def _values(graph: Graph) -> np.ndarray:
     """A paused job holds its own value, and no less than that of the parts that went into it."""
     parts = np.bincount(graph.waits.arcs.head, graph.waits.rate, len(graph))
+    return np.maximum(graph.holding, parts)
+
+
+def _pauses(graph: Graph, calendars: Calendars) -> Iterator[Toll]:
     # What is finished, or takes no time, runs on the clock, and that never pauses.
-    rates, paused = np.maximum(graph.holding, parts), calendars.paused[graph.runs_on]
+    rates, paused = _values(graph), calendars.paused[graph.runs_on]
     for job in np.flatnonzero((paused != NEVER_OPEN) & (rates > 0)).tolist():
         calendar, rate = paused.item(job), rates.item(job)
         yield Toll(Arc(job, job, from_start=True), calendar, -np.inf, -rate, NOBODY)
         yield Toll(Arc(job, job), calendar, -np.inf, rate, NOBODY)
 
 
-def _overtime(graph: Graph, calendars: Calendars) -> Iterator[Toll]:
+def _by_owner(graph: Graph, calendars: Calendars) -> Iterator[tuple[int, Iterator[_Spell]]]:
+    """Each job that can pay for overtime, and the spells in which it would."""
     if not calendars.has_overtime:
         return
     # Only the links: who is ahead on a resource is no step of this order.
@@ -52,9 +76,14 @@ def _overtime(graph: Graph, calendars: Calendars) -> Iterator[Toll]:
     for arc in graph.links:
         into[arc.head].append(arc)
     for owner in np.flatnonzero(graph.has_due & ~graph.finished & (graph.tardiness > 0)).tolist():
+        yield owner, _last_spells(graph, calendars, into, owner)
+
+
+def _overtime(graph: Graph, calendars: Calendars) -> Iterator[Toll]:
+    for owner, spells in _by_owner(graph, calendars):
         # Where a lag follows work on the same calendar, the two tolls between them cancel.
         shares = defaultdict[tuple[Arc, int], float](float)
-        for spell in _last_spells(graph, calendars, into, owner):
+        for spell in spells:
             calendar = calendars.overtime.item(spell.runs_on)
             if calendar != NEVER_OPEN and not _was_in_time(graph, spell, owner):
                 share = spell.share * (calendars.density[SHOP] if spell.is_elapsed else 1)

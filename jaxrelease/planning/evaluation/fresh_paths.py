@@ -46,6 +46,7 @@ def _costs(plan: _Loaded, sweep: sweeps.Sweep) -> Array:
     lateness = sweep.finish[plan.net.priced[plan.dated]] - plan.due[:, None]
     earliness = (plan.earliness[:, None] * jnp.maximum(-lateness, 0)).sum(0)
     tardiness = (plan.tardiness[:, None] * jnp.maximum(lateness, 0)).sum(0)
+    tardiness += sweeps.overtime_cost(plan.net, sweep)
     holding = jnp.maximum(sweep.cost.sum(0) - earliness - tardiness, 0)
     return jnp.stack([holding, earliness, tardiness])
 

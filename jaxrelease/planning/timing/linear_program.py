@@ -82,6 +82,5 @@ def certain_cost(graph: Graph, release: np.ndarray, durations: np.ndarray | None
     durations = graph.mean if durations is None else durations
     starts = graph.starts(release, durations)
     slack, late = graph.waited(starts, durations), graph.lateness(starts + durations)
-    return float(
-        graph.waits.rate @ slack + np.maximum(graph.tardiness * late, -graph.earliness * late).sum()
-    )
+    delivery = np.maximum(graph.tardiness * late, -graph.earliness * late).sum()
+    return float(graph.waits.rate @ slack + delivery + graph.tolls_paid(starts, durations).sum())

@@ -9,12 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...model.calendars.conversion import Calendars, Tables
+from ...model.calendars.conversion import NEVER_OPEN, Calendars, Tables
 from ..sizes import padded
 
 Row = tuple[np.ndarray, np.ndarray]
 #: Every sequence that a search judges needs much the same rows, so this many cells are kept.
 _KEPT_CELLS = 500_000
+#: Rows are long, so no more than these are kept free for the tolls of other allocations.
+_MOST_SPARE_ROWS = 16
 _rows = weakref.WeakKeyDictionary[Calendars, Callable[[int, int, float], Row]]()
 
 
@@ -54,6 +56,13 @@ def _row(tables: Tables, old: int, new: int, blur: float) -> Row:
     return left - slope * edges[:-1], slope
 
 
+def _spare_rows(calendars: Calendars, pairs: np.ndarray) -> int:
+    """How many turns from a calendar to its derived ones are not among these pairs."""
+    derived = np.array([calendars.paused, calendars.overtime])
+    possible = np.arange(derived.shape[1]) * len(calendars.tables.count) + derived
+    return min(len(np.setdiff1d(possible[derived != NEVER_OPEN], pairs)), _MOST_SPARE_ROWS)
+
+
 def build_turns(
     calendars: Calendars, turn: np.ndarray, unit: float, dtype: Any, blur: float
 ) -> Turns:
@@ -65,10 +74,8 @@ def build_turns(
     width = tables.is_open.shape[1]
     pairs, which = np.unique(turn[0] * len(tables.count) + turn[1], return_inverse=True)
     # Row 0 leaves a time as it is. The room for more lets other allocations share compiled code.
-    base, slope = (
-        np.zeros((rows := 1 << len(pairs).bit_length(), width), dtype),
-        np.ones((rows, width), dtype),
-    )
+    rows = 1 << (len(pairs) + _spare_rows(calendars, pairs)).bit_length()
+    base, slope = np.zeros((rows, width), dtype), np.ones((rows, width), dtype)
     for row, pair in enumerate(pairs.tolist(), 1):
         if pair:
             source, target = divmod(pair, len(tables.count))

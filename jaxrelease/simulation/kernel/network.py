@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...model.calendars.conversion import CLOCK
 from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
 from ...model.graph.scales import Frame
+from ...model.graph.spells import spare_tolls
+from ...model.graph.tolls import NOBODY
 from ..graph_arrays import kept_for
 from ..sizes import bucket, layout, padded
 from .calendar_turns import Turns, build_turns
@@ -20,6 +23,8 @@ from .wiring import Slots, wire
 NEVER = -1e30
 #: Up to so many jobs, spare slots cost less than compiling for another number of them.
 _ROOMY = 300
+#: A spell's two tolls take a slot each. Its start needs one to be read from, and one more to copy.
+_SLOTS_PER_TOLL = 2
 
 
 class Network(NamedTuple):
@@ -43,6 +48,7 @@ class Network(NamedTuple):
     gate: Any  #: For each job: where it starts.
     priced: Any  #: For each job with a due date: where it finishes in the time of the costs.
     turns: Turns | None  #: In a problem with several calendars.
+    overtime: Any  #: The part of `late` that is for overtime, in a problem that can have any.
     earliest: Any  #: For each job.
     started: Any  #: For each job: whether its release is fixed at `earliest`.
 
@@ -65,7 +71,7 @@ def build_network(
         width = 1
     if width == 1:
         steps = len(slots.job)
-        place, room = np.arange(steps), _room(graph, steps)
+        place, room = np.arange(steps), _room(graph, steps + _spare_slots(graph))
         if (jobs := jobs or len(graph)) > len(graph):
             room = bucket(room) if jobs > _ROOMY else jobs * max(2, room // jobs + 1)
     else:
@@ -85,13 +91,17 @@ def build_network(
         return spread(values[0], place, kind, blank), spread(values[1], place, kind, blank)
 
     readers, read_as = _readers(slots.inputs, place)
-    turns = None
+    turns = overtime = None
     if graph.calendars:
         costs, constant = _costs_on_calendars(graph, slots, frame)
         turns = build_turns(graph.calendars, slots.turn, frame.time, dtype, blur)
         turns = turns._replace(
             row=spread(turns.row, place, np.int32), shift=spread(turns.shift, place)
         )
+        # By the calendars and not by the tolls, which another allocation may have or lack.
+        if graph.calendars.has_overtime:
+            owned = graph.tolls.owner != NOBODY
+            overtime = spread(graph.tolls.rate[owned] / frame.rate, place[slots.tolls[owned]])
     else:
         costs, constant = _costs(graph, slots, frame, dtype)
     inflow, anchor, pivot, early, late = (spread(values, place) for values in costs)
@@ -115,6 +125,7 @@ def build_network(
         gate=by_job(slots.gate),
         priced=by_job(slots.priced),
         turns=turns,
+        overtime=overtime,
         earliest=padded(np.maximum(frame.inward(graph.earliest), NEVER).astype(dtype), jobs),
         started=padded(graph.pinned, jobs, True),
     )
@@ -159,7 +170,24 @@ def _costs_on_calendars(graph: Graph, slots: Slots, frame: Frame) -> tuple[np.nd
     constant = early @ pivot - rate @ slots.wait_lags / frame.time
     early[dated] -= graph.earliness[graph.has_due] / frame.rate
     late[dated] += graph.tardiness[graph.has_due] / frame.rate
+    # The two tolls of a spell have one pivot and opposite rates, so they leave no constant.
+    pivot[slots.tolls] = _toll_pivots(graph) / frame.time
+    late[slots.tolls] = graph.tolls.rate / frame.rate
+    early[slots.tolls] = late[slots.tolls] * (graph.tolls.owner == NOBODY)
     return costs, constant
+
+
+def _toll_pivots(graph: Graph) -> np.ndarray:
+    """A pause could count from any time. From its product's due date, it loses few digits."""
+    tolls = graph.tolls
+    due = graph.due[graph.waits.product[tolls.arcs.tail]]
+    near = graph.convert(CLOCK, tolls.calendar, due, False)
+    return np.where(tolls.owner == NOBODY, near, tolls.since)
+
+
+def _spare_slots(graph: Graph) -> int:
+    """For the tolls that only other allocations have."""
+    return _SLOTS_PER_TOLL * kept_for(graph, spare_tolls) if graph.calendars else 0
 
 
 def _readers(inputs: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -185,6 +185,15 @@ def ready_times(net: Network, sweep: Sweep) -> Array:
     return jnp.maximum(*rows)
 
 
+def overtime_cost(net: Network, sweep: Sweep) -> Array | float:
+    """The part of each path's cost that is for overtime after a due moment."""
+    if net.overtime is None:
+        return 0.0
+    beyond = jnp.maximum(sweep.finish[:-1] - net.pivot.reshape(-1, 1), 0)
+    # A spell's two tolls may cancel to a hair below nothing.
+    return jnp.maximum((net.overtime.reshape(-1, 1) * beyond).sum(0), 0)
+
+
 def _tiles(
     net: Network, release: Array, durations: Array, columns: Array, tiles: Array
 ) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 A slot takes the max of its inputs and adds a multiple of one job's duration. So a job whose start
 is read has a slot for it, before that of its finish; and an arc to a job's finish passes through a
 slot that takes the job's duration off. With several calendars, a slot may instead turn a working
-time of one into that of another.
+time of one into that of another, and each toll is read in such a slot.
 """
 
 from collections import Counter
@@ -43,6 +43,7 @@ class Slots(NamedTuple):
     #: A start that has no slot of its own is given as -1 minus its gate.
     waits: np.ndarray  #: (2, waits)
     wait_lags: np.ndarray  #: What is still to be added to the first.
+    tolls: np.ndarray  #: Where each of the graph's `tolls` has its moment.
 
 
 class _Plain:
@@ -88,6 +89,9 @@ class _Plain:
     def prices(self) -> tuple[list[int], list[tuple[Input, int]]]:
         return self.end, []
 
+    def readings(self) -> list[int]:
+        return []
+
 
 class _OnCalendars(_Plain):
     def __init__(self, graph: Graph) -> None:
@@ -99,6 +103,8 @@ class _OnCalendars(_Plain):
         self._priced_starts |= {
             a.head for a in self._waits if not a.to_finish and self._runs_on[a.head] != SHOP
         }
+        self._tolls = graph.tolls.each()
+        self._priced_starts |= {toll.arc.tail for toll in self._tolls if toll.arc.from_start}
         super().__init__(graph)
 
     def start_is_read(self, job: int) -> bool:
@@ -107,10 +113,20 @@ class _OnCalendars(_Plain):
     def _turn(self, source: Input, old: int, new: int, end: bool) -> Input:
         return source if old == new else (self.shared(Node((source,), turn=(old, new, end))), 0)
 
-    def _lagged(self, arc: Arc, target: int) -> Input:
+    def _after_lag(self, arc: Arc, target: int) -> tuple[Input, tuple[int, int, bool]]:
+        """The end of an arc's lag in the lag's own calendar, and the turn from there."""
         between, point = int(self.graph.lag_calendar(arc)), super().leaving(arc)[0]
         point = self._turn((point, 0), self._runs_on[arc.tail], between, not arc.from_start)[0]
-        return self._turn((point, arc.lag), between, target, not arc.from_start or arc.lag != 0)
+        return (point, arc.lag), (between, target, not arc.from_start or arc.lag != 0)
+
+    def _lagged(self, arc: Arc, target: int) -> Input:
+        source, turn = self._after_lag(arc, target)
+        return self._turn(source, *turn)
+
+    def readings(self) -> list[int]:
+        """A node for each toll. None is shared, since a slot has only one pivot."""
+        ends = (self._after_lag(toll.arc, toll.calendar) for toll in self._tolls)
+        return [self.add(Node((source,), turn=turn)) for source, turn in ends]
 
     def leaving(self, arc: Arc) -> Input:
         return self._lagged(arc, self._runs_on[arc.head])
@@ -135,7 +151,7 @@ class _OnCalendars(_Plain):
 def wire(graph: Graph) -> Slots:
     """A tree of copying slots takes up a node's further readers."""
     made = _OnCalendars(graph) if graph.calendars else _Plain(graph)
-    priced, waits = made.prices()
+    (priced, waits), tolls = made.prices(), made.readings()
     readers = Counter(source for node in made.nodes for source, _ in node.inputs)
     slots: list[tuple[float, ...]] = []
     place, outlets, blank = list[int](), list[list[int]](), Node(())
@@ -169,4 +185,5 @@ def wire(graph: Graph) -> Slots:
         at[priced],
         sides,
         lags,
+        at[tolls],
     )
