@@ -94,8 +94,11 @@ class Clockwork:
     def _worked(self, is_open, time):
         return np.interp(time, np.arange(len(is_open) + 1), np.r_[0, np.cumsum(is_open)])
 
+    def _between(self, is_open, start, end):
+        return self._worked(is_open, end) - self._worked(is_open, start)
+
     def run(self, job, release, ready):
-        """A job's finish, and the cost of its parts' waiting or of its delivery."""
+        """A job's finish, and the cost of its parts' waiting, its pauses and its delivery."""
         hours, shop = np.flatnonzero(self.open[job]), open_hours("Bench")
         work = self._worked(
             self.open[job], np.maximum(release, np.max([0 * self.x[job], *ready], 0))
@@ -109,9 +112,15 @@ class Clockwork:
             self.jobs[p].holding_cost * (self._worked(shop, start) - self._worked(shop, f))
             for p, f in pairs
         )
-        if (own := self.jobs[job]).due is not None:
+        own, is_open = self.jobs[job], self.open[job]
+        value = max(own.holding_cost, sum(self.jobs[p].holding_cost for p in self.parts[job]))
+        cost = cost + value * self._between(shop & ~is_open, start, finish)
+        if own.due is not None:
             late = self._worked(shop, finish) - self._worked(shop, own.due)
             cost = cost + np.maximum(own.tardiness_cost * late, -own.holding_cost * late)
+            overtime = self._between(is_open & ~shop, *np.maximum([start, finish], own.due))
+            # Here only elapsed jobs run around the clock.
+            cost = cost + own.tardiness_cost * overtime * (shop.mean() if is_open.all() else 1)
         return finish, cost
 
     def costs(self, release):

@@ -27,7 +27,7 @@ class Minutes:
             self.open[max(0, 1440 * day + start) : max(0, 1440 * day + start + length)] = True
 
 
-def random_case(seed):
+def random_case(seed, due_day=25):
     """Rows in minutes, their calendars by name, and a problem."""
     rng = np.random.default_rng(seed)
     calendars, rows = {name: Minutes(rng) for name in ("shop", "A", "B")}, []
@@ -56,7 +56,7 @@ def random_case(seed):
         rows.append(
             row
             | (
-                {"due": MONDAY + datetime.timedelta(25, 60), "tardiness_cost": 5}
+                {"due": MONDAY + datetime.timedelta(due_day, 60), "tardiness_cost": 5}
                 if i == 6
                 else {"earliest": MONDAY}
             )

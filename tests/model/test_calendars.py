@@ -35,8 +35,11 @@ def advance(is_open, time, work):
     return time
 
 
-def by_the_minute(rows, calendars):
-    """Each job's start and finish in minutes from `MONDAY`, and the cost."""
+def by_the_minute(rows, calendars, share):
+    """Each job's start and finish in minutes from `MONDAY`, and the cost.
+
+    `share` is that of all time in which the shop is open.
+    """
     start, end, keeps, last, cost = {}, {}, {}, {}, 0
     shop, clock = calendars["shop"].open, np.ones(210 * 1440, bool)
     for row in rows:
@@ -60,7 +63,12 @@ def by_the_minute(rows, calendars):
         end[name] = advance(keeps[name], start[name], int(length))
         last |= {row["resource"]: name} if row["resource"] else {}
         cost += sum(part["holding_cost"] * shop[time : start[name]].sum() for part, time in parts)
-    due = 25 * 1440 + 1
+        paused = shop & ~keeps[name]
+        value = max(row["holding_cost"], sum(part["holding_cost"] for part, _ in parts))
+        cost += value * paused[start[name] : end[name]].sum()
+    due = (rows[6]["due"] - MONDAY) // datetime.timedelta(minutes=1)
+    overtime = (keeps["j6"] & ~shop)[max(due, start["j6"]) : end["j6"]].sum()
+    cost += 5 * overtime * (share if keeps["j6"] is clock else 1)
     return (
         start,
         end,
@@ -70,10 +78,18 @@ def by_the_minute(rows, calendars):
     )
 
 
+@pytest.mark.parametrize("due_day", [25, 15])  # The second makes them late, often at night.
 @pytest.mark.parametrize("seed", range(6))
-def test_evaluation_matches_a_simulation_by_the_minute(seed):
-    rows, calendars, problem = random_case(seed)
-    plan, (start, end, cost) = jr.evaluate(problem), by_the_minute(rows, calendars)
+def test_evaluation_matches_a_simulation_by_the_minute(seed, due_day):
+    rows, calendars, problem = random_case(seed, due_day)
+    # One day is closed in all the time that the problem's calendars cover.
+    first, last = (round(time) for time in problem.graph.calendars.span)
+    origin = problem.graph.calendars.roster.timetable.origin - MONDAY.toordinal()
+    shop = calendars["shop"].open
+    week = shop[70 * 1440 : 77 * 1440]
+    minutes = week[(np.arange(first, last) + 1440 * origin) % len(week)].sum()
+    share = (minutes - (2 * week.sum() - shop[1440 : 15 * 1440].sum())) / (last - first)
+    plan, (start, end, cost) = jr.evaluate(problem), by_the_minute(rows, calendars, share)
     for name in start:
         assert plan.date(plan.expected_start[name]) == MONDAY + datetime.timedelta(
             minutes=int(start[name])
