@@ -10,7 +10,7 @@ from ...model.graph.arcs import topological
 from ...model.graph.first_allocation import hand_out
 from ...model.graph.graph import Graph
 from ...model.graph.scales import cost_noise
-from ...model.outcome import ByJob, Detail, Room
+from ...model.outcome import ByJob, Detail, Room, Schedule
 from ...model.problem import Problem
 from ...model.resources.shop import Seat
 from ...model.sequence_columns import assignments, ranks
@@ -166,7 +166,12 @@ def score_choice(
         paths=count,
         seed=future.source.seed,
         detail=Detail(
-            graph, levels, curves, problem.source.settings, room=room, path_costs=whole[1], **more
+            *(graph, levels, curves, problem.source.settings),
+            room=room,
+            path_costs=whole[1],
+            scenario=problem.scenario,
+            schedule=Schedule(columns["expected_start"], columns["expected_finish"]),
+            **more,
         ),
         **by_job,
     )

@@ -8,7 +8,7 @@ import numpy as np
 from ...model.answers import AtOnce, Lateness
 from ...model.graph.graph import ALL, Graph
 from ...model.graph.scales import cost_noise
-from ...model.outcome import ByJob, Comparison, Detail
+from ...model.outcome import ByJob, Comparison, Detail, Schedule
 from ...model.problem import Problem
 from ...model.sequence_columns import assignments, places
 from ..plan import Plan
@@ -138,6 +138,8 @@ def score(
             lateness=by_item(scoring.lateness(), problem),
             at_once=_at_once(problem, graph, source),
             path_costs=scoring.path_costs.values[0],
+            scenario=problem.scenario,
+            schedule=Schedule(columns["expected_start"], columns["expected_finish"]),
         ),
         **by_job,
     )
