@@ -13,7 +13,7 @@ from ..model.answers import Lateness, Quoted
 from ..model.outcome import RESULTS, Outcome, Room
 from ..model.problem import Problem
 from . import lessons, purchases
-from .formatting import amount, column, places, when
+from .formatting import amount, column, places, schedule_columns, when
 from .loads import loads
 
 RIVALS = {
@@ -157,7 +157,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             else plain(plan.date(value, end=end))
         )
 
-    columns = {name: column(plan, name) for name in ("release", *RESULTS)}
+    columns = {name: column(plan, name) for name in ("release", *RESULTS)} | schedule_columns(plan)
     jobs = [
         {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
         | {"assigned": plan.assigned.get(job.name)}

@@ -76,14 +76,29 @@ def _at_the_close(plan: Outcome, times: np.ndarray, are_finishes: bool) -> np.nd
     return np.where(graph.longest == 0, graph.started | (times > graph.now + 1e-9), are_finishes)
 
 
+def _time_cells(plan: Outcome, times: np.ndarray, are_finishes: bool) -> list[Any]:
+    if plan.problem.source.clock is None:
+        return (times.round(places(plan) + 2) + 0.0).tolist()
+    ends = _at_the_close(plan, times, are_finishes).tolist()
+    return list(map(plan.problem.source.clock.date, times.tolist(), ends))
+
+
+def schedule_columns(plan: Outcome) -> dict[str, list[Any]]:
+    """Each job's `start` and `finish` in the plan's schedule, as they are written out."""
+    schedule = plan.detail.schedule
+    return {
+        "start": _time_cells(plan, schedule.start, are_finishes=False),
+        "finish": _time_cells(plan, schedule.finish, are_finishes=True),
+    }
+
+
 def column(plan: Outcome, name: str) -> list[Any]:
     """A column as it is written out: dates where there are dates, and no idle digits."""
     values = np.asarray(getattr(plan, name))
+    if name == "release" and plan.problem.source.clock is None:
+        return values.tolist()
     if name == "release" or "start" in name or "finish" in name:
-        if plan.problem.source.clock is not None:
-            ends = _at_the_close(plan, values, "finish" in name).tolist()
-            return list(map(plan.problem.source.clock.date, values.tolist(), ends))
-        return (values if name == "release" else values.round(places(plan) + 2) + 0.0).tolist()
+        return _time_cells(plan, values, "finish" in name)
     if name == "safety_time":
         return (values.round(places(plan) + 2) + 0.0).tolist()
     scale = (

@@ -143,11 +143,11 @@ def on_waiting(plan: Outcome, change: Change) -> str:
     """Why a job that was made firm will not start where it was put, if so."""
     if change["kind"] != "firm":
         return ""
-    graph, name = plan.detail.graph, change["job"]
-    job, start = graph.index[name], plan.expected_start[name]
+    graph, schedule, name = plan.detail.graph, plan.detail.schedule, change["job"]
+    start = float(schedule.start[job := graph.index[name]])
     wait = np.diff(graph.own_time(np.array([plan.release[name], start]), np.array([job, job])))[0]
-    ahead = [graph.names[arc.tail] for arc in graph.before[job]]
+    ahead = [arc.tail for arc in graph.before[job]]
     if not ahead or wait < _NOTICED * graph.mean.mean():
         return ""
-    last = max(ahead, key=plan.expected_finish.__getitem__)
+    last = graph.names[max(ahead, key=schedule.finish.__getitem__)]
     return f". It waits for {last}, so it starts about {when(plan, start)}"

@@ -39,7 +39,7 @@ def _by_product(plan: Outcome) -> list[Row]:
     owner = dict(
         zip(graph.waits.arcs.tail[::-1].tolist(), graph.waits.arcs.head[::-1].tolist(), strict=True)
     )
-    for job in np.argsort(np.asarray(plan.expected_finish), kind="stable").tolist():
+    for job in np.argsort(plan.detail.schedule.finish, kind="stable").tolist():
         if job in owner:
             parts[owner[job]].append(job)
     rows: list[Row] = []
@@ -106,7 +106,7 @@ class _Page:
         self.names = np.array([literal(plan.problem.names[job]) for job in self.jobs], object)
         self.has_due = self.of(plan.detail.graph.has_due)
         self.product = self.of(plan.detail.graph.waits.product)
-        shown = [self.of(c) for c in (plan.release, plan.expected_finish, plan.finish_p90)]
+        shown = [self.of(c) for c in (plan.release, plan.detail.schedule.finish, plan.finish_p90)]
         shown += [self.of(plan.detail.graph.due)[self.has_due]]
         times = np.concatenate([*shown, [] if plan.problem.now is None else [plan.problem.now]])
         margin = 0.02 * np.ptp(times) or 1
@@ -145,7 +145,7 @@ class _Page:
         dashes = {"color": style.GREEN, "dash": "dash", "width": 2}
         return [
             self._closed(),
-            self._runs("Expected run", ~critical & ~done, "#A9D3EE", style.BLUE, ""),
+            self._runs("Planned run", ~critical & ~done, "#A9D3EE", style.BLUE, ""),
             self._runs("Usually critical", critical & ~done, "#F8CFA8", style.RED, "/"),
             self._runs("Finished", done, "#FFFFFF", "#7B8794", "."),
             self._changeovers(),
@@ -178,7 +178,7 @@ class _Page:
 
     def _runs(self, name: str, chosen: np.ndarray, colour: str, edge: str, pattern: str) -> Trace:
         plan, names = self.plan, self.names[chosen].tolist()
-        columns = plan.release, plan.expected_start, plan.expected_finish
+        columns = plan.release, plan.detail.schedule.start, plan.detail.schedule.finish
         release, start, finish = (self.of(column)[chosen] for column in columns)
         products = [literal(plan.problem.names[job]) for job in self.product[chosen]]
         fill = self.of(self.look.colours)[chosen].tolist() if self.shared else colour
@@ -197,7 +197,7 @@ class _Page:
                 [j, p, when(plan, a), when(plan, b, end=True)] for j, p, a, b in details
             ],
             "hovertemplate": "%{customdata[0]}<br>for %{customdata[1]}<br>release %{customdata[2]}"
-            "<br>expected finish %{customdata[3]}<extra></extra>",
+            "<br>planned finish %{customdata[3]}<extra></extra>",
         }
 
     def _changeovers(self) -> Trace:
@@ -205,7 +205,7 @@ class _Page:
             (self.rows[row][0], job) for row, job in zip(self.row, self.jobs.tolist(), strict=True)
         )
         times = np.array([self.look.changeovers.get(key, 0.0) * self.shared for key in keys])
-        start = self.of(self.plan.expected_start)[times > 0]
+        start = self.of(self.plan.detail.schedule.start)[times > 0]
         graph, jobs = self.plan.detail.graph, self.jobs[times > 0]
         begun = graph.public_time(graph.own_time(start, jobs) - times[times > 0], False, jobs)
         return self._bars("Changeover", times > 0, begun, start) | {

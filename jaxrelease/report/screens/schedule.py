@@ -7,11 +7,10 @@ import numpy as np
 from ...model.outcome import Outcome
 from ...model.resources.needs import Share
 from .. import loads
-from ..formatting import column, duration
+from ..formatting import column, duration, schedule_columns
 from .times import of_cell, of_time
 
-_TIMES = {"release": "release", "start": "expected_start", "finish": "expected_finish"}
-_TIMES |= {"soonest": "finish_p10", "latest": "finish_p90"}
+_TIMES = {"release": "release", "soonest": "finish_p10", "latest": "finish_p90"}
 #: So many closed periods are sent for each calendar. With more, only whole days are.
 _MOST_CLOSED, _DAY = 1500, 24 * 60
 
@@ -31,6 +30,7 @@ def jobs_of(plan: Outcome) -> dict[str, Any]:
     for link in graph.links:
         before[link.head].append(int(link.tail))
     states = np.where(graph.finished, "finished", np.where(graph.started, "running", ""))
+    times = {key: column(plan, name) for key, name in _TIMES.items()} | schedule_columns(plan)
     return {
         "name": plan.problem.names,
         "order": graph.waits.product.tolist(),
@@ -38,7 +38,7 @@ def jobs_of(plan: Outcome) -> dict[str, Any]:
         "state": states.tolist(),
         "firm": [int(bool(job.firm) and not job.started) for job in plan.problem.jobs],
         "takes": [duration(plan, job, max(0, length_left(plan, job))) for job in range(len(graph))],
-        **{key: list(map(of_cell, column(plan, name))) for key, name in _TIMES.items()},
+        **{key: list(map(of_cell, cells)) for key, cells in times.items()},
     }
 
 
@@ -56,7 +56,7 @@ def schedule_screen(plan: Outcome) -> dict[str, Any]:
     """A row for each unit, and then one for each job that needs none."""
     graph, problem = plan.detail.graph, plan.problem
     loose = [[(job, Share(""))] for job, seats in enumerate(graph.allocation.seats) if not seats]
-    loose.sort(key=lambda own: plan.expected_start[graph.names[own[0][0]]])
+    loose.sort(key=lambda own: plan.detail.schedule.start[own[0][0]])
     if problem.source.is_of_a_factory:  # Its orders come before its purchases.
         loose.sort(key=lambda own: not graph.has_due[own[0][0]])
     rows = [
@@ -68,7 +68,8 @@ def schedule_screen(plan: Outcome) -> dict[str, Any]:
         for unit, jobs in [*loads.units(graph).items(), *((None, own) for own in loose)]
     ]
     now = [] if problem.now is None else [problem.now]
-    times = np.r_[np.asarray(plan.release), np.asarray(plan.finish_p90), graph.due[graph.has_due]]
+    ends = np.asarray(plan.finish_p90), plan.detail.schedule.finish, graph.due[graph.has_due]
+    times = np.concatenate([np.asarray(plan.release), *ends])
     first, last = min([times.min(), *now]), max([times.max(), *now])
     margin = problem.source.duration("3 days")
     calendars: set[Any] = {row["calendar"] for row in rows}

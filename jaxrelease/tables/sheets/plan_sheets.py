@@ -109,19 +109,26 @@ def shop_pages(carried: Settings) -> list[Page]:
     ]
 
 
+def _dispatch_columns(table: Table, plan: Outcome) -> dict[str, list[Cell]]:
+    """The table's own, but with the schedule's times: mean times may overlap on a unit."""
+    places = {title: table.titles.index(title) for title in _DISPATCH[1:] if title in table.titles}
+    columns = {title: [row[at] for row in table.rows] for title, at in places.items()}
+    times = formatting.schedule_columns(plan)
+    return columns | {"expected_start": times["start"], "expected_finish": times["finish"]}
+
+
 def _dispatch(table: Table, plan: Outcome) -> Page:
     """The work still to start, unit by unit, with each resource on a printed page of its own."""
     graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
     if dispatches := plan.problem.scenario.dispatches:
         changeovers = {}
-    titles = [title for title in _DISPATCH[1:] if title in table.titles]
-    places = [table.titles.index(title) for title in titles]
+    titles = list(columns := _dispatch_columns(table, plan))
     rows: list[list[Cell]] = [[DISPATCH_RULE, *[None] * len(titles)]] * dispatches
     ends = {}
     for resource, unit, jobs in loads.dispatch_lists(plan):
         for job in (job for job in jobs if not graph.started[job]):
             change = [changeovers.get((unit, job))] * bool(changeovers)
-            rows.append([unit or None, *(table.rows[job][at] for at in places), *change])
+            rows.append([unit or None, *(cells[job] for cells in columns.values()), *change])
             ends[resource] = len(rows) + 1
     titles = ["resource", *titles, *["changeover"] * bool(changeovers)]
     return Page("Dispatch", titles, rows, sorted(ends.values())[:-1], 1 + dispatches)

@@ -36,7 +36,7 @@ function details(app, job, moved) {
   const dates = {
     finished: `Finished ${end("finish")}.`,
     running: `Running, with about ${jobs.takes[job]} to go.${range}`,
-    "": `Expected from ${time.text(jobs.start[job])} to ${end("finish")}.${range}`,
+    "": `Planned from ${time.text(jobs.start[job])} to ${end("finish")}.${range}`,
   }[state];
   const words = moved
     ? `Move to ${time.text(jobs.start[job] + moved)}. Let go, or press Enter. Esc puts it back.`
@@ -151,7 +151,7 @@ function orderChooser(app, show) {
 
 function legend({ plan }) {
   const keys = [
-    ["run", "Expected run, in its order's colour"],
+    ["run", "Planned run, in its order's colour"],
     ["range", "Finish, 8 times in 10"],
     ["due", "Due"],
     ["firm", "Firm release"],

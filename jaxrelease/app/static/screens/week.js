@@ -61,7 +61,7 @@ function workList(app, { unit, jobs: queue }, until, changed) {
     h("h2", unit || (Object.keys(app.plan.resources).length ? "Work that needs no resource" : "Jobs")),
     last >= 0 &&
       table(
-        ["Job", "For", "Release", "Takes", "Expected finish", "Started", "Finished"],
+        ["Job", "For", "Release", "Takes", "Planned finish", "Started", "Finished"],
         queue.slice(0, last + 1),
         row,
         50,
