@@ -5,9 +5,10 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, Final, NoReturn
 
-from .errors import Fault, InputError, InvalidJobs, PlanningWarning, grouped, warn
+from .errors import Fault, InputError, InvalidJobs, PlanningWarning, Remarks, grouped, warn
 from .graph.building import build_graph, build_on_calendars
 from .job import Job
+from .orders_to_come import with_scenario
 from .resources.resource import Resource
 from .scenario import Scenario
 from .source import Source
@@ -20,8 +21,13 @@ class Problem:
     `now` is the present time: it is needed once work has begun, and nothing is released before
     it. `resources` gives the pools and changeovers, and `ignore_capacity` makes every resource
     unlimited. Raises `InputError` with every fault found. These and `names` may be read; arrays
-    everywhere follow the order of `names`. `graph` and `source` are what the package's own
-    modules share, and may change in any release.
+    everywhere follow the order of `names`. `graph`, `source` and `scenario` are what the
+    package's own modules share, and may change in any release.
+
+    `floor` is "sequence", the default, or "dispatch", on which a free unit takes the first ready
+    job. `arrivals` is how many more orders come in a unit of time: at random, and like those among
+    the jobs. It implies the dispatching floor. Each is due `notice` after it comes; by default,
+    as long as it is from now to the last due date.
     """
 
     def __init__(
@@ -31,6 +37,9 @@ class Problem:
         now: float | None = None,
         resources: Iterable[Resource] = (),
         ignore_capacity: bool = False,
+        floor: str | None = None,
+        arrivals: float | None = None,
+        notice: float | None = None,
         source: Source | None = None,
     ) -> None:
         self._jobs, self._now, self._resources = tuple(jobs), now, tuple(resources)
@@ -42,15 +51,18 @@ class Problem:
         faults, shop, doubts = check(self._jobs, self._resources, now, ignore_capacity)
         if faults or shop is None:
             self._refuse(faults)
-        if source is None or source.timetable is None:
+        source, said = source or Source(), Remarks([*doubts], [])
+        if any(option is not None for option in (floor, arrivals, notice)):
+            source = with_scenario(source, self._jobs, now, floor, arrivals, notice, said)
+        if source.timetable is None:
             graph, assumed = build_graph(self._jobs, shop, now)
         else:
             graph, assumed, faults = build_on_calendars(self._jobs, shop, now, source.timetable)
             if faults:
                 self._refuse(faults)
         self.graph: Final = graph
-        self.source: Final = _with_warnings(source or Source(), [*assumed, *doubts])
-        warn([*assumed, *doubts])
+        self.source: Final = _with_warnings(source, [*assumed, *said.warnings])
+        warn([*assumed, *said.warnings])
 
     @property
     def resources(self) -> tuple[Resource, ...]:

@@ -1,58 +1,15 @@
-"""Orders that may come again, made from the table's own or from past ones."""
+"""Orders that may come again, made from past ones."""
 
-import dataclasses
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
 
-from ...model.job import TIMES, Job
+from ...model.estimates import rough_mean
+from ...model.job import Job
+from ...model.orders import orders_of
 from ...model.resources.needs import needs_text, parse_needs
 from ...model.scenario import Kind
 from ..cells.values import as_text
-from ..defaults.costs import followers
-from ..defaults.due_dates import is_shared_finish
-from ..defaults.shared_risks import roots
-from ..defaults.spreads import rough_mean
 from .past_orders import Step
 from .stored import Pattern
-
-_PROGRESS: dict[str, Any] = dict.fromkeys(
-    (*TIMES, "remaining", "sequence", "assigned", "firm", "service_level")
-)
-
-
-def orders_of(jobs: Sequence[Job]) -> dict[int, list[int]]:
-    """The jobs of each product, which comes last."""
-    orders: dict[int, list[int]] = {}
-    for at, root in enumerate(roots(jobs)):
-        orders.setdefault(root, []).extend([at] * (at != root))
-    return {root: [*parts, root] for root, parts in orders.items() if jobs[root].due is not None}
-
-
-def ungathered(jobs: Sequence[Job]) -> list[Job]:
-    """With separate orders as products again, where they were given one finish to share."""
-    jobs, links = list(jobs), followers(jobs)
-    for end, finish in enumerate(jobs):
-        if not (is_shared_finish(finish) and finish.due is not None):
-            continue
-        parts = [at for at, job in enumerate(jobs) if job.parent == finish.name]
-        trial, worth = list(jobs), sum(jobs[at].holding_cost or 0 for at in parts)
-        trial[end] = dataclasses.replace(finish, due=None)
-        for at in parts:
-            share = (jobs[at].holding_cost or 0) / worth if worth else 1 / len(parts)
-            late = share * (finish.tardiness_cost or 0)
-            trial[at] = dataclasses.replace(
-                jobs[at], parent=None, due=finish.due, tardiness_cost=late
-            )
-        ends = roots(trial)
-        if parts and all(ends[at] == ends[then] for at, own in enumerate(links) for then, _ in own):
-            return trial
-    return jobs
-
-
-def afresh(job: Job, is_product: bool) -> Job:
-    """As it was before any of it was planned or done."""
-    tardiness = job.tardiness_cost if is_product else None
-    return dataclasses.replace(job, **_PROGRESS, tardiness_cost=tardiness)
 
 
 class Rates:

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from ...model.errors import InputError, Remarks
+from ...model.estimates import rough_mean
 from ...model.graph.arcs import topological
 from ...model.graph.quoting import ON_TIME
 from ...model.job import Job
-from ...model.link_text import Link, find_link
+from ...model.orders import followers
 from ..calendars.time_options import option
 from ..cells.numbers import Numbers
 from ..cells.values import as_text
 from ..columns.stored_settings import Options
 from .filled import Filled
-from .spreads import rough_mean
 
 #: The holding cost for each unit of work done so far, as in the paper's example.
 _CARRYING = 0.01
@@ -25,7 +25,8 @@ def fill_costs(filled: Filled, options: Options, said: Remarks) -> Filled:
     added = "due" in filled.settings or filled.unquoted or filled.to_quote
     lacking = any(job.due is not None and job.tardiness_cost is None for job in filled.jobs)
     if lacking and (wanted or added):
-        return _assume_costs(filled, share, said).storing("on_time", as_text(share))
+        filled = _assume_costs(filled, share, said).storing("on_time", as_text(share))
+        return filled._replace(assumed_costs=True)
     if "on_time" in options.given and not (filled.to_quote or filled.unquoted):
         said.warnings.append("--on-time is not used: the table has its tardiness costs.")
     return filled
@@ -60,17 +61,6 @@ def _assume_costs(filled: Filled, on_time: float, said: Remarks) -> Filled:
         "column."
     )
     return filled._replace(rows=rows)
-
-
-def followers(jobs: Sequence[Job]) -> list[list[tuple[int, Link]]]:
-    """The jobs that are `after` each one, whatever faults they may have."""
-    index = {job.name: at for at, job in enumerate(jobs)}
-    found: list[list[tuple[int, Link]]] = [[] for _ in jobs]
-    for at, job in enumerate(jobs):
-        for text in job.after:
-            if link := find_link(text, index.__contains__):
-                found[index[link.name]].append((at, link))
-    return found
 
 
 def _accumulated(jobs: Sequence[Job], own: Sequence[float]) -> list[float]:

@@ -7,6 +7,7 @@ from ...model.answers import Quote
 from ...model.errors import Remarks, listing
 from ...model.graph.quoting import last_finishes, met_by
 from ...model.job import Job
+from ...model.orders import FINISH, followers, is_shared_finish
 from ...model.problem import Problem
 from ...model.quoted_dates import assumption, rounded_up
 from ..calendars.time_options import option
@@ -16,10 +17,8 @@ from ..cells.values import Cell, as_text
 from ..columns.stored_settings import Options
 from ..columns.titles import QUOTE
 from ..rows.job_rows import Row, RowReader
-from .costs import followers, on_time_of
+from .costs import on_time_of
 from .filled import Filled
-
-_FINISH = "Finish"
 
 
 def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Remarks) -> Filled:
@@ -68,10 +67,6 @@ def with_due(filled: Filled, time: float, cell: Cell, jobs: Sequence[int] = ()) 
     for at in jobs or filled.unquoted:
         rows[at] = rows[at].stating("due", time, cell)
     return filled._replace(rows=rows)
-
-
-def is_shared_finish(job: Job) -> bool:
-    return job.name.startswith(_FINISH) and job.mean == 0
 
 
 def _due_time(reader: RowReader, due: Cell) -> tuple[float, Cell]:
@@ -125,7 +120,7 @@ def _gather_loose_ends(filled: Filled, milestone: int | None) -> Filled:
 
 
 def _finish_row(rows: Sequence[Row]) -> Row:
-    names, name = {row.job.name.casefold() for row in rows}, _FINISH
+    names, name = {row.job.name.casefold() for row in rows}, FINISH
     while name.casefold() in names:
         name += " of all"
     number = max(row.number for row in rows) + 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...model.answers import Quote
 from ...model.history.learning import Learnt
 from ...model.job import Job
-from ...model.scenario import Arrivals
+from ...model.scenario import Scenario
 from ...model.source import Settings
 from ..rows.job_rows import Row
 
@@ -21,7 +21,8 @@ class Filled(NamedTuple):
     to_quote: Sequence[int] = ()  #: The jobs for which the table itself asks for a date.
     quotes: tuple[Quote, ...] = ()
     typical: Container[int] = ()  #: The jobs that have the typical spread.
-    arrivals: Arrivals | None = None
+    assumed_costs: bool = False  #: Whether a cost of lateness was assumed.
+    scenario: Scenario = Scenario()
     learnt: Learnt | None = None
 
     @property

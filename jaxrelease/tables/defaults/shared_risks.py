@@ -3,19 +3,8 @@
 from collections import Counter
 from collections.abc import Container, Sequence
 
-from ...model.graph.arcs import root_of
-from ...model.job import Job
+from ...model.orders import roots
 from ..rows.job_rows import Row
-from .costs import followers
-
-
-def roots(jobs: Sequence[Job]) -> list[int]:
-    """The product that each job ends up in; of several, one. The jobs may still have faults."""
-    index = {job.name: at for at, job in enumerate(jobs)}
-    links = zip(jobs, followers(jobs), strict=True)
-    above = {at: own[0][0] for at, (job, own) in enumerate(links) if own and job.due is None}
-    above |= {at: index[job.parent] for at, job in enumerate(jobs) if job.parent in index}
-    return [root_of(at, above) for at in range(len(jobs))]
 
 
 def sharing_risks(

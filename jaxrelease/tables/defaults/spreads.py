@@ -4,10 +4,9 @@ import math
 import re
 from collections.abc import Sequence
 
-from ...model.durations.distributions import Quantiles
 from ...model.errors import InputError, Remarks
+from ...model.estimates import estimate
 from ...model.job import Job
-from ...model.resources.needs import parse_needs
 from ..columns.stored_settings import Options
 from ..rows.job_rows import Row
 from .filled import Filled
@@ -85,37 +84,16 @@ def parse_spread(spread: object) -> tuple[float, ...]:
     raise InputError(f'--spread: write it like 25%, typical or --spread=-10%,+40%, not "{text}".')
 
 
-def _estimate(job: Job) -> float:
-    """Its mean, or else the longest of the times on its alternatives."""
-    if job.mean is not None:
-        return job.mean
-    try:
-        needs = parse_needs(job.resources, ()) if job.resources and "=" in job.resources else ()
-    except ValueError:
-        return 0
-    timed = any(all(choice.mean for choice in need) for need in needs)
-    return max(choice.mean or 0 for need in needs for choice in need) if timed else 0
-
-
 def _is_single_estimate(job: Job) -> bool:
     """Whether it is still to finish, and its duration is one figure and not said to be fixed."""
     stated = (job.sd, job.distribution, job.values, job.actual_finish, job.min, job.mode, job.max)
-    return all(field is None for field in stated) and 0 < _estimate(job) < math.inf
+    return all(field is None for field in stated) and 0 < estimate(job) < math.inf
 
 
 def _with_spread(row: Row, shares: Sequence[float]) -> Row:
-    mean, left = _estimate(row.job), row.job.remaining
+    mean, left = estimate(row.job), row.job.remaining
     if len(shares) == 1:
         return row.assuming(mean=mean, sd=mean * shares[0])
     low, high = (mean * (1 + share) for share in shares)
     left = left and left * (1 + sum(shares) / 6)
     return row.assuming(mean=None, min=low, mode=mean, max=high, remaining=left)
-
-
-def rough_mean(job: Job) -> float:
-    """Good enough to weigh work by, and safe on fields that are still to be checked."""
-    if job.distribution == "quantiles" and job.values:
-        return Quantiles(job.values).mean
-    points = [point for point in (job.min, *[job.mode] * 4, job.max) if point is not None]
-    known = (job.mean is None and (points or job.values)) or [_estimate(job)]
-    return mean if 0 < (mean := sum(known) / len(known)) < 1e15 else 0.0

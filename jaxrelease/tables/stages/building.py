@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from ...model.errors import Remarks, warn
 from ...model.lots import lots_in
 from ...model.problem import Problem
-from ...model.scenario import Scenario
 from ...model.source import Settings, Source
 from ...report import lessons
 from ..cells.values import as_text
@@ -43,8 +42,8 @@ def build_problem(
         carried=frozenset(table.options.stored.keys() - table.options.given.keys()),
         keep=table.keep,
         columns=table.columns,
-        assumed_costs="on_time" in kept,
-        scenario=Scenario("floor" in kept, filled.arrivals),
+        assumed_costs=filled.assumed_costs,
+        scenario=filled.scenario,
         learnt=filled.learnt,
         quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,
@@ -56,7 +55,7 @@ def build_problem(
             *said.notes,
             *(lessons.in_brief(filled.learnt) if filled.learnt else ()),
             *_notes_on_cells(parsed.reader, table.header.foreign),
-            *_notes_on_the_shop(table, parsed.reader, len(lines), kept),
+            *_notes_on_the_shop(table, parsed.reader, filled),
             *stored_settings.notes(table.plan_settings, table.options.given, kept),
         ),
         warnings=(*said.warnings, *(_lost_calendar(table) if keeping.dates else ())),
@@ -67,7 +66,7 @@ def build_problem(
         filled.jobs,
         now=time.now,
         resources=parsed.shop.resources,
-        ignore_capacity="ignore_capacity" in kept,
+        ignore_capacity=table.ignores_capacity,
         source=source,
     )
     return checked(build, filled.jobs, parsed.faults, source, table.header)
@@ -81,7 +80,7 @@ def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Sett
     kept |= {"lots": "yes"} if table.has_lots else {}
     if time.now_cell is not None:
         kept["now"] = as_text(time.now_cell)
-    if {**stored, **table.options.given}.get("ignore_capacity") == "yes":
+    if table.ignores_capacity:
         kept["ignore_capacity"] = "yes"
     is_new = any(column in row for row in table.body.rows for column in SINCE_3)
     if not kept and (is_new or (table.keep and table.header.foreign)):
@@ -105,14 +104,12 @@ def _notes_on_cells(reader: RowReader, foreign: bool) -> Iterator[str]:
         yield f"Times with a time zone ({zones}) are taken as written, as the shop's own."
 
 
-def _notes_on_the_shop(
-    table: Opened, reader: RowReader, jobs: int, kept: Settings
-) -> Iterator[str]:
+def _notes_on_the_shop(table: Opened, reader: RowReader, filled: Filled) -> Iterator[str]:
     linked = any(row.keys() & {"parent", "after"} for row in table.body.rows)
-    if table.header.foreign and jobs > 2 and not linked:
+    if table.header.foreign and len(filled.rows) > 2 and not linked:
         advice = ' If a column says which do, give --column after="…".'
         yield "No job waits for another." + advice * (not table.header.sheet.project)
-    if "on_time" in kept and reader.used and not table.pools.rows and "ignore_capacity" not in kept:
+    if filled.assumed_costs and reader.used and not table.pools.rows and not table.ignores_capacity:
         yield (
             "Each resource does one job at a time. If not, give --resources FILE or "
             "--ignore-capacity."

@@ -5,9 +5,11 @@ import statistics
 from collections.abc import Iterator, Sequence
 
 from ...model.errors import InputError, Remarks
-from ...model.scenario import Arrivals, Kind
+from ...model.orders import orders_of, ungathered
+from ...model.orders_to_come import assumed_notice, is_dispatching, kind_of, largest_work
+from ...model.scenario import Arrivals, Kind, Scenario
 from ..arrivals import stored
-from ..arrivals.kinds import Rates, afresh, kinds_of, orders_of, ungathered
+from ..arrivals.kinds import Rates, kinds_of
 from ..arrivals.pace import FEWEST_ORDERS, gaps_between, parse_rate
 from ..arrivals.past_orders import PastOrder, past_orders
 from ..arrivals.stored import Pattern
@@ -16,7 +18,7 @@ from ..cells.dates import Dates, moment
 from ..cells.values import Cell, CellError, as_text, trimmed
 from ..defaults.filled import Filled
 from ..defaults.shared_risks import sharing_risks
-from ..defaults.spreads import TYPICAL_CORRELATION, fill_spreads, rough_mean
+from ..defaults.spreads import TYPICAL_CORRELATION, fill_spreads
 from ..history.applying import with_learnt_durations
 from ..history.loading import Booked, Request
 from ..history.titles import columns_in
@@ -24,7 +26,6 @@ from ..rows.job_rows import Row
 from .opening import Opened
 from .parsing import Parsed
 
-FLOORS = "sequence", "dispatch"
 #: The past orders that are kept as patterns have at most so many jobs in all, and each.
 _MOST_JOBS, _LARGEST = 1000, 400
 #: With fewer gaps than this, orders are taken to come at random.
@@ -86,15 +87,12 @@ class _Book:
             return given
         if self.ordered:
             return statistics.median(self.due(root) - time for root, time in self.ordered.items())
-        work = max(
-            sum(rough_mean(self.rows[job].job) for job in jobs) for jobs in self.orders.values()
-        )
         dues = list(map(self.due, self.orders))
         said.notes.append(
             "Assumed: orders come with as much notice as the table's last due date now gives. If "
             "not, give --notice, or a column `ordered`."
         )
-        return max(dues) - (min(dues) - work if self.now is None else self.now) or work
+        return assumed_notice(dues, self.now, largest_work(self.jobs, self.orders))
 
 
 def _patterns(
@@ -135,7 +133,7 @@ def _own_kinds(book: _Book, notice: float | None, said: Remarks) -> Iterator[Kin
         said.warnings.append("--notice is not used: every order has its own `ordered` date.")
     for root, jobs in book.orders.items():
         own = book.due(root) - book.ordered[root] if root in book.ordered else usual
-        yield Kind([afresh(book.jobs[job], job == root) for job in jobs], own)
+        yield kind_of([book.jobs[job] for job in jobs], own)
 
 
 def _as_uncertain(kind: Kind, table: Opened, filled: Filled, known: set[str]) -> Kind:
@@ -156,16 +154,11 @@ def _as_uncertain(kind: Kind, table: Opened, filled: Filled, known: set[str]) ->
     )
 
 
-def _floor(table: Opened, expects: bool) -> str:
+def _dispatches(table: Opened, expects: bool) -> bool:
+    """Orders to come override a floor that is only stored."""
     given, kept = table.options.given.get("floor"), table.options.stored.get("floor")
-    if (floor := given or ("dispatch" if expects else kept) or "sequence") not in FLOORS:
-        raise InputError(f'--floor: use sequence or dispatch, not "{floor}".')
-    if expects and floor == "sequence":
-        raise InputError(
-            "--floor sequence: orders to come have no place in a sequence, so they need the "
-            "dispatching floor. To plan without them, add --arrivals 0."
-        )
-    return floor
+    floor = given or (None if expects else kept) or None
+    return is_dispatching(floor, expects, "--floor", "add --arrivals 0")
 
 
 def expect_orders(
@@ -206,8 +199,9 @@ def expect_orders(
             arrivals = arrivals._replace(kinds=kinds)
     if "notice" in table.options.given and not arrivals:
         said.warnings.append("--notice is not used: no orders are to come. Give --arrivals too.")
-    settings |= {"floor": "dispatch"} if _floor(table, bool(arrivals)) == "dispatch" else {}
-    filled = filled._replace(settings={**filled.settings, **settings}, arrivals=arrivals)
+    scenario = Scenario(_dispatches(table, bool(arrivals)), arrivals)
+    settings |= {"floor": "dispatch"} if scenario.dispatches else {}
+    filled = filled._replace(settings={**filled.settings, **settings}, scenario=scenario)
     return filled.storing("past_orders", entries) if entries and arrivals else filled
 
 
@@ -244,4 +238,4 @@ def _arrivals(
         + "Their pace is the history's. " * (not rate)
         + "--arrivals 0 leaves them out."
     )
-    return Arrivals(kinds, own, gaps * has_rhythm, since)
+    return Arrivals(kinds, own, tuple(gaps) * has_rhythm, since)

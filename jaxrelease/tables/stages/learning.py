@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import Remarks, listing
+from ...model.estimates import rough_mean
 from ...model.history.learning import Learnt, backtest, choose
 from ...model.history.past_jobs import PastJobs
 from ...model.history.ratios import EXACT, fit
@@ -14,7 +15,7 @@ from ...model.lots import BOUGHT_FAMILY
 from ..cells.values import as_name, trimmed, unguarded
 from ..defaults.filled import Filled
 from ..defaults.shared_risks import sharing_risks
-from ..defaults.spreads import TYPICAL_CORRELATION, rough_mean
+from ..defaults.spreads import TYPICAL_CORRELATION
 from ..history import stored
 from ..history.applying import main_resources, needs_of, with_learnt_durations
 from ..history.cells import Setting, name_key

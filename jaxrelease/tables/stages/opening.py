@@ -36,6 +36,10 @@ class Opened(NamedTuple):
     exploded: Exploded | None
     has_lots: bool  #: Whether it is exploded, or is the plan of a table that was.
 
+    @property
+    def ignores_capacity(self) -> bool:
+        return {**self.plan_settings, **self.options.given}.get("ignore_capacity") == "yes"
+
 
 def open_table(
     path: str,

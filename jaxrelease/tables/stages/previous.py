@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError, Remarks, listing
+from ...model.orders import is_shared_finish
 from ...model.problem import Problem
 from ..cells.values import Cell, Cells, as_text
 from ..columns.titles import LENGTHS
-from ..defaults.due_dates import is_shared_finish
 from ..defaults.filled import Filled
 from ..rows.job_rows import Row, RowReader
 
