@@ -1,9 +1,11 @@
 """The world that a plan is made for: the floor, and the orders still to come."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .estimates import rough_mean
 from .job import Job
 
 
@@ -21,6 +23,23 @@ class Arrivals(NamedTuple):
     #: Between past orders, in their order. With none, orders come at random.
     gaps: Sequence[float] = ()
     since: float = 0.0  #: From the last order until now.
+
+
+def _figures(arrivals: Arrivals) -> list[float]:
+    figures = [arrivals.rate, arrivals.since, *arrivals.gaps]
+    for kind in arrivals.kinds:
+        figures += [kind.notice, len(kind.jobs)]
+        for job in kind.jobs:
+            figures += [rough_mean(job), job.holding_cost or 0, job.tardiness_cost or 0]
+    return figures
+
+
+def _are_alike(one: Arrivals, other: Arrivals) -> bool:
+    """But for the rounding that scaling a duration and scaling it back leaves."""
+    ours, theirs = _figures(one), _figures(other)
+    return len(ours) == len(theirs) and all(
+        math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-9) for a, b in zip(ours, theirs, strict=True)
+    )
 
 
 class Practice(NamedTuple):
@@ -42,3 +61,11 @@ class Scenario:
     arrivals: Arrivals | None = None
     horizon: float | None = None  #: For how long orders come.
     rule: Practice | None = None  #: How those are released and ranked.
+
+    def has_futures_of(self, other: "Scenario") -> bool:
+        """Whether the same orders come in both, for as long and under the same rule."""
+        if (self.horizon, self.rule) != (other.horizon, other.rule):
+            return False
+        if self.arrivals and other.arrivals:
+            return _are_alike(self.arrivals, other.arrivals)
+        return self.arrivals is other.arrivals

@@ -1,5 +1,6 @@
-"""Two plans side by side. They were scored on common paths, so their difference is precise."""
+"""Two plans side by side. Where they met the same futures, their difference is precise."""
 
+import math
 from typing import Any
 
 from ...model.outcome import Outcome
@@ -37,9 +38,22 @@ def _orders(before: Outcome, after: Outcome) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: -2 if row["change"] is None else -abs(row["change"]))
 
 
+def _met_the_same_futures(before: Outcome, after: Outcome) -> bool:
+    return before.detail.scenario.has_futures_of(after.detail.scenario)
+
+
+def _saving(before: Outcome, after: Outcome) -> tuple[float, float]:
+    """With its error. If other orders came in each, only the known ones' costs can be compared."""
+    if _met_the_same_futures(before, after):
+        return before.detail.saving_by(after.detail)
+    error = math.hypot(before.cost.standard_error, after.cost.standard_error)
+    return before.cost.total - after.cost.total, error
+
+
 def _on_cost(before: Outcome, after: Outcome) -> str:
-    saving, error = before.detail.saving_by(after.detail)
-    scope = ", counting the orders to come" * bool(after.problem.scenario.arrivals)
+    saving, error = _saving(before, after)
+    counts_all = bool(after.problem.scenario.arrivals) and _met_the_same_futures(before, after)
+    scope = ", counting the orders to come" * counts_all
     if len(after.problem) > len(before.problem):
         return f"The cost changes by {facts.with_error(-saving, error)}, with the new order's own."
     if max(abs(saving), error) <= _ROUNDING * abs(before.cost.total):
@@ -80,8 +94,21 @@ def _figures(plan: Outcome) -> list[str]:
     ]
 
 
-def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
+def _method(before: Outcome, after: Outcome) -> str:
     paths = min(before.paths, after.paths)
+    tried = f"Both plans were tried on the same {paths:,} possible futures."
+    if not _met_the_same_futures(before, after):
+        tried = (
+            "The orders to come differ between the plans, so only the known orders' costs are "
+            f"compared. Each plan was tried on {paths:,} possible futures of its own."
+        )
+    return (
+        f"{tried} With others, a figure would differ by about its ±, and a chance by up to "
+        f"{50 / paths**0.5:.1f}%."
+    )
+
+
+def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
     names = "Orders on time, on average", facts.cost_name(after), "… of being late", "… of waiting"
     cost, orders = _on_cost(before, after), _orders(before, after)
     return {
@@ -90,6 +117,5 @@ def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
         "moved": f"Releases that move: {_moved(before, after):,}.",
         "figures": list(zip(names, _figures(before), _figures(after), strict=True)),
         "orders": orders,
-        "method": f"Both plans were tried on the same {paths:,} possible futures. With others, a "
-        f"figure would differ by about its ±, and a chance by up to {50 / paths**0.5:.1f}%.",
+        "method": _method(before, after),
     }
