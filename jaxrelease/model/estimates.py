@@ -1,8 +1,13 @@
 """How long a job is said to take, before its fields have been checked."""
 
+import dataclasses
+from collections.abc import Container
+from typing import Any
+
 from .durations.distributions import Quantiles
+from .durations.kinds import DURATION_COLUMNS, scaled_fields
 from .job import Job
-from .resources.needs import parse_needs
+from .resources.needs import needs_text, parse_needs
 
 
 def estimate(job: Job) -> float:
@@ -24,3 +29,29 @@ def rough_mean(job: Job) -> float:
     points = [point for point in (job.min, *[job.mode] * 4, job.max) if point is not None]
     known = (job.mean is None and (points or job.values)) or [estimate(job)]
     return mean if 0 < (mean := sum(known) / len(known)) < 1e15 else 0.0
+
+
+def _scaled_alternatives(text: str | None, factor: float, known: Container[str]) -> str | None:
+    """With a factor of 0 they lose their own times, which must be above 0."""
+    try:
+        needs = parse_needs(text or "", known)
+    except ValueError:
+        return text
+    if not any(choice.mean for need in needs for choice in need):
+        return text
+    scaled = [tuple(c._replace(mean=(c.mean or 0) * factor or None) for c in n) for n in needs]
+    return needs_text(scaled, repr)
+
+
+def with_mean(job: Job, mean: float, known: Container[str]) -> Job:
+    """With its duration scaled to this `rough_mean`. `known` are the resources' names."""
+    if (present := rough_mean(job)) == mean:
+        return job
+    factor = mean / present if present else 0
+    fields: dict[str, Any] = dict.fromkeys((*DURATION_COLUMNS, "distribution"))
+    if factor:
+        fields = scaled_fields({name: getattr(job, name) for name in DURATION_COLUMNS}, factor)
+    if job.mean is not None or not factor:
+        fields["mean"] = mean
+    resources = _scaled_alternatives(job.resources, factor, known)
+    return dataclasses.replace(job, **fields, resources=resources)

@@ -8,7 +8,7 @@ from typing import Any
 
 from .answers import Quote
 from .problem import Problem, rebuilt
-from .source import Table
+from .source import Settings, Table
 
 
 def rounded_up(problem: Problem, time: float) -> tuple[float, Any]:
@@ -44,6 +44,20 @@ def _with_cells(table: Table, jobs: Sequence[int], cells: dict[str, Any]) -> Tab
     return Table(titles, rows)
 
 
+def _noting_the_move(settings: Settings, problem: Problem, quote: Quote, cell: Any) -> Settings:
+    """The orders to come were made while the quote had a stand-in date.
+
+    A written plan needs both dates, or the quote would look like a change to its table.
+    """
+    clock, moves = problem.source.clock, []
+    for job in (problem.jobs[at] for at in quote.jobs):
+        assert job.due is not None
+        stand_in = clock.date(job.due, end=True) if clock else job.due
+        moves.append((job.name, cell_text(stand_in), cell_text(cell)))
+    earlier: Any = settings.get("quoted", ())
+    return {"quoted": [*earlier, *moves]}
+
+
 def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -> Problem:
     """Each quote comes with its time and its chance, which becomes a service level."""
     jobs, source = list(problem.jobs), problem.source
@@ -59,6 +73,8 @@ def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -
         else:
             cells["service_level"] = chance
             del notes[at]
+        if source.scenario.arrivals:
+            settings |= _noting_the_move(settings, problem, quote, cell)
         table = table and _with_cells(table, quote.jobs, cells)
     changes: dict[str, Any] = {"table": table, "settings": settings, "notes": tuple(notes)}
     return rebuilt(problem, jobs, dataclasses.replace(source, quotes=(), **changes))

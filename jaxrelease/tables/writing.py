@@ -11,6 +11,7 @@ from ..model.problem import Problem
 from ..model.source import Settings, Table
 from ..report import formatting
 from ..runtime.atomic_writes import check_writable, replace, same_file
+from .arrivals import settled
 from .cells.values import as_text
 from .columns import stored_settings
 from .columns.titles import MEANINGS
@@ -93,6 +94,8 @@ def table_of(plan: Outcome | Problem) -> Table:
 def settings_of(plan: Outcome | Problem) -> Settings:
     problem = plan.problem if isinstance(plan, Outcome) else plan
     own = plan.detail.settings if isinstance(plan, Outcome) else problem.source.settings
+    scenario = plan.detail.scenario if isinstance(plan, Outcome) else problem.scenario
+    own = settled.as_written(own, problem, scenario)
     if problem.source.table is not None:
         return own
     unlimited = {"ignore_capacity": "yes"} if problem.ignore_capacity else {}

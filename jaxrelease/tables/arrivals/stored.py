@@ -29,21 +29,22 @@ def to_entries(patterns: Sequence[Pattern], unit: float) -> Iterator[Entry]:
         yield tuple(field if isinstance(field, str) else f"{field:.4g}" for field in fields)
 
 
-def _amount(text: str) -> float:
-    if not 0 <= (amount := float(text)) < 1e15:
+def amount(text: str) -> float:
+    """A stored length or cost. Raises `ValueError`."""
+    if not 0 <= (number := float(text)) < 1e15:
         raise ValueError
-    return amount
+    return number
 
 
 def _pattern(entry: Entry, hours: float) -> Pattern:
-    gap, notice, tardiness = map(_amount, entry[1:4])
+    gap, notice, tardiness = map(amount, entry[1:4])
     rows = zip(*(entry[4 + at :: 6] for at in range(6)), strict=True)
     steps = [
         Step(
             int(parent),
             needs,
-            _amount(length) / hours,
-            _amount(rate) * hours,
+            amount(length) / hours,
+            amount(rate) * hours,
             family,
             bool(elapsed),
         )

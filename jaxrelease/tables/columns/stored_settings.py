@@ -22,7 +22,10 @@ from ..cells.values import Cell, as_text, trimmed
 
 TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
-VERSION = 3
+VERSION = 4
+#: What was settled about the orders to come, which is new in version 4. It can be settled anew, so
+#: all of it is dropped if part is lost, or if rows disagree.
+SETTLED = ("horizon", "rule", "last_due", "own_orders", "quoted")
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -31,6 +34,8 @@ LISTS = {
     "calendars": "",
     "learnt": "history",
     "past_orders": "history",
+    "own_orders": "",
+    "quoted": "",
 }
 #: A sample, so what is left of it will do.
 _SAMPLES = {"past_orders"}
@@ -55,8 +60,11 @@ OPTIONS = (
     "notice",
     "carrying_rate",
     "lots",
+    "horizon",
+    "rule",
+    "last_due",
 )
-_NO_FLAG = ("calendar", "due_chance", "lots")
+_NO_FLAG = ("calendar", "due_chance", "lots", *SETTLED)
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _END = re.compile(r"\s*end -?\d+\s*")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
@@ -95,7 +103,8 @@ def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator
 
 def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
     """The settings' cells: nearly always one column."""
-    mark = f"jaxrelease {VERSION}"
+    # A plan that needs nothing of version 4 still opens in the releases before it.
+    mark = f"jaxrelease {3 if settings.keys().isdisjoint(SETTLED) else VERSION}"
     plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
     lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
     lines = []
@@ -165,7 +174,7 @@ def _entries(text: str, where: str) -> Iterator[tuple[str, str | None, str]]:
 
 
 def _can_do_without(name: str, given: Container[str]) -> bool:
-    return LISTS[name] in given or name in _SAMPLES
+    return LISTS[name] in given or name in _SAMPLES or name in SETTLED
 
 
 def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> dict[str, Any]:
@@ -173,6 +182,7 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
     plain: dict[str, tuple[str, int]] = {}
     lists: dict[str, set[str]] = {}
     counts: dict[str, int] = {}
+    unsound: set[str] = set()
     for text, row in cells.items():
         for name, count, value in _entries(text, f"{label}, row {row}, {TITLE}"):
             if count is not None:
@@ -184,11 +194,14 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
                         "those of the rows above. Clear this column in the rows that were filled "
                         "down, or that came from another plan."
                     )
-            elif (first := plain.setdefault(name, (value, row)))[0] != value and name not in given:
-                raise InputError(
-                    f'{label}, row {row}, {TITLE}: {name} is "{value}" here, but "{first[0]}" in '
-                    f"row {first[1]}. Clear this column in the rows that came from another plan."
-                )
+            elif (first := plain.setdefault(name, (value, row)))[0] != value:
+                unsound.add(name)
+                if name not in given and name not in SETTLED:
+                    raise InputError(
+                        f'{label}, row {row}, {TITLE}: {name} is "{value}" here, but "{first[0]}" '
+                        f"in row {first[1]}. Clear this column in the rows that came from another "
+                        "plan."
+                    )
     settings: dict[str, Any] = {name: unquote(value) for name, (value, _) in plain.items()}
     for name, items in lists.items():
         if len(items) < counts[name] and not _can_do_without(name, given):
@@ -198,7 +211,13 @@ def from_cells(cells: Mapping[str, int], label: str, given: Container[str]) -> d
                 f"{_CALLED.get(name, name)} are left, since rows were deleted. {again}."
             )
         settings[name] = [tuple(map(unquote, item.split(","))) for item in sorted(items)]
-    return settings
+    unsound |= {name for name, items in lists.items() if len(items) != counts[name]}
+    return settings if unsound.isdisjoint(SETTLED) else unsettled(settings)
+
+
+def unsettled(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Without what was settled about the orders to come."""
+    return {name: value for name, value in settings.items() if name not in SETTLED}
 
 
 def levels(stored: Mapping[str, Any], label: str) -> dict[str, str]:

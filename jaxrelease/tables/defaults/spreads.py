@@ -22,7 +22,7 @@ def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Rema
 
     With `learns`, a history will have the last word.
     """
-    filled = Filled(rows := _prefer_three_points(rows, said), {})
+    filled = Filled(rows := prefer_three_points(rows, said), {})
     single = {at for at, row in enumerate(rows) if _is_single_estimate(row.job)}
     if "spread" not in options.chosen:
         stated = (
@@ -51,7 +51,7 @@ def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Rema
     return Filled(rows, {"spread": TYPICAL if is_typical else text}, typical=assumed)
 
 
-def _prefer_three_points(rows: Sequence[Row], said: Remarks) -> list[Row]:
+def prefer_three_points(rows: Sequence[Row], said: Remarks) -> list[Row]:
     """Project tools keep a duration beside them, and write 0 for points that were never given."""
     count, rows = 0, list(rows)
     for at, row in enumerate(rows):

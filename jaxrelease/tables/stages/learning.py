@@ -128,11 +128,19 @@ def learn_durations(
         wanted = [set(map(name_key, own)) for own in (used, items, families)]
         entries = sorted(stored.to_entries(_learn(past, filled, said), wanted, calendar.unit))
     learnt = stored.from_entries(entries, calendar.unit, table.label)
-    kinds = list(zip(items, families, strict=True))
-    changed = with_learnt_durations(filled.rows, kinds, used, learnt.ratios)
+    filled = filled._replace(learnt=learnt).storing("learnt", entries)
+    return with_what_was_learnt(table, filled, request, used, said)
+
+
+def with_what_was_learnt(
+    table: Opened, filled: Filled, request: Request, used: set[str], said: Remarks
+) -> Filled:
+    """The rows with the durations and shared risks that `filled.learnt` suggests."""
+    assert filled.learnt is not None
+    ratios, kinds = filled.learnt.ratios, list(zip(*_kinds(table, filled, request), strict=True))
+    changed = with_learnt_durations(filled.rows, kinds, used, ratios)
     if not changed:
         said.notes.append("The history is not used: every job is finished, or said to be fixed.")
     rows = [changed.get(at, row) for at, row in enumerate(filled.rows)]
     orders = own_cells(table, filled, request.renamed, "order")
-    rows = sharing_risks(rows, changed.keys(), orders, learnt.ratios.correlation)
-    return filled._replace(rows=rows, learnt=learnt).storing("learnt", entries)
+    return filled._replace(rows=sharing_risks(rows, changed.keys(), orders, ratios.correlation))

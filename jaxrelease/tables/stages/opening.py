@@ -35,6 +35,8 @@ class Opened(NamedTuple):
     to_quote: list[int]  #: The rows that ask for a due date. They have none among their cells.
     exploded: Exploded | None
     has_lots: bool  #: Whether it is exploded, or is the plan of a table that was.
+    #: All the settings of the one plan, this or the previous, that settled the orders to come.
+    settled_with: Mapping[str, Any]
 
     @property
     def ignores_capacity(self) -> bool:
@@ -55,6 +57,7 @@ def open_table(
     at_hand = {(sheet.name or "").casefold() for sheet in others} & COLUMNS.keys()
     stored = stored_settings.from_cells(body.stored, label, at_hand | given.keys())
     has_lots, own = bool(table.exploded) or "lots" in stored, table.exploded or project
+    settled_with = previous.settings if previous and "last_due" not in stored else stored
     if previous:
         has_progress = any(row.keys() & {"actual_start", "actual_finish"} for row in body.rows)
         stored = previous.settings_for(bool(project), has_progress or bool(table.exploded)) | stored
@@ -76,7 +79,8 @@ def open_table(
         columns = [] if project else columns_read(header, table.used)
         keep = _not_to_be_replaced(path, sheets, table, given)
     tables = options, pools, changeovers, columns, keep, stored
-    return Opened(label, header, body, *tables, _asking(body), table.exploded, has_lots)
+    asking = _asking(body)
+    return Opened(label, header, body, *tables, asking, table.exploded, has_lots, settled_with)
 
 
 def _asking(body: Body) -> list[int]:
