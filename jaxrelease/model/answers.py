@@ -31,19 +31,26 @@ class Quoted(NamedTuple):
     would_harm: tuple[Risk, ...]  #: and the promises that would then suffer.
 
 
+#: In turn: it was due before now; it waits for a resource, behind known work or behind orders to
+#: come; a resource is closed; a part arrives late; a job takes long; a job is released late.
+CauseKind = Literal["overdue", "queue", "arrivals", "closed", "supply", "work", "release"]
+OVERDUE, TO_COME = "overdue", "orders to come"
+
+
 class Cause(NamedTuple):
-    kind: Literal["queue", "supply", "work"]
-    name: str  #: Of the resource, the bought item, or else the job.
+    kind: CauseKind
+    name: str  #: Of the resource, the bought item or the job; or `OVERDUE` or `TO_COME`.
     time: float
     behind: str | None = None  #: In a queue: whose work it waits for most.
     job: str | None = None  #: For a bought item: the job that stands for its purchase.
+    resource: str | None = None  #: Where the orders to come are most in its way.
 
 
 class Lateness(NamedTuple):
     """Of a job with a due date, in the shop's working time."""
 
     time: float  #: On average, when it is late.
-    causes: tuple[Cause, ...]  #: They add up to that, and the largest comes first.
+    causes: tuple[Cause, ...]  #: They add up to that. Being overdue comes first, then the largest.
 
 
 class AtOnce(NamedTuple):

@@ -104,14 +104,30 @@ class Checkpoint(NamedTuple):
     cost: float
 
 
+class Estimate(NamedTuple):
+    mean: float
+    standard_error: float
+
+    @classmethod
+    def of(cls, sample: np.ndarray) -> "Estimate":
+        return cls(float(sample.mean()), float(sample.std()) / len(sample) ** 0.5)
+
+
+class Busiest(NamedTuple):
+    """The resource that the orders to come load most, and the share of its time that they take."""
+
+    resource: str
+    load: float
+
+
 class Room(NamedTuple):
-    """What the orders to come mean for a plan. Each pair is a mean and its standard error."""
+    """What the orders to come mean for a plan."""
 
     usual: float  #: What they and the known ones together cost in usual practice,
-    saving: tuple[float, float]  #: and how much less with the plan.
+    saving: Estimate  #: and how much less with the plan.
     #: If none came, what leaving room for them would have cost the known ones.
-    cost: tuple[float, float] | None
-    busiest: tuple[str, float] | None  #: The resource that they load most, and by how much.
+    cost: Estimate | None
+    busiest: Busiest | None
 
 
 class Schedule(NamedTuple):
@@ -144,11 +160,10 @@ class Detail(NamedTuple):
     scenario: Scenario = Scenario()  #: The problem's, with all that planning settled.
     schedule: Schedule = Schedule(np.zeros(0), np.zeros(0))
 
-    def saving_by(self, other: "Detail") -> tuple[float, float]:
-        """With its standard error. Plans of one seed share their paths, row by row."""
+    def saving_by(self, other: "Detail") -> Estimate:
+        """Plans of one seed and scenario share their paths, row by row."""
         count = min(len(self.path_costs), len(other.path_costs))
-        saving = self.path_costs[:count] - other.path_costs[:count]
-        return float(saving.mean()), float(saving.std() / count**0.5)
+        return Estimate.of(self.path_costs[:count] - other.path_costs[:count])
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

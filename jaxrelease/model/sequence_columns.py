@@ -38,7 +38,7 @@ def queue_of(graph: Graph) -> list[int]:
     """For each job, the group of resources that its `sequence` counts in, or -1."""
     group = _groups(graph)
     return [
-        next((group[seat.option.resource] for seat in seats if seat.lanes), -1)
+        next((group[seat.option.resource] for seat in seats if seat.option.size), -1)
         for seats in graph.allocation.seats
     ]
 
@@ -75,7 +75,15 @@ def places(problem: Problem, graph: Graph) -> dict[str, float]:
     return {graph.names[job]: found[job] for job in sorted(found)}
 
 
-def ranks(problem: Problem, graph: Graph, priority: Any) -> dict[str, float]:
+def sequence_of(problem: Problem, graph: Graph) -> dict[str, float]:
+    """The `sequence` column. On a floor that dispatches, the graph has been given its `ranks`."""
+    if not problem.scenario.dispatches:
+        return places(problem, graph)
+    numbers = zip(graph.names, graph.shop.sequence, strict=True)
+    return {name: number for name, number in numbers if number is not None}
+
+
+def ranks(problem: Problem, graph: Graph, priority: Any) -> list[float | None]:
     """`places` for a floor that dispatches, where a number counts on all of a resource's units."""
     queues, numbers, found = dict[int, list[int]](), problem.graph.shop.sequence, dict[int, Any]()
     for job, queue in enumerate(queue_of(graph)):
@@ -86,4 +94,4 @@ def ranks(problem: Problem, graph: Graph, priority: Any) -> dict[str, float]:
         )
         stands = _rise([numbers[job] for job in jobs if not graph.started[job]])
         found |= {job: numbers[job] if stands else at for at, job in enumerate(jobs, 1)}
-    return {graph.names[job]: found[job] for job in sorted(found) if found[job] is not None}
+    return list(map(found.get, range(len(graph))))

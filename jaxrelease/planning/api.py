@@ -7,31 +7,29 @@ from typing import Any
 
 import numpy as np
 
+from ..model.answers import Quoted, Remedy
 from ..model.errors import InputError, warn
-from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
-from ..model.problem import Problem
+from ..model.problem import Problem, rebuilt
 from ..report import advice, remarks
-from ..runtime import compiling
 from ..simulation.devices import own_mesh
-from ..simulation.floor.floor import rehearse as rehearse_floor
+from ..simulation.simulator import Choice, Simulator
 from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
-from .dispatch.stages import evaluate_on_the_floor, plan_for_dispatch
-from .evaluation.fresh_paths import FreshPaths
-from .evaluation.rivals import Rival, best_baselines
+from .dates.frozen_jobs import earlier_releases, fenced
+from .dates.release_order import sensible
 from .evaluation.scoring import score
-from .evaluation.shortfalls import Limit, find_shortfalls
+from .grid import Grid
+from .levels.asked import levels_asked, required_levels
+from .levels.sample import LevelSample
+from .levels.shortfalls import Limit, find_shortfalls
+from .pipeline import floor_for, scored, settle, usual_plans
 from .plan import Plan
-from .promises.quoting import Restated, settle_quotes
+from .promises.quoting import settle_quotes
 from .promises.remedies import find_remedies
-from .replanning.frozen_jobs import earlier_releases, fenced
+from .proposing.proposer import Rival
 from .request import Request
-from .sequencing.stopwatch import Stopwatch
-from .stages import Planned, plan_in_sequence
-from .timing.descent.approximation import Tick
-from .timing.releases import Optimizer
-from .timing.rounding import Grid
-from .timing.service_levels import LevelSample, levels_asked, required_levels
+from .stopwatch import Stopwatch, Tick
+from .timing.descent.optimizers import Optimizer, checked
 
 Progress = Callable[[str, float], None]
 
@@ -87,54 +85,77 @@ def optimize(
     fence, step = duration_of(problem, "freeze", freeze), duration_of(problem, "round-to", grid)
     quoting = not all(quote.assumed_for for quote in problem.source.quotes)
 
+    effort = Request(problem, problem.graph, np.zeros(0), resequence=resequence, step=step)
+    effort = effort._replace(
+        optimizer=checked(optimizer), max_steps=max_steps, seed=seed, paths=paths
+    )
+
     def request(problem: Problem, watch: Stopwatch, progress: Progress | None) -> Request:
-        steady = start is None and not fresh and bool(np.isfinite(earlier_releases(problem)).any())
-        begin = None if start is None else problem.graph.own_time(releases_of(problem, start))
-        wishes = required_levels(problem, asked), begin, resequence, steady, step
-        ticks = functools.partial(_stage, progress)
-        return Request(
-            problem,
-            fenced(problem, fence, quoting),
-            *wishes,
-            optimizer,
-            max_steps,
-            seed,
-            paths,
-            watch,
-            ticks,
+        return effort._replace(
+            problem=problem,
+            first=fenced(problem, fence, quoting),
+            levels=required_levels(problem, asked),
+            start=None if start is None else problem.graph.own_time(releases_of(problem, start)),
+            steady=start is None and not fresh and np.isfinite(earlier_releases(problem)).any(),
+            watch=watch,
+            ticks=functools.partial(_stage, progress),
         )
 
     def again(problem: Problem) -> Plan:
-        return _planned(request(problem, Stopwatch(time_limit), None)).plan
+        return scored(settle(request(problem, Stopwatch(time_limit), None)))
 
     restated = functools.partial(request, watch=Stopwatch(time_limit), progress=progress)
-    first, done = _with_dates(restated(problem), restated)
-    plan, options = done.plan, asked | ({"round_to": grid} if step else {})
+    quoted: tuple[Quoted, ...] = ()
+    if problem.source.quotes:
+        settled, quoted = settle_quotes(restated(problem), restated)
+    else:
+        settled = settle(restated(problem))
+    plan, draft = scored(settled), settled.draft
+    # The levels that only spare other promises are ours, so the plan does not show them.
+    detail = plan.detail._replace(levels=required_levels(plan.problem, asked), quoted=quoted)
     if advise:
-        control = again(plan.problem) if problem.source.quotes else plan
-        remedies = find_remedies(plan, control, again, _stage(progress, "Trying changes"))
-        plan = dataclasses.replace(plan, detail=plan.detail._replace(remedies=remedies))
-    notes = [*remarks.on_the_fence(problem, first, earlier_releases(problem), bool(fence))]
-    notes += [remarks.CUT_SHORT] * done.cut_short
-    notes += [*advice.on_freeing(done.if_freed), *advice.on_idling(plan)]
-    return _with_remarks(plan, options, done.limits, done.searched, notes)
+        detail = detail._replace(
+            remedies=_remedies(plan, again, bool(problem.source.quotes), progress)
+        )
+    plan = dataclasses.replace(plan, detail=detail)
+    notes = [
+        *remarks.on_the_fence(
+            problem, settled.request.first, earlier_releases(problem), bool(fence)
+        )
+    ]
+    notes += [remarks.CUT_SHORT] * draft.cut_short
+    notes += [*advice.on_freeing(settled.if_freed), *advice.on_idling(plan)]
+    limits = {job: limit for job, limit in draft.limits.items() if detail.levels[job]}
+    options = asked | ({"round_to": grid} if step else {})
+    return _with_remarks(plan, options, limits, draft.searched, notes)
 
 
-def _planned(request: Request) -> Planned:
-    return (plan_for_dispatch if request.problem.scenario.dispatches else plan_in_sequence)(request)
+def _remedies(
+    plan: Plan, again: Callable[[Problem], Plan], was_quoted: bool, progress: Progress | None
+) -> tuple[Remedy, ...]:
+    """Each change is planned for the futures that the plan itself met."""
+    source = dataclasses.replace(plan.problem.source, scenario=plan.detail.scenario)
+    plan = dataclasses.replace(plan, problem=rebuilt(plan.problem, plan.problem.jobs, source))
+    control = again(plan.problem) if was_quoted else plan
+    return find_remedies(plan, control, again, _stage(progress, "Trying changes"))
 
 
-def _with_dates(request: Request, restated: Restated) -> tuple[Graph, Planned]:
-    """The levels that only spare other promises are ours, so the plan does not show them."""
-    if not request.problem.source.quotes:
-        return request.first, _planned(request)
-    final, quoted = settle_quotes(request, restated)
-    done, levels = _planned(final), restated(final.problem).levels
-    detail = done.plan.detail._replace(levels=levels, quoted=quoted)
-    limits = {job: limit for job, limit in done.limits.items() if levels[job]}
-    return final.first, done._replace(
-        plan=dataclasses.replace(done.plan, detail=detail), limits=limits
-    )
+def _given(
+    problem: Problem,
+    plan: Releases | None,
+    asked: Mapping[str, float],
+    seed: int,
+    paths: int | None,
+) -> tuple[Request, Simulator, Choice]:
+    """A plan that is not ours to find, on the problem's own floor."""
+    check_counts(seed=(seed, 0), paths=(paths, 2))
+    drawn, graph = graphs_of(problem, plan)
+    choice, own = Choice(graph, graph.own_time(releases_of(problem, plan))), problem
+    if isinstance(plan, Plan) and plan.problem is problem and plan.detail.scenario.rule:
+        source = dataclasses.replace(problem.source, scenario=plan.detail.scenario)
+        own = rebuilt(problem, problem.jobs, source)
+    request = Request(problem, graph, required_levels(problem, asked), seed=seed, paths=paths)
+    return request, floor_for(own, drawn, graph, seed), choice
 
 
 @own_mesh()
@@ -153,19 +174,10 @@ def evaluate(
     work starts as soon as it can.
     """
     check_problem(problem)
-    check_counts(seed=(seed, 0), paths=(paths, 2))
-    drawn, graph = graphs_of(problem, plan)
-    release = graph.own_time(releases_of(problem, plan))
-    asked, tick = levels_asked(problem, None, None), _stage(progress, "Evaluating")
-    levels = required_levels(problem, asked)
-    if problem.scenario.dispatches:
-        result = evaluate_on_the_floor(problem, (drawn, graph), release, levels, seed, paths, tick)
-    else:
-        compiling.ahead(rehearse_floor)
-        source = FreshPaths(drawn, seed)
-        result = score(
-            problem, graph, release, levels, source, paths, best_baselines(graph, source), tick
-        )
+    asked = levels_asked(problem, None, None)
+    request, simulator, choice = _given(problem, plan, asked, seed, paths)
+    request = request._replace(ticks=functools.partial(_stage, progress))
+    result = score(request, simulator, choice, usual_plans(simulator, choice.graph))
     at_once = plan is None and all(job.release is None for job in problem.jobs)
     if at_once:  # The plan's own dates are those, then.
         result = dataclasses.replace(result, detail=result.detail._replace(at_once={}))
@@ -189,21 +201,16 @@ def meet_service_levels(
     `optimize(service_level=...)` never costs more.
     """
     check_problem(problem)
-    check_counts(seed=(seed, 0), paths=(paths, 2))
-    if problem.scenario.dispatches:
-        raise InputError(
-            "section 5.1 is for a floor that keeps its sequence. Use `optimize` instead."
-        )
     asked = levels_asked(problem, service_level, product_service_level)
-    levels = required_levels(problem, asked)
-    drawn, graph = graphs_of(problem, plan)
-    release = graph.own_time(releases_of(problem, plan))
-    source = FreshPaths(drawn, seed)
-    sample = LevelSample(graph, levels, Grid(problem, graph), source)
-    adjusted = sample.section_5_1(release)
-    rivals = best_baselines(graph, source) | {"no_service_levels": Rival(graph, release)}
-    result = score(problem, graph, adjusted, levels, source, paths, rivals, _stage(None, ""))
-    return _with_remarks(result, asked, sample.limits)
+    request, simulator, choice = _given(problem, plan, asked, seed, paths)
+    grid = Grid(problem, simulator.binding(choice.graph))
+    sample = LevelSample(simulator, choice, request.levels, grid, simulator.counts.levels)
+    sample.give_up(adjusted := sample.section_5_1(choice.release))
+    adjusted = sensible(problem, grid, adjusted, request.levels)
+    rivals = usual_plans(simulator, choice.graph) | {"no_service_levels": Rival(choice)}
+    return _with_remarks(
+        score(request, simulator, choice.at(adjusted), rivals), asked, sample.limits
+    )
 
 
 def _stage(progress: Progress | None, name: str) -> Tick:

@@ -43,15 +43,27 @@ def on_quotes(plan: Outcome) -> list[str]:
     return [_quote(plan, quoted) for quoted in plan.detail.quoted]
 
 
-def _cause(plan: Outcome, product: str, cause: Cause) -> str:
-    if cause.kind == "queue":
-        return f"it waits for {cause.name}, behind {cause.behind}"
+def _on_a_job(plan: Outcome, product: str, cause: Cause) -> str:
     job = plan.problem.jobs[plan.detail.graph.index[cause.job or cause.name]]
+    name = "it" if job.name == product else job.name
+    if cause.kind == "release":
+        return f"{name} is held by its firm release" if job.firm else f"{name} is released late"
     if cause.kind == "supply" and job.earliest is not None and job.name == cause.name:
-        return f"{'it' if job.name == product else job.name} may not start any sooner"
+        return f"{name} may not start any sooner"
     if cause.kind == "supply":
         return f"it waits for {cause.name} to arrive"
     return f"{'its own work' if job.name == product else job.name} takes too long"
+
+
+def _cause(plan: Outcome, product: str, cause: Cause) -> str:
+    if cause.kind == "queue":
+        behind = f", behind {cause.behind}" if cause.behind else " to be set up"
+        return f"it waits for {cause.name}{behind}"
+    if cause.kind == "arrivals":
+        return f"it waits behind {cause.name}, above all on {cause.resource}"
+    if cause.kind == "closed":
+        return f"it waits while {cause.name} is closed"
+    return _on_a_job(plan, product, cause)
 
 
 def _how_often(chance: float) -> str:
@@ -61,18 +73,28 @@ def _how_often(chance: float) -> str:
     return f"late {times} time{'s' * (times > 1)} in {whole}"
 
 
+def _main_causes(plan: Outcome, name: str, causes: Sequence[Cause]) -> str:
+    (first, *rest), whole = causes, sum(cause.time for cause in causes)
+    if first.time >= _MOST * whole:
+        return f"{'mostly ' * bool(rest)}{_cause(plan, name, first)}"
+    named = [first, *(cause for cause in rest[:1] if cause.time >= _WORTH_NAMING * whole)]
+    parts = [f"{_cause(plan, name, c)} ({facts.percent(c.time / whole)})" for c in named]
+    if len(parts) == 1:
+        return f"of several causes, the largest is that {parts[0]}"
+    return f"partly {', and partly '.join(parts)}"
+
+
 def why(plan: Outcome, job: int) -> str:
     """Such as "mostly it waits for Lathe, behind Big". Blank if it is hardly ever late."""
     if (late := plan.detail.lateness.get(job)) is None:
         return ""
     name, (first, *rest) = plan.problem.names[job], late.causes
-    if first.time >= _MOST * late.time:
-        return f"{'mostly ' * bool(rest)}{_cause(plan, name, first)}"
-    named = [first, *(cause for cause in rest[:1] if cause.time >= _WORTH_NAMING * late.time)]
-    parts = [f"{_cause(plan, name, c)} ({facts.percent(c.time / late.time)})" for c in named]
-    if len(parts) == 1:
-        return f"of several causes, the largest is that {parts[0]}"
-    return f"partly {', and partly '.join(parts)}"
+    if first.kind != "overdue":
+        return _main_causes(plan, name, late.causes)
+    text = "it is already overdue" + f" by {span(plan, first.time)}" * (first.time > 0)
+    if not rest or late.time - first.time < _WORTH_NAMING * late.time:
+        return text
+    return f"{text}, and from here on {_main_causes(plan, name, rest)}"
 
 
 def how_late(plan: Outcome, job: int) -> str:

@@ -49,10 +49,11 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
             "The optimiser did not converge, so a cheaper plan may exist. "
             "Try the default optimiser, another step size, or a larger max_steps."
         )
-    if (room := plan.detail.room) and room.busiest and room.busiest[1] > 1:
+    if (room := plan.detail.room) and room.busiest and room.busiest.load > 1:
         yield (
-            f"The orders to come need {room.busiest[1]:.0%} of {room.busiest[0]}'s time, so the "
-            "shop would fall ever further behind. Check --arrivals, and the resources' counts."
+            f"The orders to come need {room.busiest.load:.0%} of {room.busiest.resource}'s time, "
+            "so the shop would fall ever further behind. Check --arrivals, and the resources' "
+            "counts."
         )
     for short in plan.shortfalls[:_MOST_SHORTFALLS]:
         yield describe_shortfall(plan, short)
@@ -111,8 +112,8 @@ def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:
     if problem.source.about:
         yield problem.source.about
     yield from problem.source.notes
-    if (room := plan.detail.room) and room.busiest and room.busiest[1] <= 1:
-        yield f"The orders to come will keep {room.busiest[0]} {room.busiest[1]:.0%} busy."
+    if (room := plan.detail.room) and room.busiest and room.busiest.load <= 1:
+        yield f"The orders to come will keep {room.busiest.resource} {room.busiest.load:.0%} busy."
     for name in ("service_level", "product_service_level"):
         if (level := problem.source.settings.get(name)) not in (
             None,

@@ -76,7 +76,9 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
 
 def on_leaving_room(plan: Outcome) -> Iterator[str]:
     if (room := plan.detail.room) and room.cost and plan.detail.graph.shop.resources:
-        cost = with_error(*room.cost) if room.cost[0] > 2 * room.cost[1] else "nothing"
+        cost = (
+            with_error(*room.cost) if room.cost.mean > 2 * room.cost.standard_error else "nothing"
+        )
         yield f"If no other order came, leaving room for them would have cost these orders {cost}."
 
 

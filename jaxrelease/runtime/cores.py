@@ -16,6 +16,8 @@ def cores() -> int:
 
 def in_parallel(function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:
     """For compiled loops, which let go of the interpreter."""
+    if len(items := list(items)) < 2:
+        return list(map(function, items))
     with ThreadPoolExecutor(cores()) as threads:
         return list(threads.map(function, items))
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..runtime.cache_folder import source_digest
 
-_FOLDERS = "model", "simulation", "planning/timing", "planning/evaluation"
+_FOLDERS = "model", "simulation", "planning/timing"
 
 
 def traced_source() -> str:

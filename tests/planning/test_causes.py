@@ -5,6 +5,7 @@ from shops import random_shop, simulate
 import jaxrelease as jr
 from jaxrelease.planning.evaluation.causes import find_causes
 from jaxrelease.report import answers
+from jaxrelease.simulation.simulator import NOBODY, Choice, Times
 
 COSTS = {"holding_cost": 1, "tardiness_cost": 9}
 PUMP = [
@@ -26,7 +27,9 @@ def test_causes_add_up_to_the_lateness(seed):
     graph, release = plan.detail.graph, np.asarray(plan.release)
     x = graph.mean[:, None] * rng.lognormal(0, 0.4, (len(graph), 200))
     times = simulate(plan, release, x)
-    found = find_causes(graph, release, np.array([times.start[n] for n in problem.names]), x)
+    start, nobody = np.array([times.start[n] for n in problem.names]), np.full(x.shape, NOBODY)
+    happened = Times(start, start + x, nobody, nobody, np.full(x.shape, -np.inf))
+    found = find_causes(problem, Choice(graph, release), happened)
     dated = [(at, job) for at, job in enumerate(problem.jobs) if job.due is not None]
     late = {at: times.finish[job.name] - job.due for at, job in dated}
     assert set(found) == {at for at, own in late.items() if own.max() > 0} != set()

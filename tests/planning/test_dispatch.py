@@ -7,9 +7,8 @@ import shops
 from helpers import product, seeds
 
 import jaxrelease as jr
-from jaxrelease.planning.dispatch.future_orders import FutureOrders
-from jaxrelease.planning.dispatch.lead_times import tune
-from jaxrelease.planning.dispatch.trials import Practice, Trials
+from jaxrelease.planning.proposing.usual_practice import tuned_floor
+from jaxrelease.simulation.floor.future_orders import FutureOrders
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
 
@@ -59,7 +58,7 @@ def test_room_is_left_and_said_to_be(roomy):
 def test_the_mix_of_the_orders_to_come_does_not_depend_on_the_seed():
     rows = [row | {"mean": row["mean"] * (1 + at)} for at, row in enumerate(orders(5))]
     problem = jr.read(rows, now=0, arrivals=0.1)
-    futures = (FutureOrders(problem, problem.graph, problem.scenario.arrivals, s) for s in range(4))
+    futures = (FutureOrders(problem, problem.graph, s) for s in range(4))
     assert len({round(future.busiest()[1], 9) for future in futures}) == 1
 
 
@@ -75,8 +74,8 @@ def test_an_unchanged_plan_stays_and_a_new_order_is_fitted_in(roomy):
     rows = jr.to_records(roomy)
     assert jr.optimize(jr.read(rows), seed=1, paths=500).release == roomy.release
     rush = {"job": "Rush", "resource": "Lathe", "mean": 9, "due": 17, "tardiness_cost": 500}
-    with pytest.warns(jr.PlanningWarning, match="108% of Lathe's time"):  # if more such come
-        plan = jr.optimize(jr.read([*rows, rush]), paths=500)
+    plan = jr.optimize(jr.read([*rows, rush]), paths=500)
+    assert plan.detail.scenario == roomy.detail.scenario  # No more such orders are expected.
     order = sorted((f"T{n}" for n in range(5)), key=plan.sequence.get)
     assert order == sorted(order, key=roomy.sequence.get) and plan.detail.new == ("Rush",)
 
@@ -141,7 +140,7 @@ def test_a_history_gives_the_pace_the_rhythm_the_notice_and_the_kinds():
     problem = jr.read(rows, now=0, history=list(past(10)))
     arrivals = problem.scenario.arrivals
     assert arrivals.rate == pytest.approx(0.4) and {kind.notice for kind in arrivals.kinds} == {17}
-    paths = FutureOrders(problem, problem.graph, arrivals, 0).sample(0, 50)
+    paths = next(FutureOrders(problem, problem.graph, 0).paths(0, 50, 50))
     assert np.allclose(
         paths.arrival_time, np.tile(np.repeat([5, 10, 15, 20, 25], 2), 50), atol=0.01
     )
@@ -203,10 +202,10 @@ def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones
         yield {"job": f"First{n}", "parent": f"Coat{n}", "holding_cost": 0.1, **on, "mean": 2.5}
 
     problem = jr.read([row for n in range(1, 8) for row in order(n)], now=0, arrivals=0.25)
-    future = FutureOrders(problem, problem.graph, problem.scenario.arrivals, 0)
-    tune(trials := Trials(future, problem.graph, Practice()), future.sample(0, 500))
-    fresh = future.sample(1, 2000)
-    ahead = trials.run(*trials.usual, fresh)
-    trials.adopt(trials.setting._replace(head_start=0))
-    level = trials.run(*trials.usual, fresh)
+    floor = tuned_floor(problem, problem.graph, problem.graph, 0)
+    fresh = floor.all_at_once(1, 2000)
+    ahead, level = (
+        own.load(own.usual(problem.graph)).costs(fresh)
+        for own in (floor, floor.under(floor.rule._replace(head_start=0)))
+    )
     assert ahead.whole.mean() < level.whole.mean() and ahead.own.sum() < level.own.sum()

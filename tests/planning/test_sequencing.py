@@ -8,7 +8,8 @@ import shops
 from helpers import part, predecessors, product, random_jobs
 
 import jaxrelease as jr
-from jaxrelease.planning.evaluation.fresh_paths import FreshPaths
+from jaxrelease.planning.request import Request
+from jaxrelease.simulation.sequence.simulator import SequenceSimulator
 from jaxrelease.planning.sequencing import search
 from jaxrelease.planning.timing.linear_program import best_starts, certain_cost
 from jaxrelease.planning.timing.releases import ReleaseOptimizer
@@ -118,8 +119,8 @@ def test_an_interrupted_search_gives_its_best_so_far():
 
 def test_the_judge_drops_a_plain_loser_early_and_keeps_an_equal():
     problem = jr.example("shop")
-    levels, source = np.zeros(len(problem)), FreshPaths(problem.graph, 0)
-    judge = ReleaseOptimizer(problem, levels, None, 1000, source)
+    request = Request(problem, problem.graph, np.zeros(len(problem)), max_steps=1000)
+    judge = ReleaseOptimizer(request, SequenceSimulator(problem.graph, 0))
     good = judge.roughly(jr.optimize(problem, paths=2000).detail.graph)
     whole, dropped = judge.roughly(problem.graph), judge.roughly(problem.graph, good)
     assert whole.brief.glance and not dropped.brief.glance

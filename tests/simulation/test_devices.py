@@ -31,7 +31,7 @@ print(json.dumps({"devices": jax.device_count(), **vars(plan.cost)}))
 MESHES = """
 import jax, numpy as np, jaxrelease as jr
 from jax.sharding import AxisType, NamedSharding, PartitionSpec as P
-from jaxrelease.planning.evaluation.fresh_paths import FreshPaths
+from jaxrelease.simulation.sequence.fresh_paths import FreshPaths
 from jaxrelease.planning.timing.descent.sampled_cost import SampledCost
 problem = jr.example("song2001")
 s, x = jr.twkcp(problem), np.asarray(jr.sample_durations(problem, jax.random.key(0), 512))

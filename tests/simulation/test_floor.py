@@ -13,8 +13,9 @@ from random_calendars import random_case
 
 import jaxrelease as jr
 from jaxrelease.planning.timing.linear_program import certain_cost
-from jaxrelease.simulation.floor import dispatching, state
-from jaxrelease.simulation.floor.floor import Floor, Paths
+from jaxrelease.simulation.floor import dispatching
+from jaxrelease.simulation.floor.floor import Floor, Orders, Paths, Wanted
+from jaxrelease.simulation.floor.simulator import costs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
 
@@ -41,13 +42,21 @@ def by_hand(jobs, release, priority, durations):
     return [finish[job.name] for job in jobs]
 
 
-def state_of(floor, release, priority, durations, **rules):
-    return floor.state(release, priority, Paths.without_arrivals(durations), **rules)
+def state_of(floor, release, priority, durations, slopes=False, **rules):
+    paths, wanted = (
+        Paths.without_arrivals(durations),
+        Wanted(np.full(len(release), np.inf), 0, slopes),
+    )
+    return floor.state(Orders(release, priority, **rules), paths, wanted)
 
 
 def run(floor, *plan, **rules):
     dispatching.simulate(found := state_of(floor, *plan, **rules))
     return found
+
+
+def cost(found):
+    return costs_of(found).whole.sum()
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -69,7 +78,7 @@ def test_no_link_or_capacity_is_broken_in_any_shop(seed, anywhere):
     times = shops.Times(
         *(dict(zip(graph.names, t, strict=True)) for t in (found.start, found.finish))
     )
-    assert found.costs.sum() == pytest.approx(shops.cost_of(problem.jobs, times)) or anywhere
+    assert cost(found) == pytest.approx(shops.cost_of(problem.jobs, times)) or anywhere
     assert all(times.slack(*arc) > -1e-9 for arc in shops.links(problem.jobs) if arc[2][1] == "S")
     for lane, resource in enumerate(found.lane_resource):
         held = (found.held[a : a + n] for a, n in zip(found.first_held, found.holds, strict=False))
@@ -90,8 +99,8 @@ def test_a_floor_that_keeps_the_sequence_is_our_own_model(seed):
     release = graph.allowed(
         graph.latest_starts(graph.mean) + rng.normal(0, graph.mean.mean(), len(graph))
     )
-    costs = Floor(graph, sequence=True).run(release, release, graph.mean[None], keeps=True)[0]
-    assert costs.sum() == pytest.approx(certain_cost(graph, release))
+    found = run(Floor(graph, sequence=True), release, release, graph.mean[None], keeps=True)
+    assert cost(found) == pytest.approx(certain_cost(graph, release))
 
 
 def test_long_queues_for_crews_all_get_their_turn():
@@ -151,16 +160,15 @@ def test_the_slopes_are_those_of_the_order_that_resulted(seed):
     graph = jr.Problem(jobs).graph
     release = graph.allowed(rng.uniform(0, 15, 25)) + 0.01
     durations = graph.mean * rng.uniform(0.5, 1.5, 25) + 0.01
-    found = run(Floor(graph), release, rng.random(25), durations[None], wanted=state.SLOPES)
+    found = run(Floor(graph), release, rng.random(25), durations[None], slopes=True)
     ordered = jr.Problem(
         dataclasses.replace(job, sequence=start if job.resource else None)
         for job, start in zip(jobs, found.start - found.start.min(), strict=True)
     )
     with jax.enable_x64():
-        cost, slopes = jax.value_and_grad(jr.sample_cost, (1, 2))(ordered, release, durations)
-    assert found.costs.sum() == pytest.approx(cost)
-    sums = found.sums.reshape(25, -1).T
-    np.testing.assert_allclose(sums[[state.BY_RELEASE, state.BY_DURATION]], slopes, atol=1e-9)
+        value, slopes = jax.value_and_grad(jr.sample_cost, (1, 2))(ordered, release, durations)
+    assert cost(found) == pytest.approx(value)
+    np.testing.assert_allclose([found.sums.by_release, found.sums.by_duration], slopes, atol=1e-9)
 
 
 def test_the_jumps_make_up_what_the_slopes_miss():
@@ -174,10 +182,10 @@ def test_the_jumps_make_up_what_the_slopes_miss():
     floor, bar = Floor(jr.Problem(jobs, now=0).graph), np.linspace(0, 4, 4001)
     durations = np.column_stack([np.full(4001, 3), np.ones(4001), bar])
     below, at, above = (
-        run(floor, np.array([time, 0, 0]), np.arange(3), durations, wanted=state.SLOPES)
+        run(floor, np.array([time, 0, 0]), np.arange(3), durations, slopes=True)
         for time in (1.9, 2, 2.1)
     )
-    truth = (above.costs.sum() - below.costs.sum()) / 0.2
-    assert at.sums[state.BY_RELEASE] > 0 > truth
-    total = at.sums[state.BY_RELEASE] + at.sums[state.BY_JUMPS]
-    assert total == pytest.approx(truth, abs=0.05 * abs(at.sums[state.BY_JUMPS]))
+    truth = (cost(above) - cost(below)) / 0.2
+    assert at.sums[0].by_release > 0 > truth
+    total = at.sums[0].by_release + at.sums[0].by_jumps
+    assert total == pytest.approx(truth, abs=0.05 * abs(at.sums[0].by_jumps))

@@ -83,7 +83,8 @@ class Graph:
     @cached_property
     def middle(self) -> float:
         """A time to count from, near the middle of the schedule."""
-        return float(np.median(self.allowed(self.latest_starts(self.mean))))
+        starts = self.allowed(self.latest_starts(self.mean))
+        return float(np.median(starts[np.isfinite(starts)]))
 
     def lag_calendar(self, arc: Arc | Arcs) -> Any:
         return self.runs_on[arc.tail]
@@ -260,6 +261,13 @@ class Graph:
         """With these jobs firm too, at releases as users see them."""
         floor = np.where(jobs, np.fmax(self.floor, release), self.floor)
         return dataclasses.replace(self, floor=floor, firm=self.firm | jobs)
+
+    def without(self, jobs: np.ndarray) -> "Graph":
+        """The marked jobs still run, but take no resource, and no other job waits for them."""
+        pairs = zip(self.allocation.seats, jobs.tolist(), strict=True)
+        allocation = self.allocation._replace(seats=[() if gone else own for own, gone in pairs])
+        links = [arc for arc in self.links if jobs[arc.head] or not jobs[arc.tail]]
+        return dataclasses.replace(self, links=links, allocation=allocation)
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
         """The releases that take effect: none too early, and the `pinned` ones as they were."""

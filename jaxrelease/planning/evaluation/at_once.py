@@ -3,26 +3,23 @@
 import numpy as np
 
 from ...model.answers import AtOnce
-from ...model.graph.graph import Graph
 from ...model.graph.quoting import ON_TIME
 from ...model.problem import Problem
+from ...simulation.random_streams import Stream
+from ...simulation.simulator import Choice, Simulator, finishes_on
+
+_MOST_PATHS = 20_000
 
 
-def is_wanted(problem: Problem) -> bool:
-    """A factory's orders have their own dates, so there the plan's come first."""
-    source = problem.source
-    return source.assumed_costs and problem.now is not None and not source.is_of_a_factory
-
-
-def dates_at_once(problem: Problem, graph: Graph, finishes: np.ndarray) -> dict[int, AtOnce]:
-    """`finishes` are those of the jobs with a due date in their own times, by job and path."""
-    dated, aim = np.flatnonzero(graph.has_due), problem.source.settings.get("on_time", ON_TIME)
-    own = np.quantile(finishes, [0.5, 0.8, 0.95, float(str(aim))], axis=1, method="higher")
-    times, spare = (
-        graph.public_time(own[:3], True, dated).T.tolist(),
-        -graph.lateness(own[3], dated),
-    )
-    return {
-        job: AtOnce(tuple(by), time)
-        for job, by, time in zip(dated.tolist(), times, spare.tolist(), strict=True)
-    }
+def dates_at_once(problem: Problem, simulator: Simulator, choice: Choice) -> dict[int, AtOnce]:
+    """None for a factory, whose orders have their own dates: there the plan's come first."""
+    source, graph = problem.source, simulator.binding(choice.graph)
+    if not source.assumed_costs or problem.now is None or source.is_of_a_factory:
+        return {}
+    dated, aim = np.flatnonzero(graph.has_due), float(str(source.settings.get("on_time", ON_TIME)))
+    paths = min(simulator.counts.scoring, simulator.counts.comparing, _MOST_PATHS)
+    finishes = finishes_on(simulator, choice.at(graph.earliest), dated, Stream.EVALUATION, paths)
+    *by, aimed = np.quantile(finishes, [0.5, 0.8, 0.95, aim], axis=1, method="higher")
+    spare = graph.shop_time(graph.due[dated]) - graph.shop_time(aimed)
+    rows = zip(dated.tolist(), np.transpose(by).tolist(), spare.tolist(), strict=True)
+    return {job: AtOnce(tuple(times), time) for job, times, time in rows}

@@ -1,252 +1,192 @@
-"""Why a product is late when it is: the chain that sets its finish, and each link's share.
+"""Why an order is late when it is, from the paths of the floor that it was planned for.
 
-A chain is longer than the lateness, so on each path the blame goes in three steps, each taking what
-it can: to the jobs that overran their means; then to waiting for resources; and then to the rest of
-the chain, by length. A late plan also holds back jobs that would only wait, and those are not to
-blame. So as much of the lateness as would remain if all were released at once goes by that chain.
+Time that had passed before now comes off first. Then comes what the order would be late by even
+if its jobs were released at once and never waited for a resource: that is down to its longest chain.
+The rest is down to the chain that did set its finish. A chain is longer than the lateness, so its
+stretches take the blame in `_TURNS`, each as much as it can.
 """
 
-from typing import Any, NamedTuple
+from collections import Counter, defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.answers import Cause, Lateness
-from ...model.graph.arcs import Arcs
+from ...model.answers import OVERDUE, TO_COME, Cause, CauseKind, Lateness
 from ...model.graph.graph import Graph
 from ...model.graph.quoting import starts_on_paths
-from ...model.graph.scales import natural_frame, tolerance
+from ...model.graph.scales import tolerance
 from ...model.problem import Problem
+from ...simulation.floor.units import without_queues
+from ...simulation.simulator import NOBODY, Choice, Times
+from ..dates.release_order import marked_firm
+from .chains import Chains, Spent, Stretches
 
-TO_COME = "orders to come"
-#: In jobs times paths, with the fewest and the most paths.
-_SAMPLE = 2_000_000, 128, 4000
 #: So many chains are followed in all, but so many for each product at the least.
 _CHAINS, _EACH = 6000, 4
-#: A release this near the moment at which a job could start, in typical spreads, was set by that.
-_NEAR = 0.02
-_KINDS: Any = "queue", "supply", "work"
-_QUEUE, _SUPPLY, _WORK = range(3)
-_RELEASED = -1
+#: A job that a plan holds back for a busy resource waits for that, and not for its release.
+_TURNS = (
+    [Spent.OVERRUN],
+    [Spent.QUEUE, Spent.CLOSED],
+    [Spent.BLOCKED],
+    [Spent.HELD],
+    [Spent.WORK, Spent.EARLIEST],
+)
 
 
-def cause_paths(graph: Graph) -> int:
-    return int(np.clip(_SAMPLE[0] // len(graph), *_SAMPLE[1:])) if graph.sd.any() else 1
+class _Blamed(NamedTuple):
+    spent: int
+    job: int
+    resource: int
+    before: int
 
 
-class _Links(NamedTuple):
-    """Of many chains. `name` is a resource in a queue, and else a job."""
-
-    chain: np.ndarray
-    kind: np.ndarray
-    name: np.ndarray
-    behind: np.ndarray  #: A job, or `len(graph)` for one that is still to come.
-    length: np.ndarray
-    overrun: np.ndarray
-
-
-class _Paths:
-    """The times of the paths, and what each start waited for. All are (jobs, paths)."""
-
-    def __init__(self, graph: Graph, starts: np.ndarray, lengths: np.ndarray, waited: Any) -> None:
-        self.graph, self.overrun = graph, (lengths - graph.mean[:, None]) * graph.stretch[:, None]
-        present = graph.shop_time(graph.now) if np.isfinite(graph.now) else -np.inf
-        self.finish = graph.cost_time((starts + lengths).T, True).T
-        self.start = np.maximum(graph.cost_time(starts.T, False).T, present)
-        self._pairs = np.unique([arc.tail * len(graph) + arc.head for arc in graph.links])
-        self.waited = self._held_by(starts, lengths)
-        if waited is not None:  # The graph's queues are not this floor's.
-            linked = self.is_linked(self.waited, np.arange(len(graph))[:, None])
-            self.waited = np.where(waited >= 0, waited, np.where(linked, self.waited, _RELEASED))
-        self.waited[graph.started] = _RELEASED
-        self.resource = np.array([_first_resource(seats) for seats in graph.allocation.seats])
-        is_part = np.isin(np.arange(len(graph)), graph.waits.arcs.tail)
-        is_part &= ~np.isin(np.arange(len(graph)), graph.waits.arcs.head)
-        self.is_bought = is_part & bool(graph.shop.resources) & [not n for n in graph.shop.needs]
-        self.held = np.where(
-            graph.started, 0, graph.shop_time(np.maximum(graph.floor, -1e15)) - present
-        )
-        self.held[~np.isfinite(self.held) | graph.firm] = 0
-
-    def _held_by(self, starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-        """The job that was the last to let each one start, if it started about then."""
-        graph, arcs = self.graph, Arcs(*(column[:, None] for column in self.graph.arcs))
-        tails, heads = graph.arcs.tail, graph.arcs.head
-        ready = graph.carry(arcs, starts[tails] + lengths[tails] * ~arcs.from_start)
-        ready = ready - lengths[heads] * arcs.to_finish
-        near = _NEAR * natural_frame(graph).time + (
-            graph.calendars.day / 1440 if graph.calendars else 0
-        )
-        latest, found = starts - near, np.full(starts.shape, _RELEASED)
-        np.maximum.at(latest, heads, ready)
-        arc, path = np.nonzero(ready >= latest[heads])
-        found[heads[arc][::-1], path[::-1]] = tails[arc][::-1]
-        return found
-
-    def is_linked(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        return np.isin(tails * len(self.graph) + heads, self._pairs)
-
-    def shared(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """The resource on which each head waited for its tail."""
-        found, seats = self.resource[heads], self.graph.allocation.seats
-        for at in np.flatnonzero(
-            (tails < len(seats)) & (found != self.resource[tails % len(seats)])
-        ):
-            theirs = {seat.option.resource for seat in seats[tails[at]]}
-            both = (s.option.resource for s in seats[heads[at]] if s.option.resource in theirs)
-            found[at] = next(both, found[at])
-        return found
-
-    def ready(self, jobs: np.ndarray, paths: np.ndarray, release: np.ndarray) -> np.ndarray:
-        """When these had their parts and were released."""
-        arcs, found = self.graph.waits.arcs, np.repeat(release[:, None], self.start.shape[1], 1)
-        np.maximum.at(found, arcs.head, self.finish[arcs.tail])
-        return found[jobs, paths]
+def _blame(own: Stretches, late: np.ndarray) -> np.ndarray:
+    """For each stretch. What is left in the end is shared out as the rest was."""
+    blame, left = np.zeros(len(own.chain)), late.copy()
+    for turn in _TURNS:
+        weights = own.length * np.isin(own.spent, turn)
+        most = total = np.bincount(own.chain, weights, len(left))
+        if turn == [Spent.BLOCKED]:  # These overlap, and explain no more than was held back.
+            np.maximum.at(most := np.zeros(len(left)), own.chain, weights)
+            most = np.minimum(
+                most, np.bincount(own.chain, own.length * (own.spent == Spent.HELD), len(left))
+            )
+            total = np.bincount(own.chain, weights := weights**2, len(left))
+        left -= (taken := np.minimum(left, most))
+        blame += weights * (taken / np.where(total > 0, total, 1))[own.chain]
+    return blame * (late / np.where(late > left, late - left, 1))[own.chain]
 
 
-def _first_resource(seats: Any) -> int:
-    return next((seat.option.resource for seat in seats if seat.lanes), -1)
+def _at_once(graph: Graph, release: np.ndarray, times: Times) -> Times:
+    """The same durations, with no waiting for a resource."""
+    lengths, nobody = times.finish - times.start, np.full(times.start.shape, NOBODY)
+    starts = starts_on_paths(graph, release, lengths)
+    return Times(starts, starts + lengths, nobody, nobody, np.full(starts.shape, -np.inf))
 
 
-def _follow(on: _Paths, job: np.ndarray, path: np.ndarray, release: np.ndarray) -> _Links:
-    """Back from each job on its path. Once in a queue, a chain stays there but for bought parts."""
-    known, chain, links = len(on.graph), np.arange(len(job)), []
-    until, queue, behind = on.finish[job, path], np.full(len(job), -1), np.zeros(len(job), int)
-    blocked: list[tuple[np.ndarray, ...]] = []
-    while chain.size and len(blocked) < known:
-        kind = np.where(on.is_bought[job], _SUPPLY, np.where(queue >= 0, _QUEUE, _WORK))
-        length = np.maximum(until - on.start[job, path], 0)
-        over = np.clip(on.overrun[job, path], 0, length)
-        links.append(
-            _Links(chain, kind, np.where(kind == _QUEUE, queue, job), behind, length, over)
-        )
-        tail, until = on.waited[job, path], on.start[job, path]
-        if (at := (tail == _RELEASED) & (on.held[job] > 0)).any():  # It waited for its material.
-            kinds, time = np.full(at.sum(), _SUPPLY), on.held[job[at]]
-            links.append(_Links(chain[at], kinds, job[at], job[at], time, 0 * time))
-        queued = (tail >= 0) & ~on.is_linked(tail, job) & (on.resource[job] >= 0)
-        queue, behind = queue.copy(), np.where(queued, np.minimum(tail, known), behind)
-        queue[queued] = on.shared(tail[queued], job[queued])
-        blocked.append(tuple(own[tail >= known] for own in (chain, queue, job, path)))
-        going = (tail >= 0) & (tail < known)
-        chain, job, path, until, queue, behind = (
-            own[going] for own in (chain, tail, path, until, queue, behind)
-        )
-    chain, queue, job, path = map(np.concatenate, zip(*blocked, strict=True))
-    if chain.size:
-        wait = np.maximum(on.start[job, path] - on.ready(job, path, release), 0)
-        links.append(_Links(chain, 0 * chain + _QUEUE, queue, 0 * chain + known, wait, 0 * wait))
-    return _Links(*map(np.concatenate, zip(*links, strict=True)))
-
-
-def _blame(links: _Links, lateness: np.ndarray) -> np.ndarray:
-    """For each link. A chain's first is the product's own, and gets what nothing explains."""
-    rest, queues = links.length - links.overrun, links.kind == _QUEUE
-    blame, left = np.zeros(len(links.chain)), lateness.copy()
-    for weights, is_capped in (
-        (links.overrun, True),
-        (rest * queues, True),
-        (rest * ~queues, False),
-    ):
-        total = np.bincount(links.chain, weights, len(left))
-        taken = np.minimum(left, total) if is_capped else left * (total > 0)
-        blame += weights * (taken / np.where(total > 0, total, 1))[links.chain]
-        left = left - taken
-    blame[: len(left)] += left
-    return blame
+def _lateness(graph: Graph, times: Times, dated: np.ndarray) -> np.ndarray:
+    """By dated job and path, as it is charged for."""
+    late = np.zeros(times.start.shape)
+    if (is_overtime := (owner := graph.tolls.owner) >= 0).any():
+        paid = graph.tolls_paid(times.start, times.finish - times.start)[is_overtime]
+        np.add.at(late, owner[is_overtime], paid / graph.tardiness[owner[is_overtime], None])
+    return late[dated] + graph.lateness(times.finish[dated].T, dated).T.clip(0)
 
 
 def _blamed(
-    graph: Graph,
-    release: np.ndarray,
-    paths: Any,
+    problem: Problem,
+    choice: Choice,
+    times: Times,
     job: np.ndarray,
     path: np.ndarray,
     late: np.ndarray,
-) -> tuple[_Links, np.ndarray]:
-    """`paths` are the arguments of `_Paths`, and `late` how late each job is on its path."""
-    ways = [(_Paths(graph, *paths), late)]
+) -> tuple[Stretches, np.ndarray]:
+    """Each job is so `late` on its path, from now on."""
+    graph, anyway, found = without_queues(choice.graph), 0 * late, []
     if np.isfinite(graph.now):
-        lengths = paths[1]
-        soonest = _Paths(graph, starts_on_paths(graph, graph.earliest, lengths), lengths, None)
-        anyway = np.clip(soonest.finish[job, path] - graph.shop_time(graph.due[job]), 0, late)
-        ways = [(soonest, anyway), (ways[0][0], late - anyway)]
-    chains = [_follow(on, job, path, graph.cost_time(release, False)) for on, _ in ways]
-    blame = [_blame(links, share) for links, (_, share) in zip(chains, ways, strict=True)]
-    return _Links(*map(np.concatenate, zip(*chains, strict=True))), np.concatenate(blame)
+        release = np.where(marked_firm(problem), graph.allowed(choice.release), graph.earliest)
+        soonest, row = _at_once(graph, release, times), np.unique(job, return_inverse=True)
+        over = (graph.shop_time(graph.now) - graph.shop_time(graph.due[job])).clip(0)
+        anyway = np.clip(_lateness(graph, soonest, row[0])[row[1], path] - over, 0, late)
+        found.append((Chains(graph, release, soonest).stretches(job, path, anyway), anyway))
+    actual = Chains(graph, choice.release, times).stretches(job, path, late - anyway)
+    # Overruns that would have made it late anyway have had their blame.
+    is_counted = (actual.spent == Spent.OVERRUN) & (anyway[actual.chain] > 0)
+    found.append(
+        (actual._replace(spent=np.where(is_counted, Spent.WORK, actual.spent)), late - anyway)
+    )
+    stretches = Stretches(*map(np.concatenate, zip(*(own for own, _ in found), strict=True)))
+    return stretches, np.concatenate([_blame(*pair) for pair in found])
 
 
-def _named(graph: Graph, product: int, shares: dict[tuple[int, int, int], float]) -> list[Cause]:
-    totals: dict[tuple[int, int], dict[str, float]] = {}
-    for (kind, name, behind), time in shares.items():
-        owner = graph.waits.product[behind] if behind < len(graph) else None
-        is_own = owner == graph.waits.product[product]
-        whose = TO_COME if owner is None else graph.names[behind if is_own else owner]
-        own = totals.setdefault((kind, name), {})
-        own[whose] = own.get(whose, 0) + time
-    return [
-        Cause(
-            "queue",
-            graph.shop.resources[name].name,
-            sum(own.values()),
-            max(own, key=own.__getitem__),
-        )
-        if kind == _QUEUE
-        else Cause(_KINDS[kind], graph.names[name], sum(own.values()))
-        for (kind, name), own in totals.items()
-    ]
+class _Naming:
+    def __init__(self, problem: Problem, graph: Graph) -> None:
+        self._graph, waits, jobs = graph, graph.waits.arcs, np.arange(len(graph))
+        if problem.source.is_of_a_factory:  # Its tables say which jobs are purchases, and of what.
+            self._bought = {lot.jobs[0]: lot.item for lot in problem.source.lots if lot.is_bought}
+            self._items = self._bought
+            return
+        is_part = np.isin(jobs, waits.tail) & ~np.isin(jobs, waits.head)
+        is_bought = is_part & bool(graph.shop.resources) & [not own for own in graph.shop.needs]
+        self._bought, self._items = {job: graph.names[job] for job in jobs[is_bought].tolist()}, {}
+
+    def _cause(self, blamed: _Blamed, product: int) -> tuple[Cause, str | None]:
+        """With no time yet, and whose work or which resource it involves."""
+        graph, name = self._graph, self._graph.names[blamed.job]
+        if blamed.spent == Spent.HELD:
+            return Cause("release", name, 0), None
+        if blamed.spent in (Spent.WORK, Spent.OVERRUN, Spent.EARLIEST):
+            if blamed.job in self._items:
+                return Cause("supply", self._items[blamed.job], 0, job=name), None
+            is_supply = blamed.job in self._bought or blamed.spent == Spent.EARLIEST
+            kind: CauseKind = "supply" if is_supply else "work"
+            return Cause(kind, name, 0), None
+        resource = graph.shop.resources[blamed.resource].name
+        if blamed.spent == Spent.CLOSED:
+            return Cause("closed", resource, 0), None
+        if blamed.before == len(graph):
+            return Cause("arrivals", TO_COME, 0), resource
+        if blamed.before == NOBODY:
+            return Cause("queue", resource, 0), None
+        is_own = (owner := graph.waits.product[blamed.before]) == graph.waits.product[product]
+        return Cause("queue", resource, 0), graph.names[blamed.before if is_own else owner]
+
+    def causes(self, product: int, shares: dict[_Blamed, float]) -> list[Cause]:
+        """The largest first."""
+        times, found = defaultdict[Cause, Counter](Counter), []
+        for blamed, time in shares.items():
+            cause, detail = self._cause(blamed, product)
+            times[cause][detail] += time
+        for cause, own in times.items():
+            ((most, _),), field = (
+                own.most_common(1),
+                "resource" if cause.kind == "arrivals" else "behind",
+            )
+            found.append(cause._replace(time=sum(own.values()), **{field: most}))
+        return sorted(found, key=lambda cause: -cause.time)
 
 
-def find_causes(
-    graph: Graph, release: np.ndarray, starts: np.ndarray, lengths: np.ndarray, waited: Any = None
-) -> dict[int, Lateness]:
-    """For each unfinished job that is late on some of the paths. Arrays are (jobs, paths).
+def _shares(stretches: Stretches, blame: np.ndarray, product: np.ndarray) -> dict[int, dict]:
+    """By product and what is blamed."""
+    is_wait = np.isin(stretches.spent, [Spent.QUEUE, Spent.BLOCKED, Spent.CLOSED])
+    about = stretches.job * ~is_wait, stretches.resource * is_wait, stretches.before * is_wait
+    keys = np.array([product[stretches.chain], stretches.spent, *about])[:, blame > 0] + 1
+    sizes = keys.max(1, initial=0) + 1
+    codes, which = np.unique(np.ravel_multi_index(tuple(keys), sizes), return_inverse=True)
+    rows, found = (
+        (np.transpose(np.unravel_index(codes, sizes)) - 1).tolist(),
+        defaultdict[int, dict](dict),
+    )
+    for (job, *blamed), time in zip(
+        rows, np.bincount(which, blame[blame > 0]).tolist(), strict=True
+    ):
+        found[job][_Blamed(*blamed)] = time
+    return found
 
-    On a floor that dispatches, `waited` has the job that each one waited for, or -1.
-    """
+
+def find_causes(problem: Problem, choice: Choice, times: Times) -> dict[int, Lateness]:
+    """For each unfinished job that is late on some of the paths."""
+    graph, hair = choice.graph, 10 * tolerance(choice.graph)
     dated = np.flatnonzero(graph.has_due & ~graph.finished)
-    late = graph.lateness((starts + lengths)[dated].T, dated).T
-    is_late = late > tolerance(graph)
-    if not (at_risk := int(is_late.any(1).sum())):
+    overdue = (graph.shop_time(graph.now) - graph.shop_time(graph.due[dated])).clip(0)
+    late, is_overdue = _lateness(graph, times, dated), graph.now > graph.due[dated] + hair
+    if not (at_risk := int((is_late := (late > hair) | is_overdue[:, None]).any(1).sum())):
         return {}
+    late = (late - overdue[:, None]).clip(0) * is_late
     row, path = np.nonzero(is_late & (is_late.cumsum(1) <= max(_EACH, _CHAINS // at_risk)))
     used, column = np.unique(path, return_inverse=True)
-    paths = starts[:, used], lengths[:, used], None if waited is None else waited[:, used]
-    links, blame = _blamed(graph, release, paths, dated[row], column, late[row, path])
+    some = Times(*(own[:, used] for own in times))
+    stretches, blame = _blamed(problem, choice, some, dated[row], column, late[row, path])
     # The chains that are followed stand for all of a product's late paths.
-    mean = (late * is_late).sum(1) / is_late.sum(1).clip(1)
-    blame *= (mean / np.bincount(row, late[row, path], len(dated)).clip(1e-300))[row][links.chain]
-    keys = row[links.chain], links.kind, links.name, links.behind * (links.kind == _QUEUE)
-    sizes = len(dated), len(_KINDS), max(len(graph), len(graph.shop.resources)), len(graph) + 1
-    counts = blame > 1e-9 * mean[row][links.chain]
-    codes, which = np.unique(np.ravel_multi_index(keys, sizes)[counts], return_inverse=True)
-    shares: dict[int, dict[tuple[int, int, int], float]] = {}
-    columns = (*np.unravel_index(codes, sizes), np.bincount(which, blame[counts]))
-    for at, kind, name, behind, time in zip(*(own.tolist() for own in columns), strict=True):
-        shares.setdefault(at, {})[kind, name, behind] = time
-    return {
-        int(dated[at]): Lateness(
-            float(mean[at]), tuple(sorted(_named(graph, dated[at], own), key=lambda c: -c.time))
-        )
-        for at, own in shares.items()
-    }
-
-
-def by_item(lateness: dict[int, Lateness], problem: Problem) -> dict[int, Lateness]:
-    """A factory's tables say which jobs are purchases, and of what."""
-    if not problem.source.is_of_a_factory:
-        return lateness
-    lots = (lot for lot in problem.source.lots if lot.is_bought)
-    items = {problem.names[lot.jobs[0]]: lot.item for lot in lots}
-
-    def named(cause: Cause) -> Cause:
-        if cause.kind != "queue" and cause.name in items:
-            return Cause("supply", items[cause.name], cause.time, job=cause.name)
-        waits = (
-            cause.kind != "supply"
-            or problem.jobs[problem.graph.index[cause.name]].earliest is not None
-        )
-        return cause if waits else cause._replace(kind="work")
-
-    return {
-        job: own._replace(causes=tuple(map(named, own.causes))) for job, own in lateness.items()
-    }
+    mean, of_row = late.sum(1) / is_late.sum(1).clip(1), row[stretches.chain]
+    blame *= (mean / np.bincount(of_row, blame, len(dated)).clip(1e-300))[of_row]
+    shares, naming, found = (
+        _shares(stretches, blame * (blame > 1e-9 * mean[of_row]), dated[row]),
+        _Naming(problem, graph),
+        {},
+    )
+    for at in np.unique(row).tolist():
+        causes = [Cause("overdue", OVERDUE, float(overdue[at]))] * bool(is_overdue[at])
+        if causes := causes + naming.causes(job := int(dated[at]), shares[job]):
+            found[job] = Lateness(float(overdue[at] + mean[at]), tuple(causes))
+    return found

@@ -7,45 +7,55 @@ import numpy as np
 
 from ...model.graph.graph import ALL, Graph
 from ...model.graph.scales import tolerance
+from ...simulation.simulator import Run
 from .running_figures import Sample
 
-#: Percentiles, criticality, slopes and rivals use only the first paths: so many finish times.
+#: Percentiles, criticality and slopes use only the first paths: so many finish times, or paths.
 _DETAILED, _FEWEST = 8_000_000, 512
-#: Nor, rivals apart, more paths than these, unless the number of paths was asked for.
+#: Nor more paths than these, unless the number of paths was asked for.
 _AMPLE = 65_536
 _PERCENTS = (10, 50, 80, 90, 95)
 
 
-def first_paths(paths: int, rows: int) -> int:
+def _first_paths(paths: int, rows: int) -> int:
     return min(paths, max(_FEWEST, _DETAILED // rows))
 
 
 class ResultColumns:
-    """The caller adds to its sums and samples. Times are the jobs' own, less an `origin`."""
-
-    def __init__(self, graph: Graph, paths: int, is_asked: bool, origin: float) -> None:
-        self._graph, self._paths, self._origin = graph, paths, origin
-        self.dated = np.flatnonzero(graph.has_due)
+    def __init__(self, graph: Graph, paths: int, is_asked: bool) -> None:
+        self._graph, self._paths, self._dated = graph, paths, np.flatnonzero(graph.has_due)
         #: Start, finish and being in time, on all paths; the two slopes and being critical, on
         #: those of `finishes`.
-        self.sums, self.details = np.zeros((3, len(graph))), np.zeros((3, len(graph)))
-        self.finishes = Sample(
-            len(graph), min(first_paths(paths, len(graph)), paths if is_asked else _AMPLE)
-        )
-        self.deliveries = Sample(len(self.dated), first_paths(paths, len(self.dated)))
+        self._sums, self._details = np.zeros((2, 3, len(graph)))
+        detailed = min(_first_paths(paths, len(graph)), paths if is_asked else _AMPLE)
+        self.finishes = Sample(len(graph), detailed)
+        self._deliveries = Sample(len(self._dated), _first_paths(paths, len(self._dated)))
+
+    def add(self, run: Run, count: int) -> None:
+        self._sums += run.totals
+        if self._deliveries.room:
+            self._deliveries.add(run.finishes(self._dated, count))
+        if count := min(count, self.finishes.room):
+            self.finishes.add(run.finishes(ALL, count))
+            self._details += count * np.array([*run.slopes(count), run.criticality(count)])
+
+    @property
+    def mean_starts(self) -> np.ndarray:
+        start, *_ = self._sums
+        return start / self._paths
 
     def _times(self, values: np.ndarray, end: bool = True, jobs: Any = ALL) -> np.ndarray:
-        public = self._graph.public_time((values + self._origin).T, end, jobs).T
+        public = self._graph.public_time(values.T, end, jobs).T
         return public.round(-math.floor(math.log10(tolerance(self._graph)))) + 0.0
 
     def columns(self, release: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
         """The result columns, and the delivery curves."""
         graph = self._graph
-        start, finish, on_time = self.sums / self._paths
-        gradient, saving_per_unit, critical = self.details / self.finishes.values.shape[1]
+        start, finish, on_time = self._sums / self._paths
+        gradient, saving_per_unit, critical = self._details / self.finishes.values.shape[1]
         percentiles = self._times(self.finishes.percentiles(np.array(_PERCENTS)))
-        curves = self._times(self.deliveries.percentiles(np.arange(1, 100)), jobs=self.dated)
-        percentiles[self.dated] = curves[:, np.array(_PERCENTS) - 1]
+        curves = self._times(self._deliveries.percentiles(np.arange(1, 100)), jobs=self._dated)
+        percentiles[self._dated] = curves[:, np.array(_PERCENTS) - 1]
         return {
             "release": np.where(graph.started, graph.floor, graph.public_time(release, False)),
             "expected_start": self._times(start, end=False),

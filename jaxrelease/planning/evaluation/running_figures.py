@@ -21,39 +21,39 @@ class Moments:
         self.sums += parts.sum(1)
         self.squares += ((totals - self.centre) ** 2).sum()
 
+    @property
+    def means(self) -> np.ndarray:
+        return self.sums / self.count
+
     def cost(self, noise: float, parts: np.ndarray | None = None) -> Cost:
         """Without the digits that are rounding errors: those below `noise`, and the 13th on."""
 
         def clean(value: float) -> float:
             return float(f"{round(value, -math.ceil(math.log10(noise or 1))):.12g}") + 0.0
 
-        means = self.sums / self.count
+        means = self.means
         variance = self.squares / self.count - (means.sum() - self.centre) ** 2
-        error = float(np.sqrt(max(variance, 0) / (self.count - 1)))
+        error = float(np.sqrt(max(variance, 0) / max(1, self.count - 1)))
         exact = error <= noise + 1e-12 * abs(self.centre)
         parts = means if parts is None else parts
         return Cost(clean(parts.sum()), 0.0 if exact else error, *map(clean, parts))
 
 
-class Pair:
-    """A rival's costs and the plan's, on the first of the plan's paths or on all."""
+def compared(
+    theirs: np.ndarray, ours: np.ndarray, own: Moments, noise: float, *settings: float | None
+) -> Comparison:
+    """From a rival's costs on the first of the plan's paths, and the plan's on at least those.
 
-    def __init__(self) -> None:
-        self._theirs, self._saving = Moments(), Moments()
-
-    def add(self, theirs: np.ndarray, ours: np.ndarray) -> "Pair":
-        self._theirs.add(theirs)
-        self._saving.add(theirs - ours)
-        return self
-
-    def compared(self, own: Moments, noise: float, *settings: float | None) -> Comparison:
-        """On fewer paths, the rival's cost is the plan's on all, plus the mean difference."""
-        theirs, saving = self._theirs, self._saving.cost(noise)
-        cost, parts = theirs.cost(noise), own.sums / own.count + self._saving.sums / theirs.count
-        if theirs.count < own.count and (parts >= 0).all():
-            error = math.hypot(saving.standard_error, own.cost(noise).standard_error)
-            cost = dataclasses.replace(theirs.cost(noise, parts), standard_error=error)
-        return Comparison(cost, saving.total, saving.standard_error, *settings)
+    On fewer paths than `own` has, the rival's cost is the plan's on all plus the mean difference.
+    """
+    rival, more = Moments(), Moments()
+    rival.add(theirs)
+    more.add(theirs - ours[:, : theirs.shape[1]])
+    cost, saving = rival.cost(noise), more.cost(noise)
+    if rival.count < own.count and ((parts := own.means + more.means) >= 0).all():
+        error = math.hypot(saving.standard_error, own.cost(noise).standard_error)
+        cost = dataclasses.replace(rival.cost(noise, parts), standard_error=error)
+    return Comparison(cost, saving.total, saving.standard_error, *settings)
 
 
 class Sample:

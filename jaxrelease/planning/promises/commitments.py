@@ -7,9 +7,9 @@ import numpy as np
 from ...model.answers import Risk
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame, tolerance
-from ..replanning.promises_at_risk import LOSS, risks_between
+from ..evaluation.promises_at_risk import LOSS, Outlook, risks_between
 
-#: We allow a little less of a loss than is harm, since chances are only estimates.
+#: We allow less of a loss than is harm, since chances are only estimates.
 _ALLOWED = LOSS - 0.005
 
 
@@ -27,47 +27,65 @@ def feeding(graph: Graph, jobs: np.ndarray) -> np.ndarray:
 
 
 class Commitments(NamedTuple):
-    """By job, with times as users see them. `finishes` are always of shape (jobs, paths)."""
+    """By job, with times as users see them. Finishes are always of shape (jobs, paths).
+
+    An offer may have been tried on only the first of the paths, and is then judged on those.
+    """
 
     graph: Graph
     made: np.ndarray
     due: np.ndarray  #: With room for rounding.
-    finish: np.ndarray  #: The mean, and the chance of being on time, without the new orders.
-    chance: np.ndarray
-    least: np.ndarray  #: The chance that must remain.
+    finishes: np.ndarray  #: Without the new orders.
+    allowed: np.ndarray  #: The chance that each may lose.
 
     @classmethod
-    def of(cls, graph: Graph, made: np.ndarray, finishes: np.ndarray) -> "Commitments":
-        due = graph.due + tolerance(graph)
-        chance = (finishes <= due[:, None]).mean(1)
-        least = np.maximum(chance - _ALLOWED * graph.sd.any(), 0) * made
-        return cls(graph, made, due, finishes.mean(1), chance, least)
+    def of(
+        cls, graph: Graph, made: np.ndarray, finishes: np.ndarray, is_random: bool
+    ) -> "Commitments":
+        allowed = np.full(len(graph), _ALLOWED * is_random)
+        return cls(graph, made, graph.due + tolerance(graph), finishes, allowed)
 
-    def adding(self, jobs: list[int], due: float, finishes: np.ndarray) -> "Commitments":
-        """With a date that has been quoted, whose chance must remain whole."""
+    def adding(
+        self, jobs: list[int], due: float, finishes: np.ndarray, loss: float
+    ) -> "Commitments":
+        """With a date that has been quoted."""
         new = np.isin(np.arange(len(self.due)), jobs)
-        chance = (finishes <= due + tolerance(self.graph)).mean(1)
         return self._replace(
             made=self.made | new,
             due=np.where(new, due + tolerance(self.graph), self.due),
-            finish=np.where(new, finishes.mean(1), self.finish),
-            chance=np.where(new, chance, self.chance),
-            least=np.where(new, chance, self.least),
+            finishes=np.where(new[:, None], finishes, self.finishes),
+            allowed=np.where(new, loss, self.allowed),
         )
+
+    def outlook(self, finishes: np.ndarray) -> Outlook:
+        """With no figures for the jobs that are not promised."""
+        (finish, chance), own = np.zeros((2, len(self.due))), finishes[self.made]
+        finish[self.made] = self.graph.shop_time(own.mean(1))
+        chance[self.made] = (own <= self.due[self.made, None]).mean(1)
+        return Outlook(finish, chance)
+
+    @property
+    def least(self) -> np.ndarray:
+        """The chance that must remain."""
+        return np.maximum(self.outlook(self.finishes).chance - self.allowed, 0)
 
     @property
     def aims(self) -> np.ndarray:
         """The finishes to keep to. A promise that is likely to be missed should not slip more."""
-        slip = natural_frame(self.graph).time / 2
-        return np.where(self.chance < 0.5, np.maximum(self.due, self.finish + slip), self.due)
+        was, slip = self.outlook(self.finishes), natural_frame(self.graph).time / 2
+        later = np.maximum(self.due, self.graph.from_shop_time(was.finish + slip))
+        return np.where(was.chance < 0.5, later, self.due)
 
     def harm(self, finishes: np.ndarray) -> np.ndarray:
         """For each promise: 0, or by how much it suffers, in chance and in mean durations."""
-        own, made = finishes[self.made], self.made
-        lost = self.least[made] - (own <= self.due[made, None]).mean(1)
-        slip = (own.mean(1) - self.aims[made]) * (self.chance[made] < 0.5)
-        return np.maximum(lost - 1e-9, 0) + np.maximum(slip, 0) / (self.graph.mean.mean() or 1)
+        was, now = self.outlook(self.finishes[:, : finishes.shape[1]]), self.outlook(finishes)
+        lost = was.chance - self.allowed - now.chance - 1e-9
+        aim = np.maximum(
+            was.finish + natural_frame(self.graph).time / 2, self.graph.shop_time(self.due)
+        )
+        slip = (now.finish - aim) * (was.chance < 0.5) / (self.graph.mean.mean() or 1)
+        return (lost.clip(0) + slip.clip(0))[self.made]
 
     def risks(self, finishes: np.ndarray) -> tuple[Risk, ...]:
-        outlook = finishes.mean(1), (finishes <= self.due[:, None]).mean(1)
-        return risks_between(self.graph, ~self.made, (self.finish, self.chance), outlook)
+        was = self.outlook(self.finishes[:, : finishes.shape[1]])
+        return risks_between(self.graph, ~self.made, was, self.outlook(finishes))

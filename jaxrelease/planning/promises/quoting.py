@@ -6,24 +6,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.answers import Quote, Quoted
+from ...model.answers import Quote, Quoted, Risk
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.graph.graph import Graph
+from ...model.graph.quoting import met_by
 from ...model.job import Job
 from ...model.outcome import NEARLY_CERTAIN
 from ...model.problem import Problem, rebuilt
 from ...model.quoted_dates import rounded_up, with_quotes
 from ...model.resources.needs import needs_text, parse_needs
 from ...model.resources.shop import Allocation
-from .. import stages
-from ..dispatch.stages import choose_for_dispatch
-from ..dispatch.trials import Practice
-from ..evaluation.fresh_paths import FreshPaths
-from ..request import Hint, Request
+from ...simulation.sequence.simulator import SequenceSimulator
+from ...simulation.simulator import Choice
+from ..dates.frozen_jobs import earlier_releases
+from ..pipeline import Settled, floor_for, proposer_for, settle
+from ..request import Request
 from ..sequencing.open_choices import freed, open_resources
+from ..stopwatch import Stopwatch
 from .commitments import Commitments, feeding
-from .in_sequence import InSequence, Offer, Wanted, reordered
-from .on_the_floor import OnTheFloor
+from .in_sequence import SequenceWays
+from .offers import Offers, Wanted, reordered
+from .on_the_floor import FloorWays
 
 #: Of a time limit: the share for the plan without the new orders, and of the rest for the quotes.
 _FOR_BASE, _FOR_QUOTES = 0.25, 0.4
@@ -32,17 +35,21 @@ _TINY, _BRIEFER = 15, 0.2
 #: A quote among other promises gets this share of its lead time on top. The very earliest date
 #: is met by few orders of work, and on `shop` the best of those cost up to a fifth more.
 _ROOM = 0.007
+#: On a floor that dispatches, any more work is in the way now and then. So a date that has been
+#: quoted may lose this much of its chance to a later quote; it was quoted with more to spare.
+_JOSTLED = 0.004
+#: A plan may better the offer that it began with. Its dates are then quoted, at most so many times.
+_REQUOTES = 2
 #: The same request, for another problem of the same jobs.
 Restated = Callable[[Problem], Request]
 
 
-class _Base(NamedTuple):
-    """A plan for the promised work."""
-
-    graph: Graph
-    release: np.ndarray
-    wishes: np.ndarray | None = None
-    setting: Practice = Practice()
+class _Answer(NamedTuple):
+    quote: Quote
+    wanted: Wanted
+    due: float
+    soonest: float  #: If it went ahead of everything,
+    would_harm: tuple[Risk, ...]  #: and who would then suffer.
 
 
 def _effort(problem: Problem) -> float:
@@ -64,23 +71,22 @@ def _parked(job: Job, known: set[str]) -> Job:
     return dataclasses.replace(job, **fields | own)
 
 
-def _base(request: Request, restated: Restated, new: np.ndarray) -> _Base:
-    problem = request.problem
+def _base(request: Request, restated: Restated, new: np.ndarray) -> Choice:
+    """A plan for the promised work: the table's own if it is whole and up to date."""
+    problem, first = request.problem, request.first
+    earlier = earlier_releases(problem, first)
+    if request.steady and (earlier >= first.own_time(first.floor))[~new & ~first.started].all():
+        return Choice(first, np.where(np.isnan(earlier), first.earliest, earlier))
     known = {resource.name for resource in problem.graph.shop.resources}
     jobs = [_parked(job, known) if own else job for job, own in zip(problem.jobs, new, strict=True)]
     without = restated(rebuilt(problem, jobs, problem.source))
     without = without._replace(
         levels=without.levels * ~new,
-        step=None,
         for_quotes=True,
         effort=_effort(problem),
         watch=request.watch.part(_FOR_BASE),
     )
-    if problem.scenario.dispatches:
-        best = choose_for_dispatch(without).best
-        return _Base(best.trials.graph, best.release, best.keys, best.trials.setting)
-    draft = stages.draft_in_sequence(stages.timer_for(without, without.levels), without)
-    return _Base(draft.graph, draft.timing.release)
+    return proposer_for(without).draft().choice
 
 
 def _beside(first: Graph, base: Graph, new: np.ndarray) -> Graph:
@@ -103,57 +109,120 @@ def _wanted(request: Request, promised: np.ndarray) -> Iterator[tuple[Quote, Wan
         taken = taken | own
 
 
-def _outset(
-    request: Request, restated: Restated, promised: np.ndarray, is_asked: bool
-) -> tuple[InSequence | OnTheFloor, Offer, Commitments]:
+class _Quoting:
     """A date that is only assumed spares what the other dates have in the rule's order."""
-    problem, first = request.problem, freed(request.first) if request.resequence else request.first
-    new = ~(feeding(first, promised) | first.started) & (is_asked and promised.any())
-    base = _base(request, restated, new) if new.any() else _Base(first, first.earliest)
-    graph = _beside(first, base.graph, new)
-    release = graph.own_time(base.graph.public_time(base.release, False))
-    floor: InSequence | OnTheFloor
-    floor = sequence = InSequence(FreshPaths(problem.graph, request.seed), first)
-    if problem.scenario.dispatches:
-        floor = OnTheFloor(problem, sequence, base.setting)
-        floor.absent = new.copy()
-        offer = floor.tried(graph, release, base.wishes)
-    else:
-        offer = sequence.tried(graph, release)
-    made = Commitments.of(first, promised, offer.finishes)
-    return floor, offer._replace(graph=reordered(graph, new)), made
+
+    def __init__(self, request: Request, restated: Restated) -> None:
+        problem, first = (
+            request.problem,
+            freed(request.first) if request.resequence else request.first,
+        )
+        floor = floor_for(problem, problem.graph, first, request.seed)
+        if floor.scenario != problem.scenario:  # All the plans from here on meet the same futures.
+            source = dataclasses.replace(problem.source, scenario=floor.scenario)
+            request = request._replace(problem=(problem := rebuilt(problem, problem.jobs, source)))
+        self._request, self._restated, self._first = (
+            request._replace(for_quotes=True),
+            restated,
+            first,
+        )
+        quoted = [job for quote in problem.source.quotes for job in quote.jobs]
+        self._promised = first.has_due & ~first.finished & ~np.isin(np.arange(len(first)), quoted)
+        self._is_asked = not all(quote.assumed_for for quote in problem.source.quotes)
+        new = ~(feeding(first, self._promised) | first.started) & (
+            self._is_asked and self._promised.any()
+        )
+        self._offers = Offers(floor, self._request.level_paths(floor))
+        self._ways: SequenceWays | FloorWays = SequenceWays(self._offers)
+        if not floor.keeps_sequence:
+            waiting = Offers(SequenceSimulator(problem.graph, request.seed), 1)
+            self._ways = FloorWays(self._offers, waiting, new)
+        self._begin(
+            _base(request, restated, new) if new.any() else Choice(first, first.earliest), new
+        )
+
+    def _begin(self, base: Choice, new: np.ndarray) -> None:
+        floor, graph = self._offers.simulator, _beside(self._first, base.graph, new)
+        release = graph.own_time(base.graph.public_time(base.release, False))
+        choice = Choice(graph, np.where(new, graph.earliest, release), floor.priority(base))
+        finishes = self._offers.tried(self._ways.seen(choice)).finishes
+        self._before = self._made = Commitments.of(
+            self._first, self._promised, finishes, floor.is_random
+        )
+        self._choice = choice._replace(graph=reordered(graph, new))
+
+    def _date(self, choice: Choice, wanted: Wanted, room: float = 0) -> float:
+        due = self._offers.date(self._ways.seen(choice), wanted)
+        return rounded_up(self._request.problem, due + room * (due - self._first.now))[0]
+
+    def _serve(self, quote: Quote, wanted: Wanted, watch: Stopwatch) -> _Answer:
+        ways, made, floor = self._ways, self._made, self._offers.simulator
+        has_room = self._promised.any() and floor.is_random and open_resources(self._choice.graph)
+        tick = self._request.ticks("Finding the dates")
+        self._choice = choice = ways.sparing(self._choice, wanted, made, watch, tick)
+        due = soonest = self._date(choice, wanted, _ROOM * bool(has_room))
+        would_harm: tuple[Risk, ...] = ()
+        if made.made.any() and not quote.assumed_for:
+            soonest = self._date(ahead := ways.ahead_of_all(choice, wanted, made), wanted)
+            would_harm = made.risks(self._offers.tried(ways.seen(ahead)).finishes)
+        finishes = self._offers.tried(ways.seen(choice)).finishes
+        self._made = made.adding(wanted.jobs, due, finishes, _JOSTLED * (not floor.keeps_sequence))
+        return _Answer(quote, wanted, due, soonest, would_harm)
+
+    def answers(self) -> list[_Answer]:
+        watch, wanted = (
+            self._request.watch.part(_FOR_QUOTES),
+            list(_wanted(self._request, self._promised)),
+        )
+        return [
+            self._serve(*pair, watch.part(1 / (len(wanted) - at))) for at, pair in enumerate(wanted)
+        ]
+
+    def planned(self, answers: list[_Answer]) -> Settled:
+        """To the dates, and with levels that spare the other promises."""
+        found = [(answer.quote, answer.due, answer.wanted.chance) for answer in answers]
+        final, choice = self._restated(with_quotes(self._request.problem, found)), self._choice
+        has = self._before.outlook(self._offers.tried(choice).finishes).chance
+        first = final.first.reallocated(choice.graph.allocation)
+        kept = np.minimum(self._before.least, has) * self._is_asked
+        settled = settle(
+            final._replace(
+                first=first,
+                levels=np.maximum(final.levels, kept),
+                hint=choice._replace(graph=first),
+                effort=_effort(final.problem),
+                for_quotes=True,
+            )
+        )
+        own, due = settled.draft.choice, settled.draft.choice.graph.due
+        graph = dataclasses.replace(choice.graph.reallocated(own.graph.allocation), due=due)
+        self._choice = own._replace(graph=graph)
+        return settled
+
+    def bettered(self, answer: _Answer) -> _Answer:
+        """With the plan's own date, if it misses the quoted one under half as often as it may."""
+        surer = (1 + answer.wanted.chance) / 2
+        if met_by(self._offers.finishes(self._choice, answer.wanted), surer) >= answer.due:
+            return answer
+        return answer._replace(due=min(answer.due, self._date(self._choice, answer.wanted)))
+
+    def quoted(self, answers: list[_Answer]) -> Iterator[Quoted]:
+        """The harm that is told of is the final plan's. The last quote is the one that tells it."""
+        asked = [answer for answer in answers if not answer.quote.assumed_for]
+        harms = self._before.risks(self._offers.tried(self._choice).finishes) if asked else ()
+        for answer in asked:
+            name, own = self._first.names[answer.quote.jobs[0]], harms * (answer is asked[-1])
+            soonest = min(answer.due, answer.soonest)
+            yield Quoted(name, answer.due, answer.wanted.chance, own, soonest, answer.would_harm)
 
 
-def settle_quotes(request: Request, restated: Restated) -> tuple[Request, tuple[Quoted, ...]]:
-    """The request for the problem with its dates, in which the other promises have levels too."""
-    problem, first, tick = request.problem, request.first, request.ticks("Finding the dates")
-    quoted = [job for quote in problem.source.quotes for job in quote.jobs]
-    promised = first.has_due & ~first.finished & ~np.isin(np.arange(len(first)), quoted)
-    is_asked = not all(quote.assumed_for for quote in problem.source.quotes)
-    floor, offer, made = _outset(request, restated, promised, is_asked)
-    watch, found, answers = request.watch.part(_FOR_QUOTES), [], []
-    room = _ROOM * bool(promised.any() and first.sd.any() and open_resources(offer.graph))
-    for left, (quote, wanted) in zip(
-        range(len(problem.source.quotes), 0, -1), _wanted(request, promised), strict=True
-    ):
-        offer = floor.earliest(offer, wanted, made, watch.part(1 / left), tick)
-        due = floor.date(offer, wanted)
-        due = rounded_up(problem, due + room * (due - first.now))[0]
-        found.append((quote, due, wanted.chance))
-        if not quote.assumed_for:
-            ahead = floor.ahead_of_all(offer, wanted, made) if made.made.any() else offer
-            soonest = due if ahead is offer else rounded_up(problem, floor.date(ahead, wanted))[0]
-            sooner = min(due, soonest), made.risks(ahead.finishes)
-            name, harms = problem.names[quote.jobs[0]], made.risks(offer.finishes)
-            answers.append(Quoted(name, due, wanted.chance, harms, *sooner))
-        made = made.adding(wanted.jobs, due, offer.finishes)
-    final = restated(with_quotes(problem, found))
-    kept = np.minimum(made.least, (offer.finishes <= made.due[:, None]).mean(1)) * promised
-    hint = None if offer.wishes is None else Hint(offer.release, offer.wishes)
-    return final._replace(
-        first=final.first.reallocated(offer.graph.allocation),
-        levels=np.maximum(final.levels, kept * is_asked),
-        hint=hint,
-        effort=_effort(problem),
-        for_quotes=True,
-    ), tuple(answers)
+def settle_quotes(request: Request, restated: Restated) -> tuple[Settled, tuple[Quoted, ...]]:
+    """The plan for the problem with its dates, and what to say of them."""
+    quoting = _Quoting(request, restated)
+    settled = quoting.planned(answers := quoting.answers())
+    for _ in range(_REQUOTES):
+        better = list(map(quoting.bettered, answers))
+        if request.watch.is_up() or [own.due for own in better] == [own.due for own in answers]:
+            break
+        settled = quoting.planned(answers := better)
+    return settled, tuple(quoting.quoted(answers))

@@ -14,13 +14,15 @@ from ...model.problem import Problem, rebuilt
 from ...model.resources.needs import needs_text, parse_needs
 from ...model.resources.resource import Resource
 from ..plan import Plan
-from ..timing.descent.approximation import Tick
+from ..stopwatch import Tick
 
 Kind = Literal["sooner", "unit", "due"]
 #: So many of the costliest causes are tried, and later dates for so many products.
 _CAUSES, _DATES = 4, 2
 #: A change is of a week, but takes at most these shares of a bought part's time and of a job's.
 _OF_SUPPLY, _OF_WORK = 0.5, 0.25
+#: The causes that a change can help, each as the kind that it is helped like.
+_HELPED_BY = {"queue": "queue", "arrivals": "queue", "supply": "supply", "work": "work"}
 
 
 def _with_job(problem: Problem, at: int, job: Job) -> Problem:
@@ -59,12 +61,15 @@ def _with_a_unit(problem: Problem, name: str) -> Problem:
 
 
 def _changes(plan: Plan) -> Iterator[tuple[Kind, str, float, Problem]]:
-    problem, graph = plan.problem, plan.detail.graph
+    graph, problem = plan.detail.graph, plan.problem
     week, stakes, causes = problem.source.duration("1 week"), Counter[int](), Counter[tuple]()
     for job, late in plan.detail.lateness.items():
         rate = graph.tardiness[job] * (1 - plan.achieved_service_level[graph.names[job]])
         stakes[job] = rate * late.time
-        causes.update({(c.kind, c.job or c.name): rate * c.time for c in late.causes})
+        for cause in (cause for cause in late.causes if cause.kind in _HELPED_BY):
+            causes[_HELPED_BY[cause.kind], cause.resource or cause.job or cause.name] += (
+                rate * cause.time
+            )
     for (kind, name), _ in causes.most_common(_CAUSES):
         if kind == "queue":
             yield "unit", name, 1, _with_a_unit(problem, name)

@@ -14,9 +14,9 @@ import numpy as np
 
 from ...runtime.cores import in_parallel
 from ...simulation import devices
+from ..stopwatch import Stopwatch
 from .annealer.state import State
 from .chains import Chain, Solution
-from .stopwatch import Stopwatch
 
 #: In an epoch; and the work below which a run costs more to start than to do.
 _MOST_RUNS, _LEAST_WORK = 120, 20_000

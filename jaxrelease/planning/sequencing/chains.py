@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..stopwatch import Stopwatch
 from .annealer import moves, targets
 from .annealer import state as st
 from .annealer.annealing import anneal
-from .stopwatch import Stopwatch
 
 _WHEEL = 512
 #: Every move that can apply keeps this much of an even share of the work.

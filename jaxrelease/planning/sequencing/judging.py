@@ -5,7 +5,6 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from ...model.graph.graph import Graph
-from ..evaluation.fresh_paths import FreshPaths
 from ..timing.releases import Candidate
 
 #: Of the best verdicts.
@@ -25,7 +24,7 @@ class Judge(Protocol):
     def levels(self) -> np.ndarray: ...
 
     @property
-    def source(self) -> FreshPaths: ...
+    def seed(self) -> int: ...
 
     def roughly(self, graph: Graph, leader: Candidate | None = None) -> Candidate: ...
 

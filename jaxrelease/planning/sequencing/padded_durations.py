@@ -11,12 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..timing.descent.approximation import Tick
+from ..stopwatch import Stopwatch, Tick
 from .breeding import Breeder, Run, blend
 from .chains import Solution
 from .encoding import Encoding
 from .judging import Jury
-from .stopwatch import Stopwatch
 
 #: Judging takes time in proportion to the jobs: so many are judged, in so many solutions at most.
 _JUDGED_JOBS, _MOST_JUDGED = 20_000, 120

@@ -7,15 +7,14 @@ import numpy as np
 from ...model.graph.graph import Graph
 from ...runtime.cores import cores
 from ...simulation import devices
-from ..random_streams import Stream
-from ..timing.descent.approximation import Tick
+from ...simulation.random_streams import Stream
+from ..stopwatch import Stopwatch, Tick
 from .breeding import Breeder
 from .chains import settle
 from .encoding import Encoding
 from .judging import Judge, Jury
 from .neighbours import neighbours
 from .padded_durations import PaddedSearch
-from .stopwatch import Stopwatch
 
 #: The work for each core, without a time limit: up to half a minute. Huge problems get more.
 BUDGET, _LARGE, _HUGE = 1.5e9, 2000, 10_000
@@ -53,7 +52,7 @@ def search(
     tardiness = _tardiness_for(graph, judge.levels)
     count = int(devices.agreed(np.array(cores(), np.int32)))
     encoding = Encoding(graph, free, tardiness)
-    rng = Stream.SEQUENCE.generator(judge.source.seed)
+    rng = Stream.SEQUENCE.generator(judge.seed)
     if watch.limited:
         rehearse(graph, free)
         watch = watch.at_least(_LEAST_SECONDS + _LEAST_EACH * len(graph))

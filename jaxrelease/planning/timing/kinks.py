@@ -10,8 +10,9 @@ import numpy as np
 
 from ...model.durations.distributions import Discrete
 from ...model.graph.graph import Graph
+from ..grid import Grid
 from .descent.sampled_cost import SampledCost
-from .rounding import Grid, exact_releases
+from .tidying import exact_releases
 
 #: In jobs times trials.
 _EFFORT, _MOST_TRIALS = 20_000, 600

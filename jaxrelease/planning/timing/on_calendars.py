@@ -11,11 +11,11 @@ import numpy as np
 from ...model.calendars.conversion import Calendars
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
-from ..random_streams import Stream
+from ...simulation.random_streams import Stream
+from ..grid import Grid
 from .descent.approximation import descend_through_blur, find_start, quick_start
 from .descent.sampled_cost import SampledCost
 from .linear_program import certain_cost
-from .rounding import Grid
 
 #: Beyond so many jobs, too few leaps each could be afforded.
 _MOST_JOBS = 80

@@ -2,33 +2,33 @@
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
-from ...model.problem import Problem
-from ..evaluation.fresh_paths import FreshPaths, default_paths
-from ..evaluation.shortfalls import Limit
-from .appraisal import Appraiser
+from ...simulation.sequence.simulator import SequenceSimulator
+from ...simulation.simulator import Choice
+from ..grid import Grid
+from ..levels.sample import LevelSample
+from ..levels.shortfalls import Limit
+from ..request import Request
+from ..stopwatch import Tick
 from .descent import approximation
-from .descent.approximation import Tick, Timing
+from .descent.approximation import Timing
 from .descent.brief_descent import Brief, descend_briefly
+from .descent.optimizers import as_in_the_paper
 from .descent.rare_overruns import with_rare_overruns
 from .descent.sampled_cost import SampledCost
 from .kinks import onto_kinks
 from .linear_program import best_starts, certain_cost
 from .on_calendars import leap, smoothed_start
-from .rounding import Grid, close_gaps, tidy
-from .service_levels import MOST_PATHS, ROUGH_PATHS, LevelSample
+from .tidying import close_gaps, tidy
 from .within_levels import descend_within
 
-if TYPE_CHECKING:
-    import optax
-
-Optimizer: TypeAlias = "optax.GradientTransformation | str | None"
+#: To tell one sequence from another, levels are held on so many times fewer paths, but on these.
+_ROUGH, _FEWEST_PATHS = 30, 2048
 
 
 class Candidate(NamedTuple):
@@ -54,33 +54,24 @@ class ReleaseOptimizer:
 
     thoroughness: ClassVar[int] = 1
 
-    def __init__(
-        self,
-        problem: Problem,
-        levels: np.ndarray,
-        optimizer: Optimizer,
-        max_steps: int,
-        source: FreshPaths,
-        for_quotes: bool = False,
-    ) -> None:
-        if isinstance(optimizer, str) and optimizer not in ("adam", "robbins-monro"):
-            raise InputError(f'optimizer: use "adam" or "robbins-monro", not "{optimizer}".')
-        self.problem, self.levels, self.source = problem, levels, source
-        self._optimizer = None if optimizer == "adam" else optimizer
-        self._max_steps, self._for_quotes = max_steps, for_quotes
-        self._level_paths = default_paths(problem.graph) if for_quotes else MOST_PATHS
-        self._certain = not problem.graph.sd.any()
+    def __init__(self, request: Request, simulator: SequenceSimulator) -> None:
+        self.problem, self.levels, self.seed = request.problem, request.levels, request.seed
+        self._simulator, self._level_paths = simulator, request.level_paths(simulator)
+        self._optimizer, self._max_steps = request.optimizer, request.max_steps
+        self._for_quotes, self._certain = request.for_quotes, not simulator.is_random
 
     @functools.cached_property
     def _sampled(self) -> SampledCost:
-        return SampledCost(self.problem.graph, self.source.seed)
+        return SampledCost(self.problem.graph, self.seed)
 
     def _sampled_for(self, graph: Graph) -> SampledCost:
         return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
 
     def _level_sample(self, grid: Grid, rough: bool = False) -> LevelSample:
-        most = self._level_paths * ROUGH_PATHS // MOST_PATHS if rough else self._level_paths
-        return LevelSample(grid.graph, self.levels, grid, self.source, most)
+        paths = self._level_paths
+        paths = min(paths, max(paths // _ROUGH, _FEWEST_PATHS)) if rough else paths
+        choice = Choice(grid.graph, grid.first)
+        return LevelSample(self._simulator, choice, self.levels, grid, paths)
 
     def _exact(self, graph: Graph, on_time: np.ndarray | None = None) -> np.ndarray:
         grid = Grid(self.problem, graph)
@@ -91,7 +82,7 @@ class ReleaseOptimizer:
         return grid.allowed(starts)
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
-        grid, seed = Grid(self.problem, graph), self.source.seed
+        grid, seed = Grid(self.problem, graph), self.seed
         tick(0)
         if self._certain and isinstance(self._optimizer, str | None):
             release = leap(grid, self._exact(graph), None, seed)
@@ -105,9 +96,10 @@ class ReleaseOptimizer:
             start = smoothed_start(sampled, grid, graph.calendars.day)
         start = approximation.find_start(sampled) if start is None else graph.allowed(start)
         if isinstance(self._optimizer, str):
-            run = functools.partial(approximation.descend_with, _paper(graph, sampled))
+            paper = as_in_the_paper(graph, sampled.frame.time, sampled.frame.rate)
+            run = functools.partial(approximation.descend_with, paper)
         elif self._optimizer is not None:
-            sampled = SampledCost(graph, self.source.seed, natural=False)
+            sampled = SampledCost(graph, self.seed, natural=False)
             run = functools.partial(approximation.descend_with, self._optimizer)
         timing = run(sampled, start, self._max_steps, tick)
         if self._optimizer is None:
@@ -165,11 +157,11 @@ class ReleaseOptimizer:
         timing = timing._replace(release=tidy(sampled, grid, timing.release))
         return self.constrained(graph, timing, tick)[0].release
 
-    def appraiser(self, grid: Grid) -> Appraiser:
-        graph = grid.graph
-        sample = self._level_sample(grid) if self.levels.any() else None
-        sampled = None if self._certain else self._sampled_for(graph)
-        return Appraiser(graph, sampled, sample, self.source)
+    def cost_on(self, graph: Graph) -> Callable[[np.ndarray], float]:
+        """Of releases, on the optimiser's own check paths."""
+        if self._certain:
+            return functools.partial(certain_cost, graph)
+        return self._sampled_for(graph).cost
 
 
 def displaced(graph: Graph) -> int:
@@ -178,14 +170,3 @@ def displaced(graph: Graph) -> int:
         return 0
     starts = graph.public_time(graph.soonest(graph.mean), False)
     return int((starts > graph.fence + tolerance(graph)).sum())
-
-
-def _paper(graph: Graph, sampled: SampledCost) -> "optax.GradientTransformation":
-    """Robbins–Monro with a first step of a fraction of a spread at the steepest slope there is."""
-    from .descent.robbins_monro import robbins_monro
-
-    steepest = (
-        max((graph.waits.on_start + graph.tardiness).max(), graph.holding.max())
-        / sampled.frame.rate
-    )
-    return robbins_monro(30 / (steepest or 1), offset=100, power=0.6)

@@ -4,12 +4,15 @@ import numpy as np
 
 from ...model.outcome import Checkpoint
 from ...simulation.sizes import padded
-from .descent.approximation import FIRST_STEP, Tick, Timing
-from .descent.gradient_steps import ADAM, CHUNK
+from ..grid import Grid
+from ..levels.sample import LevelSample
+from ..stopwatch import Tick
+from .descent.approximation import FIRST_STEP, Timing
+from .descent.gradient_steps import CHUNK
 from .descent.lagrangian import Levels
+from .descent.optimizers import ADAM
 from .descent.sampled_cost import SampledCost
-from .rounding import Grid, tidy
-from .service_levels import LevelSample
+from .tidying import tidy
 
 _CHUNKS = 30
 #: Levels that only go with a date of ours get so many chunks times jobs, but at least so many.

@@ -6,27 +6,12 @@ from ...model.calendars.conversion import CLOCK, SHOP
 from ...runtime.array_pointers import as_pointers
 from ...runtime.numba_loops import compiled, small_piece
 from .pricing import price, sum_up
-from .state import (
-    ANY_OPTION,
-    BEGUN,
-    EVENTS,
-    JOBS,
-    KNOWN,
-    NOBODY,
-    PATHS,
-    PRESENT,
-    QUEUES,
-    RESOURCES,
-    TOUCHED,
-    State,
-    convert,
-    lagged,
-    pop,
-    push,
-)
+from .state import EVENTS, NOBODY, QUEUES, TO_FINISH, TOUCHED, State, convert, lagged, pop, push
 
-#: One round looks past so many jobs that wait for other resources too; a job, at so many lanes.
-PATIENCE, _CHOICE = 64, 16
+#: One round looks past so many jobs that wait for other resources too.
+PATIENCE = 64
+#: A job looks at so many lanes for one of its own family.
+_CHOICE = 16
 
 
 @small_piece
@@ -40,8 +25,8 @@ def touch(f: State, resource: int) -> None:
 @small_piece
 def begin(f: State, job: int, start: float, drawn: int, scale: float) -> None:
     """Its finish is known from here on, and so is what it asks of its successors."""
-    f.start[job], f.waiting[job], f.begun[f.sizes[BEGUN]] = start, -1, job
-    f.sizes[BEGUN] += 1
+    f.start[job], f.waiting[job], f.begun[f.status[0].begun] = start, -1, job
+    f.status[0].begun += 1
     f.finish[job] = start + f.durations[drawn + job] * scale
     if f.holds[job]:
         ends = convert(f, f.calendar[job], CLOCK, f.finish[job], True)
@@ -56,9 +41,9 @@ def begin(f: State, job: int, start: float, drawn: int, scale: float) -> None:
         head, kind = f.arc_head[arc], f.arc_kind[arc]
         if f.arc_resource[arc] < 0 or f.keeps[f.arc_resource[arc]]:
             time = lagged(f, job, kind, f.arc_lag[arc], f.arc_calendar[arc], f.calendar[head])
-            time -= f.durations[drawn + head] * planned_scale(f, head) if kind & 2 else 0.0
+            time -= f.durations[drawn + head] * planned_scale(f, head) if kind & TO_FINISH else 0.0
             if time > f.ready[head]:
-                f.ready[head], f.link[head] = time, 4 * job + kind
+                f.ready[head], f.link[head], f.link_kind[head] = time, job, kind
             f.waiting[head] -= 1
             if f.waiting[head] == 0:
                 push(f, EVENTS, convert(f, f.calendar[head], CLOCK, f.ready[head], False), head)
@@ -119,11 +104,22 @@ def take_lane(f: State, job: int, option: int) -> float:
 
 
 @small_piece
+def note_turn(f: State, job: int, option: int) -> None:
+    """Idle lanes lie in the order in which they were freed."""
+    resource, turn = f.option_resource[option], f.turns[job]
+    lane = f.idle[f.first_lane[resource] + f.option_size[option] - 1]
+    if f.free[lane] >= turn.freed:
+        turn.freed, turn.before, turn.resource = f.free[lane], f.lane_job[lane], resource
+
+
+@small_piece
 def seat(f: State, job: int, drawn: int) -> None:
     start, scale = f.ready[job], 0.0
     for need in range(f.first_need[job], f.first_need[job + 1]):
         option = f.chosen[need]
         resource, scale = f.option_resource[option], max(scale, f.option_scale[option])
+        if f.option_size[option]:
+            note_turn(f, job, option)
         for _ in range(f.option_size[option]):
             time = take_lane(f, job, option)
             lane = f.held[f.first_held[job] + f.holds[job] - 1]
@@ -141,7 +137,7 @@ def arrive(f: State, job: int, drawn: int) -> None:
         begin(f, job, f.ready[job], drawn, planned_scale(f, job))
         return
     for need in range(f.first_need[job], f.first_need[job + 1]):
-        for option in range(f.first_option[need], last_option(f, need, f.sizes[ANY_OPTION] > 0)):
+        for option in range(f.first_option[need], last_option(f, need, f.status[0].anywhere)):
             push(f, QUEUES + f.option_resource[option], f.rank[job], job)
             touch(f, f.option_resource[option])
 
@@ -164,7 +160,7 @@ def leave(f: State, job: int) -> None:
 @small_piece
 def dispatch(f: State, drawn: int) -> bool:
     """Start ready jobs in order of rank, wherever there is news. True if some were passed over."""
-    aside, anywhere = 0, f.sizes[ANY_OPTION] > 0
+    aside, anywhere = 0, f.status[0].anywhere
     while f.filled[TOUCHED]:
         resource = pop(f, TOUCHED)
         f.is_touched[resource] = 0
@@ -174,20 +170,22 @@ def dispatch(f: State, drawn: int) -> bool:
                 if choose(f, job, anywhere) or (anywhere and choose(f, job, False)):
                     seat(f, job, drawn)
                 else:
-                    f.aside[2 * aside], f.aside[2 * aside + 1], aside = resource, job, aside + 1
+                    f.aside_job[aside], f.aside_resource[aside], aside = job, resource, aside + 1
             if aside < PATIENCE or f.filled[EVENTS] == 0:
                 touch(f, resource)
     for at in range(aside):
-        push(f, QUEUES + f.aside[2 * at], f.rank[f.aside[2 * at + 1]], f.aside[2 * at + 1])
+        push(f, QUEUES + f.aside_resource[at], f.rank[f.aside_job[at]], f.aside_job[at])
     return aside >= PATIENCE
 
 
 @small_piece
 def admit(f: State, job: int, release: float, shift: float) -> None:
-    f.present[f.sizes[PRESENT]] = job
-    f.sizes[PRESENT] += 1
+    f.present[f.status[0].present] = job
+    f.status[0].present += 1
     f.ready[job], f.waiting[job], f.shift[job] = release, f.needed[job], shift
-    f.rank[job], f.link[job], f.ahead[job] = f.priority[job] + shift, NOBODY, NOBODY
+    f.rank[job] = f.priority[job] + shift
+    f.link[job] = f.ahead[job] = f.turns[job].before = f.turns[job].resource = NOBODY
+    f.turns[job].freed = -math.inf
     f.holds[job] = f.first_held[job + 1] - f.first_held[job] if f.started[job] else 0
     for at in range(f.first_held[job], f.first_held[job] + f.holds[job]):
         f.users[f.held[at]] += 1
@@ -197,18 +195,18 @@ def admit(f: State, job: int, release: float, shift: float) -> None:
 
 @small_piece
 def reset(f: State, path: int) -> None:
-    lanes, f.sizes[PRESENT], f.sizes[BEGUN] = f.first_lane[f.sizes[RESOURCES]], 0, 0
+    lanes, f.status[0].present, f.status[0].begun = f.first_lane[f.status[0].resources], 0, 0
     for lane in range(lanes):
-        f.users[lane], f.free[lane], f.lane_job[lane] = 0, f.reals[0], NOBODY
+        f.users[lane], f.free[lane], f.lane_job[lane] = 0, f.status[0].now, NOBODY
         f.lane_family[lane], f.lane_kind[lane] = f.first_family[lane], f.first_kind[lane]
-    for job in range(f.sizes[KNOWN]):
+    for job in range(f.status[0].known):
         admit(f, job, f.release[job], 0.0)
     for at in range(f.first_arrival[path], f.first_arrival[path + 1]):
         order, shift = f.arrival_order[at], f.arrival_shift[at]
         for job in range(f.first_job[order], f.first_job[order + 1]):
             time = max(f.arrival_time[at], f.release[job] + shift)
             admit(f, job, convert(f, SHOP, f.calendar[job], time, False), shift)
-    for resource in range(f.sizes[RESOURCES]):
+    for resource in range(f.status[0].resources):
         f.idle_count[resource] = f.filled[QUEUES + resource] = 0
         f.last_rank[resource] = -math.inf
     for lane in range(lanes):
@@ -221,14 +219,14 @@ def reset(f: State, path: int) -> None:
 @compiled
 def simulate(state: State) -> None:
     f: State = as_pointers(state)
-    for path in range(f.sizes[PATHS]):
+    for path in range(f.status[0].paths):
         reset(f, path)
-        overlooked, drawn = False, path * f.sizes[JOBS]
-        for job in range(f.sizes[KNOWN]):
+        overlooked, drawn = False, path * f.status[0].jobs
+        for job in range(f.status[0].known):
             if f.started[job]:
                 begin(f, job, f.ready[job], drawn, 1.0)
         while f.filled[EVENTS]:
-            now = f.key[f.first_key[EVENTS]] + f.reals[2]
+            now = f.key[f.first_key[EVENTS]] + f.status[0].tolerance
             while f.filled[EVENTS] and f.key[f.first_key[EVENTS]] <= now:
                 job = pop(f, EVENTS)
                 if job < 0:
@@ -236,7 +234,7 @@ def simulate(state: State) -> None:
                 else:
                     arrive(f, job, drawn)
             # With nothing else to come, no job may be left waiting.
-            for resource in range(f.sizes[RESOURCES] * (overlooked and f.filled[EVENTS] == 0)):
+            for resource in range(f.status[0].resources * (overlooked and f.filled[EVENTS] == 0)):
                 touch(f, resource)
             overlooked = dispatch(f, drawn) or overlooked
         price(f, path)

@@ -1,15 +1,19 @@
-"""What a plan does on a floor that dispatches."""
+"""One graph set up for the compiled floor, and what a plan does there on some paths."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...model.graph.graph import Graph
+from ...runtime.cores import cores, in_parallel
+from ...runtime.records import blanks
 from . import dispatching
 from .layout import KINDS, Arrays, flat, lay_out
-from .state import COSTS, PARTS, QUEUES, SUMS, TIMES, TO_COME, State
+from .state import COSTS, QUEUES, SLOPES, STATUS, SUMS, TRACE, TURN, State
 
-_DETAILS = "sums", "finishes", "causes"
+#: Jobs times paths that are worth a thread of their own.
+_A_THREAD = 40_000
+_NO_DETAILS: Arrays = {"sums": None, "trace": None}
 
 
 class Paths(NamedTuple):
@@ -26,10 +30,44 @@ class Paths(NamedTuple):
         none = np.zeros(0)
         return cls(durations, np.zeros(len(durations) + 1, int), none.astype(int), none, none)
 
+    @property
+    def size(self) -> int:
+        return len(self.durations)
+
     def some(self, first: int, count: int) -> "Paths":
         durations = self.durations[first : first + count]
         firsts = self.first_arrival[first : first + len(durations) + 1]
         return self._replace(durations=durations, first_arrival=firsts)
+
+    def first(self, count: int) -> "Paths":
+        return self.some(0, count)
+
+
+class Orders(NamedTuple):
+    """What the floor is told, for all the jobs of its graph."""
+
+    release: np.ndarray
+    priority: np.ndarray
+    anywhere: bool = False  #: Whether a job takes any alternative that is free.
+    keeps: Any = False  #: By resource: whether it keeps to the graph's sequence after all.
+
+
+class Wanted(NamedTuple):
+    """What to find besides the costs."""
+
+    deadline: np.ndarray  #: By known job. Its misses are counted,
+    pressure: Any = 0.0  #: and each unit of time beyond it adds this to the slopes.
+    slopes: bool = False
+    trace: bool = False
+
+
+class Result(NamedTuple):
+    """Records as in `state.py`. The last two are None unless something was `Wanted`."""
+
+    costs: Any
+    harm: np.ndarray  #: Of overtaking, by resource.
+    sums: Any
+    trace: Any  #: (paths, known jobs)
 
 
 class Floor:
@@ -39,75 +77,93 @@ class Floor:
     """
 
     def __init__(self, graph: Graph, sequence: bool = False, first_job: Any = None) -> None:
-        self.graph, first_job = graph, [len(graph)] if first_job is None else first_job
-        self._arrays, self.known = (
-            lay_out(graph, sequence) | flat({"first_job": first_job}),
-            first_job[0],
-        )
+        first_job = [len(graph)] if first_job is None else first_job
+        self._arrays, self._known = lay_out(graph, sequence, first_job), int(first_job[0])
+        self._jobs, self._resources = len(graph), len(graph.shop.resources)
         options, needs = len(self._arrays["option_size"]), len(self._arrays["first_option"]) - 1
         #: Alternatives on other calendars would need the job's times in each.
         self.has_options = options > needs and not graph.calendars
-        self._least = graph.own_time(graph.floor)
+        self._started, self._least = graph.started, graph.own_time(graph.floor)
 
-    def _space(self, paths: int, wanted: int) -> Arrays:
-        own, jobs, resources = self._arrays, len(self.graph), len(self.graph.shop.resources)
+    def _space(self, paths: int, wanted: Wanted | None) -> Arrays:
+        own = self._arrays
         sizes = {
-            "start finish ready waiting holds present begun rank shift link ahead": jobs,
-            "slope jump": 3 * jobs,
+            "start finish ready waiting holds present begun rank shift": self._jobs,
+            "link link_kind ahead": self._jobs,
             "chosen": len(own["first_option"]),
-            "aside": 2 * len(own["option_size"]),
+            "aside_job aside_resource": len(own["option_size"]),
             "idle users free lane_family lane_kind lane_job": len(own["lane_resource"]),
-            "idle_count last_rank is_touched harm": resources,
+            "idle_count last_rank is_touched harm": self._resources,
             "key item": own["first_key"][-1],
-            "filled": resources + QUEUES,
-            "costs": PARTS * paths,
-            "sums": SUMS * self.known,
-            "finishes causes": self.known * paths * (wanted == TIMES),
+            "filled": self._resources + QUEUES,
         }
         space = {
             n: np.zeros(size, KINDS[n]) for names, size in sizes.items() for n in names.split()
         }
-        return space | {"held": own["held"].copy()}
+        space |= {"held": own["held"].copy(), "costs": blanks(paths, COSTS)}
+        space |= {"slopes": blanks(self._jobs, SLOPES), "turns": blanks(self._jobs, TURN)}
+        if wanted is None:
+            return space | _NO_DETAILS
+        trace = blanks(self._known * paths * wanted.trace, TRACE)
+        return space | {"sums": blanks(self._known, SUMS), "trace": trace}
 
-    def state(
-        self,
-        release: np.ndarray,
-        priority: np.ndarray,
-        paths: Paths,
-        anywhere: bool = False,
-        keeps: Any = False,
-        wanted: int = COSTS,
-        levels: tuple[np.ndarray, np.ndarray] | None = None,
-    ) -> State:
-        """With `anywhere`, jobs take any free alternative. `levels` are deadlines and pressures."""
-        graph, own, resources = self.graph, self._arrays, len(self.graph.shop.resources)
-        keeps, count = np.broadcast_to(keeps, resources), len(paths.durations)
+    def state(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> State:
+        own, known = self._arrays, self._known
+        keeps, status = np.broadcast_to(orders.keeps, self._resources), own["status"].copy()
+        status.paths, status.anywhere = paths.size, orders.anywhere
+        levels = wanted or Wanted(np.full(known, np.inf))
+        status.wants_slopes, status.wants_trace = levels.slopes, levels.trace
         binds = np.append(keeps, True)[own["arc_resource"]]
-        sizes = len(graph), self.known, resources, count, graph.tables.is_open.shape[1]
-        allowed = np.where(graph.pinned, graph.earliest, np.maximum(release, self._least))
-        deadline, pressure = levels or (np.full(self.known, np.inf), np.zeros(self.known))
+        allowed = np.where(self._started, self._least, np.maximum(orders.release, self._least))
         plan = {
-            "sizes": (*sizes, anywhere, wanted, 0, 0),
-            "release": np.r_[allowed[: self.known], release[self.known :]],
-            "needed": np.bincount(own["arc_head"][binds], minlength=len(graph)),
-            "priority": priority,
-            "deadline": deadline,
-            "pressure": pressure,
+            "release": np.r_[allowed[:known], orders.release[known:]],
+            "needed": np.bincount(own["arc_head"][binds], minlength=self._jobs),
+            "priority": orders.priority,
+            "deadline": levels.deadline,
+            "pressure": np.zeros(known) + levels.pressure,
             "keeps": keeps,
         }
-        return State(**own | self._space(count, wanted) | flat(plan | paths._asdict()))
+        space = self._space(paths.size, wanted) | {"status": status}
+        return State(**own | space | flat(plan | paths._asdict()))
 
-    def run(
-        self, release: np.ndarray, priority: np.ndarray, durations: np.ndarray, **rules: Any
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """With no orders to come: costs of shape (3, paths), and each resource's harm."""
-        rank = np.argsort(np.argsort(priority, kind="stable"))
-        state = self.state(release, rank, Paths.without_arrivals(durations), **rules)
-        dispatching.simulate(state._replace(**dict.fromkeys(_DETAILS)))
-        return state.costs.reshape(-1, PARTS).T[:TO_COME], state.harm
+    def simulated(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> State:
+        """Its working space is left as it was on the last path."""
+        dispatching.simulate(state := self.state(orders, paths, wanted))
+        return state
+
+    def run(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> Result:
+        """On as many cores as are worth it."""
+        threads = int(np.clip(paths.size * self._jobs // _A_THREAD, 1, cores()))
+        each = -(-paths.size // threads)
+        shares = [paths.some(first, each) for first in range(0, paths.size, each)]
+        parts = in_parallel(lambda share: self.simulated(orders, share, wanted), shares)
+        costs = np.concatenate([part.costs for part in parts]).view(np.recarray)
+        harm = np.sum([part.harm for part in parts], 0)
+        if wanted is None:
+            return Result(costs, harm, None, None)
+        trace = np.concatenate([part.trace for part in parts]).view(np.recarray)
+        sums = _added([part.sums for part in parts])
+        return Result(costs, harm, sums, trace.reshape(-1, self._known))
+
+
+def _added(parts: list[Any]) -> Any:
+    sums = blanks(len(parts[0]), SUMS)
+    for name in SUMS.names or ():
+        sums[name] = (np.min if name == "soonest" else np.sum)([part[name] for part in parts], 0)
+    return sums
+
+
+def lanes_taken(state: State, job: int) -> dict[int, list[int]]:
+    """By resource, on the last path."""
+    first, taken = state.first_held[job], dict[int, list[int]]()
+    for lane in state.held[first : first + state.holds[job]].tolist():
+        taken.setdefault(int(state.lane_resource[lane]), []).append(int(state.lane_number[lane]))
+    return taken
 
 
 def rehearse(in_detail: bool = False) -> None:
     """Have the simulation compiled or loaded."""
-    blank = flat(dict.fromkeys(KINDS, np.zeros(9))) | dict.fromkeys(() if in_detail else _DETAILS)
-    dispatching.simulate(State(**blank))
+    kinds = {"status": STATUS, "costs": COSTS, "sums": SUMS, "trace": TRACE}
+    kinds |= {"slopes": SLOPES, "turns": TURN}
+    blank = flat(dict.fromkeys(KINDS, np.zeros(1))) | {n: blanks(1, k) for n, k in kinds.items()}
+    dispatching.simulate(State(**blank | ({} if in_detail else _NO_DETAILS)))

@@ -9,13 +9,15 @@ from ...model.graph.arcs import Arc, Arcs
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
 from ...model.resources.resource import changeover_table
-from .state import NO_FAMILY, State
+from ...model.resources.shop import Lane
+from ...runtime.records import blanks
+from .state import FROM_START, NO_FAMILY, STATUS, TO_FINISH, State
 
 _REAL = (
-    "reals release rank durations due earliness tardiness stake arc_lag wait_lag wait_rate "
-    "option_scale plain_scale changeovers worked costs harm start finish ready free last_rank key "
-    "priority deadline pressure arrival_time arrival_shift on_start on_finish sums finishes shift "
-    "slope jump"
+    "release rank durations due own_due earliness tardiness stake arc_lag wait_lag wait_rate "
+    "option_scale plain_scale changeovers worked harm start finish ready free last_rank key "
+    "priority deadline pressure arrival_time arrival_shift on_start on_finish shift "
+    "toll_lag toll_since toll_rate"
 )
 KINDS: dict[str, Any] = dict.fromkeys(State._fields, np.int64)
 KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
@@ -29,7 +31,7 @@ def _firsts(counts: Any) -> np.ndarray:
 
 
 def _arc_arrays(graph: Graph, arcs: Arcs, name: str) -> Arrays:
-    kind = arcs.from_start + 2 * arcs.to_finish
+    kind = FROM_START * arcs.from_start + TO_FINISH * arcs.to_finish
     own = {"lag": arcs.lag, "kind": kind, "calendar": graph.lag_calendar(arcs)}
     return {f"{name}_{field}": values for field, values in own.items()}
 
@@ -54,6 +56,19 @@ def _arcs(graph: Graph, sequence: bool) -> Arrays:
         "arc_resource": resource[order],
         "wait_tail": waits.tail,
         "wait_rate": graph.waits.rate[by_head],
+    }
+
+
+def _tolls(graph: Graph) -> Arrays:
+    tolls = graph.tolls
+    order = np.argsort(tolls.arcs.tail, kind="stable")
+    return {
+        **_arc_arrays(graph, Arcs(*(column[order] for column in tolls.arcs)), "toll"),
+        "first_toll": _firsts(np.bincount(tolls.arcs.tail, minlength=len(graph))),
+        "toll_target": tolls.calendar[order],
+        "toll_since": tolls.since[order],
+        "toll_rate": tolls.rate[order],
+        "toll_owner": tolls.owner[order],
     }
 
 
@@ -87,6 +102,16 @@ def _needs(graph: Graph, kinds: list[dict[str | None, int]]) -> tuple[Arrays, li
     )
     firsts = {"first_need": _firsts(needs), "first_option": _firsts(options)}
     return arrays | firsts | {"plain_scale": plain}, most
+
+
+def _lane_numbers(lanes: np.ndarray, used: list[Lane]) -> list[int]:
+    """The `used` ones come first. The floor takes the last idle lane, so the rest count down."""
+    numbers: list[list[int]] = [[] for _ in lanes]
+    for resource, number in used:
+        numbers[resource].append(number)
+    for own, count in zip(numbers, lanes.tolist(), strict=True):
+        own += sorted(set(range(count)).difference(own))[: count - len(own)][::-1]
+    return list(itertools.chain(*numbers))
 
 
 def _shop(graph: Graph) -> Arrays:
@@ -126,6 +151,7 @@ def _shop(graph: Graph) -> Arrays:
         "changeovers": [time for table in tables for row in table for time in row],
         "first_lane": first_lane,
         "lane_resource": np.repeat(np.arange(count), lanes),
+        "lane_number": _lane_numbers(lanes, [lane for lane, _ in begun]),
         "first_family": last_family,
         "first_kind": last_kind,
         "first_key": _firsts([2 * len(graph), count, *np.bincount(used, minlength=count)]),
@@ -133,21 +159,30 @@ def _shop(graph: Graph) -> Arrays:
 
 
 def _calendars(graph: Graph) -> Arrays:
-    tables = graph.tables
-    own = {name: getattr(tables, name) for name in ("is_open", "worked", "place", "count")}
+    own = {name: getattr(graph.tables, name) for name in ("is_open", "worked", "place", "count")}
+    return own | {"calendar": graph.runs_on}
+
+
+def _status(graph: Graph, known: int) -> Any:
+    status, tables = blanks(1, STATUS), graph.tables
     queued = [bool(needs) for needs in graph.shop.needs] & ~graph.started
-    near = _NEAR * graph.mean[queued].mean() if queued.any() else 0
-    reals = graph.now, tables.cell, tables.tolerance or tolerance(graph), near or 1
-    return own | {"calendar": graph.runs_on, "reals": reals}
+    status.near = (_NEAR * graph.mean[queued].mean() if queued.any() else 0) or 1
+    status.now, status.tolerance = graph.now, tables.tolerance or tolerance(graph)
+    status.cell, status.cells = tables.cell, tables.is_open.shape[1]
+    status.jobs, status.known, status.resources = len(graph), known, len(graph.shop.resources)
+    return status
 
 
 def flat(arrays: Arrays) -> Arrays:
     return {name: np.ascontiguousarray(own, KINDS[name]).ravel() for name, own in arrays.items()}
 
 
-def lay_out(graph: Graph, sequence: bool) -> Arrays:
+def lay_out(graph: Graph, sequence: bool, first_job: Any) -> Arrays:
     """All that does not depend on the plan or the paths."""
+    known = np.arange(len(graph)) < first_job[0]
     costs = {
+        "first_job": first_job,
+        "own_due": np.where(known, graph.due_or_never, np.inf),
         "started": graph.started,
         "due": graph.shop_time(graph.due),
         "earliness": graph.earliness,
@@ -156,4 +191,5 @@ def lay_out(graph: Graph, sequence: bool) -> Arrays:
         "on_start": graph.waits.on_start,
         "on_finish": graph.waits.on_finish,
     }
-    return flat(_arcs(graph, sequence) | _shop(graph) | _calendars(graph) | costs)
+    arrays = _arcs(graph, sequence) | _tolls(graph) | _shop(graph) | _calendars(graph) | costs
+    return flat(arrays) | {"status": _status(graph, first_job[0])}

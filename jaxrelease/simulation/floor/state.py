@@ -8,26 +8,38 @@ import math
 from typing import Any, NamedTuple
 
 from ...runtime.numba_loops import small_piece
+from ...runtime.records import record
 
-#: Of `sizes`. The table's own jobs come first, and then those of the orders that may come.
-JOBS, KNOWN, RESOURCES, PATHS, CELLS, ANY_OPTION, WANTED, PRESENT, BEGUN = range(9)
-#: What is wanted besides the costs.
-COSTS, SLOPES, TIMES = range(3)
+#: The table's own jobs are `known`. They come first, and then those of the orders that may come.
+#: `cell` and `tolerance` are the calendars'. Jobs nearly changed places if they missed it by `near`.
+STATUS = record(
+    "now cell tolerance near",
+    "jobs known resources paths cells present begun",
+    "anywhere wants_slopes wants_trace",
+)
+#: Of one path: the known orders' three, and all of those to come.
+COSTS = record("holding earliness tardiness to_come")
+#: Of a known job, over the paths. `by_jumps` is a further slope in its release. `misses` counts
+#: those of its deadline. `soonest` is its soonest start, and no sum.
+SUMS = record("by_release by_duration by_rank by_jumps misses starts soonest")
+#: Of a known job on one path: the job that set its start; and its `TURN`.
+TRACE = record("start finish freed", "set_by before resource")
+#: Of the resources that a job took, the one that had a unit `freed` last, by the job `before`.
+TURN = record("freed", "before resource")
+#: The cost's slope in a job's start, in its finish, and in its finish through its `lane` alone.
+#: Then what jobs changing places add to that: in its start, and in its being ready.
+SLOPES = record("start finish lane jump_start jump_ready")
 #: The heaps; each resource's queue follows.
 EVENTS, TOUCHED, QUEUES = range(3)
+#: The bits of an arc's kind.
+FROM_START, TO_FINISH = 1, 2
 NO_FAMILY, NOBODY = -1, -1
-#: Of `costs`: the known orders' three, those of the orders to come, and missing service levels.
-HOLDING, EARLINESS, TARDINESS, TO_COME, PRESSURE, PARTS = range(6)
-#: Of `sums`: slopes in the release, the duration and the rank; the jumps' share of the first; how
-#: often it misses its deadline; its start; and its soonest start, which is no sum.
-BY_RELEASE, BY_DURATION, BY_RANK, BY_JUMPS, MISSES, STARTS, SOONEST, SUMS = range(8)
 
 
 class State(NamedTuple):
     """`first_…` has where each one's entries begin in the arrays that follow it."""
 
-    sizes: Any
-    reals: Any  #: Now; a calendar cell's length and tolerance; and what counts as a near thing.
+    status: Any
     # The plan and the paths.
     release: Any  #: For an order to come, in the shop's time and before its `shift`.
     priority: Any  #: Ready jobs are taken in this order, after that shift too.
@@ -44,7 +56,8 @@ class State(NamedTuple):
     calendar: Any
     started: Any
     family: Any
-    due: Any
+    due: Any  #: In the shop's time,
+    own_due: Any  #: and for a known job in its own.
     earliness: Any
     tardiness: Any
     stake: Any
@@ -55,7 +68,7 @@ class State(NamedTuple):
     first_arc: Any
     arc_head: Any
     arc_lag: Any
-    arc_kind: Any  #: 1 if from a start, plus 2 if to a finish.
+    arc_kind: Any
     arc_calendar: Any
     arc_resource: Any
     # The arcs that cost, into each job.
@@ -65,6 +78,15 @@ class State(NamedTuple):
     wait_kind: Any
     wait_calendar: Any
     wait_rate: Any
+    # The tolls on each job's moments, as in `Tolls`.
+    first_toll: Any
+    toll_lag: Any
+    toll_kind: Any
+    toll_calendar: Any  #: That of the lag.
+    toll_target: Any
+    toll_since: Any
+    toll_rate: Any
+    toll_owner: Any
     # Each job's needs and their options. The one that the plan chose comes first.
     first_need: Any
     first_option: Any
@@ -82,6 +104,7 @@ class State(NamedTuple):
     changeovers: Any
     first_lane: Any
     lane_resource: Any
+    lane_number: Any  #: Within its resource.
     first_family: Any  #: By lane: its family and row before any job of ours.
     first_kind: Any
     first_key: Any  #: By heap.
@@ -90,21 +113,21 @@ class State(NamedTuple):
     worked: Any
     place: Any
     count: Any
-    # Results. The last three are None where only costs will ever be wanted.
-    costs: Any  #: By path, then part.
+    # Results. The last two are None where only costs will ever be wanted.
+    costs: Any  #: By path.
     harm: Any  #: Of overtaking, by resource.
-    sums: Any  #: Over the paths: by known job, then figure.
-    finishes: Any  #: By path, then known job;
-    causes: Any  #: and the job that set its start, likewise.
+    sums: Any  #: By known job.
+    trace: Any  #: By path, then known job.
     # Working space.
     present: Any  #: The jobs on this path,
     begun: Any  #: and in the order in which they began.
     rank: Any
     shift: Any
-    link: Any  #: The arc that set `ready`: four times its tail, plus its kind.
+    link: Any  #: The tail of the arc that set `ready`,
+    link_kind: Any  #: and its kind.
     ahead: Any  #: The job whose lane it had to wait for.
-    slope: Any  #: Of the cost: by job, in its start and finish, and then through its lane alone.
-    jump: Any  #: What jobs changing places add to the slope: in its start, and in `ready`.
+    turns: Any
+    slopes: Any
     lane_job: Any
     start: Any
     finish: Any
@@ -123,7 +146,8 @@ class State(NamedTuple):
     key: Any
     item: Any
     filled: Any
-    aside: Any
+    aside_job: Any
+    aside_resource: Any
 
 
 @small_piece
@@ -154,11 +178,12 @@ def pop(f: State, heap: int) -> int:
 @small_piece
 def convert(f: State, source: int, target: int, time: float, end: bool) -> float:
     """As `Tables.convert`."""
-    if f.sizes[CELLS] == 1 or source == target or math.isinf(time):
+    status = f.status[0]
+    if status.cells == 1 or source == target or math.isinf(time):
         return time
-    cells, length = f.sizes[CELLS], f.reals[1]
+    cells, length = status.cells, status.cell
     since = time - f.worked[source * cells]
-    nudged = (since + (-f.reals[2] if end else f.reals[2])) / length
+    nudged = (since + (-status.tolerance if end else status.tolerance)) / length
     cell = int(min(max(nudged, 0.0), f.count[source] - 1.0))
     at = target * cells + f.place[source * cells + cell]
     return f.worked[at] + f.is_open[at] * (since - cell * length)
@@ -167,6 +192,7 @@ def convert(f: State, source: int, target: int, time: float, end: bool) -> float
 @small_piece
 def lagged(f: State, tail: int, kind: int, lag: float, between: int, target: int) -> float:
     """As `Graph.carry`."""
-    point = f.start[tail] if kind & 1 else f.finish[tail]
-    time = convert(f, f.calendar[tail], between, point, kind & 1 == 0) + lag
-    return convert(f, between, target, time, kind & 1 == 0 or lag != 0)
+    from_finish = kind & FROM_START == 0
+    point = f.finish[tail] if from_finish else f.start[tail]
+    time = convert(f, f.calendar[tail], between, point, from_finish) + lag
+    return convert(f, between, target, time, from_finish or lag != 0)

@@ -28,12 +28,14 @@ class Sampler(NamedTuple):
     loading: Any  #: None without shared risks.
 
 
-def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0, jobs: int | None = None) -> Sampler:
-    """With a number of `jobs` above the graph's, the rest take no time."""
+def build_sampler(
+    graph: Graph, dtype: Any, unit: float = 1.0, jobs: int | None = None, first: int = 0
+) -> Sampler:
+    """For the graph's jobs from the `first` on. With a larger number, the rest take no time."""
     table = np.zeros((jobs := jobs or len(graph), len(SCORES)), dtype)
     is_discrete = np.zeros(jobs, bool)
     edges, values, count, crowd = [], [], 0, 0
-    for job, duration in enumerate(graph.durations):
+    for job, duration in enumerate(graph.durations[first:]):
         if isinstance(duration, Discrete):
             guide = np.searchsorted(duration.edges, SCORES)
             table[job], is_discrete[job] = count + guide, True
@@ -44,7 +46,7 @@ def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0, jobs: int | None 
             table[job] = duration.table() / unit
     if edge := graph.tables.for_precision(dtype).tolerance:
         # A job that took no time at all could end at the close of the shift before its start.
-        least = 3 * edge / unit * padded(graph.sd > 0, jobs)
+        least = 3 * edge / unit * padded(graph.sd[first:] > 0, jobs)
         table = np.maximum(table, (least * ~is_discrete)[:, None], dtype=dtype)
         values = [np.maximum(own, least.max()) for own in values]
     room = max(8 * jobs, 4096, 1 << count.bit_length())
@@ -52,16 +54,16 @@ def build_sampler(graph: Graph, dtype: Any, unit: float = 1.0, jobs: int | None 
     def joined(parts: list[np.ndarray]) -> np.ndarray:
         return np.concatenate([*parts, np.zeros(room - count)]).astype(dtype)
 
-    shared = graph.correlation.any()
+    correlation = graph.correlation[first:]
     return Sampler(
         table=table,
         is_discrete=is_discrete[:, None],
         edges=joined(edges),
         values=joined(values),
         passes=np.int32(crowd.bit_length()),
-        risk_group=padded(graph.risk_group.astype(np.int32), jobs),
-        loading=np.sqrt(padded(graph.correlation, jobs), dtype=np.float32)[:, None]
-        if shared
+        risk_group=padded((graph.risk_group[first:] - first).astype(np.int32), jobs),
+        loading=np.sqrt(padded(correlation, jobs), dtype=np.float32)[:, None]
+        if correlation.any()
         else None,
     )
 

@@ -11,39 +11,35 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....runtime.numba_loops import piece, small_piece
+from ....runtime.records import record
 
 #: Before all times. It is finite so that a rate of zero times it is zero.
 LONG_AGO = -(2.0**30)
 
 
-def _record(floats: str = "", integers: str = "", flags: str = "") -> np.dtype:
-    kinds = ((floats, "f8"), (integers, "i4"), (flags, "?"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
 #: `early` and `late` are starts, timed forward and backward. `ins`, `outs` and `seats` are where
 #: its entries begin; they end where the next job's begin. `end` is a date that costs nothing to
 #: miss.
-JOB = _record(
+JOB = record(
     "early late length price floor due end on_start on_finish penalty "
     "was_early was_late was_length was_price stated wanted",
     "ins outs seats family owner product",
     "started noted",
 )
-LINK = _record("lag", "other calendar", "from_start to_finish is_part")
+LINK = record("lag", "other calendar", "from_start to_finish is_part")
 #: `lag` is the changeover from the seat before. Its options are those from `options` to `last`.
-SEAT = _record(
+SEAT = record(
     "lag was_lag", "job before after option was_before was_after was_option options last", "noted"
 )
 #: `group` is the user's resource, of which `resource` may be one unit. `kind` is the job's row in
 #: that resource's table of changeovers.
-OPTION = _record("length", "resource group lanes kind")
+OPTION = record("length", "resource group lanes kind")
 #: Its table of changeovers has `kinds` rows from `table` on. It has `used` runs from `runs` on.
-RESOURCE = _record("", "capacity table kinds runs used")
+RESOURCE = record("", "capacity table kinds runs used")
 #: So many lanes of a resource, which a seat holds from `start` until they are `free`.
-RUN = _record("start free", "lanes seat")
+RUN = record("start free", "lanes seat")
 #: `link` is -1 between two seats.
-ARC = _record("gap", "tail head link")
+ARC = record("gap", "tail head link")
 #: A job's times on the clock, its calendar as a mask and as found, and `stretch`: how much longer
 #: than its work its `length` is.
 SHIFT = np.dtype(
@@ -51,13 +47,13 @@ SHIFT = np.dtype(
     + [("mask", "i8"), ("calendar", "i8")]
 )
 #: A job's times while it is timed in full, its node in a heap, and its `key` in the list.
-TRIAL = _record("early late best room gap shift pull kink weight key", "next heap left right")
-TALLY = _record("work gain tries")
+TRIAL = record("early late best room gap shift pull kink weight key", "next heap left right")
+TALLY = record("work gain tries")
 #: Single numbers. `first` is the first place in the list that is not a started job's. The places
 #: from `low` to `high` have changed since the last `conclude`. `thorough` asks for the slower
 #: timing: by filling gaps, or with `holding` costs by the forest. While `measuring`, every rise is
 #: worked out in full.
-STATUS = _record(
+STATUS = record(
     "cost lowest work cell tolerance",
     "calendars jobs seats resources first low high noted_jobs noted_seats arcs path tight reuse "
     "dated movable",

@@ -1,15 +1,16 @@
 """Stochastic approximation of the releases: where to start, how far to step, when to stop."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ....model.graph.graph import Graph
 from ....model.outcome import Checkpoint
+from ...stopwatch import Tick
 from ..linear_program import best_starts
-from .gradient_steps import ADAM, CHUNK, Stepper
+from .gradient_steps import CHUNK
+from .optimizers import ADAM, THEIR_GAP, Stepper
 from .sampled_cost import SampledCost
 
 #: Steps are in typical spreads of a duration: the first, and one too small to matter.
@@ -24,9 +25,8 @@ _PADDINGS, _USUAL_PADDING = (0, 0.5, 1, 2, 3), 0.6
 _ALL_PROGRAMS, _ONE_PROGRAM = 500, 20_000
 #: So they do for a few jobs whose spreads are at least this share of their durations.
 _FEW_JOBS, _WIDE = 60, 0.2
-#: A caller's optimiser runs until so many chunks gain nothing. It has converged if a burst of ours
-#: then gains less than this share.
-_THEIR_PATIENCE, _THEIR_GAP = 10, 0.005
+#: A caller's optimiser runs until so many chunks gain nothing.
+_THEIR_PATIENCE = 10
 
 
 class _Stopping(NamedTuple):
@@ -45,7 +45,6 @@ _STOPPING = {
     math.inf: _Stopping(3e-4, 1, 5),
 }
 _GAIN = _STOPPING[30].gain
-Tick = Callable[[float], None]
 
 
 class Timing(NamedTuple):
@@ -204,4 +203,4 @@ def descend_with(
     reached = probe.lowest
     for share in (1, 0.3, 0.1, 0.03):
         probe.advance(share * FIRST_STEP * sampled.spread / sampled.frame.time)
-    return timing._replace(converged=probe.lowest >= reached * (1 - _THEIR_GAP))
+    return timing._replace(converged=probe.lowest >= reached * (1 - THEIR_GAP))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .approximation import FIRST_STEP, quick_start
-from .gradient_steps import ADAM, CHUNK
+from .gradient_steps import CHUNK
+from .optimizers import ADAM
 from .sampled_cost import Glance, SampledCost
 
 #: Each round's step, and the most that later rounds are likely to gain, as a share of the cost.

@@ -1,23 +1,19 @@
 """The compiled parts of the optimiser: chunks of gradient steps, and checks between them."""
 
 import functools
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array, lax
 
-from ....model.errors import InputError
 from ....simulation.compiled_code import stored
 from ....simulation.devices import AXIS, SPLIT, WHOLE, Team
 from ....simulation.kernel import sweeps
 from ....simulation.kernel.network import Network
 from ....simulation.sampling.path_pool import Pool, draw_offsets, draw_pool, path_weights
 from .lagrangian import Levels, pressed_gradient
-
-if TYPE_CHECKING:
-    import optax
+from .optimizers import Stepper, update_of
 
 CHUNK = 100
 CHECK_BATCHES, MOST_GLANCED = 12, 64
@@ -36,53 +32,6 @@ class State(NamedTuple):
     multiplier: Any  #: Of each service level.
     floor: Any  #: The releases are lifted to this before the next step.
     ceiling: Any  #: No step goes beyond this, unless a service level asks for it.
-
-
-class Adam:
-    """The default: optax's, with the step size applied outside. Only compiling it imports optax."""
-
-    lasting_name = "adam"
-
-    def update(self, gradient: Array, state: Any, *_: Any, **__: Any) -> tuple[Array, Any]:
-        import optax
-
-        adam = optax.scale_by_adam(b1=0.8, b2=0.995, eps=1e-6)
-        change, state = adam.update(gradient, optax.ScaleByAdamState(*state))
-        return -change, tuple(state)
-
-
-ADAM = Adam()
-Stepper: TypeAlias = "Adam | optax.GradientTransformation"
-
-
-def _update(optimizer: Stepper) -> Any:
-    import optax
-
-    return (optimizer if optimizer is ADAM else optax.with_extra_args_support(optimizer)).update
-
-
-def first_state(optimizer: Stepper, release: np.ndarray) -> Any:
-    """An optimiser's state, in the types that a step gives back, as a compiled loop needs."""
-    if isinstance(optimizer, Adam):
-        return np.int32(0), np.zeros_like(release), np.zeros_like(release)
-
-    def step(state: Any, s: Array) -> tuple[Array, Any]:
-        change, state = _update(optimizer)(s, state, s, value=s.sum(), grad=s, value_fn=jnp.sum)
-        return s + change.reshape(s.shape), state
-
-    def cast(leaf: Any, like: Any) -> Array:
-        leaf = jnp.broadcast_to(leaf, like.shape)
-        return leaf if leaf.dtype == like.dtype else leaf.astype(like.dtype)
-
-    try:
-        state = optimizer.init(jnp.asarray(release))
-        after = jax.eval_shape(step, state, release)[1]
-        return jax.tree.map(cast, state, after)
-    except Exception as error:  # Whatever the caller's own code raises.
-        raise InputError(
-            "optimizer: this one cannot step one vector of releases, given its gradient and "
-            f"`value`, `grad` and `value_fn`. It said: {type(error).__name__}: {error}"
-        ) from error
 
 
 def _seeds(first: Any, count: int) -> Array:
@@ -127,7 +76,7 @@ def take_steps(
     team: Team,
 ) -> tuple[State, Array]:
     """Up to `CHUNK` steps on `batch` paths per device. Also returns the mean release visited."""
-    update = _update(optimizer)
+    update = update_of(optimizer)
 
     def on_device(pool: Pool, whole: tuple[Any, ...]) -> tuple[State, Array]:
         net, levels, state, groups, key, rate, effort = whole

@@ -5,8 +5,9 @@ from statistics import NormalDist
 import numpy as np
 
 from ....model.graph.graph import Graph
+from ...stopwatch import Tick
 from . import approximation
-from .approximation import Tick, Timing
+from .approximation import Timing
 from .sampled_cost import SampledCost
 
 #: Noise leaves a plan about 0.001% dearer for each time its cost that is at stake.

@@ -12,13 +12,14 @@ from ....model.graph.scales import Frame, natural_frame
 from ....simulation import devices
 from ....simulation.kernel import sweeps
 from ....simulation.kernel.network import NEVER, build_network
+from ....simulation.random_streams import Stream
 from ....simulation.sampling.drawing import build_sampler
 from ....simulation.sampling.path_pool import Pool
 from ....simulation.sizes import bucket, layout, padded, power_of_two
-from ...random_streams import Stream
 from . import gradient_steps
-from .gradient_steps import CHECK_BATCHES, CHUNK, MOST_GLANCED, Effort, State, Stepper
+from .gradient_steps import CHECK_BATCHES, CHUNK, MOST_GLANCED, Effort, State
 from .lagrangian import Levels
+from .optimizers import Stepper, first_state
 
 #: Further than this many spreads from the origin, float32 blurs a thousandth of a spread.
 _FLOAT32_REACH = 10_000
@@ -228,7 +229,7 @@ class SampledCost:
     def begin(self, release: np.ndarray, optimizer: Stepper) -> State:
         inward = self._inward(release)
         with self._precision():
-            inner = gradient_steps.first_state(optimizer, inward)
+            inner = first_state(optimizer, inward)
             bounds = np.full_like(inward, NEVER), self._ceiling()
             return self._placed(State(inward, inner, np.zeros_like(inward), *bounds))
 

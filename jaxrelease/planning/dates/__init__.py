@@ -1,0 +1,1 @@
+"""From the cheapest releases to dates for the floor: round, steady and in order."""

@@ -1,1 +1,0 @@
-"""Planning for a floor that dispatches, with the orders still to come."""

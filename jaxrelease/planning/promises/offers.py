@@ -1,0 +1,85 @@
+"""Trying ways of fitting a new order in, and the date that each would meet. For either floor."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.graph.arcs import topological
+from ...model.graph.first_allocation import given_order
+from ...model.graph.graph import Graph
+from ...model.graph.quoting import met_by
+from ...model.resources.shop import Allocation
+from ...simulation.random_streams import Stream
+from ...simulation.simulator import Choice, Simulator, finishes_on
+from .commitments import Commitments
+
+#: A date is quoted so many standard errors on the safe side.
+_SAFE = 3
+#: So many of the ways that look best on a few paths are tried on all, until one harms nothing.
+_VERIFIED = 5
+
+
+class Wanted(NamedTuple):
+    """One quote."""
+
+    jobs: list[int]
+    chance: float
+    own: np.ndarray  #: Marks the work that is for it, and for no promise.
+
+
+class Offer(NamedTuple):
+    choice: Choice
+    finishes: np.ndarray  #: (jobs, paths), as users see them.
+
+
+def reordered(graph: Graph, rank: np.ndarray) -> Graph:
+    """With low ranks first, as far as links, a given sequence and begun or frozen work allow."""
+    keys = ~graph.started, np.isinf(graph.fence), rank, np.argsort(graph.allocation.order)
+    arcs = [*graph.links, *(arc for own in given_order(graph) for arc in own)]
+    order = topological(len(graph), arcs, list(zip(*(key.tolist() for key in keys), strict=True)))
+    return graph.reallocated(Allocation(order, graph.allocation.seats))
+
+
+class Offers:
+    """`dating` is the number of paths on which the plan will be held to a date."""
+
+    def __init__(self, simulator: Simulator, dating: int) -> None:
+        self.simulator, self._dating, few = simulator, dating, simulator.counts.trying
+        # In a sequence, harm comes only of being put behind, which a few paths show.
+        self._sample = simulator.sample(Stream.QUOTES, few if simulator.keeps_sequence else dating)
+        self._few = self._sample.first(few)
+
+    def tried(self, choice: Choice, briefly: bool = False) -> Offer:
+        sample, graph = self._few if briefly else self._sample, choice.graph
+        finishes, release = (
+            np.empty((len(graph), sample.size)),
+            self.simulator.binding(graph).allowed(choice.release),
+        )
+        for job, own in sample.job_by_job(choice.at(release)):
+            finishes[job] = own
+        return Offer(choice, graph.public_time(finishes.T, True).T)
+
+    def most_wanted(self, ways: Iterable[Choice], wanted: Wanted, made: Commitments) -> Offer:
+        """The earliest of those that harm least."""
+
+        def merit(offer: Offer) -> tuple[float, float]:
+            return made.harm(offer.finishes).sum(), met_by(
+                offer.finishes[wanted.jobs], wanted.chance
+            )
+
+        ranked, verified = sorted(ways, key=lambda way: merit(self.tried(way, briefly=True))), []
+        for way in ranked[:_VERIFIED]:
+            verified.append(offer := self.tried(way))
+            if not made.harm(offer.finishes).any():
+                break
+        return min(verified, key=merit)
+
+    def finishes(self, choice: Choice, wanted: Wanted) -> np.ndarray:
+        """The quoted jobs', on the paths that a date is found on."""
+        jobs = np.array(wanted.jobs)
+        return finishes_on(self.simulator, choice, jobs, Stream.LEVELS, self._dating)
+
+    def date(self, choice: Choice, wanted: Wanted) -> float:
+        error = (wanted.chance * (1 - wanted.chance) / self._dating) ** 0.5
+        return met_by(self.finishes(choice, wanted), wanted.chance + _SAFE * error)

@@ -1,0 +1,108 @@
+"""Descent on the releases and the priorities together, with service levels as pressures."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model.graph.graph import Graph
+from ...simulation.floor.floor import Paths
+from ...simulation.floor.priorities import Precedence
+from ...simulation.floor.simulator import FloorSimulator, costs_of
+from ...simulation.simulator import Choice
+from ..stopwatch import Stopwatch
+from .floor_steps import OurSteps, TheirSteps
+
+#: The first step, in mean durations, and the share of it that the last is.
+_FIRST_STEP, _LAST = 0.35, 0.1
+#: The result is the mean of this last share of the steps. However short of time, so many are taken.
+_AVERAGED, _FEWEST_STEPS = 0.25, 8
+#: A step changes a pressure by at most this factor, and it stays within the second of its first.
+_PRESSING, _MOST_PRESSURE = 1.4, 300
+
+
+class Pressures:
+    """For each service level, a cost of missing the deadline that rises until the level holds."""
+
+    def __init__(self, graph: Graph, target: np.ndarray) -> None:
+        stake = np.maximum(graph.holding, graph.holding.mean() or graph.tardiness.max() or 1)
+        self._graph, self._first = graph, (target > 0) * stake
+        self.values, self._aim = self._first, np.maximum(0.9 * (1 - target), 1e-4)
+
+    def adjust(self, misses: np.ndarray, share: float) -> None:
+        values = self.values * _PRESSING ** (share * np.clip(misses / self._aim - 1, -1, 2))
+        self.values = np.clip(values, self._first / _MOST_PRESSURE, self._first * _MOST_PRESSURE)
+
+    def aim_higher(self, missed: np.ndarray) -> None:
+        """For the levels that held on the steps' paths, but not on others."""
+        self._aim = np.maximum(self._aim - missed, self._aim / 2)
+
+    def on_releases(self, misses: np.ndarray) -> np.ndarray:
+        """A component's deadline is its parent's release."""
+        arcs = self._graph.promises
+        return -np.bincount(arcs.head, (self.values * misses)[arcs.tail], len(misses))
+
+
+class _Measured(NamedTuple):
+    cost: float
+    by_release: np.ndarray
+    by_priority: np.ndarray
+    misses: np.ndarray
+
+
+class Descent(NamedTuple):
+    simulator: FloorSimulator
+    pool: Paths
+    step_paths: int
+    watch: Stopwatch
+    pressures: Pressures | None = None
+    theirs: TheirSteps | None = None  #: Then it moves the releases, and we only the priorities.
+
+    def _measure(self, choice: Choice, paths: Paths) -> _Measured:
+        pressures = self.pressures
+        pressure = pressures.values if pressures else 0
+        result = self.simulator.load(choice).in_detail(paths, slopes=True, pressure=pressure)
+        sums, misses = result.sums, result.sums.misses / paths.size
+        slope = (sums.by_release + sums.by_jumps) / paths.size
+        slope += pressures.on_releases(misses) if pressures else 0
+        return _Measured(costs_of(result).whole.mean(), slope, sums.by_rank / paths.size, misses)
+
+    def _at(self, choice: Choice, paths: Paths, release: np.ndarray) -> tuple[float, np.ndarray]:
+        measured = self._measure(choice.at(release), paths)
+        return measured.cost, measured.by_release
+
+    def _lifted(self, start: Choice) -> np.ndarray:
+        """A release that never binds has no slope, so it goes up to its job's soonest start."""
+        soonest = (
+            self.simulator.load(start).in_detail(self.pool.first(self.step_paths)).sums.soonest
+        )
+        return np.maximum(start.release, soonest)
+
+    def run(
+        self, start: Choice, steps: int, size: float = 1, within: Graph | None = None
+    ) -> Choice:
+        """The order stays as far as the graph `within` settles it; by default, the start's."""
+        graph, order = self.simulator.binding(start.graph), Precedence(within or start.graph)
+        unit = size * _FIRST_STEP * np.mean(graph.mean[~graph.started].tolist() or [0])
+        release, priority = (
+            graph.allowed(self._lifted(start)),
+            order.allowed(self.simulator.priority(start)),
+        )
+        on_releases, on_priorities, visited = OurSteps(graph), OurSteps(graph), []
+        for step in range(steps):
+            share, choice = 1 - (1 - _LAST) * step / steps, Choice(start.graph, release, priority)
+            paths = self.pool.some(step * self.step_paths % self.pool.size, self.step_paths)
+            cost, slope, by_priority, misses = self._measure(choice, paths)
+            if self.theirs:
+                measure = functools.partial(self._at, choice, paths)
+                change = self.theirs.change(release, cost, slope, measure)
+            else:
+                change = unit * share * on_releases.direction(slope)
+            visited.append(release := graph.allowed(release + change))
+            priority = order.allowed(priority + unit * share * on_priorities.direction(by_priority))
+            if self.pressures:
+                self.pressures.adjust(misses, share)
+            if step + 1 >= _FEWEST_STEPS and self.watch.is_up():
+                break
+        release = np.mean(visited[-max(1, round(_AVERAGED * len(visited))) :], 0)
+        return Choice(start.graph, graph.allowed(release), priority)

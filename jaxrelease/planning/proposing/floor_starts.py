@@ -1,0 +1,66 @@
+"""The plans that the floor's descent starts from: usual practice, and a searched sequence."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.graph.graph import Graph
+from ...simulation.floor.priorities import Precedence
+from ...simulation.floor.simulator import FloorSimulator
+from ...simulation.random_streams import Stream
+from ...simulation.simulator import Choice
+from ..choosing import CommonPaths
+from ..request import Request
+from .in_sequence import InSequence
+
+#: The share of a time limit that the search for a sequence may take.
+_FOR_SEQUENCE = 0.6
+#: Jobs are held back to these quantiles of their start in sequence, taken on so many paths.
+_HELD, _HELD_PATHS = (0.1, 0.25, 0.4, 0.55), 64
+#: So many of the search's finalists are tried, besides its winner.
+_FINALISTS = 2
+
+
+def within(graph: Graph, choice: Choice) -> Choice:
+    """In its own order, as far as the graph's sequence leaves that open."""
+    assert choice.priority is not None
+    return choice._replace(priority=Precedence(graph).allowed(choice.priority))
+
+
+def needs_a_sequence(floor: FloorSimulator, graph: Graph) -> bool:
+    """Descent chooses no machine and sees no changeover. And with no orders to come, the best plan
+    for a floor that waits is a good start."""
+    shop = graph.shop
+    pairs = (p for own in zip(shop.needs, shop.pinned, strict=True) for p in zip(*own, strict=True))
+    is_open = any(len(need) > 1 and not pin for need, pin in pairs)
+    return not floor.scenario.arrivals or is_open or any(r.changeovers for r in shop.resources)
+
+
+def _on_the_floor(found: Choice, like: Graph) -> Choice:
+    graph = dataclasses.replace(found.graph, shop=like.shop)
+    starts = graph.public_time(graph.starts(found.release, graph.mean), False)
+    return within(graph, Choice(graph, graph.allowed(found.release), starts))
+
+
+def _held_back(choice: Choice, durations: np.ndarray) -> Iterator[Choice]:
+    """A job that is released early overtakes, where in sequence it would have waited its turn."""
+    graph = choice.graph
+    starts = [graph.starts(choice.release, own * graph.scale) for own in durations.T]
+    return (choice.at(graph.allowed(held)) for held in np.quantile(starts, _HELD, 0))
+
+
+def from_a_sequence(request: Request, graph: Graph, checks: CommonPaths) -> tuple[Choice, bool]:
+    """The best start that the search for a sequence gives, and whether the user ended it.
+
+    The sequence that is best where machines wait may not be where they do not.
+    """
+    hurried = request._replace(
+        watch=request.watch.part(_FOR_SEQUENCE), levels=0 * request.levels, optimizer=None
+    )
+    draft = (search := InSequence(hurried)).draft()
+    winner, *others = (_on_the_floor(own, graph) for own in (draft.choice, *draft.finalists))
+    found = [winner, *sorted(others, key=checks.cost)[:_FINALISTS]]
+    durations = search.simulator.durations(Stream.STEPS, _HELD_PATHS)
+    held = (own for choice in found for own in _held_back(choice, durations))
+    return checks.cheapest([*found, *held]), draft.cut_short

@@ -1,1 +1,0 @@
-"""Planning again, from a table that already holds a plan."""

@@ -1,0 +1,172 @@
+"""The table's graph with room for the orders to come, and paths on which some of them do."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.calendars.conversion import CLOCK, SHOP
+from ...model.calendars.working_time import Timetable
+from ...model.graph.graph import Graph
+from ...model.job import Job
+from ...model.link_text import find_link
+from ...model.outcome import Busiest
+from ...model.problem import Problem, rebuilt
+from ...model.resources.shop import Allocation, Seat
+from ...model.scenario import Arrivals, Kind, Practice
+from ..random_streams import Stream
+from ..sampling.batches import Batches
+from .floor import Paths
+from .lead_times import LeadTimes
+
+#: Orders come until the last known one is due. But they bring at most so many jobs, or so many for
+#: each known one if that is more: beyond that the known ones can hardly feel them.
+_MOST_JOBS, _FOR_EACH = 2000, 1.0
+#: The graph has room for as many orders as come on average, and so many standard deviations more.
+_ROOM = 4
+#: Added to a stream's number, for the durations of the orders to come.
+_TO_COME = 100
+
+
+def _copy(kind: Kind, mark: str, due: float) -> Iterator[Job]:
+    names = {job.name: f"{mark}{at}" for at, job in enumerate(kind.jobs)}
+    for job in kind.jobs:
+        links = (find_link(text, names.__contains__) for text in job.after)
+        yield dataclasses.replace(
+            job,
+            name=names[job.name],
+            parent=names.get(job.parent or ""),
+            after=[f"{names[link.name]} {link.kind}{link.lag}" for link in links if link],
+            risk_group=job.risk_group and mark + job.risk_group,
+            due=due if job is kind.jobs[-1] else None,
+        )
+
+
+def _extended(timetable: Timetable, like: dict[str, str], elapsed: set[str]) -> Timetable:
+    """`like` has the job that each new one is a copy of."""
+    jobs = {new: timetable.jobs[old] for new, old in like.items() if old in timetable.jobs}
+    elapsed = elapsed | {new for new, old in like.items() if old in timetable.elapsed}
+    lags = {(n, -1): own for n, old in like.items() if (own := timetable.lags.get((old, -1)))}
+    return timetable._replace(
+        jobs={**timetable.jobs, **jobs},
+        elapsed=timetable.elapsed | elapsed,
+        lags={**timetable.lags, **lags},
+    )
+
+
+class FutureOrders:
+    """Times here are the shop's working time. With no arrivals, the graph is the table's own.
+
+    The orders to come draw from streams of their own, so a job more in the table changes none.
+    """
+
+    def __init__(self, problem: Problem, drawn: Graph, seed: int) -> None:
+        self.arrivals, self.horizon = problem.scenario.arrivals, problem.scenario.horizon
+        self.graph, self.first_job, self.jobs_a_path = drawn, np.array([len(drawn)]), len(drawn)
+        self._known, self._seed = Batches(drawn, seed), seed
+        if self.arrivals:
+            self._make_room(problem, self.arrivals)
+
+    def _make_room(self, problem: Problem, arrivals: Arrivals) -> None:
+        known, kinds = problem.graph, arrivals.kinds
+        self._begin = _beginning(known)
+        if self.horizon is None:
+            self.horizon = _horizon(known, arrivals, self._begin)
+        self._end, expected = self._begin + self.horizon, arrivals.rate * self.horizon
+        self.jobs_a_path += round(expected * np.mean([len(kind.jobs) for kind in kinds]))
+        # Each kind gets as many copies, or the mix would not be that of the orders to come.
+        kinds = [*kinds] * math.ceil((expected + _ROOM * expected**0.5 + 2) / len(kinds))
+        self._notice = np.array([kind.notice for kind in kinds])
+        self.first_job = len(known) + np.cumsum([0, *(len(kind.jobs) for kind in kinds)])
+        # All are due as the last may be, so that the calendars reach so far.
+        due = float(known.convert(SHOP, CLOCK, self._end + self._notice.max(), True))
+        self.graph = _with_copies(problem, kinds, due)
+        self._due = float(self.graph.shop_time(due))
+        self._to_come = Batches(self.graph, self._seed, len(known))
+
+    def busiest(self) -> Busiest | None:
+        graph, known = self.graph, int(self.first_job[0])
+        if not (self.arrivals and graph.shop.resources):
+            return None
+        work, lengths = np.zeros(len(graph.shop.resources)), graph.mean * graph.stretch
+        for seats, length in zip(graph.allocation.seats[known:], lengths[known:], strict=True):
+            for option, _ in seats:
+                work[option.resource] += length * option.units * bool(option.size)
+        counts = [resource.count for resource in graph.shop.resources]
+        if not (loads := work * self.arrivals.rate / len(self._notice) / counts).any():
+            return None
+        return Busiest(graph.shop.resources[int(loads.argmax())].name, float(loads.max()))
+
+    def beside(self, known: Graph) -> Graph:
+        """The whole graph, with the machines, links and dates that `known` has."""
+        if not self.arrivals:
+            return known
+        graph, count = self.graph, len(known)
+        seats = list(graph.allocation.seats)
+        for job in range(count):
+            pairs = zip(graph.shop.needs[job], known.allocation.seats[job], strict=False)
+            seats[job] = tuple(
+                Seat(next(o for o in need if o.resource == option.resource), lanes)
+                for need, (option, lanes) in pairs
+            )
+        arrays = {
+            name: np.r_[getattr(known, name), getattr(graph, name)[count:]]
+            for name in ("scale", "mean", "sd", "floor", "due")
+        }
+        links = [*known.links, *(arc for arc in graph.links if arc.head >= count)]
+        allocation = Allocation(graph.allocation.order, seats)
+        return dataclasses.replace(graph, allocation=allocation, links=links, **arrays)
+
+    def _times(self, arrivals: Arrivals, count: int, rng: np.random.Generator) -> np.ndarray:
+        """From now. Past gaps are replayed from a moment as long after an order as now is."""
+        if not (gaps := np.array(arrivals.gaps)).size:
+            return rng.exponential(1 / arrivals.rate, (count, len(self._notice))).cumsum(1)
+        since = min(arrivals.since, 0.999 * gaps.max())
+        long_enough = np.flatnonzero(gaps > since)
+        first = long_enough[(rng.random((count, 1)) * len(long_enough)).astype(int)]
+        return gaps[(first + np.arange(len(self._notice))) % len(gaps)].cumsum(1) - since
+
+    def paths(self, stream: int, count: int, lot: int) -> Iterator[Paths]:
+        """So many in all. They are the same however large the lots are."""
+        known = self._known.in_lots(stream, count, lot)
+        if not self.arrivals:
+            yield from (Paths.without_arrivals(np.ascontiguousarray(own.T)) for own in known)
+            return
+        timing, mixing = np.random.default_rng([self._seed, Stream.ARRIVALS, stream]).spawn(2)
+        for parts in zip(known, self._to_come.in_lots(_TO_COME + stream, count, lot), strict=True):
+            durations = np.empty((parts[0].shape[1], len(self.graph)))
+            np.concatenate([part.T for part in parts], 1, out=durations)
+            times = self._begin + self._times(self.arrivals, len(durations), timing)
+            comes = times <= self._end
+            orders, times = mixing.random(times.shape).argsort(1)[comes], times[comes]
+            firsts, shifts = np.r_[0, comes.sum(1).cumsum()], times + self._notice[orders]
+            yield Paths(durations, firsts, orders, times, shifts - self._due)
+
+
+def _with_copies(problem: Problem, kinds: list[Kind], due: float) -> Graph:
+    jobs, like, elapsed = list(problem.jobs), dict[str, str](), set[str]()
+    mark = "~" * max(map(len, problem.names))  # So no copy has the name of a known job.
+    for number, kind in enumerate(kinds):
+        copies = list(_copy(kind, f"{mark}{number}.", due))
+        like |= {new.name: old.name for new, old in zip(copies, kind.jobs, strict=True)}
+        elapsed |= {new.name for new in copies if like[new.name] in kind.elapsed}
+        jobs += copies
+    timetable = problem.source.timetable and _extended(problem.source.timetable, like, elapsed)
+    return rebuilt(problem, jobs, dataclasses.replace(problem.source, timetable=timetable)).graph
+
+
+def _beginning(graph: Graph) -> float:
+    """Now; or with no present, when the first job would have to start."""
+    if np.isfinite(graph.now):
+        return float(graph.shop_time(graph.now))
+    starts = LeadTimes(graph).plan(Practice(), graph.shop.mean).release
+    return float(graph.cost_time(starts, False).min())
+
+
+def _horizon(graph: Graph, arrivals: Arrivals, begin: float) -> float:
+    notice = np.mean([kind.notice for kind in arrivals.kinds])
+    dues = graph.shop_time(graph.due)[graph.has_due & ~graph.finished]
+    jobs = arrivals.rate * np.mean([len(kind.jobs) for kind in arrivals.kinds])
+    most = max(_MOST_JOBS, _FOR_EACH * len(graph)) / jobs
+    return float(min(np.max(dues, initial=begin + notice) - begin, most))

@@ -1,0 +1,62 @@
+"""From any numbers to priorities that a `sequence` column can hold.
+
+A plan gives the floor only an order on each resource. But orders to come must find a place in
+it. So the known jobs share out, in the plan's order, the planned finishes that usual practice would
+give them; and a job to come goes by its own.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...model.graph.arcs import Arc, Arcs, topological
+from ...model.graph.first_allocation import given_order
+from ...model.graph.graph import Graph
+from ...model.graph.scales import tolerance
+from ...model.sequence_columns import queue_of
+
+
+def _given(graph: Graph, queue: np.ndarray) -> list[Arc]:
+    """The order that the table gives each queue; or each lane, if that goes against the links."""
+    numbers, depth = graph.shop.sequence, np.argsort(topological(len(graph), graph.links))
+    jobs = [
+        j for j in np.flatnonzero((queue >= 0) & ~graph.started).tolist() if numbers[j] is not None
+    ]
+    jobs.sort(key=lambda job: (queue[job], numbers[job], depth[job]))
+    arcs = [Arc(a, b) for a, b in itertools.pairwise(jobs) if queue[a] == queue[b]]
+    if len(topological(len(graph), [*graph.links, *arcs])) == len(graph):
+        return arcs
+    return list(itertools.chain(*given_order(graph)))
+
+
+def _queues(graph: Graph) -> np.ndarray:
+    return np.where(graph.started, -1, queue_of(graph))
+
+
+class Precedence:
+    """What the links, the graph's sequence and its frozen jobs settle of the order."""
+
+    def __init__(self, graph: Graph) -> None:
+        arcs = [Arc(arc.tail, arc.head) for arc in (*graph.links, *_given(graph, _queues(graph)))]
+        self._arcs, self._frozen = Arcs.ordered(len(graph), arcs), np.isfinite(graph.fence)
+        self._hair = np.full(len(graph), tolerance(graph))
+
+    def allowed(self, priority: np.ndarray) -> np.ndarray:
+        """No job comes after one that waits for it, and the frozen ones come first."""
+        if self._frozen.any():
+            others = priority[~self._frozen].min(initial=np.inf) - self._hair.sum()
+            priority = priority - self._frozen * max(0, priority[self._frozen].max() - others)
+        return self._arcs.pulled(priority, self._hair)
+
+
+class Keys:
+    """By which the floor compares known jobs with those to come. Low goes first."""
+
+    def __init__(self, graph: Graph, usual: np.ndarray) -> None:
+        self._queue, hairs = _queues(graph), tolerance(graph) * np.arange(len(graph))
+        self._shared = usual[np.lexsort((usual, self._queue))] + hairs
+
+    def of(self, priority: np.ndarray) -> np.ndarray:
+        keys = np.empty(len(priority))
+        keys[np.lexsort((priority, self._queue))] = self._shared
+        return keys
