@@ -158,6 +158,7 @@ class Detail(NamedTuple):
     remedies: tuple[Remedy, ...] | None = None  #: If they were asked for.
     path_costs: np.ndarray = np.zeros(1)  #: On the first paths.
     scenario: Scenario = Scenario()  #: The problem's, with all that planning settled.
+    digest: str = ""  #: Of a plan whose search came to its end.
     schedule: Schedule = Schedule(np.zeros(0), np.zeros(0))
 
     def saving_by(self, other: "Detail") -> Estimate:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, Final, NoReturn
 
 from .errors import Fault, InputError, InvalidJobs, PlanningWarning, Remarks, grouped, warn
-from .graph.building import build_graph, build_on_calendars
+from .graph.building import build_graph, build_on_calendars, with_units_as_hints
 from .job import Job
 from .orders_to_come import with_scenario
 from .resources.resource import Resource
@@ -54,6 +54,7 @@ class Problem:
         source, said = source or Source(), Remarks([*doubts], [])
         if any(option is not None for option in (floor, arrivals, notice)):
             source = with_scenario(source, self._jobs, now, floor, arrivals, notice, said)
+        shop = with_units_as_hints(self._jobs, shop) if source.scenario.dispatches else shop
         if source.timetable is None:
             graph, assumed = build_graph(self._jobs, shop, now)
         else:

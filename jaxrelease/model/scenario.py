@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .errors import warn
 from .estimates import rough_mean
 from .job import Job
 
@@ -24,19 +25,20 @@ class Arrivals(NamedTuple):
     gaps: Sequence[float] = ()
     since: float = 0.0  #: From the last order until now.
 
-
-def _figures(arrivals: Arrivals) -> list[float]:
-    figures = [arrivals.rate, arrivals.since, *arrivals.gaps]
-    for kind in arrivals.kinds:
-        figures += [kind.notice, len(kind.jobs)]
-        for job in kind.jobs:
-            figures += [rough_mean(job), job.holding_cost or 0, job.tardiness_cost or 0]
-    return figures
+    @property
+    def figures(self) -> list[float]:
+        """Enough to tell it from others."""
+        figures = [self.rate, self.since, *self.gaps]
+        for kind in self.kinds:
+            figures += [kind.notice, len(kind.jobs)]
+            for job in kind.jobs:
+                figures += [rough_mean(job), job.holding_cost or 0, job.tardiness_cost or 0]
+        return figures
 
 
 def _are_alike(one: Arrivals, other: Arrivals) -> bool:
     """But for the rounding that scaling a duration and scaling it back leaves."""
-    ours, theirs = _figures(one), _figures(other)
+    ours, theirs = one.figures, other.figures
     return len(ours) == len(theirs) and all(
         math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-9) for a, b in zip(ours, theirs, strict=True)
     )
@@ -61,6 +63,15 @@ class Scenario:
     arrivals: Arrivals | None = None
     horizon: float | None = None  #: For how long orders come.
     rule: Practice | None = None  #: How those are released and ranked.
+
+    def warn_if_ignored(self, function: str) -> None:
+        """For a function that knows only the paper's floor."""
+        if self.dispatches:
+            ignored = "that this problem's dispatches" + ", and its orders to come" * bool(
+                self.arrivals
+            )
+            text = f"{function} is for a floor that keeps its sequence. It ignores {ignored}."
+            warn([f"{text} For the cost on that floor, use evaluate."])
 
     def has_futures_of(self, other: "Scenario") -> bool:
         """Whether the same orders come in both, for as long and under the same rule."""

@@ -79,6 +79,7 @@ class Source:
     columns: Sequence[tuple[str, str]] = ()
     assumed_costs: bool = False  #: Whether the table had no cost of lateness.
     scenario: Scenario = field(default_factory=Scenario)
+    digest: str = ""  #: That of the plan which the table was, when it was written.
     learnt: Learnt | None = None
     quotes: tuple[Quote, ...] = ()  #: In the order in which they are served.
     tool_dates: ToolDates | None = None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.answers import Quoted, Remedy
+from ..model.digest import Asked, digest
 from ..model.errors import InputError, warn
 from ..model.graph.scales import tolerance
 from ..model.problem import Problem, rebuilt
@@ -109,10 +110,13 @@ def optimize(
     if problem.source.quotes:
         settled, quoted = settle_quotes(restated(problem), restated)
     else:
-        settled = settle(restated(problem))
+        wants_more = time_limit is not None or effort.optimizer is not None
+        own = restated(problem)
+        settled = settle(own._replace(is_unchanged=not wants_more and _is_unchanged(own)))
     plan, draft = scored(settled), settled.draft
     # The levels that only spare other promises are ours, so the plan does not show them.
     detail = plan.detail._replace(levels=required_levels(plan.problem, asked), quoted=quoted)
+    detail = detail._replace(digest=_digest_of(plan, detail.levels, effort) * draft.converged)
     if advise:
         detail = detail._replace(
             remedies=_remedies(plan, again, bool(problem.source.quotes), progress)
@@ -128,6 +132,20 @@ def optimize(
     limits = {job: limit for job, limit in draft.limits.items() if detail.levels[job]}
     options = asked | ({"round_to": grid} if step else {})
     return _with_remarks(plan, options, limits, draft.searched, notes)
+
+
+def _is_unchanged(request: Request) -> bool:
+    """A plan whose order was free also stands where it is now to be kept."""
+    problem, levels, ways = request.problem, request.levels.tolist(), {True, request.resequence}
+    own = (digest(problem, Asked(levels, request.step, way)) for way in ways)
+    return request.steady and bool(problem.source.digest) and problem.source.digest in own
+
+
+def _digest_of(plan: Plan, levels: np.ndarray, request: Request) -> str:
+    waiting = (job for job in plan.problem.jobs if not job.started)
+    was_free = request.resequence or all(job.sequence is job.assigned is None for job in waiting)
+    columns = {"release": plan.release, "sequence": plan.sequence, "assigned": plan.assigned}
+    return digest(plan.problem, Asked(levels.tolist(), request.step, was_free), columns)
 
 
 def _remedies(

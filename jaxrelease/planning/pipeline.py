@@ -106,16 +106,19 @@ def _with_dates(request: Request, proposer: Proposer, draft: Draft) -> Draft:
         _appraiser(request, proposer, choice, grid) if request.step or request.steady else None
     )
     release = choice.release
+    earlier = (
+        earlier_on(problem, grid, request.levels, bool(request.step)) if appraiser else release
+    )
     if appraiser and request.step:
         request.ticks("Rounding the releases")(0)
-        release = _in_order(request, grid, appraiser, onto_grid(grid, appraiser, release))
+        stands = request.steady and np.allclose(release, earlier, 0, grid.tick / 2)
+        release = _in_order(
+            request, grid, appraiser, release if stands else onto_grid(grid, appraiser, release)
+        )
         draft = draft.giving_way_to(choice.at(release), "unrounded")
         draft = draft._replace(limits=appraiser.sample.limits if appraiser.sample else {})
     if appraiser and request.steady:
-        earlier, tick = (
-            earlier_on(problem, grid, request.levels, bool(request.step)),
-            request.ticks("Staying steady"),
-        )
+        tick = request.ticks("Staying steady")
         release = steadier_releases(grid, appraiser, release, earlier, tick)
         draft = draft.giving_way_to(choice.at(release), "fresh")
     return draft._replace(choice=choice.at(_in_order(request, grid, appraiser, release)))
@@ -125,7 +128,13 @@ def settle(request: Request) -> Settled:
     """The proposer ends here, and with it paths that take much memory."""
     draft = (proposer := proposer_for(request)).draft()
     if_freed = proposer.if_freed(draft.choice) if _is_held_to_its_order(request) else 0.0
-    return Settled(request, proposer.simulator, _with_dates(request, proposer, draft), if_freed)
+    draft = _with_dates(request, proposer, draft)
+    if request.is_unchanged:  # Another search ends elsewhere by chance, which is no reason to move.
+        given = request.first.allowed(
+            np.nan_to_num(earlier_releases(request.problem, request.first))
+        )
+        draft = draft.giving_way_to(Choice(request.first, given), "fresh")
+    return Settled(request, proposer.simulator, draft, if_freed)
 
 
 def scored(settled: Settled) -> Plan:

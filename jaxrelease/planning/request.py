@@ -21,6 +21,7 @@ class Request(NamedTuple):
     start: np.ndarray | None = None
     resequence: bool = False
     steady: bool = False
+    is_unchanged: bool = False  #: Whether the table is a plan that was made for just this request.
     step: float | None = None  #: Of the coarse grid.
     optimizer: Any = None
     max_steps: int = 30_000

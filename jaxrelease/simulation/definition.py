@@ -19,6 +19,7 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     `grad` and `jvp` all apply. It is written to be read: its gradient takes time quadratic in
     the number of jobs, and `expected_cost` is the one to optimise with.
     """
+    problem.scenario.warn_if_ignored("sample_cost")
     graph = problem.graph
     s, x = jnp.asarray(release), jnp.asarray(durations)
     chex.assert_shape([s, x], (len(graph),))

@@ -25,6 +25,7 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     in both. On a CPU it is fastest when the paths are a multiple of 128. If the durations are
     sharded along the path axis, each device sweeps its own paths.
     """
+    problem.scenario.warn_if_ignored("expected_cost")
     s, x = jnp.asarray(release), jnp.asarray(durations)
     chex.assert_shape(s, (len(problem),))
     chex.assert_shape(x, (len(problem), None), custom_message="durations are (jobs, paths)")

@@ -14,6 +14,7 @@ def perturbation_gradient(problem: Problem, release: ArrayLike, durations: Array
 
     `release` and `durations` have shape (jobs,), in table order. Works in float64.
     """
+    problem.scenario.warn_if_ignored("perturbation_gradient")
     graph = problem.graph
     s, x = np.asarray(release, float), np.asarray(durations, float)
     if s.shape != (len(graph),) or x.shape != s.shape:

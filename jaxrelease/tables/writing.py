@@ -88,7 +88,8 @@ def table_of(plan: Outcome | Problem) -> Table:
     table = Table(titles, rows)
     # A dated plan always says so, to tell "every day counts" from a calendar that was not stored.
     carries = settings_of(plan) or problem.source.clock or "assigned" in added
-    return _with_settings(table, settings_of(plan)) if carries else table
+    digest = {"digest": plan.detail.digest} if plan.detail.digest else {}
+    return _with_settings(table, {**settings_of(plan), **digest}) if carries else table
 
 
 def settings_of(plan: Outcome | Problem) -> Settings:

@@ -9,11 +9,11 @@ from helpers import part, predecessors, product, random_jobs
 
 import jaxrelease as jr
 from jaxrelease.planning.request import Request
-from jaxrelease.simulation.sequence.simulator import SequenceSimulator
 from jaxrelease.planning.sequencing import search
 from jaxrelease.planning.timing.linear_program import best_starts, certain_cost
 from jaxrelease.planning.timing.releases import ReleaseOptimizer
 from jaxrelease.runtime import interruption
+from jaxrelease.simulation.sequence.simulator import SequenceSimulator
 
 ASSIGNMENTS = {
     "A": ["A"],

@@ -14,6 +14,7 @@ from ..durations.progress import apply_progress
 from ..errors import Fault, listing
 from ..job import TIMES, Job, group_correlations
 from ..resources.needs import distinct
+from ..resources.running import apart
 from ..resources.shop import Allocation, Seat, Shop
 from .calendar_graph import CalendarGraph
 from .first_allocation import by_latest_start
@@ -162,6 +163,16 @@ def _with_started_settled(jobs: Sequence[Job], shop: Shop) -> tuple[Shop, list[s
     return dataclasses.replace(shop, pinned=pinned), [warning] * bool(guessed)
 
 
+def with_units_as_hints(jobs: Sequence[Job], shop: Shop) -> Shop:
+    """On a floor that dispatches, a running job whose unit was busy has taken another."""
+    pinned = list(shop.pinned)
+    running = [at for at, job in enumerate(jobs) if job.started and job.actual_finish is None]
+    found = apart(shop, [tuple(filter(None, pinned[job])) for job in running])
+    for job, seats in zip(running, map(iter, found), strict=True):
+        pinned[job] = tuple(pin and next(seats) for pin in pinned[job])
+    return dataclasses.replace(shop, pinned=pinned)
+
+
 def _risks(jobs: Sequence[Job]) -> tuple[np.ndarray, np.ndarray]:
     stated, first = group_correlations(jobs), dict[str, int]()
     risk_group, correlation = np.arange(len(jobs)), np.zeros(len(jobs))
@@ -182,9 +193,9 @@ def _crowding(graph: Graph) -> Iterator[str]:
     )
     if crowded := list(dict.fromkeys(graph.shop.resources[r].name for r, _ in lanes)):
         yield (
-            f"More jobs are running on {listing(crowded)} than it has units. Taken to run "
-            f"side by side, "
-            "with the next waiting for all; if one has ended, fill in its actual_finish."
+            f"More jobs are running on {listing(crowded)} than it has units, or two have one unit "
+            "in assigned. Taken to run side by side, with the next waiting for all; if one has "
+            "ended, fill in its actual_finish."
         )
 
 

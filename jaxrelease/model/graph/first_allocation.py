@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..resources.needs import distinct
 from ..resources.pools import Offer, Pool
+from ..resources.running import apart
 from ..resources.shop import Allocation, Option, Seat
 from .arcs import Arc, Arcs, topological
 from .graph import Graph
@@ -63,7 +64,19 @@ def by_latest_start(graph: Graph) -> Allocation:
     keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(order)
     priority = zip(*(key.tolist() for key in keys), strict=True)
     order = topological(len(graph), arcs + in_pools, list(priority))
-    return hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
+    found = hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
+    return _with_running_apart(graph, found)
+
+
+def _with_running_apart(graph: Graph, allocation: Allocation) -> Allocation:
+    """Those whose unit the table gives stay on it."""
+    running = np.flatnonzero(graph.started & ~graph.finished).tolist()
+    stay = [job for job in running if any(pin and pin.lanes for pin in graph.shop.pinned[job])]
+    free, seats = sorted({*running} - {*stay}), list(allocation.seats)
+    found = apart(graph.shop, [seats[job] for job in (*stay, *free)])
+    for job, own in zip(free, found[len(stay) :], strict=True):
+        seats[job] = own
+    return allocation._replace(seats=seats)
 
 
 def hand_out(

@@ -36,8 +36,9 @@ _FOR_SEARCH = 0.8
 _STEPS, _FINER = 24, 0.4
 #: Those go on while each gains this share. After so many, the steps get finer still.
 _GAIN, _ROUNDS = 0.005, 6
-#: Spare time, or a caller's optimiser, buys so many rounds without a gain.
-_PATIENCE = 3
+#: Spare time, or a caller's optimiser, buys so many rounds without a gain; and a gain may then be
+#: so many times smaller.
+_PATIENCE, _PATIENT_GAIN = 3, 20
 #: Levels get at least and at most so many rounds to hold in.
 _FEWEST_LEVEL_ROUNDS, _LEVEL_ROUNDS = 4, 8
 #: Rounding and staying steady each get so many checks.
@@ -105,7 +106,7 @@ class OnTheFloor:
         return starts, cut_short
 
     def _search(self, starts: Sequence[Choice]) -> tuple[Choice, bool]:
-        """The cheapest plan, which may be a start itself, and whether more steps had stopped paying."""
+        """The cheapest plan, which may be a start itself, and whether steps had stopped paying."""
         request, checks, descent = self._request, self._checks, self._descent
         best, tick = self._note(checks.cheapest(starts)), request.ticks("Planning for the floor")
         if request.optimizer is not None:
@@ -132,7 +133,8 @@ class OnTheFloor:
             size = _FINER ** (1 + stalls + done // _ROUNDS)
             new = self._note(checks.cheapest([best, descent.run(best, self._steps, size)]))
             converged = checks.cost(new) >= checks.cost(best) * (1 - _GAIN)
-            has_stalled = new is best if is_patient else converged
+            least = _GAIN / _PATIENT_GAIN if is_patient else _GAIN
+            has_stalled = checks.cost(new) >= checks.cost(best) * (1 - least)
             stalls, best = stalls + 1 if has_stalled else 0, new
         return best, converged and self._steps == _STEPS
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.calendars.working_time import Timetable
+from ...model.graph.first_allocation import hand_out
 from ...model.graph.graph import Graph
 from ...model.job import Job
 from ...model.link_text import find_link
@@ -81,7 +82,7 @@ class FutureOrders:
         self.first_job = len(known) + np.cumsum([0, *(len(kind.jobs) for kind in kinds)])
         # All are due as the last may be, so that the calendars reach so far.
         due = float(known.convert(SHOP, CLOCK, self._end + self._notice.max(), True))
-        self.graph = _with_copies(problem, kinds, due)
+        self.graph = _on_machines_of_their_own(_with_copies(problem, kinds, due), len(known))
         self._due = float(self.graph.shop_time(due))
         self._to_come = Batches(self.graph, self._seed, len(known))
 
@@ -154,6 +155,18 @@ def _with_copies(problem: Problem, kinds: list[Kind], due: float) -> Graph:
         jobs += copies
     timetable = problem.source.timetable and _extended(problem.source.timetable, like, elapsed)
     return rebuilt(problem, jobs, dataclasses.replace(problem.source, timetable=timetable)).graph
+
+
+def _on_machines_of_their_own(graph: Graph, known: int) -> Graph:
+    """The orders to come choose among alternatives first, so no plan changes what they choose."""
+    if all(len(need) == 1 for needs in graph.shop.needs[known:] for need in needs):
+        return graph
+    order = sorted(graph.allocation.order, key=lambda job: job < known)
+    wanted = LeadTimes(graph.flat).plan(Practice(), graph.shop.mean).release
+    pins, padding = graph.shop.pinned, np.ones(len(graph))
+    seats = hand_out(graph.flat, order, pins, wanted, padding, graph.can_work).seats
+    seats = [*graph.allocation.seats[:known], *seats[known:]]
+    return graph.reallocated(graph.allocation._replace(seats=seats))
 
 
 def _beginning(graph: Graph) -> float:

@@ -23,9 +23,9 @@ from ..cells.values import Cell, as_text, trimmed
 TITLE = "plan_settings"
 MEANING = "The calendar and other settings that this plan was made with. Leave blank in new rows."
 VERSION = 4
-#: What was settled about the orders to come, which is new in version 4. It can be settled anew, so
-#: all of it is dropped if part is lost, or if rows disagree.
-SETTLED = ("horizon", "rule", "last_due", "own_orders", "quoted")
+#: What planning settled, which is new in version 4. It can be settled anew, so all of it is dropped
+#: if part is lost, or if rows disagree.
+SETTLED = ("horizon", "rule", "last_due", "own_orders", "quoted", "digest")
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -63,6 +63,7 @@ OPTIONS = (
     "horizon",
     "rule",
     "last_due",
+    "digest",
 )
 _NO_FLAG = ("calendar", "due_chance", "lots", *SETTLED)
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")

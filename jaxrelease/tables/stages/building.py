@@ -44,6 +44,7 @@ def build_problem(
         columns=table.columns,
         assumed_costs=filled.assumed_costs,
         scenario=filled.scenario,
+        digest=table.options.stored.get("digest", ""),
         learnt=filled.learnt,
         quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,

@@ -35,7 +35,8 @@ class Previous(NamedTuple):
         cells = ({title: cell for title, cell in row if cell is not None} for row in rows)
         finished = {job.name for job in plan.jobs if job.actual_finish is not None}
         by_name = dict(zip(plan.names, cells, strict=True))
-        return cls(label, plan.source.settings, by_name, finished, bool(plan.source.clock))
+        settings = {**plan.source.settings, "digest": plan.source.digest}
+        return cls(label, settings, by_name, finished, bool(plan.source.clock))
 
     def settings_for(self, is_project: bool, has_progress: bool) -> dict[str, Any]:
         """Its present is over, if the new table tells of progress."""

@@ -1,0 +1,64 @@
+"""A short digest of a plan and all that it was made for, by which it is known when read again."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .job import TIMES, Job
+from .problem import Problem
+
+
+class Asked(NamedTuple):
+    """The options that shape a plan."""
+
+    levels: Sequence[float]
+    step: float | None
+    is_resequenced: bool  #: Whether any order and any units would have done.
+
+
+def _plain(value: Any) -> Any:
+    """Without the digits that a file may lose. Times π, so that round numbers lie on no edge."""
+    if isinstance(value, tuple | list):
+        return list(map(_plain, value))
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    return f"{round(value * math.pi, 7) + 0.0:.6g}" if is_number else value or None
+
+
+def _jobs(jobs: Sequence[Job], origin: float) -> Iterator[Any]:
+    for job in jobs:
+        fields = {field.name: getattr(job, field.name) for field in dataclasses.fields(job)}
+        times = {name: fields[name] - origin for name in TIMES if fields[name] is not None}
+        fields |= {name: f"{time * math.pi + 0.0:.4f}" for name, time in times.items()}
+        if job.started:
+            fields |= dict.fromkeys(("release", "sequence", "assigned"))
+        elif not job.resources and "#" not in (job.assigned or ""):  # It had no choice.
+            fields["assigned"] = None
+        yield list(fields.values())
+
+
+def _shop(problem: Problem, origin: float) -> Iterator[Any]:
+    """With one calendar times are working times, so the jobs' own show any change to it."""
+    yield problem.ignore_capacity, None if problem.now is None else problem.now - origin
+    pools = (own for own in problem.resources if own.count > 1 or own.changeovers)
+    yield sorted((own.name, own.count, sorted(map(repr, own.changeovers.items()))) for own in pools)
+    yield (
+        problem.scenario.dispatches,
+        problem.scenario.arrivals and problem.scenario.arrivals.figures,
+    )
+    if (timetable := problem.source.timetable) and problem.source.clock:
+        yield str(problem.source.clock.date(origin)), sorted(timetable.elapsed)
+        for calendars in {"": timetable.shop}, timetable.resources, timetable.jobs, timetable.lags:
+            yield sorted((str(name), str(work.key)) for name, work in calendars.items())
+
+
+def digest(problem: Problem, asked: Asked, columns: Mapping[str, Mapping[str, Any]] = {}) -> str:
+    """Of the problem's own plan, or of that with these `columns` by job."""
+    jobs = [
+        dataclasses.replace(job, **{name: own.get(job.name) for name, own in columns.items()})
+        for job in problem.jobs
+    ]
+    origin = next(job.due for job in jobs if job.due is not None)
+    text = repr(_plain([*_jobs(jobs, origin), *_shop(problem, origin), *asked]))
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
