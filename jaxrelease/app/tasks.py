@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import jaxrelease as jr
 
 from ..model.errors import InputError, PlanningWarning
+from ..model.remark import RemarkKind, except_for
 from ..runtime import file_access
 from .worker import Progress
 from .workspace import Change, Workspace, save_json
@@ -23,9 +24,8 @@ DOWNLOADS = "plan.xlsx", "plan.csv", "report.html"
 SCREENS = "screens.json"
 #: Enough for a plan, the one before it, and the last that was kept.
 _REMEMBERED = 3
-#: The rows of our own tables mean nothing to the user, who has heard of its titles on reading.
+#: An error is text alone, so the places in our own tables have to be cut out of it.
 _OUR_ROW = re.compile(r"(?m)^(table|resources|orders \(quoted\))(, row \d+)?[,:] ")
-_OUR_TITLES = "table, row 1:"
 _plans: dict[str, "jr.Plan"] = {}
 _just_read: dict[str, "jr.Problem"] = {}
 
@@ -145,7 +145,8 @@ def plan_changed(work: Workspace, step: str, change: Change, progress: Progress)
             plan = jr.optimize(problem, resequence=_may_resequence(work), progress=progress)
     except InputError as error:
         raise InputError(_OUR_ROW.sub("", str(error))) from None
-    said = (_OUR_ROW.sub("", line) for line in plan.warnings if not line.startswith(_OUR_TITLES))
+    # The rows of our own tables mean nothing to the user, who has heard of the titles on reading.
+    said = (line.without_place() for line in except_for(plan.warnings, RemarkKind.HEADER))
     _store(work, step, dataclasses.replace(plan, warnings=tuple(said)), before)
     return words + on_waiting(plan, change)
 

@@ -10,7 +10,6 @@ class Quote(NamedTuple):
     chance: float  #: Unless they have a service level.
     #: For a date that is assumed because the table has none: words for the jobs. Else blank.
     assumed_for: str
-    note: str  #: What reading has said of it.
 
 
 class Risk(NamedTuple):

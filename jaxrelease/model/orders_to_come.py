@@ -8,6 +8,7 @@ from .errors import InputError, Remarks
 from .estimates import rough_mean
 from .job import TIMES, Job
 from .orders import orders_of, ungathered
+from .remark import assumed
 from .scenario import Arrivals, Kind, Scenario
 from .source import Source
 from .validation import number_fault
@@ -81,8 +82,10 @@ def _like_its_own(
     if notice is None:
         notice = assumed_notice_of(jobs, now)
         said.notes.append(
-            "Assumed: orders come with as much notice as the last due date now gives. If not, "
-            "give `notice`."
+            assumed(
+                "orders come with as much notice as the last due date now gives. If not, "
+                "give `notice`."
+            )
         )
     kinds = [kind_of([apart[job] for job in own], float(notice)) for own in orders.values()]
     return Arrivals(kinds, float(rate))

@@ -8,6 +8,7 @@ from typing import Any
 
 from .answers import Quote
 from .problem import Problem, rebuilt
+from .remark import Remark, as_remark, assumed
 from .source import Settings, Table
 
 
@@ -27,10 +28,10 @@ def cell_text(cell: Any) -> str:
     return repr(float(cell)).removesuffix(".0")
 
 
-def assumption(problem: Problem, ends: str, cell: Any, chance: float) -> str:
+def assumption(problem: Problem, ends: str, cell: Any, chance: float) -> Remark:
     met = f"with a chance of {100 * chance:g}%" if problem.graph.sd.any() else "exactly"
-    return (
-        f"Assumed: {ends} {cell_text(cell)}, which starting now meets {met}. "
+    return assumed(
+        f"{ends} {cell_text(cell)}, which starting now meets {met}. "
         "To plan to another date, give --due."
     )
 
@@ -61,10 +62,11 @@ def _noting_the_move(settings: Settings, problem: Problem, quote: Quote, cell: A
 def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -> Problem:
     """Each quote comes with its time and its chance, which becomes a service level."""
     jobs, source = list(problem.jobs), problem.source
-    table, settings, notes = source.table, dict(source.settings), list(source.notes)
+    table, settings = source.table, dict(source.settings)
+    notes = list(map(as_remark, source.notes))
     for quote, time, chance in found:
         time, cell = rounded_up(problem, time)
-        cells, at = {"due": cell}, notes.index(quote.note)
+        cells, at = {"due": cell}, [note.quote for note in notes].index(quote)
         for job in quote.jobs:
             jobs[job] = dataclasses.replace(jobs[job], due=time, service_level=chance)
         if quote.assumed_for:

@@ -7,6 +7,7 @@ import numpy as np
 from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
 from ..model.outcome import Outcome
+from ..model.remark import Remark, RemarkKind
 from .formatting import amount, units
 from .loads import loads
 
@@ -14,14 +15,16 @@ DISPATCH_RULE = (
     "When a machine is free, start the job with the lowest sequence that is released and has its "
     "parts. Never wait for another."
 )
-KEPT = "The table's order was kept."
 #: Worth a word: a saving of this share of the cost, and idling for this share of the time.
 _WORTH_FREEING, _IDLE = 0.05, 0.15
 
 
 def on_freeing(saving: float) -> Iterator[str]:
     if saving > _WORTH_FREEING:
-        yield f"{KEPT} Freeing it with --resequence would save {saving:.0%}."
+        yield Remark(
+            f"The table's order was kept. Freeing it with --resequence would save {saving:.0%}.",
+            RemarkKind.ORDER_KEPT,
+        )
 
 
 def _idle_time(

@@ -10,6 +10,7 @@ import numpy as np
 import plotly.offline
 
 from ..model.outcome import Outcome
+from ..model.remark import RemarkKind, only
 from ..runtime.atomic_writes import check_writable, replace
 from . import answers, facts, purchases, remarks, savings
 from .charts import figures, history
@@ -57,7 +58,7 @@ def _render(plan: Outcome) -> str:
         open_purchases=list(purchases.on_open_purchases(plan, bought)),
         dated=plan.problem.source.clock is not None,
         assumed=plan.problem.source.assumed_costs,
-        assumptions=[note for note in plan.notes if note.startswith("Assumed")],
+        assumptions=only(plan.notes, RemarkKind.ASSUMED),
         quotes=answers.on_quotes(plan),
         starting_now=answers.if_all_starts_now(plan),
         lateness=list(answers.on_lateness(plan, figures.MOST_CURVES)),

@@ -8,6 +8,7 @@ import numpy as np
 from ..model.history.learning import FOR_BACKTEST, REPORTED, Learnt, at_chances
 from ..model.history.past_jobs import TRAITS, UNSEEN
 from ..model.history.ratios import Ratios
+from ..model.remark import Remark, RemarkKind
 
 #: A kind of job is worth a line if a figure of its own differs by this factor from that of all.
 _DIFFERS, _MOST_KINDS = 1.08, 8
@@ -71,9 +72,10 @@ def on_the_backtest(learnt: Learnt) -> str:
     )
 
 
-def in_brief(learnt: Learnt) -> Iterator[str]:
-    yield " ".join(["Learnt from the history:", *(one.sentence() for one in lessons(learnt)[:2])])
-    yield on_the_backtest(learnt)
+def in_brief(learnt: Learnt) -> Iterator[Remark]:
+    sentences = " ".join(one.sentence() for one in lessons(learnt)[:2])
+    yield Remark(f"Learnt from the history: {sentences}", RemarkKind.LESSON)
+    yield Remark(on_the_backtest(learnt), RemarkKind.LESSON)
 
 
 def in_full(learnt: Learnt) -> Iterator[str]:

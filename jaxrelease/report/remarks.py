@@ -10,6 +10,7 @@ from ..model.errors import listing
 from ..model.graph.graph import Graph
 from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
 from ..model.problem import Problem
+from ..model.remark import Remark, RemarkKind
 from . import answers, facts
 from .formatting import when
 
@@ -104,7 +105,7 @@ def on_new_jobs(plan: Outcome) -> Iterator[str]:
         effect = (
             f"At risk because of that: {risks}." if risks else "No other promise is put at risk."
         )
-        yield f"New in this plan: {listing(new, 3)}. {effect}"
+        yield Remark(f"New in this plan: {listing(new, 3)}. {effect}", RemarkKind.NEW_JOBS)
 
 
 def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from ..model.errors import printable
 from ..model.outcome import Outcome
+from ..model.remark import RemarkKind, as_remark
 from ..runtime import compiling
 from . import answers, facts, purchases
 from .formatting import amount, places, units, when
@@ -159,7 +160,8 @@ def print_summary(plan: Outcome, written: Sequence[str]) -> None:
     for remark in filter(
         None, (facts.busiest(plan), facts.calendar(plan.problem), *plan.notes, facts.method(plan))
     ):
-        console.print(printable(remark), style="" if remark.startswith("New in") else "dim")
+        stands_out = as_remark(remark).kind is RemarkKind.NEW_JOBS
+        console.print(printable(remark), style="" if stands_out else "dim")
     ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
     console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
 

@@ -29,8 +29,11 @@ function visit(name) {
   field?.focus();
 }
 
-/** Notes name the command's flags. Here they get the words that their fields have. */
-export function inPageWords({ forms }, text) {
+/**
+ * Notes name the command's flags. Here they get the words that their fields have.
+ * With `listsValues`, whatever follows a flag is its value.
+ */
+export function inPageWords({ forms }, text, { listsValues = false } = {}) {
   const labels = new Map([
     ...forms.roles.map(([role]) => [role, `a ${role} file`]),
     ...forms.fields.map((field) => [field.name, field.label]),
@@ -38,8 +41,7 @@ export function inPageWords({ forms }, text) {
   ]);
   const parts = text.replace(/(?<=--[a-z]+) FILE\b/g, "").split(/((?<![^\s(])--[a-z][a-z-]*)/);
   const hasValue = (at) =>
-    /^ (typical|today|["\d])/.test(parts[at + 1]) ||
-    (text.startsWith("Settings stored") && parts[at + 1][0] === " ");
+    /^ (typical|today|["\d])/.test(parts[at + 1]) || (listsValues && parts[at + 1][0] === " ");
   return parts.map((part, at) => {
     const name = part.slice(2).replaceAll("-", "_"),
       label = at % 2 && labels.get(name);

@@ -5,11 +5,11 @@ from typing import NamedTuple, Protocol
 
 from ..errors import listing
 from ..job import Job
+from ..remark import Remark, RemarkKind
 from .distributions import Distribution, Fixed
 
 #: A job that has outrun its longest duration is taken to need this share of its mean again.
 OVERRUN_SHARE = 0.1
-NO_START = "Finished, but with no actual_start"
 
 
 class Shift(Protocol):
@@ -60,11 +60,14 @@ def apply_progress(
             if (rest := durations[i].beyond(elapsed)) is None:
                 overrun.append(job.name)
             actual[i] = rest or Fixed(elapsed + OVERRUN_SHARE * durations[i].mean)
-    warnings = []
+    warnings: list[str] = []
     if undated:
         warnings.append(
-            f"{NO_START}: {listing(undated)}. "
-            "Assumed to have taken their mean duration; only past holding costs depend on it."
+            Remark(
+                f"Finished, but with no actual_start: {listing(undated)}. Assumed to have taken "
+                "their mean duration; only past holding costs depend on it.",
+                RemarkKind.NO_START,
+            )
         )
     if overrun:
         warnings.append(

@@ -7,6 +7,7 @@ from rich.console import Console
 
 from ...model.errors import listing, printable
 from ...model.problem import Problem
+from ...model.remark import Remark, RemarkKind, except_for
 from .. import facts, lessons
 from ..formatting import amount
 from ..loads import Load, loads_between
@@ -36,6 +37,11 @@ def loads_to_the_last_due_date(problem: Problem) -> list[Load]:
     latest = graph.public_time(graph.allowed(graph.latest_starts(graph.mean)), False)
     first = graph.now if np.isfinite(graph.now) else latest.min()
     return loads_between(graph, first, graph.due[graph.has_due].max())
+
+
+def other_notes(problem: Problem) -> list[Remark]:
+    """Without those on the columns and the history, which are shown in full."""
+    return except_for(problem.source.notes, RemarkKind.COLUMNS_READ, RemarkKind.LESSON)
 
 
 def as_json(problem: Problem, dates: tool_dates.Agreement | None = None) -> dict[str, Any]:
@@ -89,13 +95,10 @@ def print_check(problem: Problem, dates: tool_dates.Agreement | None = None) -> 
     if source.trees:
         console.print("", printable("\n".join(order_trees.in_words(source.trees))), sep="\n")
     console.print()
-    notes = [note for note in source.notes if not note.startswith('Read "')]
     if source.learnt:
         console.print("Learnt from the history", style="bold")
         console.print(printable("\n".join(lessons.in_full(source.learnt))), end="\n\n")
-        brief = set(lessons.in_brief(source.learnt))
-        notes = [note for note in notes if note not in brief]
-    for line in filter(None, (facts.calendar(problem), *notes)):
+    for line in filter(None, (facts.calendar(problem), *other_notes(problem))):
         console.print(printable(line))
     if dates:
         console.print("", printable("\n".join(tool_dates.in_words(dates))), "", sep="\n")

@@ -4,16 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ...model.durations.progress import NO_START
 from ...model.outcome import Outcome
+from ...model.remark import RemarkKind, except_for, only
 from .. import answers, facts, remarks, savings
-from ..advice import KEPT
 from .times import of_time
 
 _CERTAIN = (
     "Every job is taken to last exactly its estimate, so these chances allow for no overruns. "
     "To allow for them, give --spread typical or --history."
 )
+#: Ticking a job as finished gives it no start, which hardly matters.
+_SLIGHT = RemarkKind.NO_START
 
 
 def on_time(plan: Outcome) -> tuple[float, int]:
@@ -39,9 +40,7 @@ def _order(plan: Outcome, job: int) -> dict[str, Any]:
 
 def orders_screen(plan: Outcome) -> dict[str, Any]:
     (expected, count), graph = on_time(plan), plan.detail.graph
-    new = [*remarks.on_new_jobs(plan), *(note for note in plan.notes if note.startswith(KEPT))]
-    # Ticking a job as finished gives it no start, which hardly matters.
-    slight = [line for line in plan.warnings if line.startswith(NO_START)]
+    new = [*remarks.on_new_jobs(plan), *only(plan.notes, RemarkKind.ORDER_KEPT)]
     told, is_certain = {*new, *plan.problem.source.notes}, count and not graph.sd.any()
     return {
         "rows": [_order(plan, job) for job in facts.products_by_risk(plan)],
@@ -50,12 +49,11 @@ def orders_screen(plan: Outcome) -> dict[str, Any]:
         "cost_name": facts.cost_name(plan).lower(),
         "quotes": answers.on_quotes(plan),
         "starting_now": answers.if_all_starts_now(plan),
-        "warnings": [line for line in plan.warnings if line not in slight]
-        + [_CERTAIN] * is_certain,
+        "warnings": [*except_for(plan.warnings, _SLIGHT), *[_CERTAIN] * is_certain],
         "new": new,
         "notes": [
             *savings.sentences(plan),
             *(note for note in plan.notes if note not in told),
-            *slight,
+            *only(plan.warnings, _SLIGHT),
         ],
     }

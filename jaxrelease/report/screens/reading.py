@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...model.problem import Problem
+from ...model.remark import Remark, RemarkKind, assumed, except_for, only
 from .. import facts, lessons
 from ..checking import order_trees, summary, tool_dates
 
@@ -13,25 +14,24 @@ NO_COPIES = (
 )
 
 
-def _on_quotes(problem: Problem) -> dict[str, str]:
-    """In place of reading's rough dates, which the plan is about to improve on."""
-    return {
-        quote.note: "Assumed: there is no due date, so it is the earliest that can be met. To plan "
-        "to another, give --due."
-        if quote.assumed_for
-        else f"The plan finds a date to promise for {problem.names[quote.jobs[0]]}."
-        for quote in problem.source.quotes
-    }
+def _without_rough_date(note: Remark, problem: Problem) -> Remark:
+    """The plan is about to improve on the dates that reading gave to quotes."""
+    if note.quote is None:
+        return note
+    if note.quote.assumed_for:
+        return assumed(
+            "there is no due date, so it is the earliest that can be met. To plan to another, "
+            "give --due."
+        )
+    return Remark(f"The plan finds a date to promise for {problem.names[note.quote.jobs[0]]}.")
 
 
 def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict[str, Any]:
     source, counts = problem.source, summary.counts(problem)
     learnt = list(lessons.in_full(source.learnt)) if source.learnt else []
-    brief = set(lessons.in_brief(source.learnt)) if source.learnt else set()
-    better = _on_quotes(problem)
-    notes = [
-        better.get(n, n) for n in source.notes if not n.startswith('Read "') and n not in brief
-    ]
+    notes = [_without_rough_date(note, problem) for note in summary.other_notes(problem)]
+    times = facts.calendar(problem) or f"Times are plain numbers of {source.unit}s."
+    how_read = except_for([times, *notes], RemarkKind.ASSUMED)
     noun = "order" if source.is_of_a_factory else "product"
     sizes = {"job": "jobs", noun: "products", "resource": "resources", "link": "links"}
     needs = (need for tree in source.trees.values() for need in tree)
@@ -40,11 +40,13 @@ def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict
         + [f"{counts[key]:,} {key}" for key in ("running", "finished") if counts[key]],
         "columns": source.columns,
         "warnings": source.warnings,
-        "assumed": [note for note in notes if note.startswith("Assumed")],
-        "notes": [
-            facts.calendar(problem) or f"Times are plain numbers of {source.unit}s.",
-            *(note for note in notes if not note.startswith("Assumed")),
-        ],
+        "assumed": [note.gist for note in only(notes, RemarkKind.ASSUMED)],
+        "notes": how_read,
+        # JSON has no room for a note's kind.
+        "stored_settings_at": next(
+            (at for at, note in enumerate(how_read) if note.kind is RemarkKind.STORED_SETTINGS),
+            None,
+        ),
         "tool_dates": list(tool_dates.in_words(dates)) if dates else [],
         "learnt": learnt,
         "trees": order_trees.in_words(source.trees),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...model.calendars.working_time import WorkingTime
 from ...model.errors import InputError, Remarks, listing, suggestion
+from ...model.remark import placed
 from ..cells.dates import Dates, from_code, looks_like_date, moment
 from ..cells.shifts import read_calendars
 from ..cells.units import ELAPSED, parse_unit
@@ -151,8 +152,11 @@ def _warn_if_dates_were_meant(
         )
     elif times and all(_is_date_code(time) for time in times):
         said.warnings.append(
-            f"{label}: times like {as_text(times[0])} are taken as plain numbers. "
-            "If they are dates, write them like 2027-03-09, or give --now a date."
+            placed(
+                label,
+                f"times like {as_text(times[0])} are taken as plain numbers. "
+                "If they are dates, write them like 2027-03-09, or give --now a date.",
+            )
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...model.errors import Remarks
+from ...model.remark import placed
 from ...model.source import Table
 from ..cells.values import Cell, Cells, as_text, trimmed, unguarded
 from . import stored_settings
@@ -84,12 +85,12 @@ def _clear_placeholders(
             if column in _UNDATED or cell == "[]":
                 del row[column]
             elif column not in ("job", "parent", "after", "id", "name") or cell not in names:
-                blanked.append(
-                    f'{label}, row {number}, {column}: "{row.pop(column)}" is read as blank'
-                )
+                blanked.append((number, column, row.pop(column)))
     if blanked:
+        number, column, cell = blanked[0]
         more = f", as are {len(blanked) - 1:,} more such cells" * (len(blanked) > 1)
-        said.warnings.append(f"{blanked[0]}{more}.")
+        what = f'"{cell}" is read as blank{more}.'
+        said.warnings.append(placed(f"{label}, row {number}", what, column=column))
 
 
 def tidied_table(

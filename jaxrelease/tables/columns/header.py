@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.errors import InputError, listing, suggestion
 from ...model.outcome import RESULTS
+from ...model.remark import Remark, RemarkKind, placed
 from ..cells.values import Cell, as_text, trimmed, unguarded
 from ..formats.sheet import Sheet
 from . import stored_settings
@@ -76,6 +77,9 @@ class Place(NamedTuple):
         results = "release" in keys and sum(name in _RESULTS for name in keys) > 1
         stored = stored_settings.find_columns(self.titles, self.sheet.rows[self.row + 1 :])
         return "job" in keys and bool(results or stored)
+
+    def doubt(self, what: str) -> Remark:
+        return placed(self.label, what, kind=RemarkKind.HEADER)
 
 
 class HeaderFinder:
@@ -177,7 +181,7 @@ class HeaderFinder:
                 ours[column] = at
             elif column in LATER and not foreign:
                 warnings.append(
-                    f'{place.label}: several columns are headed "{column}", so none is used.'
+                    place.doubt(f'several columns are headed "{column}", so none is used.')
                 )
             else:
                 raise InputError(f"{place.label}: {_choose(column, titles, at, others[0][1])}")
@@ -240,13 +244,15 @@ def _own_columns(
         theirs[at] = _kept_as(title, ours)
         if theirs[at] != title:
             if key(title) in _RESULTS or key(title) in OWN:
-                warnings.append(f'{place.label}: your column "{title}" is kept as "{theirs[at]}".')
+                warnings.append(place.doubt(f'your column "{title}" is kept as "{theirs[at]}".'))
         elif title.endswith("(yours)") or key(title) in OWN:
             continue
         elif column := _near(key(title), unused):
             warnings.append(
-                f'{place.label}: column "{title}" is kept but not used. '
-                f'If it means {column}, rename it or give --column {column}="{title}".'
+                place.doubt(
+                    f'column "{title}" is kept but not used. '
+                    f'If it means {column}, rename it or give --column {column}="{title}".'
+                )
             )
     return theirs
 

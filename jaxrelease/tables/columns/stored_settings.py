@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
 from ...model.errors import InputError
+from ...model.remark import Remark, RemarkKind
 from ...model.source import Settings
 from ..cells.values import Cell, as_text, trimmed
 
@@ -242,7 +243,7 @@ def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -
         for flag, name in plain.items()
         if name not in given
     ]:
-        yield f"Settings stored in the plan: {', '.join(kept)}."
+        yield Remark(f"Settings stored in the plan: {', '.join(kept)}.", RemarkKind.STORED_SETTINGS)
     changed = [
         f"--{flag} {used.get(name) or _IF_BLANK.get(name, 'none')} (was {stored[name]})"
         for flag, name in plain.items()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.errors import Remarks, listing
+from ...model.remark import placed
 from ...model.resources.needs import parse_needs
 from ..cells.numbers import Numbers
 from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
@@ -38,8 +39,11 @@ def disown(header: Header, body: Body, has: Context, label: str, said: Remarks) 
             header.theirs[at] += " (yours)"
         if doubt and cells:
             said.warnings.append(
-                f'{label}: column "{header.titles[at]}" is kept but not used: {doubt}. '
-                f'To use it, give --column {column}="{header.titles[at]}".'
+                placed(
+                    label,
+                    f'column "{header.titles[at]}" is kept but not used: {doubt}. '
+                    f'To use it, give --column {column}="{header.titles[at]}".',
+                )
             )
     _remark_on_pieces(header, body, label, said)
     return header
@@ -54,8 +58,11 @@ def _remark_on_pieces(header: Header, body: Body, label: str, said: Remarks) -> 
     is_set_up = blank and key(header.title("setup_time")) != "duration"
     if is_set_up and any("run_time" in row for _, row in counted):
         said.warnings.append(
-            f"{label}, row {listing(blank)}, {header.title('run_time')}: this is blank, so only "
-            "the set-up counts. If that is right, write 0."
+            placed(
+                f"{label}, row {listing(blank)}",
+                "this is blank, so only the set-up counts. If that is right, write 0.",
+                column=header.title("run_time"),
+            )
         )
     begun = (row for row in body.rows if "actual_finish" not in row)
     if count := sum(not _is_nothing(row.get("quantity_done")) for row in begun):

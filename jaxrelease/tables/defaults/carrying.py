@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...model.errors import InputError, Remarks
+from ...model.remark import assumed
 from ..calendars.shop_calendar import Calendar
 from ..calendars.time_options import option
 from ..cells.numbers import Numbers
@@ -38,9 +39,9 @@ def fill_holding(
     for row, value in zip(filled.rows, values, strict=True):
         cost = float(f"{(value or 0) * each:.6g}")
         rows.append(row if "holding_cost" in row.cells else row.stating("holding_cost", cost, cost))
-    start = "Holding" if "carrying_rate" in options.chosen else "Assumed: holding"
-    said.notes.append(
-        f"{start} costs {100 * rate:g}% a year of the value so far. To change that, give "
-        "--carrying-rate."
+    costs = (
+        f"costs {100 * rate:g}% a year of the value so far. To change that, give --carrying-rate."
     )
+    is_chosen = "carrying_rate" in options.chosen
+    said.notes.append(f"Holding {costs}" if is_chosen else assumed(f"holding {costs}"))
     return filled._replace(rows=rows).storing("carrying_rate", as_text(rate))

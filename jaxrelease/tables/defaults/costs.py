@@ -8,6 +8,7 @@ from ...model.graph.arcs import topological
 from ...model.graph.quoting import ON_TIME
 from ...model.job import Job
 from ...model.orders import followers
+from ...model.remark import assumed
 from ..calendars.time_options import option
 from ..cells.numbers import Numbers
 from ..cells.values import as_text
@@ -56,9 +57,12 @@ def _assume_costs(filled: Filled, on_time: float, said: Remarks) -> Filled:
         rows.append(row)
     holding = "" if held else "holding grows with the work done so far, and "
     said.notes.append(
-        f"Assumed costs: {holding}being late costs {odds:.3g} times a product's holding, which "
-        f"aims at {100 * on_time:g}% on time. To change that, give --on-time or a tardiness_cost "
-        "column."
+        assumed(
+            f"{holding}being late costs {odds:.3g} times a product's holding, which aims at "
+            f"{100 * on_time:g}% on time. To change that, give --on-time or a tardiness_cost "
+            "column.",
+            lead="Assumed costs",
+        )
     )
     return filled._replace(rows=rows)
 

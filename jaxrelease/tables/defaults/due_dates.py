@@ -10,6 +10,7 @@ from ...model.job import Job
 from ...model.orders import FINISH, followers, is_shared_finish
 from ...model.problem import Problem
 from ...model.quoted_dates import assumption, rounded_up
+from ...model.remark import Remark, assumed
 from ..calendars.time_options import option
 from ..cells.dates import moment
 from ..cells.numbers import Numbers
@@ -34,7 +35,7 @@ def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Re
     if not filled.unquoted and "due" in options.given:
         said.warnings.append("--due is not used: every product has its own due date.")
     elif filled.unquoted and filled.ends:
-        said.notes.append(f"Assumed: {filled.ends} {as_text(cell)}.")
+        said.notes.append(assumed(f"{filled.ends} {as_text(cell)}."))
     if filled.unquoted or "due" in options.stored:
         filled = filled.storing("due", as_text(cell))
     if "due_chance" in options.stored and "due" not in options.given:
@@ -139,7 +140,7 @@ def assumed_present(
     ]
     if actuals:
         said.warnings.append(
-            f"Assumed: now is {as_text(max(actuals))}, the last actual date. If not, give --now."
+            assumed(f"now is {as_text(max(actuals))}, the last actual date. If not, give --now.")
         )
         return max(actuals)
     if not (filled.unquoted or filled.to_quote or has_stock) or any(
@@ -147,7 +148,7 @@ def assumed_present(
     ):
         return None
     said.notes.append(
-        "Assumed: work can start today. If not, give --now."
+        assumed("work can start today. If not, give --now.")
         if dated
         else "Time counts from 0, which is now. For dates, give --now today --workweek mon-fri."
     )
@@ -172,11 +173,11 @@ def fill_quotes(filled: Filled, problem: Problem, options: Options, said: Remark
                 filled.storing("due", as_text(cell)),
             )
         else:
-            note = (
+            note = Remark(
                 f"`plan` will quote {problem.names[own[0]]}. Until then it is due {as_text(cell)}."
             )
-        said.notes.append(note)
-        quotes.append(Quote(own, usual, ends, note))
+        quotes.append(quote := Quote(own, usual, ends))
+        said.notes.append(note.of_quote(quote))
     return filled._replace(quotes=tuple(quotes))
 
 

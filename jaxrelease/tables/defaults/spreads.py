@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ...model.errors import InputError, Remarks
 from ...model.estimates import estimate
 from ...model.job import Job
+from ...model.remark import assumed
 from ..columns.stored_settings import Options
 from ..rows.job_rows import Row
 from .filled import Filled
@@ -41,14 +42,16 @@ def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Rema
         rows = [_with_spread(row, shares) if at in single else row for at, row in enumerate(rows)]
         by = f"by about {text}" if len(shares) == 1 else f"from {text.replace(',', ' to ')}"
         said.notes.append(
-            f"Assumed: single estimates vary {by} ({len(single):,} jobs)"
-            + ", and an order's jobs tend to overrun together" * (is_typical and not learns)
-            + (", until the history says otherwise." if learns else _UNTESTED)
+            assumed(
+                f"single estimates vary {by} ({len(single):,} jobs)"
+                + ", and an order's jobs tend to overrun together" * (is_typical and not learns)
+                + (", until the history says otherwise." if learns else _UNTESTED)
+            )
         )
     elif "spread" in options.given and not single:
         said.warnings.append("--spread is not used: no job has a single estimate.")
-    assumed = single if is_typical else ()
-    return Filled(rows, {"spread": TYPICAL if is_typical else text}, typical=assumed)
+    typical = single if is_typical else ()
+    return Filled(rows, {"spread": TYPICAL if is_typical else text}, typical=typical)
 
 
 def prefer_three_points(rows: Sequence[Row], said: Remarks) -> list[Row]:

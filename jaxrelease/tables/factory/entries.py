@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ...model.errors import InputError, Remarks, grouped
 from ...model.job import TIMES
+from ...model.remark import assumed
 from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.numbers import Numbers, split_list
 from ..cells.units import parse_unit
@@ -54,17 +55,18 @@ class Findings:
             raise InputError("\n".join(grouped(list(dict.fromkeys(self.faults)))))
 
     def tell(self) -> None:
-        for counts, words, told in (
-            (self.left_out, "Left out", self.said.notes),
-            (self.chosen, "Assumed", self.said.notes),
-            (
-                self.unmodelled,
-                "These are not modelled, so the plan ignores them",
-                self.said.warnings,
-            ),
-        ):
-            if parts := [f"{what}: {count:,}" for what, count in counts.items() if count]:
-                told.append(f"{words}: {'; '.join(parts)}.")
+        if counts := _counted(self.left_out):
+            self.said.notes.append(f"Left out: {counts}.")
+        if counts := _counted(self.chosen):
+            self.said.notes.append(assumed(f"{counts}."))
+        if counts := _counted(self.unmodelled):
+            self.said.warnings.append(
+                f"These are not modelled, so the plan ignores them: {counts}."
+            )
+
+
+def _counted(counts: Counter[str]) -> str:
+    return "; ".join(f"{what}: {count:,}" for what, count in counts.items() if count)
 
 
 class Setting(NamedTuple):

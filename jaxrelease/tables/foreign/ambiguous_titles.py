@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...model.errors import listing
+from ...model.remark import placed
 from ..cells.units import unit_named
 from ..cells.values import as_text, trimmed
 from ..columns.titles import key
@@ -85,8 +86,11 @@ def _settle_sequence(draft: Draft) -> None:
     )
     if draft.filled("step"):
         draft.said.warnings.append(
-            f'{draft.label}: column "{title}" is kept but not used. If it is each step\'s place '
-            f'on its machine, give --column sequence="{title}".'
+            placed(
+                draft.label,
+                f'column "{title}" is kept but not used. If it is each step\'s place '
+                f'on its machine, give --column sequence="{title}".',
+            )
         )
         draft.hand_back("sequence")
     elif len(set(draft.texts("order"))) < len(draft.records) and draft.filled("order"):
@@ -122,7 +126,7 @@ def _unread(draft: Draft) -> Iterator[str]:
         if advice and not ("actual" in advice and draft.filled("actual_start", "actual_finish")):
             cells = set(_cells_under(draft, at)) - ({"1"} if "piece" in advice else set())
             if not all(map(_IDLE.fullmatch, cells)):
-                yield f'{draft.label}: column "{title}" is kept but not used: {advice}.'
+                yield placed(draft.label, f'column "{title}" is kept but not used: {advice}.')
 
 
 def settle(draft: Draft) -> None:

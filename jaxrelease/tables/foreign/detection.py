@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...model.errors import InputError, Remarks
 from ...model.lots import Need
+from ...model.remark import Remark, RemarkKind, placed
 from ...model.source import Settings
 from ..cells.dates import looks_like_date
 from ..cells.names import Names
@@ -76,9 +77,10 @@ def _hints(header: Header, body: Body, label: str) -> Iterator[str]:
         filled = [cell for cell in cells if cell]
         column = claim and claim.column
         if (column == "order" and len(set(filled)) < len(filled)) or (column == "after" and filled):
-            yield (
-                f'{label}: every row is a product of its own, so "{title}" is not used. '
-                f'To link the rows by it, give --column {column}="{title}".'
+            yield placed(
+                label,
+                f'every row is a product of its own, so "{title}" is not used. '
+                f'To link the rows by it, give --column {column}="{title}".',
             )
 
 
@@ -142,4 +144,4 @@ def describe_columns(columns: Sequence[tuple[str, str]]) -> Iterator[str]:
         for title, meaning in columns
         if meaning and key(title.partition(" (")[0]) != key(meaning.partition(" (")[0])
     ]:
-        yield f"Read {', '.join(pairs)}."
+        yield Remark(f"Read {', '.join(pairs)}.", RemarkKind.COLUMNS_READ)

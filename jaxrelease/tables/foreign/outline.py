@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 
 from ...model.errors import listing
+from ...model.remark import placed
 from ..cells.values import as_text
 from ..columns.titles import key
 from .draft import Draft, Record
@@ -56,8 +57,12 @@ def _by_code(draft: Draft) -> Holders:
     only_leaves = len(odd) == len(codes) and all("".join(code).isalnum() for code in codes)
     if odd and (holders or not only_leaves):
         draft.said.warnings.append(
-            f"{draft.label}, row {listing(odd)}, {draft.header.title('outline')}: the code is "
-            "unclear, or no row has the one above it. Check that no summary is taken for work."
+            placed(
+                f"{draft.label}, row {listing(odd)}",
+                "the code is unclear, or no row has the one above it. Check that no summary is "
+                "taken for work.",
+                column=draft.header.title("outline"),
+            )
         )
     return holders
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...model.errors import listing
 from ...model.link_text import Link
+from ...model.remark import placed
 from ..cells.values import Cells, as_text
 from .draft import Draft, Record
 from .outline import Holders, find_holders
@@ -103,8 +104,10 @@ class _Summaries:
             record.links.append(link)
         if inward:
             self._draft.said.warnings.append(
-                f"{self._draft.label}, row {listing(inward)}: a link between a summary and a row "
-                "that it holds is left out."
+                placed(
+                    f"{self._draft.label}, row {listing(inward)}",
+                    "a link between a summary and a row that it holds is left out.",
+                )
             )
 
 

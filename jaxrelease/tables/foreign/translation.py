@@ -3,6 +3,7 @@
 from collections import Counter
 
 from ...model.errors import Remarks
+from ...model.remark import placed
 from ..cells.dates import is_actual
 from ..cells.values import as_text
 from ..columns.body import Body
@@ -54,7 +55,9 @@ def _dates(draft: Draft) -> None:
         draft.said.notes.append(f'Dates marked "A" are read as actual ({actual:,} of them).')
     if left_out:
         counts = "; ".join(f"{kind}: {count:,}" for kind, count in left_out.most_common(5))
-        draft.said.warnings.append(f"{draft.label}: these constraints are left out. {counts}.")
+        draft.said.warnings.append(
+            placed(draft.label, f"these constraints are left out. {counts}.")
+        )
 
 
 def _finished(draft: Draft, body: Body) -> Body:

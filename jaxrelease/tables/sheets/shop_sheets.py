@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...model.calendars.working_time import WorkingTime
 from ...model.errors import InputError, Remarks, grouped, listing, suggestion
+from ...model.remark import placed
 from ...model.resources.resource import Resource
 from ...model.resources.units_apart import MOST_APART, unit_of_pool
 from ...model.source import Settings
@@ -97,7 +98,9 @@ def find_listing(
     if given is not None and any(any(row) for sheet in sheets for row in sheet.rows):
         raise InputError(f"{path}: --{kind} needs {needs}.")
     if named and given is None:
-        said.warnings.append(f'{path}: sheet "{named[0].name}" is not used. It lacks {needs}.')
+        said.warnings.append(
+            placed(path, f'sheet "{named[0].name}" is not used. It lacks {needs}.')
+        )
     if given is not None or kind not in stored:
         return Listing()
     cells = ({c: v for c, v in zip(COLUMNS[kind], row, strict=False) if v} for row in stored[kind])

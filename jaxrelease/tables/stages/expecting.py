@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...model.errors import InputError, Remarks
 from ...model.orders import orders_of
 from ...model.orders_to_come import is_dispatching
+from ...model.remark import assumed
 from ...model.scenario import Arrivals, Kind, Scenario
 from ..arrivals import stored
 from ..arrivals.kinds import Rates, kinds_of
@@ -44,8 +45,10 @@ class _Asked(NamedTuple):
 def _usual_notice(book: OrderBook, given: float | None, said: Remarks) -> float:
     if given is None and not book.ordered:
         said.notes.append(
-            "Assumed: orders come with as much notice as the table's last due date now gives. If "
-            "not, give --notice, or a column `ordered`."
+            assumed(
+                "orders come with as much notice as the table's last due date now gives. If "
+                "not, give --notice, or a column `ordered`."
+            )
         )
     return book.usual_notice(given)
 
@@ -173,8 +176,10 @@ def _arrivals(
     like = f"the history's latest {len(kinds)}" if are_past else "those in the table"
     days = statistics.median(kind.notice for kind in kinds) / day
     said.notes.append(
-        f"Assumed: more orders come, {pace}, like {like}, with about {days:.3g} days' notice. "
-        + "Their pace is the history's. " * (not rate)
-        + "--arrivals 0 leaves them out."
+        assumed(
+            f"more orders come, {pace}, like {like}, with about {days:.3g} days' notice. "
+            + "Their pace is the history's. " * (not rate)
+            + "--arrivals 0 leaves them out."
+        )
     )
     return Arrivals(kinds, own, gaps * has_rhythm, book.since)

@@ -106,20 +106,14 @@ function findings(app) {
     ];
   }
   const load = ([name, units, share]) => h("tr", h("td", name), h("td", String(units)), h("td", share));
+  const note = (text, at) => inPageWords(app, text, { listsValues: at === reading.stored_settings_at });
   return [
     h("p.lead", reading.sizes.join(", ")),
     reading.warnings.map((text) => h("p.warning", inPageWords(app, text))),
-    reading.assumed.length > 0 && [
-      h("h2", "What was assumed"),
-      lines(
-        reading.assumed.map((text) =>
-          text.replace(/^Assumed(?: costs)?: (.)/, (_, first) => first.toUpperCase()),
-        ),
-      ),
-    ],
+    reading.assumed.length > 0 && [h("h2", "What was assumed"), lines(reading.assumed)],
     reading.learnt.length > 0 && [h("h2", "Learnt from the history"), lines(reading.learnt)],
     h("h2", "How it was read"),
-    lines(reading.notes),
+    list(reading.notes.map(note)),
     reading.tool_dates.length > 0 && [h("p", reading.tool_dates[0]), list(reading.tool_dates.slice(1))],
     reading.loads.length > 0 &&
       table(["Busiest resources", "Units", "Load up to the last due date"], reading.loads, load),
