@@ -117,6 +117,7 @@ def with_scenario(
     return dataclasses.replace(
         source,
         scenario=Scenario(dispatches, arrivals),
+        states_arrivals=source.states_arrivals or rate is not None,
         settings={**source.settings, **settings, **({"floor": "dispatch"} if dispatches else {})},
         notes=(*source.notes, *said.notes),
     )

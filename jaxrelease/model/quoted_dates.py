@@ -79,4 +79,6 @@ def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -
             settings |= _noting_the_move(settings, problem, quote, cell)
         table = table and _with_cells(table, quote.jobs, cells)
     changes: dict[str, Any] = {"table": table, "settings": settings, "notes": tuple(notes)}
+    if any(quote.assumed_for for quote, _, _ in found):
+        changes["has_found_due"] = True
     return rebuilt(problem, jobs, dataclasses.replace(source, quotes=(), **changes))

@@ -78,6 +78,11 @@ class Source:
     #: Each title of the table that was read, and what it was read as: blank if it is not used.
     columns: Sequence[tuple[str, str]] = ()
     assumed_costs: bool = False  #: Whether the table had no cost of lateness.
+    #: Whether its jobs were made from orders and bills, now or for an earlier plan.
+    is_of_a_factory: bool = False
+    states_arrivals: bool = False  #: Whether the user said how many orders come, even if none.
+    #: Whether the due date that the table lacked is one that planning found, for a chance.
+    has_found_due: bool = False
     scenario: Scenario = field(default_factory=Scenario)
     digest: str = ""  #: That of the plan which the table was, when it was written.
     learnt: Learnt | None = None
@@ -88,8 +93,3 @@ class Source:
     trees: Mapping[str, Sequence[Need]] = field(default_factory=dict)  #: By order.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.
-
-    @property
-    def is_of_a_factory(self) -> bool:
-        """Whether its jobs were made from orders and bills, now or for an earlier plan."""
-        return "lots" in self.settings

@@ -51,7 +51,7 @@ def on_idling(plan: Outcome) -> Iterator[str]:
     if (
         busiest is None
         or source.scenario.arrivals
-        or "arrivals" in source.settings
+        or source.states_arrivals
         or graph.is_product.sum() < 2
     ):
         return

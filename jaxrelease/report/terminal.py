@@ -120,7 +120,7 @@ def _costs(plan: Outcome) -> Text:
 def _levels(plan: Outcome) -> list[Text]:
     if plan.shortfalls:
         return [Text(f"NOT MET: {facts.count(len(plan.shortfalls), 'service level')}.", "bold red")]
-    quoted = len(plan.detail.quoted) + ("due_chance" in plan.detail.settings)
+    quoted = len(plan.detail.quoted) + plan.problem.source.has_found_due
     held = int((plan.detail.levels > 0).sum())
     return [Text(f"All service levels are met ({facts.count(held, 'job')}).")] * (held > quoted)
 

@@ -106,3 +106,28 @@ def test_the_orders_screen_puts_a_kept_order_first_and_a_missing_start_last():
     assert screen["new"] == [kept]
     assert [own for own in screen["warnings"] if "actual_start" in own] == []
     assert screen["notes"][-1].startswith("Finished, but with no actual_start: Done.")
+
+
+def read_again(problem):
+    return jr.read(jr.to_records(problem)).source
+
+
+def test_a_source_knows_that_it_is_a_factorys(factory):
+    assert factory().source.is_of_a_factory
+    assert read_again(factory()).is_of_a_factory
+    assert not jr.read(BARE).source.is_of_a_factory
+
+
+def test_a_source_knows_that_no_orders_are_said_to_come():
+    for problem in jr.read(BARE, arrivals=0), jr.Problem([product(mean=1)], arrivals=0):
+        assert problem.source.states_arrivals
+        assert read_again(problem).states_arrivals
+    assert not jr.read(BARE).source.states_arrivals
+
+
+def test_a_source_knows_that_planning_found_its_due_date():
+    problem = jr.read(BARE)
+    assert not problem.source.has_found_due
+    assert quoted(problem).source.has_found_due
+    assert read_again(quoted(problem)).has_found_due
+    assert not jr.read(jr.to_records(quoted(problem)), due=60).source.has_found_due

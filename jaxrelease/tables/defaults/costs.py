@@ -23,7 +23,7 @@ def fill_costs(filled: Filled, options: Options, said: Remarks) -> Filled:
     """Assumed costs are never written as cells, so that they stay known as assumed."""
     share = on_time_of(options)
     wanted = "on_time" in options.chosen or not filled.priced
-    added = "due" in filled.settings or filled.unquoted or filled.to_quote
+    added = filled.has_common_due or filled.unquoted or filled.to_quote
     lacking = any(job.due is not None and job.tardiness_cost is None for job in filled.jobs)
     if lacking and (wanted or added):
         filled = _assume_costs(filled, share, said).storing("on_time", as_text(share))

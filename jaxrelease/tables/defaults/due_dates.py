@@ -37,7 +37,7 @@ def fill_due_dates(filled: Filled, reader: RowReader, options: Options, said: Re
     elif filled.unquoted and filled.ends:
         said.notes.append(assumed(f"{filled.ends} {as_text(cell)}."))
     if filled.unquoted or "due" in options.stored:
-        filled = filled.storing("due", as_text(cell))
+        filled = filled._replace(has_common_due=True).storing("due", as_text(cell))
     if "due_chance" in options.stored and "due" not in options.given:
         filled = _holding_to(filled, options.stored["due_chance"])
     return with_due(filled, time, cell)._replace(unquoted=())
@@ -48,7 +48,7 @@ def _holding_to(filled: Filled, text: str) -> Filled:
     rows, chance = list(filled.rows), option("due_chance", Numbers([], ",", ".").share, text)
     for at in (at for at in filled.unquoted if rows[at].job.service_level is None):
         rows[at] = rows[at].assuming(service_level=chance)
-    return filled._replace(rows=rows).storing("due_chance", text)
+    return filled._replace(rows=rows, has_found_due=True).storing("due_chance", text)
 
 
 def _assuming_due(rows: Sequence[Row], jobs: Container[int], time: float) -> list[Row]:

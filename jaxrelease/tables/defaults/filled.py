@@ -18,6 +18,8 @@ class Filled(NamedTuple):
     settings: Settings  #: What a plan must store, to be read with the same defaults.
     unquoted: Sequence[int] = ()  #: The jobs whose due date is yet to be quoted.
     ends: str = ""  #: Those jobs in words.
+    has_common_due: bool = False  #: Whether `--due`, given or stored, dates the loose ends.
+    has_found_due: bool = False  #: Whether an earlier plan found that date, for a chance.
     to_quote: Sequence[int] = ()  #: The jobs for which the table itself asks for a date.
     quotes: tuple[Quote, ...] = ()
     typical: Container[int] = ()  #: The jobs that have the typical spread.
