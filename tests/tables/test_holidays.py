@@ -36,3 +36,9 @@ def test_a_holiday_file(table):
     assert plan.date(plan.expected_finish["A"], end=True) == at(2027, 3, 9, 16)
     with pytest.raises(jr.InputError, match=r"off.csv, row 2: .*soon"):
         one_job({"holidays": table("2027-03-08\nsoon\n", "off.csv")})
+
+
+def test_a_holiday_that_is_no_date_is_not_offered_plain_numbers(table):
+    days = table("2027-03-08\nsoon\n", "days.csv")
+    with pytest.raises(jr.InputError, match=r'row 2: "soon" is not a date such as 2027-03-09\.$'):
+        one_job({"workweek": "mon-fri", "holidays": days})

@@ -116,10 +116,10 @@ def _dates(rows: list[Cell], label: str, order: str | None) -> list[datetime.dat
         try:
             if len(dated) == 2:
                 raise CellError("two dates in one row could be a range. Give one day per row.")
-            days += [moment(reader.date(cell)).date() for cell in dated or cells[: not header]]
+            own = (reader.date(cell, is_a_time=False) for cell in dated or cells[: not header])
+            days += [moment(date).date() for date in own]
         except CellError as error:
-            cause = str(error).partition(" Times must")[0]
-            faults.append((f"{label}, row {number}", cause, f"row {number}"))
+            faults.append((f"{label}, row {number}", str(error), f"row {number}"))
     if faults:
         raise InputError("\n".join(grouped(faults)))
     return days

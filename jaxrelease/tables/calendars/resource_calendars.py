@@ -22,9 +22,9 @@ def _span(item: Cell, dates: Dates) -> Span:
     if same_day := isinstance(item, str) and _SAME_DAY.fullmatch(item.strip()):
         ends = [f"{same_day[1]} {time}" for time in same_day.groups()[1:]]
     try:
-        first, *rest = (dates.date(trimmed(end)) for end in ends)
+        first, *rest = (dates.date(trimmed(end), is_a_time=False) for end in ends)
     except CellError as error:
-        raise CellError(f"closed: {str(error).partition(' Times must')[0]}") from None
+        raise CellError(f"closed: {error}") from None
     last = rest[-1] if rest else first
     if len(rest) > 1 or moment(first) >= moment(last, end_of_day=True):
         raise CellError(

@@ -75,8 +75,11 @@ class Dates:
         self._mixed = order is None and len(seen) > 1
         self.order = order or (seen.pop() if len(seen) == 1 else None)
 
-    def date(self, cell: Cell) -> datetime.date:
-        """A `datetime` if a time of day is given, and otherwise a `date`."""
+    def date(self, cell: Cell, *, is_a_time: bool = True) -> datetime.date:
+        """A `datetime` if a time of day is given, and otherwise a `date`.
+
+        `is_a_time`: whether a table without dates could have a plain number here.
+        """
         cell = from_code(cell) or cell
         if isinstance(cell, datetime.datetime):
             if cell.utcoffset() is not None:
@@ -94,10 +97,8 @@ class Dates:
             except (ValueError, OverflowError, StopIteration):
                 raise CellError(f'there is no such date or time as "{cell}".') from None
         else:
-            raise CellError(
-                f'"{as_text(cell)[:60]}" is not a date such as 2027-03-09. '
-                "Times must be all dates or all plain numbers."
-            )
+            cause = f'"{as_text(cell)[:60]}" is not a date such as 2027-03-09.'
+            raise CellError(cause + " Times must be all dates or all plain numbers." * is_a_time)
         if not 1950 <= date.year <= 2200:
             raise CellError(f'"{as_text(cell)}" is not between the years 1950 and 2200.')
         return date
