@@ -28,7 +28,7 @@ class Workshop(NamedTuple):
 
 
 def _order(rng, name, due):
-    """A delivery that takes no time, of an assembly of a bought part and a part made in two steps."""
+    """A delivery of no length, of an assembly of a bought part and one made in two steps."""
 
     def step(step, parent, value, resource, longest):
         mean = round(rng.uniform(0.3, longest), 2)

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 from .job import TIMES, Job
 from .problem import Problem
 
+#: By the column's name, and then the job's.
+Columns = Mapping[str, Mapping[str, Any]]
+
 
 class Asked(NamedTuple):
     """The options that shape a plan."""
@@ -26,16 +29,16 @@ def _plain(value: Any) -> Any:
     return f"{round(value * math.pi, 7) + 0.0:.6g}" if is_number else value or None
 
 
-def _jobs(jobs: Sequence[Job], origin: float) -> Iterator[Any]:
-    for job in jobs:
-        fields = {field.name: getattr(job, field.name) for field in dataclasses.fields(job)}
-        times = {name: fields[name] - origin for name in TIMES if fields[name] is not None}
-        fields |= {name: f"{time * math.pi + 0.0:.4f}" for name, time in times.items()}
-        if job.started:
-            fields |= dict.fromkeys(("release", "sequence", "assigned"))
-        elif not job.resources and "#" not in (job.assigned or ""):  # It had no choice.
-            fields["assigned"] = None
-        yield list(fields.values())
+def _job(job: Job, origin: float, columns: Columns) -> list[Any]:
+    fields = {field.name: getattr(job, field.name) for field in dataclasses.fields(job)}
+    fields |= {name: own.get(job.name) for name, own in columns.items()}
+    times = {name: fields[name] - origin for name in TIMES if fields[name] is not None}
+    fields |= {name: f"{round(time * math.pi, 4) + 0.0}" for name, time in times.items()}
+    if job.started:
+        fields |= dict.fromkeys(("release", "sequence", "assigned"))
+    elif not job.resources and "#" not in (fields["assigned"] or ""):  # It had no choice.
+        fields["assigned"] = None
+    return list(fields.values())
 
 
 def _shop(problem: Problem, origin: float) -> Iterator[Any]:
@@ -53,12 +56,9 @@ def _shop(problem: Problem, origin: float) -> Iterator[Any]:
             yield sorted((str(name), str(work.key)) for name, work in calendars.items())
 
 
-def digest(problem: Problem, asked: Asked, columns: Mapping[str, Mapping[str, Any]] = {}) -> str:
-    """Of the problem's own plan, or of that with these `columns` by job."""
-    jobs = [
-        dataclasses.replace(job, **{name: own.get(job.name) for name, own in columns.items()})
-        for job in problem.jobs
-    ]
-    origin = next(job.due for job in jobs if job.due is not None)
-    text = repr(_plain([*_jobs(jobs, origin), *_shop(problem, origin), *asked]))
+def digest(problem: Problem, asked: Asked, columns: Columns) -> str:
+    """Of the problem's own plan, with any of its `columns` replaced."""
+    origin = next(job.due for job in problem.jobs if job.due is not None)
+    jobs = [_job(job, origin, columns) for job in problem.jobs]
+    text = repr(_plain([*jobs, *_shop(problem, origin), *asked]))
     return hashlib.sha256(text.encode()).hexdigest()[:12]

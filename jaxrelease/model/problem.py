@@ -111,6 +111,10 @@ def _with_warnings(source: Source, more: list[str]) -> Source:
     return dataclasses.replace(source, warnings=tuple(dict.fromkeys([*source.warnings, *more])))
 
 
+def in_scenario(problem: Problem, scenario: Scenario) -> Problem:
+    return rebuilt(problem, problem.jobs, dataclasses.replace(problem.source, scenario=scenario))
+
+
 def rebuilt(
     problem: Problem, jobs: Iterable[Job], source: Source, resources: Iterable[Resource] = ()
 ) -> Problem:

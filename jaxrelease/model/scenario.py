@@ -67,11 +67,9 @@ class Scenario:
     def warn_if_ignored(self, function: str) -> None:
         """For a function that knows only the paper's floor."""
         if self.dispatches:
-            ignored = "that this problem's dispatches" + ", and its orders to come" * bool(
-                self.arrivals
-            )
-            text = f"{function} is for a floor that keeps its sequence. It ignores {ignored}."
-            warn([f"{text} For the cost on that floor, use evaluate."])
+            more = " and has orders to come" * bool(self.arrivals)
+            text = f"{function} is for a floor that keeps its sequence. This problem's dispatches"
+            warn([f"{text}{more}, which it ignores. For the cost on that floor, use evaluate."])
 
     def has_futures_of(self, other: "Scenario") -> bool:
         """Whether the same orders come in both, for as long and under the same rule."""

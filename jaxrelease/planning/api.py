@@ -11,7 +11,7 @@ from ..model.answers import Quoted, Remedy
 from ..model.digest import Asked, digest
 from ..model.errors import InputError, warn
 from ..model.graph.scales import tolerance
-from ..model.problem import Problem, rebuilt
+from ..model.problem import Problem, in_scenario
 from ..report import advice, remarks
 from ..simulation.devices import own_mesh
 from ..simulation.simulator import Choice, Simulator
@@ -137,7 +137,7 @@ def optimize(
 def _is_unchanged(request: Request) -> bool:
     """A plan whose order was free also stands where it is now to be kept."""
     problem, levels, ways = request.problem, request.levels.tolist(), {True, request.resequence}
-    own = (digest(problem, Asked(levels, request.step, way)) for way in ways)
+    own = (digest(problem, Asked(levels, request.step, way), {}) for way in ways)
     return request.steady and bool(problem.source.digest) and problem.source.digest in own
 
 
@@ -152,8 +152,7 @@ def _remedies(
     plan: Plan, again: Callable[[Problem], Plan], was_quoted: bool, progress: Progress | None
 ) -> tuple[Remedy, ...]:
     """Each change is planned for the futures that the plan itself met."""
-    source = dataclasses.replace(plan.problem.source, scenario=plan.detail.scenario)
-    plan = dataclasses.replace(plan, problem=rebuilt(plan.problem, plan.problem.jobs, source))
+    plan = dataclasses.replace(plan, problem=in_scenario(plan.problem, plan.detail.scenario))
     control = again(plan.problem) if was_quoted else plan
     return find_remedies(plan, control, again, _stage(progress, "Trying changes"))
 
@@ -170,8 +169,7 @@ def _given(
     drawn, graph = graphs_of(problem, plan)
     choice, own = Choice(graph, graph.own_time(releases_of(problem, plan))), problem
     if isinstance(plan, Plan) and plan.problem is problem and plan.detail.scenario.rule:
-        source = dataclasses.replace(problem.source, scenario=plan.detail.scenario)
-        own = rebuilt(problem, problem.jobs, source)
+        own = in_scenario(problem, plan.detail.scenario)
     request = Request(problem, graph, required_levels(problem, asked), seed=seed, paths=paths)
     return request, floor_for(own, drawn, graph, seed), choice
 

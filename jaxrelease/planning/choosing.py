@@ -1,4 +1,4 @@
-"""Choosing among plans on common paths. Proposals come from anywhere; only the true cost decides."""
+"""Choosing among plans on common paths. Whatever proposed them, the true cost decides."""
 
 import math
 from collections.abc import Iterable, Sequence

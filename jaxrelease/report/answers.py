@@ -179,7 +179,7 @@ def on_starting_now(plan: Outcome) -> Iterator[str]:
         facts.day(plan, graph.due[job]),
         0.02 * (graph.shop_time(graph.due[job]) - graph.shop_time(graph.now)),
     )
-    is_ours = "due_chance" in plan.detail.settings and plan.problem.jobs[job].service_level
+    is_ours = plan.problem.source.has_found_due and plan.problem.jobs[job].service_level
     if spare > abs(little) and not is_ours:  # Our own date spares only its sampling error.
         yield f"{name} is due {due}, so all work could start {span(plan, spare)} later than now."
     elif spare < -abs(little):

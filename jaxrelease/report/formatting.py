@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.graph.arcs import Arcs
 from ..model.outcome import Outcome
 
 
@@ -76,6 +77,15 @@ def _at_the_close(plan: Outcome, times: np.ndarray, are_finishes: bool) -> np.nd
     return np.where(graph.longest == 0, graph.started | (times > graph.now + 1e-9), are_finishes)
 
 
+def _released_at_the_close(plan: Outcome, release: np.ndarray) -> list[bool]:
+    """But a milestone is not, if a job before it is released as the next shift opens."""
+    graph, at_the_close = plan.detail.graph, _at_the_close(plan, release, False)
+    for arc in Arcs.ordered(len(graph), graph.links).each() if at_the_close.any() else ():
+        if math.isclose(release[arc.tail], release[arc.head]):
+            at_the_close[arc.head] &= at_the_close[arc.tail]
+    return at_the_close.tolist()
+
+
 def _time_cells(plan: Outcome, times: np.ndarray, are_finishes: bool) -> list[Any]:
     if plan.problem.source.clock is None:
         return (times.round(places(plan) + 2) + 0.0).tolist()
@@ -95,9 +105,11 @@ def schedule_columns(plan: Outcome) -> dict[str, list[Any]]:
 def column(plan: Outcome, name: str) -> list[Any]:
     """A column as it is written out: dates where there are dates, and no idle digits."""
     values = np.asarray(getattr(plan, name))
-    if name == "release" and plan.problem.source.clock is None:
+    if name == "release" and (clock := plan.problem.source.clock):
+        return list(map(clock.date, values.tolist(), _released_at_the_close(plan, values)))
+    if name == "release":
         return values.tolist()
-    if name == "release" or "start" in name or "finish" in name:
+    if "start" in name or "finish" in name:
         return _time_cells(plan, values, "finish" in name)
     if name == "safety_time":
         return (values.round(places(plan) + 2) + 0.0).tolist()

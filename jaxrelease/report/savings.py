@@ -87,7 +87,7 @@ def on_choices(plan: Outcome) -> Iterator[str]:
     rivals = plan.comparisons
     fine, fresh = rivals.get("unrounded"), rivals.get("fresh")
     free = rivals.get("no_service_levels")
-    if free and (plan.detail.quoted or "due_chance" in plan.detail.settings):
+    if free and (plan.detail.quoted or plan.problem.source.has_found_due):
         if (extra := _extra(free, fine or fresh)) != "nothing":
             yield f"Meeting the dates with their chances costs {extra}. Usual practice need not."
     elif free:

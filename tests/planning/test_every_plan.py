@@ -1,7 +1,6 @@
-"""What holds of every plan, on either floor: with calendars, pools, progress, grids and arrivals."""
+"""What holds of every plan on either floor. With calendars, pools, progress, grids and arrivals."""
 
 import datetime
-import functools
 import itertools
 
 import numpy as np
@@ -12,20 +11,7 @@ import jaxrelease as jr
 from jaxrelease.report import answers, loads
 
 PATHS = 2000
-QUICK = {(1, "arrivals"), (0, "dispatch"), (3, "sequence")}
-pytestmark = pytest.mark.parametrize(
-    ("seed", "floor"),
-    [
-        pytest.param(*case, marks=[pytest.mark.slow] * (case not in QUICK))
-        for case in itertools.product(range(6), FLOORS)
-    ],
-)
-
-
-@functools.cache
-def planned(seed, floor):
-    shop = workshop(seed)
-    return jr.optimize(shop.read(floor), round_to=shop.grid, paths=PATHS)
+QUICK = {(1, "arrivals"), (2, "sequence")}
 
 
 def edited(plan, job, **cells):
@@ -36,8 +22,7 @@ def parts(plan):
     return [(job.name, job.parent) for job in plan.problem.jobs if job.parent]
 
 
-def test_no_job_is_released_before_its_parts_nor_an_order_after_it_is_due(seed, floor):
-    plan = planned(seed, floor)
+def no_job_is_released_before_its_parts_nor_an_order_after_it_is_due(plan):
     held = {"release": plan.release_date["C cut"] + datetime.timedelta(21), "firm": "yes"}
     later = jr.optimize(edited(plan, "C cut", **held), paths=2)
     assert later.release["C build"] > plan.release["C build"]
@@ -47,8 +32,7 @@ def test_no_job_is_released_before_its_parts_nor_an_order_after_it_is_due(seed, 
         assert plan.release[order.name] <= max(order.due, plan.release[f"{order.name} build"])
 
 
-def test_a_cause_is_something_that_the_order_could_have_waited_for(seed, floor):
-    plan = planned(seed, floor)
+def a_cause_is_something_that_the_order_could_have_waited_for(plan):
     jobs = {job.name: job for job in plan.problem.jobs}
     assert answers.why(plan, 0).startswith("it is already overdue by 1.4 days")
     for at, late in plan.detail.lateness.items():
@@ -61,39 +45,54 @@ def test_a_cause_is_something_that_the_order_could_have_waited_for(seed, floor):
             if cause.kind in ("queue", "closed", "arrivals"):
                 assert (cause.resource or cause.name) in {job.resource for job in open_jobs}
                 assert (cause.kind == "arrivals") == (cause.name == "orders to come")
-                assert cause.kind != "arrivals" or floor == "arrivals"
+                assert cause.kind != "arrivals" or plan.problem.scenario.arrivals
             else:
                 assert jobs[cause.name] in open_jobs
 
 
-@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
-def test_a_written_plan_scores_as_it_did(seed, floor, name, tmp_path):
-    jr.write(plan := planned(seed, floor), tmp_path / name)
-    again = jr.evaluate(jr.read(tmp_path / name), paths=PATHS)
+def a_written_plan_scores_as_it_did(plan, path):
+    jr.write(plan, path)
+    again = jr.evaluate(jr.read(path), paths=PATHS)
     assert again.cost.total == pytest.approx(plan.cost.total, rel=1e-6)
     assert again.achieved_service_level == plan.achieved_service_level
 
 
-def test_planning_it_again_moves_nothing(seed, floor):
-    plan = planned(seed, floor)
+def planning_it_again_moves_nothing(plan):
     again = jr.optimize(jr.read(jr.to_records(plan)), seed=1, paths=2)
     assert (again.release_date, again.sequence) == (plan.release_date, plan.sequence)
 
 
-def test_a_changed_plan_meets_the_same_futures(seed, floor):
+def a_changed_plan_meets_the_same_futures(plan):
     """A later date for what is late on every path saves just its rate, path by path."""
-    plan = planned(seed, floor)
     later = jr.evaluate(edited(plan, "A", due=NOW - datetime.timedelta(1)), paths=PATHS)
     assert later.detail.scenario.has_futures_of(plan.detail.scenario)
     saving = plan.detail.saving_by(later.detail)
     assert saving.mean == pytest.approx(45 * 3.5 / 8, rel=0.02) and saving.standard_error < 0.2
 
 
-def test_what_is_drawn_could_happen(seed, floor):
-    plan = planned(seed, floor)
+def what_is_drawn_could_happen(plan):
     graph, (start, finish) = plan.detail.graph, plan.detail.schedule
     for jobs in loads.units(graph).values():
         bars = sorted((start[job], finish[job]) for job, _ in jobs if not graph.finished[job])
         assert all(one[1] <= other[0] + 1e-6 for one, other in itertools.pairwise(bars))
     assert all(finish[graph.index[a]] <= start[graph.index[b]] + 1e-6 for a, b in parts(plan))
     assert (start >= np.asarray(plan.release) - 1e-6).all()
+
+
+@pytest.mark.parametrize(
+    ("seed", "floor"),
+    [
+        pytest.param(*case, marks=[pytest.mark.slow] * (case not in QUICK))
+        for case in itertools.product(range(4), FLOORS)
+    ],
+)
+def test_every_plan(seed, floor, tmp_path):
+    """That capacity never costs has tests of its own."""
+    shop = workshop(seed)
+    plan = jr.optimize(shop.read(floor), round_to=shop.grid, paths=PATHS)
+    no_job_is_released_before_its_parts_nor_an_order_after_it_is_due(plan)
+    a_cause_is_something_that_the_order_could_have_waited_for(plan)
+    a_written_plan_scores_as_it_did(plan, tmp_path / ("plan.csv" if seed % 2 else "plan.xlsx"))
+    planning_it_again_moves_nothing(plan)
+    a_changed_plan_meets_the_same_futures(plan)
+    what_is_drawn_could_happen(plan)

@@ -29,7 +29,7 @@ def tiny_shop(seed):
 
 
 def true_cost(jobs, release, order):
-    """Exactly, over all eight paths. `release` is (jobs, plans), and `order` has the urgent first."""
+    """Over all eight paths. `release` is (jobs, plans), and `order` has the urgent first."""
     total, plans = 0, np.arange(release.shape[1])
     for lengths in itertools.product(*(np.array([jobs[at].values for at in order]))):
         waiting, free, finish = release[list(order)].astype(float), -np.inf, np.zeros(release.shape)

@@ -14,7 +14,7 @@ def marked_firm(problem: Problem) -> np.ndarray:
 
 
 def by_due_dates(grid: Grid, release: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """A product that needs no resource is released by its due date, unless a part's level forbids."""
+    """A product with no resource is released by its due date, unless a part's level forbids."""
     graph = grid.graph
     is_free = graph.is_product & ~graph.pinned & [not needs for needs in graph.shop.needs]
     is_free[graph.promises.head[levels[graph.promises.tail] > 0]] = False

@@ -82,11 +82,9 @@ def take_back(
 def steadier_releases(
     grid: Grid, appraiser: Appraiser, release: np.ndarray, earlier: np.ndarray, tick: Tick
 ) -> np.ndarray:
-    """From the best releases, back to the `earlier` ones wherever that is cheap. NaN is for none."""
+    """From the best releases, back to the `earlier` ones where that is cheap. NaN is for none."""
     graph, is_new, nearby = grid.graph, np.isnan(earlier), appraiser.checks.nearby
     allowance = Allowance(graph, appraiser.cost(release), appraiser.is_random)
-    if appraiser.sample:
-        appraiser.sample.lenient = True
 
     def merit(plan: np.ndarray) -> tuple[bool, float]:
         cost, moves = appraiser.cost(plan), moved(graph, plan, earlier).sum()

@@ -1,7 +1,7 @@
 """The chain of an order's own jobs that set its finish on a path, cut into stretches of time."""
 
 import enum
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ...model.calendars.conversion import SHOP
 from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
+from ...model.resources.shop import Seat
 from ...simulation.simulator import NOBODY, Times
 
 
@@ -33,102 +34,125 @@ class Stretches(NamedTuple):
     before: np.ndarray  #: As in `Times`.
     length: np.ndarray  #: In the shop's working time.
 
+    @classmethod
+    def joined(cls, parts: "Iterable[Stretches]") -> "Stretches":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Late(NamedTuple):
+    """Where each chain ends: a job that is late on a path, by so much time."""
+
+    job: np.ndarray
+    path: np.ndarray
+    time: np.ndarray
+
+
+class _Moments(NamedTuple):
+    """Of one job in each chain, in its own time."""
+
+    arrival: np.ndarray  #: Its parts are there.
+    ready: np.ndarray  #: It is released too.
+    start: np.ndarray
+    finish: np.ndarray
+
+
+def _first_resource(seats: Sequence[Seat]) -> int:
+    return next((seat.option.resource for seat in seats if seat.option.size), NOBODY)
+
 
 class Chains:
     """`graph` has no arcs but its links, and `release` is what the `times` came of."""
 
     def __init__(self, graph: Graph, release: np.ndarray, times: Times) -> None:
         self._graph, self._release, self._times = graph, release, times
-        self._floor, self._present = graph.own_time(graph.floor), graph.shop_time(graph.now)
-        lanes = (
-            (s.option.resource for s in own if s.option.size) for own in graph.allocation.seats
-        )
-        self._resource = np.array([next(own, NOBODY) for own in lanes])
+        self._present = graph.shop_time(graph.now)
+        self._resource = np.array(list(map(_first_resource, graph.allocation.seats)))
+        self._has_hours = (self._resource >= 0) & (graph.runs_on > SHOP)
         self._arrival, self._link = self._last_to_arrive()
 
     def _last_to_arrive(self) -> tuple[np.ndarray, np.ndarray]:
         """When each job could have started but for its release and resources, and by which arc."""
-        graph, (start, finish, *_) = self._graph, self._times
-        arcs, heads = Arcs(*(column[:, None] for column in graph.arcs)), graph.arcs.head
-        points = np.where(arcs.from_start, start[graph.arcs.tail], finish[graph.arcs.tail])
-        ready = graph.carry(arcs, points) - (finish - start)[heads] * arcs.to_finish
-        arrival = np.repeat(self._floor[:, None], start.shape[1], 1)
+        graph, start, finish = self._graph, self._times.start, self._times.finish
+        tails, heads = graph.arcs.tail, graph.arcs.head
+        arcs = Arcs(*(column[:, None] for column in graph.arcs))
+        ready = graph.carry(arcs, np.where(arcs.from_start, start[tails], finish[tails]))
+        ready = ready - (finish - start)[heads] * arcs.to_finish
+        arrival = np.repeat(graph.own_time(graph.floor)[:, None], start.shape[1], 1)
         np.maximum.at(arrival, heads, ready)
         arc, path = np.nonzero((ready >= arrival[heads]) & ~graph.finished[arcs.tail])
-        (link := np.full(start.shape, NOBODY))[heads[arc[::-1]], path[::-1]] = arc[::-1]
+        link = np.full(start.shape, NOBODY)
+        link[heads[arc[::-1]], path[::-1]] = arc[::-1]
         return arrival, link
 
-    def _in_shop(self, times: np.ndarray, job: np.ndarray, end: bool) -> np.ndarray:
-        own = self._graph.cost_time(np.where(np.isfinite(times), times, 0), end, job)
-        return np.maximum(np.where(np.isfinite(times), own, times), self._present)
+    def _in_shop(self, times: np.ndarray, job: np.ndarray, end: bool = False) -> np.ndarray:
+        return np.maximum(self._graph.cost_time(times, end, job), self._present)
 
     def _lasting(self, first: np.ndarray, last: np.ndarray, job: np.ndarray) -> np.ndarray:
         """The time in which both the shop and the job's calendar were open, at most."""
-        shop = self._in_shop(last, job, False) - self._in_shop(first, job, False)
+        shop = self._in_shop(last, job) - self._in_shop(first, job)
         return np.minimum(shop, last - first).clip(0)
 
-    def _handed_on(self, job: np.ndarray, path: np.ndarray) -> np.ndarray:
-        """When each job's wait began, in the shop's time: its own calendar may have been closed."""
-        graph, link = self._graph, self._link[job, path]
-        since = np.maximum(graph.shop_time(graph.floor[job]), self._present)
-        arcs, path = Arcs(*(column[link[link >= 0]] for column in graph.arcs)), path[link >= 0]
-        points = np.where(
-            arcs.from_start, self._times.start[arcs.tail, path], self._times.finish[arcs.tail, path]
-        )
-        since[link >= 0] = (
-            self._in_shop(points, arcs.tail, True) + arcs.lag * graph.stretch[arcs.tail]
-        )
-        return since
+    def _moments(self, at: Late) -> _Moments:
+        """With no present, a first job could have come as much sooner as its order is late."""
+        start, arrival = self._times.start[at.job, at.path], self._arrival[at.job, at.path]
+        ready = np.minimum(np.maximum(arrival, self._release[at.job]), start)
+        arrival = np.where(np.isfinite(arrival), np.minimum(arrival, ready), ready - at.time)
+        return _Moments(arrival, ready, start, self._times.finish[at.job, at.path])
 
-    def _lengths(
-        self, job: np.ndarray, path: np.ndarray, until: np.ndarray, late: np.ndarray
-    ) -> tuple[dict[Spent, np.ndarray], np.ndarray]:
+    def _handed_on(self, at: Late, arrival: np.ndarray) -> np.ndarray:
+        """When each job's wait began in the shop's time. Its own calendar may have been shut."""
+        graph, times, link = self._graph, self._times, self._link[at.job, at.path]
+        since, opens = graph.shop_time(graph.floor[at.job]), self._in_shop(arrival, at.job)
+        arcs, path = Arcs(*(column[link[link >= 0]] for column in graph.arcs)), at.path[link >= 0]
+        points = times.start[arcs.tail, path], times.finish[arcs.tail, path]
+        done = self._in_shop(np.where(arcs.from_start, *points), arcs.tail, end=True)
+        since[link >= 0] = done + arcs.lag * graph.stretch[arcs.tail]
+        is_known = self._has_hours[at.job] & np.isfinite(since)
+        return np.where(is_known, np.clip(since, self._present, opens), opens)
+
+    def _blocked(self, at: Late, ready: np.ndarray) -> np.ndarray:
+        """Had it been ready as much sooner as its order is late, it would have waited so long."""
+        graph, before = self._graph, self._times.before[at.job, at.path]
+        freed = graph.shop_time(self._times.freed[at.job, at.path])
+        product = np.r_[graph.waits.product, NOBODY]
+        is_other = (before >= 0) & (product[before] != product[at.job])
+        return is_other * np.clip(freed - self._in_shop(ready, at.job) + at.time, 0, at.time)
+
+    def _lengths(self, at: Late, until: np.ndarray) -> tuple[dict[Spent, np.ndarray], np.ndarray]:
         """The stretches of one job of each chain, and when they began."""
-        graph, times = self._graph, self._times
-        start, finish, arrival = (own[job, path] for own in (*times[:2], self._arrival))
-        ready = np.minimum(np.maximum(arrival, self._release[job]), start)
-        arrival = np.where(np.isfinite(arrival), np.minimum(arrival, ready), ready - late)
-        opens, begins, ends = (self._in_shop(t, job, t is finish) for t in (arrival, start, finish))
-        has_hours = (self._resource[job] >= 0) & (graph.runs_on[job] > SHOP)
-        since = np.where(has_hours, np.minimum(self._handed_on(job, path), opens), opens)
-        since = np.where(np.isfinite(since), since, opens)
-        paused = (ends - begins - (finish - start)).clip(0) * has_hours
+        graph, job, own = self._graph, at.job, self._moments(at)
+        since, begins = self._handed_on(at, own.arrival), self._in_shop(own.start, job)
+        length, has_hours = own.finish - own.start, self._has_hours[job]
+        paused = (self._in_shop(own.finish, job, end=True) - begins - length).clip(0) * has_hours
         work = (until - begins - paused).clip(0)
-        overrun = np.clip((finish - start - graph.mean[job]) * graph.stretch[job], 0, work)
-        held, queue = self._lasting(arrival, ready, job), self._lasting(ready, start, job)
-        is_first = (self._link[job, path] < 0) & ~graph.started[job] & np.isfinite(graph.floor[job])
-        taken = graph.shop_time(times.freed[job, path]) - (self._in_shop(ready, job, False) - late)
-        before, product = times.before[job, path], np.r_[graph.waits.product, NOBODY]
-        is_other = (before >= 0) & (product[before] != product[job])
+        overrun = np.clip((length - graph.mean[job]) * graph.stretch[job], 0, work)
+        held = self._lasting(own.arrival, own.ready, job)
+        queue = self._lasting(own.ready, own.start, job)
+        is_first = (self._link[job, at.path] < 0) & np.isfinite(graph.now)
         return {
             Spent.WORK: work - overrun,
             Spent.OVERRUN: overrun,
-            Spent.EARLIEST: np.where(is_first & np.isfinite(graph.now), since - self._present, 0),
+            Spent.EARLIEST: np.where(is_first, since - self._present, 0),
             Spent.HELD: held,
             Spent.QUEUE: queue * (self._resource[job] >= 0),
             Spent.CLOSED: (begins - since - held - queue).clip(0) * has_hours + paused,
-            Spent.BLOCKED: np.where(is_other, np.clip(taken, 0, late), 0),
+            Spent.BLOCKED: self._blocked(at, own.ready),
         }, since
 
-    def _followed(self, job: np.ndarray, path: np.ndarray, late: np.ndarray) -> Iterator[Stretches]:
-        chain, until = np.arange(len(job)), self._in_shop(self._times.finish[job, path], job, True)
+    def _followed(self, at: Late) -> Iterator[Stretches]:
+        chain, times = np.arange(len(at.job)), self._times
+        until = self._in_shop(times.finish[at.job, at.path], at.job, end=True)
         while chain.size:
-            lengths, until = self._lengths(job, path, until, late[chain])
-            resource = self._times.resource[job, path]
-            about = (
-                job,
-                np.where(resource < 0, self._resource[job], resource),
-                self._times.before[job, path],
-            )
+            lengths, until = self._lengths(at, until)
+            resource, before = times.resource[at.job, at.path], times.before[at.job, at.path]
+            resource = np.where(resource < 0, self._resource[at.job], resource)
             for spent, length in lengths.items():
-                at = length > 0
-                yield Stretches(
-                    chain[at], np.full(at.sum(), spent), *(own[at] for own in (*about, length))
-                )
-            going = (link := self._link[job, path]) >= 0
-            chain, path, until = chain[going], path[going], until[going]
-            job = self._graph.arcs.tail[link[going]]
+                own = Stretches(chain, np.full(len(chain), spent), at.job, resource, before, length)
+                yield Stretches(*(column[length > 0] for column in own))
+            going = (link := self._link[at.job, at.path]) >= 0
+            at = Late(self._graph.arcs.tail[link[going]], at.path[going], at.time[going])
+            chain, until = chain[going], until[going]
 
-    def stretches(self, job: np.ndarray, path: np.ndarray, late: np.ndarray) -> Stretches:
-        """Back from each job on its path, where it is so `late`, to a job that waited for no other."""
-        return Stretches(*map(np.concatenate, zip(*self._followed(job, path, late), strict=True)))
+    def stretches(self, late: Late) -> Stretches:
+        """Back from each late job to one that waited for no other."""
+        return Stretches.joined(self._followed(late))

@@ -73,7 +73,7 @@ def _where_it_matters(
 def on_a_free_floor(
     simulator: SequenceSimulator, choice: Choice, first: Graph, starts: np.ndarray, own: np.ndarray
 ) -> FreeFloor:
-    """`first` is the graph before any search. `starts` are the plan's mean ones, `own` its costs."""
+    """`first` is the graph before any search. The plan has mean `starts` and `own` costs."""
     graph, count = choice.graph, min(own.shape[1], max(2, simulator.afford(_SCORED)))
     differs = graph.shop.has_choices and graph.allocation.seats != first.allocation.seats
     way, rule = _usual(simulator, [first, *[graph] * differs])

@@ -70,7 +70,7 @@ class LevelSample:
         self._choice = choice
 
     def give_up(self, release: np.ndarray) -> None:
-        """Where no plan is known to be soonest, what these releases cannot reach is out of reach."""
+        """Where no plan is known to be soonest, what these releases miss is out of reach."""
         if not self._simulator.keeps_sequence:
             self._concede(self._lift(self.enforce(release)))
 

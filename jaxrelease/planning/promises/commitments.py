@@ -7,10 +7,7 @@ import numpy as np
 from ...model.answers import Risk
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame, tolerance
-from ..evaluation.promises_at_risk import LOSS, Outlook, risks_between
-
-#: We allow less of a loss than is harm, since chances are only estimates.
-_ALLOWED = LOSS - 0.005
+from ..evaluation.promises_at_risk import Outlook, risks_between
 
 
 def feeding(graph: Graph, jobs: np.ndarray) -> np.ndarray:
@@ -39,10 +36,8 @@ class Commitments(NamedTuple):
     allowed: np.ndarray  #: The chance that each may lose.
 
     @classmethod
-    def of(
-        cls, graph: Graph, made: np.ndarray, finishes: np.ndarray, is_random: bool
-    ) -> "Commitments":
-        allowed = np.full(len(graph), _ALLOWED * is_random)
+    def of(cls, graph: Graph, made: np.ndarray, finishes: np.ndarray, loss: float) -> "Commitments":
+        allowed = np.full(len(graph), loss)
         return cls(graph, made, graph.due + tolerance(graph), finishes, allowed)
 
     def adding(

@@ -12,12 +12,15 @@ from ...model.graph.quoting import met_by
 from ...model.resources.shop import Allocation
 from ...simulation.random_streams import Stream
 from ...simulation.simulator import Choice, Simulator, finishes_on
+from ..evaluation.promises_at_risk import LOSS
 from .commitments import Commitments
 
 #: A date is quoted so many standard errors on the safe side.
 _SAFE = 3
 #: So many of the ways that look best on a few paths are tried on all, until one harms nothing.
 _VERIFIED = 5
+#: A loss of chance on n paths is taken to be off by this over √n, and by at least the second.
+_DOUBT, _LEAST_DOUBT = 0.5, 0.005
 
 
 class Wanted(NamedTuple):
@@ -47,8 +50,12 @@ class Offers:
     def __init__(self, simulator: Simulator, dating: int) -> None:
         self.simulator, self._dating, few = simulator, dating, simulator.counts.trying
         # In a sequence, harm comes only of being put behind, which a few paths show.
-        self._sample = simulator.sample(Stream.QUOTES, few if simulator.keeps_sequence else dating)
+        self._is_dating = not simulator.keeps_sequence
+        stream, paths = (Stream.LEVELS, dating) if self._is_dating else (Stream.QUOTES, few)
+        self._sample = simulator.sample(stream, paths)
         self._few = self._sample.first(few)
+        #: The chance that a promise may lose: less than is harm, since a loss is only an estimate.
+        self.allowed = (LOSS - max(_LEAST_DOUBT, _DOUBT / dating**0.5)) * simulator.is_random
 
     def tried(self, choice: Choice, briefly: bool = False) -> Offer:
         sample, graph = self._few if briefly else self._sample, choice.graph
@@ -74,6 +81,14 @@ class Offers:
             if not made.harm(offer.finishes).any():
                 break
         return min(verified, key=merit)
+
+    def levels(self, choice: Choice, made: Commitments) -> np.ndarray:
+        """Those that spare the promises, as far as this choice does."""
+        kept = np.minimum(made.least, made.outlook(self.tried(choice).finishes).chance)
+        if not (self._is_dating and self.simulator.is_random):
+            return kept
+        # These chances are of the very paths that levels are held on, so they need no margin.
+        return (kept - 2.1 * np.sqrt(kept * (1 - kept) / self._dating)).clip(0)
 
     def finishes(self, choice: Choice, wanted: Wanted) -> np.ndarray:
         """The quoted jobs', on the paths that a date is found on."""

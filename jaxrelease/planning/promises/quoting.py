@@ -1,37 +1,30 @@
 """Finding the dates that a table asks for, one after another, and then planning to them."""
 
 import dataclasses
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.answers import Quote, Quoted, Risk
-from ...model.durations.kinds import DURATION_COLUMNS
-from ...model.graph.graph import Graph
 from ...model.graph.quoting import met_by
-from ...model.job import Job
 from ...model.outcome import NEARLY_CERTAIN
-from ...model.problem import Problem, rebuilt
+from ...model.problem import in_scenario
 from ...model.quoted_dates import rounded_up, with_quotes
-from ...model.resources.needs import needs_text, parse_needs
-from ...model.resources.shop import Allocation
 from ...simulation.sequence.simulator import SequenceSimulator
-from ...simulation.simulator import Choice
-from ..dates.frozen_jobs import earlier_releases
-from ..pipeline import Settled, floor_for, proposer_for, settle
+from ...simulation.simulator import Choice, Simulator
+from ..pipeline import Settled, floor_for, settle
 from ..request import Request
 from ..sequencing.open_choices import freed, open_resources
 from ..stopwatch import Stopwatch
+from .base_plan import Restated, base_plan, beside, effort_for
 from .commitments import Commitments, feeding
 from .in_sequence import SequenceWays
 from .offers import Offers, Wanted, reordered
 from .on_the_floor import FloorWays
 
-#: Of a time limit: the share for the plan without the new orders, and of the rest for the quotes.
-_FOR_BASE, _FOR_QUOTES = 0.25, 0.4
-#: A quote takes three searches. Unless the table is tiny, those for low cost get this share.
-_TINY, _BRIEFER = 15, 0.2
+#: Of what is left of a time limit, the share for finding the dates.
+_FOR_QUOTES = 0.4
 #: A quote among other promises gets this share of its lead time on top. The very earliest date
 #: is met by few orders of work, and on `shop` the best of those cost up to a fifth more.
 _ROOM = 0.007
@@ -40,8 +33,6 @@ _ROOM = 0.007
 _JOSTLED = 0.004
 #: A plan may better the offer that it began with. Its dates are then quoted, at most so many times.
 _REQUOTES = 2
-#: The same request, for another problem of the same jobs.
-Restated = Callable[[Problem], Request]
 
 
 class _Answer(NamedTuple):
@@ -50,53 +41,6 @@ class _Answer(NamedTuple):
     due: float
     soonest: float  #: If it went ahead of everything,
     would_harm: tuple[Risk, ...]  #: and who would then suffer.
-
-
-def _effort(problem: Problem) -> float:
-    return 1 if len(problem) <= _TINY else _BRIEFER
-
-
-def _parked(job: Job, known: set[str]) -> Job:
-    """Taking no time and costing nothing. It still names its resources, to keep their order."""
-    needs = parse_needs(job.resources or "", known)
-    untimed = [tuple(choice._replace(mean=None) for choice in need) for need in needs]
-    blank = (*DURATION_COLUMNS, "distribution", "sequence", "assigned", "release", "firm")
-    fields: dict[str, Any] = dict.fromkeys((*blank, "service_level", "risk_group", "correlation"))
-    own: dict[str, Any] = {
-        "mean": 0.0,
-        "holding_cost": 0.0,
-        "resources": needs_text(untimed, str) or None,
-    }
-    own |= {"tardiness_cost": job.tardiness_cost and 0.0}
-    return dataclasses.replace(job, **fields | own)
-
-
-def _base(request: Request, restated: Restated, new: np.ndarray) -> Choice:
-    """A plan for the promised work: the table's own if it is whole and up to date."""
-    problem, first = request.problem, request.first
-    earlier = earlier_releases(problem, first)
-    if request.steady and (earlier >= first.own_time(first.floor))[~new & ~first.started].all():
-        return Choice(first, np.where(np.isnan(earlier), first.earliest, earlier))
-    known = {resource.name for resource in problem.graph.shop.resources}
-    jobs = [_parked(job, known) if own else job for job, own in zip(problem.jobs, new, strict=True)]
-    without = restated(rebuilt(problem, jobs, problem.source))
-    without = without._replace(
-        levels=without.levels * ~new,
-        for_quotes=True,
-        effort=_effort(problem),
-        watch=request.watch.part(_FOR_BASE),
-    )
-    return proposer_for(without).draft().choice
-
-
-def _beside(first: Graph, base: Graph, new: np.ndarray) -> Graph:
-    """The base's order and units, with the new work after it."""
-    seats = zip(first.allocation.seats, base.allocation.seats, new.tolist(), strict=True)
-    order = [job for job in base.allocation.order if not new[job]]
-    order += [job for job in first.allocation.order if new[job]]
-    return first.reallocated(
-        Allocation(order, [own if is_new else old for own, old, is_new in seats])
-    )
 
 
 def _wanted(request: Request, promised: np.ndarray) -> Iterator[tuple[Quote, Wanted]]:
@@ -109,46 +53,43 @@ def _wanted(request: Request, promised: np.ndarray) -> Iterator[tuple[Quote, Wan
         taken = taken | own
 
 
+def _with_scenario(request: Request, floor: Simulator) -> Request:
+    """So that all the plans from here on meet the same futures."""
+    problem = request.problem
+    if floor.scenario != problem.scenario:
+        problem = in_scenario(problem, floor.scenario)
+    return request._replace(problem=problem, for_quotes=True)
+
+
 class _Quoting:
     """A date that is only assumed spares what the other dates have in the rule's order."""
 
     def __init__(self, request: Request, restated: Restated) -> None:
-        problem, first = (
-            request.problem,
-            freed(request.first) if request.resequence else request.first,
-        )
+        problem, quotes = request.problem, request.problem.source.quotes
+        self._first = first = freed(request.first) if request.resequence else request.first
         floor = floor_for(problem, problem.graph, first, request.seed)
-        if floor.scenario != problem.scenario:  # All the plans from here on meet the same futures.
-            source = dataclasses.replace(problem.source, scenario=floor.scenario)
-            request = request._replace(problem=(problem := rebuilt(problem, problem.jobs, source)))
-        self._request, self._restated, self._first = (
-            request._replace(for_quotes=True),
-            restated,
-            first,
-        )
-        quoted = [job for quote in problem.source.quotes for job in quote.jobs]
+        self._request, self._restated = _with_scenario(request, floor), restated
+        quoted = [job for quote in quotes for job in quote.jobs]
         self._promised = first.has_due & ~first.finished & ~np.isin(np.arange(len(first)), quoted)
-        self._is_asked = not all(quote.assumed_for for quote in problem.source.quotes)
-        new = ~(feeding(first, self._promised) | first.started) & (
-            self._is_asked and self._promised.any()
-        )
+        self._spares = self._promised.any() and not all(quote.assumed_for for quote in quotes)
+        new = ~(feeding(first, self._promised) | first.started) & self._spares
         self._offers = Offers(floor, self._request.level_paths(floor))
         self._ways: SequenceWays | FloorWays = SequenceWays(self._offers)
         if not floor.keeps_sequence:
-            waiting = Offers(SequenceSimulator(problem.graph, request.seed), 1)
+            waiting = Offers(SequenceSimulator(problem.graph, request.seed), dating=1)
             self._ways = FloorWays(self._offers, waiting, new)
-        self._begin(
-            _base(request, restated, new) if new.any() else Choice(first, first.earliest), new
-        )
+        self._begin(new)
 
-    def _begin(self, base: Choice, new: np.ndarray) -> None:
-        floor, graph = self._offers.simulator, _beside(self._first, base.graph, new)
+    def _begin(self, new: np.ndarray) -> None:
+        first, offers = self._first, self._offers
+        base = Choice(first, first.earliest)
+        base = base_plan(self._request, self._restated, new) if new.any() else base
+        graph = beside(first, base.graph, new)
         release = graph.own_time(base.graph.public_time(base.release, False))
-        choice = Choice(graph, np.where(new, graph.earliest, release), floor.priority(base))
-        finishes = self._offers.tried(self._ways.seen(choice)).finishes
-        self._before = self._made = Commitments.of(
-            self._first, self._promised, finishes, floor.is_random
-        )
+        release = np.where(new, graph.earliest, release)
+        choice = Choice(graph, release, offers.simulator.priority(base))
+        finishes = offers.tried(self._ways.seen(choice)).finishes
+        self._before = self._made = Commitments.of(first, self._promised, finishes, offers.allowed)
         self._choice = choice._replace(graph=reordered(graph, new))
 
     def _date(self, choice: Choice, wanted: Wanted, room: float = 0) -> float:
@@ -170,32 +111,20 @@ class _Quoting:
         return _Answer(quote, wanted, due, soonest, would_harm)
 
     def answers(self) -> list[_Answer]:
-        watch, wanted = (
-            self._request.watch.part(_FOR_QUOTES),
-            list(_wanted(self._request, self._promised)),
-        )
-        return [
-            self._serve(*pair, watch.part(1 / (len(wanted) - at))) for at, pair in enumerate(wanted)
-        ]
+        watch = self._request.watch.part(_FOR_QUOTES)
+        left = len(wanted := list(_wanted(self._request, self._promised)))
+        return [self._serve(*own, watch.part(1 / (left - at))) for at, own in enumerate(wanted)]
 
     def planned(self, answers: list[_Answer]) -> Settled:
         """To the dates, and with levels that spare the other promises."""
         found = [(answer.quote, answer.due, answer.wanted.chance) for answer in answers]
         final, choice = self._restated(with_quotes(self._request.problem, found)), self._choice
-        has = self._before.outlook(self._offers.tried(choice).finishes).chance
         first = final.first.reallocated(choice.graph.allocation)
-        kept = np.minimum(self._before.least, has) * self._is_asked
-        settled = settle(
-            final._replace(
-                first=first,
-                levels=np.maximum(final.levels, kept),
-                hint=choice._replace(graph=first),
-                effort=_effort(final.problem),
-                for_quotes=True,
-            )
-        )
-        own, due = settled.draft.choice, settled.draft.choice.graph.due
-        graph = dataclasses.replace(choice.graph.reallocated(own.graph.allocation), due=due)
+        levels = np.maximum(final.levels, self._offers.levels(choice, self._before) * self._spares)
+        final = final._replace(first=first, levels=levels, hint=choice._replace(graph=first))
+        settled = settle(final._replace(effort=effort_for(final.problem), for_quotes=True))
+        own = settled.draft.choice
+        graph = dataclasses.replace(choice.graph.reallocated(own.graph.allocation), due=first.due)
         self._choice = own._replace(graph=graph)
         return settled
 

@@ -186,7 +186,7 @@ class OnTheFloor:
         ways = [given] if is_whole and not beats(self.simulator, best, given, share) else ways
         if ways and request.levels.any():
             (sample := self._sample(best)).give_up(best.release)
-            sample.lenient = True
+            sample.lenient = not request.for_quotes
             ways = [own for own in ways if sample.of(own).holds(own.release)]
         return draft.giving_way_to(ways[0], "fresh") if ways else draft
 

@@ -11,7 +11,7 @@ from ...runtime.numba_loops import small_piece
 from ...runtime.records import record
 
 #: The table's own jobs are `known`. They come first, and then those of the orders that may come.
-#: `cell` and `tolerance` are the calendars'. Jobs nearly changed places if they missed it by `near`.
+#: `cell` and `tolerance` are the calendars'. Two jobs within `near` nearly changed places.
 STATUS = record(
     "now cell tolerance near",
     "jobs known resources paths cells present begun",
