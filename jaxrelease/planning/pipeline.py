@@ -104,7 +104,9 @@ def scored(settled: Settled) -> Plan:
     plan = score(request, simulator, choice, draft.rivals)
     detail, earlier = plan.detail, earlier_releases(problem, first)
     if np.isfinite(earlier).any() and (new := np.isnan(earlier) & ~first.started).any():
-        risks = promises_at_risk(simulator, _as_given(request, release), choice, new)
+        risks = promises_at_risk(
+            simulator, _as_given(request, release), choice, new, request.for_quotes
+        )
         detail = detail._replace(new=tuple(np.array(first.names, object)[new]), at_risk=risks)
     return dataclasses.replace(
         plan, detail=detail, converged=draft.converged, history=draft.history

@@ -1,5 +1,6 @@
 """Which promises the new jobs in a table put at risk."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from ...model.graph.scales import natural_frame
 from ...simulation.random_streams import Stream
 from ...simulation.simulator import Choice, PathBudget, Simulator, Totals
 
-_PATHS = PathBudget(work=4_000_000, fewest=1000, most=8000)
+_PATHS = PathBudget(work=600_000, fewest=1000, most=4000)
+#: A quote takes nearly all that the promises may lose, so it takes more paths to tell.
+_AFTER_A_QUOTE = PathBudget(work=6_000_000, fewest=2000, most=8000)
 #: A promise is at risk if it loses so much of its chance, or is likely late and gets later.
 LOSS = 0.03
 
@@ -22,19 +25,20 @@ class Outlook(NamedTuple):
     chance: np.ndarray  #: Of being in time.
 
 
-def _outlook(simulator: Simulator, choice: Choice) -> Outlook:
-    loaded, count = simulator.load(choice), simulator.afford(_PATHS)
-    totals = [loaded.run(paths).totals for paths in simulator.paths(Stream.EVALUATION, count)]
-    means = Totals(*np.sum(totals, 0) / count)
-    return Outlook(choice.graph.cost_time(means.finish, True), means.in_time)
+def _outlooks(simulator: Simulator, choices: list[Choice], count: int) -> Iterator[Outlook]:
+    loaded, lots = list(map(simulator.load, choices)), simulator.paths(Stream.EVALUATION, count)
+    sums = np.sum([[plan.run(paths).totals for plan in loaded] for paths in lots], 0)
+    for choice, means in zip(choices, map(Totals._make, sums / count), strict=True):
+        yield Outlook(choice.graph.cost_time(means.finish, True), means.in_time)
 
 
 def promises_at_risk(
-    simulator: Simulator, earlier: Choice, choice: Choice, new: np.ndarray
+    simulator: Simulator, earlier: Choice, choice: Choice, new: np.ndarray, is_quoted: bool
 ) -> tuple[Risk, ...]:
     """The `earlier` plan without the new jobs, against the plan with them."""
-    was = _outlook(simulator, earlier._replace(graph=earlier.graph.without(new)))
-    return risks_between(choice.graph, new, was, _outlook(simulator, choice))
+    without = earlier._replace(graph=earlier.graph.without(new))
+    count = simulator.afford(_AFTER_A_QUOTE if is_quoted else _PATHS)
+    return risks_between(choice.graph, new, *_outlooks(simulator, [without, choice], count))
 
 
 def risks_between(graph: Graph, new: np.ndarray, was: Outlook, now: Outlook) -> tuple[Risk, ...]:

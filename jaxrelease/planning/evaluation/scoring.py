@@ -44,6 +44,8 @@ class _Scoring:
 
     def add(self, paths: Paths) -> None:
         done, run = self.moments.count, self._plan.run(paths, self.results.finishes.room > 0)
+        if not done and self._simulator.scenario.arrivals:
+            self._first: Any = paths.first(self._simulator.counts.comparing)
         self.moments.add(run.costs.own)
         self.results.add(run, paths.size)
         self._ours += [run.costs] * (done < _KEPT)
@@ -86,8 +88,7 @@ class _Scoring:
             return None
         usual, extra = Costs.joined(self._theirs["usual_practice"]).whole, None
         if alone := self._others.get("no_arrivals"):
-            paths = floor.all_at_once(Stream.EVALUATION, len(usual))
-            quiet = FloorPaths.without_arrivals(paths.durations)
+            quiet = FloorPaths.without_arrivals(self._first.durations)
             extra = Estimate.of(self._plan.costs(quiet).whole - alone.costs(quiet).whole)
         saving = Estimate.of(usual - self.ours.whole[: len(usual)])
         return Room(float(usual.mean()), saving, extra, floor.future.busiest())

@@ -12,10 +12,13 @@ from ...simulation.random_streams import Stream
 from ...simulation.simulator import Choice
 from ..choosing import CommonPaths
 from ..request import Request
+from ..sequencing.open_choices import open_resources
 from .in_sequence import InSequence
 
 #: The share of a time limit that the search for a sequence may take.
 _FOR_SEQUENCE = 0.6
+#: Orders to come will upset any sequence. It then gets this share of the effort, for its machines.
+_WITH_ARRIVALS = 0.2
 #: Jobs are held back to these quantiles of their start in sequence, taken on so many paths.
 _HELD, _HELD_PATHS = (0.1, 0.25, 0.4, 0.55), 64
 #: So many of the search's finalists are tried, besides its winner.
@@ -34,7 +37,8 @@ def needs_a_sequence(floor: FloorSimulator, graph: Graph) -> bool:
     shop = graph.shop
     pairs = (p for own in zip(shop.needs, shop.pinned, strict=True) for p in zip(*own, strict=True))
     is_open = any(len(need) > 1 and not pin for need, pin in pairs)
-    return not floor.scenario.arrivals or is_open or any(r.changeovers for r in shop.resources)
+    would_help = is_open or any(resource.changeovers for resource in shop.resources)
+    return not floor.scenario.arrivals or (would_help and bool(open_resources(graph)))
 
 
 def _on_the_floor(found: Choice, like: Graph) -> Choice:
@@ -58,9 +62,16 @@ def from_a_sequence(request: Request, graph: Graph, checks: CommonPaths) -> tupl
     hurried = request._replace(
         watch=request.watch.part(_FOR_SEQUENCE), levels=0 * request.levels, optimizer=None
     )
-    draft = (search := InSequence(hurried)).draft()
-    winner, *others = (_on_the_floor(own, graph) for own in (draft.choice, *draft.finalists))
+    if request.problem.scenario.arrivals:
+        search = InSequence(
+            hurried._replace(effort=min(request.effort, _WITH_ARRIVALS), steady=False)
+        )
+        plans, cut_short = search.finalists()
+    else:
+        draft = (search := InSequence(hurried)).draft()
+        plans, cut_short = (draft.choice, *draft.finalists), draft.cut_short
+    winner, *others = (_on_the_floor(own, graph) for own in plans)
     found = [winner, *sorted(others, key=checks.cost)[:_FINALISTS]]
     durations = search.simulator.durations(Stream.STEPS, _HELD_PATHS)
     held = (own for choice in found for own in _held_back(choice, durations))
-    return checks.cheapest([*found, *held]), draft.cut_short
+    return checks.cheapest([*found, *held]), cut_short

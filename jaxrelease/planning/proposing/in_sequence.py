@@ -109,6 +109,11 @@ class InSequence:
             draft = new._replace(rivals={**draft.rivals, **new.rivals})
         return draft, found
 
+    def finalists(self) -> tuple[Sequence[Choice], bool]:
+        """The best that a search meets, only roughly timed; and whether the user ended it."""
+        found = self._search(reserve=0)
+        return found.finalists, found.cut_short
+
     def draft(self) -> Draft:
         if not (searched := open_resources(self._open)):
             return self._begun(self._request.first, self._request.start)

@@ -25,7 +25,7 @@ from .units import as_it_went, without_queues
 
 _BUDGETS = {
     "scoring": PathBudget(10_000_000, 1000, 20_000),
-    "comparing": PathBudget(400_000, 128, 4000),
+    "comparing": PathBudget(250_000, 128, 4000),
     "levels": PathBudget(3_600_000, 1024, 6144),
     "trying": PathBudget(200_000, 128, 2000),
 }
