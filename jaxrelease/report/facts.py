@@ -107,8 +107,6 @@ def method(plan: Outcome) -> str:
     scored = f"Scored on {plan.paths:,} fresh paths, seed {plan.seed}."
     if plan.converged is None:
         return scored
-    if plan.problem.scenario.dispatches:
-        return f"The best plan found in {plan.history[-1].steps:,} steps. {scored}"
     if not plan.history and plan.problem.source.timetable:
         return f"All durations are known; the releases are the best found. {scored}"
     if not plan.history:

@@ -19,11 +19,15 @@ def _difference(other: Comparison, of: float) -> str:
     return f"{with_error(abs(other.saving), other.standard_error)}{percent}"
 
 
-def _extra(freer: Comparison, stricter: Comparison | None) -> str:
-    """What one rival costs beyond another that is freer; by default, what the plan does."""
+def _extra(freer: Comparison, stricter: Comparison | None) -> str | None:
+    """What one rival costs beyond another that is freer; by default, what the plan does.
+
+    None if that is nothing, or both slight and within its error.
+    """
     saving, error = (stricter.saving, stricter.standard_error) if stricter else (0, 0)
     gap = Comparison(freer.cost, freer.saving - saving, math.hypot(freer.standard_error, error))
-    return _difference(gap, freer.cost.total) if gap.saving < -2 * gap.standard_error else "nothing"
+    is_told = -gap.saving > min(2 * gap.standard_error, _SLIGHT * freer.cost.total)
+    return _difference(gap, freer.cost.total) if is_told else None
 
 
 def against_practice(plan: Outcome) -> str:
@@ -88,15 +92,18 @@ def on_choices(plan: Outcome) -> Iterator[str]:
     fine, fresh = rivals.get("unrounded"), rivals.get("fresh")
     free = rivals.get("no_service_levels")
     if free and (plan.detail.quoted or plan.problem.source.has_found_due):
-        if (extra := _extra(free, fine or fresh)) != "nothing":
+        if extra := _extra(free, fine or fresh):
             yield f"Meeting the dates with their chances costs {extra}. Usual practice need not."
     elif free:
-        yield f"The service levels cost {_extra(free, fine or fresh)} over the unconstrained plan."
+        extra = _extra(free, fine or fresh) or "nothing"
+        yield f"The service levels cost {extra} over the unconstrained plan."
     if fine:
-        yield f"The grid of {plan.detail.settings['round_to']} costs {_extra(fine, fresh)}."
+        extra = _extra(fine, fresh) or "nothing"
+        yield f"The grid of {plan.detail.settings['round_to']} costs {extra}."
     if fresh:
         moves = count(len(moved_most(plan)), "release")
-        yield f"Moved {moves}. Staying steady costs {_extra(fresh, None)}; --fresh starts anew."
+        extra = _extra(fresh, None) or "nothing"
+        yield f"Moved {moves}. Staying steady costs {extra}; --fresh starts anew."
 
 
 def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
