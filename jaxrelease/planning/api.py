@@ -23,7 +23,7 @@ from .grid import Grid
 from .levels.asked import levels_asked, required_levels
 from .levels.sample import LevelSample
 from .levels.shortfalls import Limit, find_shortfalls
-from .pipeline import floor_for, scored, settle, usual_plans
+from .pipeline import Settled, floor_for, scored, settle, usual_plans
 from .plan import Plan
 from .promises.quoting import settle_quotes
 from .promises.remedies import find_remedies
@@ -106,32 +106,32 @@ def optimize(
         return scored(settle(request(problem, Stopwatch(time_limit), None)))
 
     restated = functools.partial(request, watch=Stopwatch(time_limit), progress=progress)
-    quoted: tuple[Quoted, ...] = ()
-    if problem.source.quotes:
-        settled, quoted = settle_quotes(restated(problem), restated)
-    else:
-        wants_more = time_limit is not None or effort.optimizer is not None
-        own = restated(problem)
-        settled = settle(own._replace(is_unchanged=not wants_more and _is_unchanged(own)))
-    plan, draft = scored(settled), settled.draft
-    # The levels that only spare other promises are ours, so the plan does not show them.
-    detail = plan.detail._replace(levels=required_levels(plan.problem, asked), quoted=quoted)
-    detail = detail._replace(digest=_digest_of(plan, detail.levels, effort) * draft.converged)
-    if advise:
-        detail = detail._replace(
-            remedies=_remedies(plan, again, bool(problem.source.quotes), progress)
-        )
-    plan = dataclasses.replace(plan, detail=detail)
-    notes = [
-        *remarks.on_the_fence(
-            problem, settled.request.first, earlier_releases(problem), bool(fence)
-        )
-    ]
-    notes += [remarks.CUT_SHORT] * draft.cut_short
-    notes += [*advice.on_freeing(settled.if_freed), *advice.on_idling(plan)]
-    limits = {job: limit for job, limit in draft.limits.items() if detail.levels[job]}
+    settled, quoted = _settled_with_quotes(restated(problem), restated)
+    plan = _sealed(scored(settled), settled, required_levels(settled.request.problem, asked))
+    remedies = _remedies(plan, again, bool(problem.source.quotes), progress) if advise else None
+    plan = dataclasses.replace(plan, detail=plan.detail._replace(quoted=quoted, remedies=remedies))
+    limits = {job: limit for job, limit in settled.draft.limits.items() if plan.detail.levels[job]}
     options = asked | ({"round_to": grid} if step else {})
-    return _with_remarks(plan, options, limits, draft.searched, notes)
+    notes = _on_the_search(problem, plan, settled, bool(fence))
+    return _with_remarks(plan, options, limits, settled.draft.searched, notes)
+
+
+def _settled_with_quotes(
+    request: Request, restated: Callable[[Problem], Request]
+) -> tuple[Settled, tuple[Quoted, ...]]:
+    if request.problem.source.quotes:
+        return settle_quotes(request, restated)
+    wants_more = request.watch.limited or request.optimizer is not None
+    return settle(request._replace(is_unchanged=not wants_more and _is_unchanged(request))), ()
+
+
+def _on_the_search(problem: Problem, plan: Plan, settled: Settled, is_frozen: bool) -> list[str]:
+    return [
+        *remarks.on_the_fence(problem, settled.request.first, earlier_releases(problem), is_frozen),
+        *[remarks.CUT_SHORT] * settled.draft.cut_short,
+        *advice.on_freeing(settled.if_freed),
+        *advice.on_idling(plan),
+    ]
 
 
 def _is_unchanged(request: Request) -> bool:
@@ -141,11 +141,15 @@ def _is_unchanged(request: Request) -> bool:
     return request.steady and bool(problem.source.digest) and problem.source.digest in own
 
 
-def _digest_of(plan: Plan, levels: np.ndarray, request: Request) -> str:
-    waiting = (job for job in plan.problem.jobs if not job.started)
-    was_free = request.resequence or all(job.sequence is job.assigned is None for job in waiting)
-    columns = {"release": plan.release, "sequence": plan.sequence, "assigned": plan.assigned}
-    return digest(plan.problem, Asked(levels.tolist(), request.step, was_free), columns)
+def _sealed(plan: Plan, settled: Settled, levels: np.ndarray) -> Plan:
+    """With the user's own `levels`, and with a digest if the search ran to its end."""
+    request, draft, own = settled.request, settled.draft, ""
+    if draft.converged and not draft.cut_short:
+        waiting = (job for job in plan.problem.jobs if not job.started)
+        is_free = request.resequence or all(job.sequence is job.assigned is None for job in waiting)
+        columns = {"release": plan.release, "sequence": plan.sequence, "assigned": plan.assigned}
+        own = digest(plan.problem, Asked(levels.tolist(), request.step, is_free), columns)
+    return dataclasses.replace(plan, detail=plan.detail._replace(levels=levels, digest=own))
 
 
 def _remedies(

@@ -41,10 +41,8 @@ class SequenceWays:
         return _searched(start.graph, _Judge(self._offers, wanted, made, True), watch, tick, 1)
 
     def ahead_of_all(self, start: Choice, wanted: Wanted, made: Commitments) -> Choice:
-        graph, judge = (
-            reordered(start.graph, ~wanted.own),
-            _Judge(self._offers, wanted, made, False),
-        )
+        graph = reordered(start.graph, ~wanted.own)
+        judge = _Judge(self._offers, wanted, made, False)
         return _searched(graph, judge, Stopwatch(), lambda done: None, _A_LOOK)
 
 

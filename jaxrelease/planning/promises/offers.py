@@ -59,10 +59,8 @@ class Offers:
 
     def tried(self, choice: Choice, briefly: bool = False) -> Offer:
         sample, graph = self._few if briefly else self._sample, choice.graph
-        finishes, release = (
-            np.empty((len(graph), sample.size)),
-            self.simulator.binding(graph).allowed(choice.release),
-        )
+        finishes = np.empty((len(graph), sample.size))
+        release = self.simulator.binding(graph).allowed(choice.release)
         for job, own in sample.job_by_job(choice.at(release)):
             finishes[job] = own
         return Offer(choice, graph.public_time(finishes.T, True).T)

@@ -87,10 +87,8 @@ def find_remedies(
 ) -> tuple[Remedy, ...]:
     """`control` is what `planned` makes of the plan's own problem. The best remedy comes first."""
     changes, found = list(_changes(plan)), []
-    dated, was = (
-        np.flatnonzero(plan.detail.graph.has_due),
-        np.asarray(control.achieved_service_level),
-    )
+    dated = np.flatnonzero(plan.detail.graph.has_due)
+    was = np.asarray(control.achieved_service_level)
     for done, (kind, name, amount, problem) in enumerate(changes):
         tick(done / len(changes))
         other = planned(problem)

@@ -11,10 +11,8 @@ from .proposer import Rival
 
 
 def best_baselines(graph: Graph, simulator: Simulator) -> dict[str, Rival]:
-    paths, found = (
-        CommonPaths(simulator, next(simulator.paths(Stream.CHOICE, simulator.counts.comparing))),
-        {},
-    )
+    paths = CommonPaths(simulator, next(simulator.paths(Stream.CHOICE, simulator.counts.comparing)))
+    found = {}
     for name, rule in (("twkcp", baselines.total_work), ("backward", baselines.backward)):
         costs: dict[float, float] = {}
         trials = [1.0, 0.5, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0]

@@ -73,10 +73,8 @@ class Descent(NamedTuple):
 
     def _lifted(self, start: Choice) -> np.ndarray:
         """A release that never binds has no slope, so it goes up to its job's soonest start."""
-        soonest = (
-            self.simulator.load(start).in_detail(self.pool.first(self.step_paths)).sums.soonest
-        )
-        return np.maximum(start.release, soonest)
+        result = self.simulator.load(start).in_detail(self.pool.first(self.step_paths))
+        return np.maximum(start.release, result.sums.soonest)
 
     def run(
         self, start: Choice, steps: int, size: float = 1, within: Graph | None = None
@@ -84,10 +82,8 @@ class Descent(NamedTuple):
         """The order stays as far as the graph `within` settles it; by default, the start's."""
         graph, order = self.simulator.binding(start.graph), Precedence(within or start.graph)
         unit = size * _FIRST_STEP * np.mean(graph.mean[~graph.started].tolist() or [0])
-        release, priority = (
-            graph.allowed(self._lifted(start)),
-            order.allowed(self.simulator.priority(start)),
-        )
+        release = graph.allowed(self._lifted(start))
+        priority = order.allowed(self.simulator.priority(start))
         on_releases, on_priorities, visited = OurSteps(graph), OurSteps(graph), []
         for step in range(steps):
             share, choice = 1 - (1 - _LAST) * step / steps, Choice(start.graph, release, priority)

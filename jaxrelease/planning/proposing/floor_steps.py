@@ -29,11 +29,8 @@ class OurSteps:
     """Their size is about 1, whatever that of the slopes."""
 
     def __init__(self, graph: Graph) -> None:
-        self._size, self._rate, self._team = (
-            bucket(len(graph)),
-            natural_frame(graph).rate,
-            Team.of(1),
-        )
+        self._size, self._rate = bucket(len(graph)), natural_frame(graph).rate
+        self._team = Team.of(1)
         self._state = first_state(_ADAM, np.zeros(self._size, np.float32))
 
     def direction(self, slope: np.ndarray) -> np.ndarray:

@@ -82,11 +82,8 @@ class OnTheFloor:
     def _given(self, others: Choice) -> Choice:
         """The table's own plan, with another's releases and priorities for what it lacks."""
         request, floor = self._request, self.simulator
-        own = (
-            earlier_releases(request.problem, self._graph)
-            if request.start is None
-            else request.start
-        )
+        if (own := request.start) is None:
+            own = earlier_releases(request.problem, self._graph)
         lent = self._graph.own_time(others.graph.public_time(others.release, False))
         release = floor.binding(self._graph).allowed(np.where(np.isnan(own), lent, own))
         return within(request.first, Choice(self._graph, release, floor.priority(others)))
@@ -99,10 +96,9 @@ class OnTheFloor:
         if not needs_a_sequence(floor, graph):
             return starts, False
         found, cut_short = from_a_sequence(request, graph, self._checks)
-        has_other_machines = floor.scenario.arrivals and graph.shop.has_choices
-        starts += (
-            [found, within(graph, floor.usual(found.graph))] if has_other_machines else [found]
-        )
+        starts.append(found)
+        if floor.scenario.arrivals and graph.shop.has_choices:
+            starts.append(within(graph, floor.usual(found.graph)))
         return starts, cut_short
 
     def _search(self, starts: Sequence[Choice]) -> tuple[Choice, bool]:
@@ -157,11 +153,9 @@ class OnTheFloor:
         def merit(choice: Choice) -> tuple[float, float]:
             return sample.of(choice).missed(choice.release).sum(), self._checks.cost(choice)
 
-        best = (
-            min(self._pressed(free, sample), key=merit)
-            if sample.missed(free.release).any()
-            else free
-        )
+        best = free
+        if sample.missed(free.release).any():
+            best = min(self._pressed(free, sample), key=merit)
         if request.hint and sample.of(best).missed(best.release).any():
             hint = self._written(within(self._graph, request.hint._replace(graph=self._graph)))
             best = min([best, *self._pressed(hint, sample)], key=merit)
