@@ -199,8 +199,10 @@ def evaluate(
     request = request._replace(ticks=functools.partial(_stage, progress))
     result = score(request, simulator, choice, usual_plans(simulator, choice.graph))
     at_once = plan is None and all(job.release is None for job in problem.jobs)
+    detail = result.detail._replace(digest=problem.source.digest if plan is None else "")
     if at_once:  # The plan's own dates are those, then.
-        result = dataclasses.replace(result, detail=result.detail._replace(at_once={}))
+        detail = detail._replace(at_once={})
+    result = dataclasses.replace(result, detail=detail)
     return _with_remarks(result, asked, {}, notes=[remarks.at_once(problem)] * at_once)
 
 

@@ -118,7 +118,7 @@ def test_filling_the_cell_down_changes_nothing_or_is_noticed():
     cell = rows[0]["plan_settings"]
     filled = [row | {"plan_settings": counted_up(cell, at)} for at, row in enumerate(rows)]
     assert jr.read(filled).source.settings == plan.problem.source.settings
-    older = cell.replace("jaxrelease 3", "jaxrelease 2").rpartition(";")[0]
+    older = re.sub(r"; digest=\w+|; end 1", "", cell).replace("jaxrelease 4", "jaxrelease 2")
     with pytest.raises(jr.InputError, match="row 3, plan_settings: these days off are not"):
         jr.read([row | {"plan_settings": counted_up(older, at)} for at, row in enumerate(rows)])
 
