@@ -16,7 +16,7 @@ from ..report import advice, remarks
 from ..simulation.devices import own_mesh
 from ..simulation.simulator import Choice, Simulator
 from .arguments import Releases, check_counts, check_problem, duration_of, graphs_of, releases_of
-from .dates.frozen_jobs import earlier_releases, fenced
+from .dates.frozen_jobs import earlier_releases, fenced, has_a_plan, with_firm_releases
 from .dates.release_order import sensible
 from .evaluation.scoring import score
 from .grid import Grid
@@ -97,7 +97,7 @@ def optimize(
             first=fenced(problem, fence, quoting),
             levels=required_levels(problem, asked),
             start=None if start is None else problem.graph.own_time(releases_of(problem, start)),
-            steady=start is None and not fresh and np.isfinite(earlier_releases(problem)).any(),
+            steady=start is None and not fresh and has_a_plan(problem),
             watch=watch,
             ticks=functools.partial(_stage, progress),
         )
@@ -175,7 +175,7 @@ def _given(
     if isinstance(plan, Plan) and plan.problem is problem and plan.detail.scenario.rule:
         own = in_scenario(problem, plan.detail.scenario)
     request = Request(problem, graph, required_levels(problem, asked), seed=seed, paths=paths)
-    return request, floor_for(own, drawn, graph, seed), choice
+    return request, floor_for(own, drawn, with_firm_releases(problem, graph), seed), choice
 
 
 @own_mesh()
@@ -197,7 +197,8 @@ def evaluate(
     asked = levels_asked(problem, None, None)
     request, simulator, choice = _given(problem, plan, asked, seed, paths)
     request = request._replace(ticks=functools.partial(_stage, progress))
-    result = score(request, simulator, choice, usual_plans(simulator, choice.graph))
+    rivals = usual_plans(simulator, with_firm_releases(problem, choice.graph))
+    result = score(request, simulator, choice, rivals)
     at_once = plan is None and all(job.release is None for job in problem.jobs)
     detail = result.detail._replace(digest=problem.source.digest if plan is None else "")
     if at_once:  # The plan's own dates are those, then.

@@ -13,7 +13,7 @@ from ..simulation.floor.floor import rehearse
 from ..simulation.floor.simulator import FloorSimulator
 from ..simulation.sequence.simulator import SequenceSimulator
 from ..simulation.simulator import Choice, Simulator
-from .dates.frozen_jobs import earlier_releases, unfenced
+from .dates.frozen_jobs import earlier_releases, has_a_plan, unfenced
 from .dates.release_order import sensible
 from .dates.settling import Dates
 from .evaluation.promises_at_risk import promises_at_risk
@@ -103,7 +103,7 @@ def scored(settled: Settled) -> Plan:
     choice = draft.choice._replace(graph=unfenced(own, problem), release=release)
     plan = score(request, simulator, choice, draft.rivals)
     detail, earlier = plan.detail, earlier_releases(problem, first)
-    if np.isfinite(earlier).any() and (new := np.isnan(earlier) & ~first.started).any():
+    if has_a_plan(problem) and (new := np.isnan(earlier) & ~first.started).any():
         risks = promises_at_risk(
             simulator, _as_given(request, release), choice, new, request.for_quotes
         )

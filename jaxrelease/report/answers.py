@@ -16,6 +16,8 @@ _AT_RISK = 0.05
 _WORTH_NAMING, _MOST = 0.15, 0.5
 #: Jobs with no links are worth a word once they add up to so many times the plan's length.
 _CROWDED = 3
+#: A date that is sooner by this share of the wait for it is hardly sooner.
+_LITTLE = 0.03
 
 
 def harms(plan: Outcome, risks: Sequence[Risk]) -> str:
@@ -33,9 +35,12 @@ def _quote(plan: Outcome, quoted: Quoted) -> str:
     text = f"{quoted.job} can be promised for {due}{chance}."
     if quoted.harms:
         text += f" No order that we found spares {harms(plan, quoted.harms)}."
-    if soonest == due or not quoted.would_harm:
+    graph = plan.detail.graph
+    gain = graph.shop_time(quoted.due) - graph.shop_time(quoted.soonest)
+    is_slight = gain <= _LITTLE * (graph.shop_time(quoted.due) - graph.shop_time(graph.now))
+    if soonest == due or (is_slight and not quoted.would_harm):
         return f"{text} Putting it ahead of everything would gain little or nothing."
-    harmed = harms(plan, quoted.would_harm)
+    harmed = harms(plan, quoted.would_harm) or "other orders a little"
     return f"{text} Ahead of everything it could be {soonest}, but that would harm {harmed}."
 
 
@@ -113,8 +118,10 @@ def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
 
 
 def _remedy(plan: Outcome, remedy: Remedy) -> str:
+    graph = plan.detail.graph
+    is_made = remedy.name in graph.index and graph.shop.needs[graph.index[remedy.name]]
     change = {
-        "sooner": f"{remedy.name} {span(plan, remedy.amount)} sooner",
+        "sooner": f"{remedy.name} {span(plan, remedy.amount)} {'faster' if is_made else 'sooner'}",
         "unit": f"One more {remedy.name}",
         "due": f"{remedy.name} due {span(plan, remedy.amount)} later",
     }[remedy.kind]

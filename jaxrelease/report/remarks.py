@@ -35,10 +35,11 @@ def describe_shortfall(plan: Outcome, short: Shortfall) -> str:
             f"It is planned for {_percent(short.reachable)}."
         )
     due = when(plan, short.due_needed, end=True, up=True)
-    return (
-        f"{asked}, but work cannot start early enough: the best reachable is "
-        f"{_percent(short.reachable)}. A due date of {due} would "
-        + (f"give at least {_percent(NEARLY_CERTAIN)}." if short.required == 1 else "do.")
+    why = "work cannot start early enough: the best reachable is"
+    if plan.problem.scenario.dispatches:
+        why = "the best plan that we found gives"
+    return f"{asked}, but {why} {_percent(short.reachable)}. A due date of {due} would " + (
+        f"give at least {_percent(NEARLY_CERTAIN)}." if short.required == 1 else "do."
     )
 
 

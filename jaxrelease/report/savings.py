@@ -24,7 +24,10 @@ def _extra(freer: Comparison, stricter: Comparison | None) -> str | None:
 
     None if that is nothing, or both slight and within its error.
     """
-    saving, error = (stricter.saving, stricter.standard_error) if stricter else (0, 0)
+    is_between = stricter and stricter.saving < 0  # A later step can also better the plan.
+    saving, error = (
+        (stricter.saving, stricter.standard_error) if stricter and is_between else (0, 0)
+    )
     gap = Comparison(freer.cost, freer.saving - saving, math.hypot(freer.standard_error, error))
     is_told = -gap.saving > min(2 * gap.standard_error, _SLIGHT * freer.cost.total)
     return _difference(gap, freer.cost.total) if is_told else None

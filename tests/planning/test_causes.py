@@ -65,3 +65,11 @@ def test_advice_is_measured_by_planning_again():
     assert gains == pytest.approx({("unit", "Lathe"): 63, ("due", "Small"): 63})
     assert "One more Lathe would save 63" in answers.on_remedies(plan)[0]
     assert jr.optimize(plan.problem).detail.remedies is None
+
+
+@pytest.mark.parametrize("floor", ["sequence", "dispatch"])
+def test_of_several_resources_the_closed_one_is_named(floor):
+    rows = [{"job": "Fit", "resources": "Bench; Crane", "mean": 1, "due": "2031-03-04"} | COSTS]
+    crane = [{"resource": "Crane", "closed": "2031-03-03..2031-03-05"}]
+    problem = jr.read(rows, now="2031-03-03", resources=crane, floor=floor)
+    assert answers.why(jr.evaluate(problem, paths=2), 0) == "it waits while Crane is closed"

@@ -56,3 +56,12 @@ def test_a_project_file_keeps_its_previous_plan(tmp_path, table):
     again = jr.optimize(jr.read(file, previous=path), seed=3)
     assert again.release == pytest.approx(plan.release)
     assert again.problem.graph.sd.any()
+
+
+def test_two_running_jobs_do_not_take_over_one_unit():
+    ovens, common = [{"resource": "Oven", "count": 2}], {"resources": "Oven", "mean": 4, "due": 20}
+    planned = [{"job": name, "assigned": "Oven#2", "release": 0} | common for name in "AB"]
+    last = jr.evaluate(jr.read(planned, now=0, resources=ovens), paths=2)
+    rows = [{"job": name, "actual_start": start} | common for name, start in (("A", 1), ("B", 0))]
+    plan = jr.evaluate(jr.read(rows, now=2, previous=last), paths=2)
+    assert plan.assigned == {"A": "Oven#1", "B": "Oven#2"}

@@ -21,6 +21,20 @@ def earlier_releases(problem: Problem, graph: Graph | None = None) -> np.ndarray
     return np.where(np.isnan(given), np.nan, own)
 
 
+def has_a_plan(problem: Problem) -> bool:
+    """Whether its releases are more than a few firm dates in a table that was never planned."""
+    given = np.isfinite(earlier_releases(problem))
+    was_planned = bool(problem.source.digest) or (given | problem.graph.started).all()
+    return bool((given & (was_planned | ~marked_firm(problem))).any())
+
+
+def with_firm_releases(problem: Problem, graph: Graph) -> Graph:
+    """Which bind a rival plan too."""
+    earlier = earlier_releases(problem)
+    firm = np.isfinite(earlier) & marked_firm(problem)
+    return graph.with_firm(firm, earlier) if firm.any() else graph
+
+
 def earlier_on(problem: Problem, grid: Grid, levels: np.ndarray, coarse: bool) -> np.ndarray:
     """The table's releases in the grid's times, as far as they can stand. NaN is for none."""
     graph, given = grid.graph, earlier_releases(problem, grid.graph)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.calendars.conversion import SHOP
+from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
 from ...model.resources.shop import Seat
@@ -139,6 +139,20 @@ class Chains:
             Spent.BLOCKED: self._blocked(at, own.ready),
         }, since
 
+    def _most_closed(self, at: Late, since: np.ndarray) -> np.ndarray:
+        """Of each job's resources, the one that worked least from then until its finish."""
+        graph, found = self._graph, self._resource[at.job]
+        for job in np.unique(at.job[self._has_hours[at.job]]).tolist():
+            used = np.array([seat.option.resource for seat in graph.allocation.seats[job]])
+            if len(used) > 1:
+                own = at.job == job
+                finish = graph.public_time(self._times.finish[job, at.path[own]], True, job)
+                span = np.array([graph.from_shop_time(since[own]), finish])
+                calendars = map(graph.calendar_of_resource, used.tolist())
+                worked = [np.diff(graph.convert(CLOCK, c, span, False), axis=0) for c in calendars]
+                found[own] = used[np.vstack(worked).argmin(0)]
+        return found
+
     def _followed(self, at: Late) -> Iterator[Stretches]:
         chain, times = np.arange(len(at.job)), self._times
         until = self._in_shop(times.finish[at.job, at.path], at.job, end=True)
@@ -147,7 +161,8 @@ class Chains:
             resource, before = times.resource[at.job, at.path], times.before[at.job, at.path]
             resource = np.where(resource < 0, self._resource[at.job], resource)
             for spent, length in lengths.items():
-                own = Stretches(chain, np.full(len(chain), spent), at.job, resource, before, length)
+                named = self._most_closed(at, until) if spent == Spent.CLOSED else resource
+                own = Stretches(chain, np.full(len(chain), spent), at.job, named, before, length)
                 yield Stretches(*(column[length > 0] for column in own))
             going = (link := self._link[at.job, at.path]) >= 0
             at = Late(self._graph.arcs.tail[link[going]], at.path[going], at.time[going])

@@ -11,6 +11,7 @@ from ...model.graph.arcs import Arc
 from ...model.graph.scales import tolerance
 from ...model.outcome import NEARLY_CERTAIN
 from ...simulation.random_streams import Stream
+from ...simulation.sequence.simulator import SequenceSimulator
 from ...simulation.simulator import Choice, Simulator
 from ..choosing import cheapest
 from ..grid import Grid
@@ -60,6 +61,19 @@ class LevelSample:
         self.limits = {int(job): Limit(NEARLY_CERTAIN, None) for job in np.flatnonzero(endless)}
         if simulator.keeps_sequence:  # Then no plan finishes sooner than releasing all at once.
             self._concede(self._lift(grid.first))
+        elif np.isfinite(graph.earliest).all():
+            self._concede_to_the_links()
+
+    def _concede_to_the_links(self) -> None:
+        """What is out of reach even with no queues must not be pressed for, at others' cost."""
+        free = SequenceSimulator(self.graph, self._simulator.seed)
+        choice = Choice(self.graph, self._choice.release)
+        bound = LevelSample(free, choice, self._levels, self._grid, self._sample.size)
+        least = self._levels - 3 * self._error  # Its paths are not ours.
+        limits = {job: own for job, own in bound.limits.items() if own.reachable < least[job]}
+        limits = {job: own for job, own in limits.items() if own.due_needed is not None}
+        self.target[list(limits)] = bound.target[list(limits)]
+        self.limits |= limits
 
     def of(self, choice: Choice) -> "LevelSample":
         """The same paths and targets, for other priorities or machines."""

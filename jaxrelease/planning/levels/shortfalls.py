@@ -28,6 +28,8 @@ def find_shortfalls(plan: Outcome, limits: Mapping[int, Limit]) -> tuple[Shortfa
         release = graph.own_time(np.asarray(plan.release))
         worst = graph.worst_finishes(release)
         short |= (levels == 1) & (worst > graph.deadlines(release) + tolerance(graph))
+    # A limit was found before the last steps, which can have bettered it.
+    limits = {job: own for job, own in limits.items() if short[job] or levels[job] == 1}
     short[list(limits)] = True
     jobs = sorted(np.flatnonzero(short).tolist(), key=lambda job: not graph.is_product[job])
     return tuple(

@@ -88,7 +88,7 @@ def find_remedies(
     """`control` is what `planned` makes of the plan's own problem. The best remedy comes first."""
     changes, found = list(_changes(plan)), []
     dated = np.flatnonzero(plan.detail.graph.has_due)
-    was = np.asarray(control.achieved_service_level)
+    was = np.asarray(plan.achieved_service_level)
     for done, (kind, name, amount, problem) in enumerate(changes):
         tick(done / len(changes))
         other = planned(problem)

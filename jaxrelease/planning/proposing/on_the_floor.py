@@ -23,6 +23,7 @@ from ..timing.descent.optimizers import THEIR_GAP
 from .floor_descent import Descent, Pressures
 from .floor_starts import from_a_sequence, needs_a_sequence, within
 from .floor_steps import TheirSteps
+from .one_at_a_time import MOST_JOBS, moved_singly
 from .proposer import Draft, Rival
 from .usual_practice import tuned_floor, usual_practice
 
@@ -112,10 +113,21 @@ class OnTheFloor:
             if not self._is_spent():
                 best = self._note(checks.cheapest([best, descent.run(start, self._steps)]))
             tick(done / (len(starts) + 1))
+        if request.optimizer is None:
+            best = self._with_far_moves(best)
         best, converged = self._refined(best, descent)
         if converged and descent.theirs:  # Steps that are far too small or too large stall too.
             converged = not beats(self.simulator, self._descent.run(best, _STEPS), best, THEIR_GAP)
         return self._written(best), converged
+
+    def _with_far_moves(self, best: Choice) -> Choice:
+        """From the plan, and from releasing all at once in its order."""
+        graph, floor = self.simulator.binding(best.graph), self.simulator
+        if len(graph) > MOST_JOBS or floor.scenario.arrivals or self._is_spent():
+            return best
+        at_once = best.at(np.where(np.isfinite(graph.earliest), graph.earliest, best.release.min()))
+        found = (moved_singly(self._checks, graph, own) for own in (best, at_once))
+        return self._checks.cheapest(found)
 
     def _refined(self, best: Choice, descent: Descent) -> tuple[Choice, bool]:
         """The plan after rounds of finer steps, and whether the last of them gained little."""

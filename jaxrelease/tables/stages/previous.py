@@ -83,15 +83,24 @@ def keep_quotes(filled: Filled, previous: Previous, reader: RowReader) -> Filled
     return filled._replace(rows=rows, to_quote=asked)
 
 
+def _claim_on_units(row: Row) -> tuple[bool, float]:
+    """Two running jobs cannot both be on the unit that was planned: the first to start has it."""
+    return "assigned" not in row.cells, row.job.actual_start or 0
+
+
 def take_over(
     filled: Filled, previous: Previous, reader: RowReader, same_pools: bool, with_order: bool
 ) -> Filled:
     has_order = not with_order or any("sequence" in row.cells for row in filled.rows)
-    rows = list(filled.rows)
-    for at, row in enumerate(rows):
-        for column, cell in _carried(
-            row, previous.cells.get(row.job.name, {}), has_order, same_pools
-        ):
+    rows, taken = list(filled.rows), set[str]()
+    for at, row in sorted(enumerate(rows), key=lambda own: _claim_on_units(own[1])):
+        old, keeps_units = previous.cells.get(row.job.name, {}), same_pools
+        if row.job.started and row.job.actual_finish is None:
+            units = as_text(row.cells.get("assigned") or old.get("assigned")).split("; ")
+            whole = {unit for unit in units if "%" not in unit}
+            keeps_units &= taken.isdisjoint(whole)
+            taken |= whole
+        for column, cell in _carried(row, old, has_order, keeps_units):
             rows[at] = _stating(rows[at], column, cell, reader)
     return filled._replace(rows=rows)
 
