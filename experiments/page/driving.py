@@ -84,8 +84,14 @@ class Planner:
         move()
         self.wait_for_a_plan(before)
 
-    def choose(self, *files):
+    def choose(self, *files, answer="Start a new plan", **fields):
+        """The page asks what the files are, if others are open."""
+        asks = self.page.inner_text("#title")
         self.page.set_input_files("input.files", files)
+        if asks:
+            for name, text in fields.items():
+                self.page.locator(f'dialog [name="{name}"]').fill(text)
+            self.press(answer)
 
     def what_if(self, words, **fields):
         self.go("What if")

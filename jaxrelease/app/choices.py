@@ -8,14 +8,27 @@ from typing import Any, NamedTuple
 
 from ..model.errors import InputError
 
-ROLES = {
+#: A "table" is known by its name or its titles. The others are a factory's, whatever their name.
+TABLE_ROLES = {
     "table": "Jobs, or a factory's table",
+    "orders": "Orders",
+    "bom": "Bills of material",
+    "routings": "Routings",
+    "items": "Items",
+    "stock": "Stock",
+    "suppliers": "Suppliers",
+    "receipts": "Open purchases",
+    "work orders": "Work orders",
+}
+#: Each is an argument of `read`.
+OTHER_ROLES = {
     "history": "History of finished jobs",
     "resources": "Resources",
     "changeovers": "Changeovers",
     "holidays": "Holidays",
     "previous": "Last week's plan",
 }
+ROLES = TABLE_ROLES | OTHER_ROLES
 _DEVICES = re.compile(r"(con|prn|aux|nul|com.|lpt.|conin\$|conout\$) *(\..*)?", re.IGNORECASE)
 _LONGEST_NAME = 60
 
@@ -64,9 +77,9 @@ def file_name(given: str) -> str:
 def likely_role(name: str) -> str:
     """For one file of several. The page shows it, and lets it be changed."""
     words = set(re.findall(r"[a-z]+", name.casefold().rpartition(".")[0]))
-    if words & {"history", "past", "actuals"}:
+    if words & {"history", "past", "actuals", "bookings"}:
         return "history"
-    return next((role for role in ROLES if role in words), "table")
+    return next((role for role in OTHER_ROLES if role in words), "table")
 
 
 def texts(given: Any, what: str) -> dict[str, str]:
@@ -85,7 +98,7 @@ class Choices:
     def __post_init__(self) -> None:
         if unknown := [*(self.options.keys() - FIELDS), *(set(self.roles.values()) - set(ROLES))]:
             raise InputError(f'there is no setting "{unknown[0]}".')
-        if not self.files("table"):
+        if not self.tables:
             raise InputError("one file at least must hold the jobs, or a factory's tables.")
         for role in ("resources", "changeovers", "holidays", "previous"):
             if len(self.files(role)) + (role in self.options) > 1:
@@ -95,15 +108,21 @@ class Choices:
         return [name for name, own in self.roles.items() if own == role]
 
     @property
+    def tables(self) -> dict[str, str]:
+        """Their files, by a name from which `read` can tell a role that was chosen."""
+        roles = {name: role for name, role in self.roles.items() if role in TABLE_ROLES}
+        return {n if role == "table" else f"{role} ({n})": n for n, role in roles.items()}
+
+    @property
     def source(self) -> str | dict[str, str]:
         """For `read`."""
-        first, *rest = tables = self.files("table")
-        return {name: name for name in tables} if rest else first
+        first, *rest = self.tables.values()
+        return self.tables if rest else first
 
     def arguments(self) -> dict[str, Any]:
         """The rest, for `read`."""
         given: dict[str, Any] = {**self.options, "columns": self.columns}
-        given |= {role: name for name, role in self.roles.items() if role != "table"}
+        given |= {role: name for name, role in self.roles.items() if role in OTHER_ROLES}
         given["history"] = self.files("history") or None
         if "project" in given:
             given["project"] = [name.strip() for name in given["project"].split(";")]

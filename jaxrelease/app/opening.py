@@ -1,7 +1,7 @@
 """From uploads, an example or the command's arguments, to files and the choices for them."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,14 +9,28 @@ from .. import examples
 from ..model.errors import InputError, listing
 from ..tables.factory.finding import files_in
 from ..tables.formats.sources import read_bytes
-from .choices import FIELDS, ROLES, Choices, file_name, likely_role, texts
-from .workspace import Workspace
+from .choices import FIELDS, OTHER_ROLES, TABLE_ROLES, Choices, file_name, likely_role, texts
+from .storage.workspace import EXAMPLE, PLAN, Change, Workspace
+
+#: A drop starts a new plan; or is a newer export, in place of the tables; or is added to them.
+NEW, EXPORT, ADD, HISTORY = WAYS = "new", "export", "add", "history"
+#: A plan's own table holds these changes, so they come with it to a newer export.
+_IN_THE_PLAN = "firm", "first", "free"
 
 
 class Opening(NamedTuple):
     title: str
     files: Mapping[str, bytes]
     choices: Choices
+    #: The rest of the new workspace's fields.
+    fields: Mapping[str, Any] = {}
+    follows: bool = False  #: Whether it goes on from the work that is open,
+    supersedes: bool = False  #: and whether that is then worth keeping only for its steps.
+    earlier: Mapping[str, bytes] = {}  #: What it takes from that work's folder, by name.
+    notices: Sequence[str] = ()
+
+    def workspace(self, folder: Path) -> Workspace:
+        return Workspace(folder, self.title, self.choices, **self.fields)
 
 
 def _by_name(files: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
@@ -29,19 +43,69 @@ def _by_name(files: Iterable[tuple[str, bytes]]) -> dict[str, bytes]:
 
 
 def _titled(files: Mapping[str, bytes], choices: Choices) -> Opening:
-    return Opening(listing(choices.files("table"), 2), files, choices)
+    return Opening(listing(list(choices.tables.values()), 2), files, choices)
 
 
-def of_uploads(uploads: Iterable[tuple[str, bytes]], work: Workspace | None, adds: bool) -> Opening:
-    """Files that are added, or that are new versions of those that are open, keep the choices."""
+def _following(new: Opening, work: Workspace, is_export: bool, **fields: Any) -> Opening:
+    """With all that has been kept of the work. What is only being tried stays behind."""
+    kept = [step.change for step in work.steps if step.is_kept and step.change]
+    changes: list[Change] = [*work.carried, *kept]
+    paths = {path.name: path for path in (work.marks, work.previous, work.quotes)}
+    if work.steps and (is_export or changes):
+        plan = work.of_step(work.last_kept.id, PLAN)
+        paths |= {work.quotes.name: plan} | ({work.previous.name: plan} if is_export else {})
+    if work.steps and is_export:
+        changes = [{**c, "is_old": True} for c in changes if c.get("kind") not in _IN_THE_PLAN]
+    is_same = new.choices.tables == work.choices.tables
+    fields = {"is_corrected": work.is_corrected, "inherited_now": work.inherited_now} | fields
+    return new._replace(
+        title=work.title if is_same else new.title,
+        fields=fields | {"carried": tuple(changes), "is_example": work.is_example and is_same},
+        follows=True,
+        supersedes=not (is_export and work.steps),
+        earlier={name: path.read_bytes() for name, path in paths.items() if path.exists()},
+    )
+
+
+def _usual_way(files: Mapping[str, bytes], work: Workspace | None) -> str:
+    """For a request that does not say."""
+    return (
+        ADD if work and not work.is_example and files.keys() <= work.choices.roles.keys() else NEW
+    )
+
+
+def _roles(files: Mapping[str, bytes], old: Mapping[str, str], way: str) -> dict[str, str]:
+    if way == HISTORY:
+        return {**old, **dict.fromkeys(files, "history")}
+    is_alone = len(files) == 1 and way != ADD
+    new = {name: old.get(name) or ("table" if is_alone else likely_role(name)) for name in files}
+    if way == EXPORT:
+        replaced = {*TABLE_ROLES, "previous", *new.values()}
+        old = {name: role for name, role in old.items() if role not in replaced}
+    return {**old, **new}
+
+
+def of_uploads(
+    uploads: Iterable[tuple[str, bytes]], work: Workspace | None, way: str | None, now: str = ""
+) -> Opening:
+    """`now` is the time of a newer export."""
     files = _by_name(uploads)
-    if not (work and (adds or files.keys() <= work.choices.roles.keys())):
-        roles = {name: likely_role(name) if len(files) > 1 else "table" for name in files}
-        return _titled(files, Choices(roles))
-    old = work.choices
-    roles = {**old.roles, **{name: likely_role(name) for name in files if name not in old.roles}}
-    choices = Choices(roles, old.options, old.columns)
-    return _titled(_by_name((work.contents() | files).items()), choices)
+    if (way := way or _usual_way(files, work)) not in WAYS:
+        raise InputError(f'a drop cannot be "{way}".')
+    if work is None or way == NEW:
+        return _titled(files, Choices(_roles(files, {}, NEW)))
+    old, roles = work.choices, _roles(files, work.choices.roles, way)
+    options = {**old.options, **({"now": now.replace("T", " ")} if now else {})}
+    choices = Choices(roles, options, old.columns)
+    contents = {name: own for name, own in (work.contents() | files).items() if name in roles}
+    is_export = any(roles[name] in TABLE_ROLES for name in files)
+    is_export &= way == EXPORT or bool(files.keys() & old.roles.keys())
+    inherited = options.get("now", "") if is_export else work.inherited_now
+    new = _titled(_by_name(contents.items()), choices)
+    new = _following(new, work, is_export, inherited_now=inherited)
+    left = [name for name in old.tables.values() if name not in roles]
+    is_lacking = len(choices.tables) < len(old.tables)
+    return new._replace(notices=[f"Not in this drop, so left out: {listing(left)}."] * is_lacking)
 
 
 def with_choices(work: Workspace, form: Mapping[str, Any]) -> Opening:
@@ -51,8 +115,7 @@ def with_choices(work: Workspace, form: Mapping[str, Any]) -> Opening:
     )
     files = {name: data for name, data in work.contents().items() if name in roles}
     choices = Choices({name: roles[name] for name in files}, options, columns)
-    is_same = choices.files("table") == work.choices.files("table")
-    return Opening(work.title, files, choices) if is_same else _titled(files, choices)
+    return _following(_titled(files, choices), work, False, is_corrected=True)
 
 
 def of_example(name: str) -> Opening:
@@ -60,14 +123,15 @@ def of_example(name: str) -> Opening:
         raise InputError(f'there is no example "{name}".')
     files = {path.name: path.read_bytes() for path in examples.files(name)}
     options = examples.FACTORY_OPTIONS if name == "factory" else {}
-    return Opening(f"Example: {name}", files, Choices(dict.fromkeys(files, "table"), options))
+    choices = Choices(dict.fromkeys(files, "table"), options)
+    return Opening(EXAMPLE + name, files, choices, {"is_example": True})
 
 
 def of_arguments(path: Path, arguments: Mapping[str, Any]) -> Opening:
     """`arguments` are those of `read`."""
     given = {name: own for name, own in arguments.items() if own not in (None, "none", [])}
     paths = [(own, "table") for own in (files_in(path) if path.is_dir() else [path])]
-    for role in (role for role in ROLES if role in given):
+    for role in (role for role in OTHER_ROLES if role in given):
         if role != "holidays" or os.path.isfile(given[role]):
             own = given.pop(role)
             paths += [(Path(one), role) for one in (own if isinstance(own, list) else [own])]

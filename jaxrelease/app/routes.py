@@ -12,8 +12,9 @@ from ..model.errors import InputError
 from ..tables.formats.sheet import MAX_BYTES
 from . import guard, opening, tasks
 from .choices import FIELDS, ROLES, file_name, texts
+from .storage import marks as ticks
+from .storage.workspace import ADVICE, EXAMPLE, PLAN, SCREENS, Workspace
 from .workflow import Workflow
-from .workspace import Workspace, save_json
 
 #: A request may be this much larger than its files, and no larger if it has none.
 OVERHEAD = 4_000_000
@@ -59,6 +60,11 @@ def refuse(error: InputError) -> Any:
     return {"faults": str(error).splitlines()}, 422
 
 
+@page.app_errorhandler(OSError)
+def refuse_for_the_disk(error: OSError) -> Any:
+    return {"faults": [f"your saved work cannot be reached: {error.strerror or error}."]}, 422
+
+
 @page.app_errorhandler(RequestEntityTooLarge)
 def refuse_size(_: Exception) -> Any:
     return {"faults": [TOO_LARGE]}, 413
@@ -93,26 +99,51 @@ def reading() -> Any:
 def screens(step: str) -> Any:
     work = _work()
     known = [own.id for own in work.steps if own.id == step] or flask.abort(404)
-    return _file(work.of_step(known[0], tasks.SCREENS))
+    return _file(work.of_step(known[0], SCREENS))
 
 
 @page.get("/download/<name>")
 def download(name: str) -> Any:
     if name not in tasks.DOWNLOADS or not (work := _work()).steps:
         flask.abort(404)
-    stem = file_name(work.title.removeprefix("Example: ").partition(".")[0])
+    stem = file_name(work.title.removeprefix(EXAMPLE).partition(".")[0])
     path = work.of_step(work.steps[-1].id, name)
+    if name == PLAN and path.with_name(tasks.RESCORED).exists():
+        path = path.with_name(tasks.RESCORED)
     return _file(path, as_attachment=True, download_name=f"{stem}-{name}")
 
 
 @page.get("/api/marks")
 def marks() -> Any:
-    return _file(path) if (path := _work().marks).exists() else {}
+    """Each job's state alone. The times and pieces are in /api/state."""
+    records = ticks.marks_of(_work()).items()
+    return {job: "finished" if "finished" in own else "started" for job, own in records}
 
 
 @page.post("/api/marks")
+def replace_marks() -> Any:
+    given = texts(_form(), "marks")
+    _workflow().edit_marks(None, lambda work: ticks.replace_marks(work, given))
+    return _NO_CONTENT
+
+
+@page.post("/api/mark")
 def mark() -> Any:
-    save_json(_work().marks, texts(_form(), "marks"))
+    key, job, field = _texts("key", "job", "field")
+    text = None if _form().get("text") is None else str(_form()["text"])
+    _workflow().edit_marks(key, lambda work: ticks.mark(work, job, field, text))
+    return _NO_CONTENT
+
+
+@page.get("/api/advice")
+def advice() -> Any:
+    steps = (work := _work()).steps or flask.abort(404)
+    return _file(work.of_step(steps[-1].id, ADVICE))
+
+
+@page.post("/api/cancel")
+def cancel() -> Any:
+    _workflow().cancel(_form().get("task"))
     return _NO_CONTENT
 
 
@@ -122,19 +153,21 @@ def upload() -> Any:
     files = [(file.filename or "", file.read()) for file in flask.request.files.getlist("files")]
     if sum(len(data) for _, data in files) > MAX_BYTES:
         raise RequestEntityTooLarge
-    _workflow().open(*opening.of_uploads(files, _workflow().work, "add" in flask.request.form))
+    form = flask.request.form
+    way = form.get("way", opening.ADD if "add" in form else None)
+    _workflow().open(opening.of_uploads(files, _workflow().work, way, form.get("now", "")))
     return _NO_CONTENT
 
 
 @page.post("/api/example")
 def example() -> Any:
-    _workflow().open(*opening.of_example(*_texts("name")))
+    _workflow().open(opening.of_example(*_texts("name")))
     return _NO_CONTENT
 
 
 @page.post("/api/choices")
 def choices() -> Any:
-    _workflow().open(*opening.with_choices(_work(), _form()))
+    _workflow().open(opening.with_choices(_work(), _form()))
     return _NO_CONTENT
 
 
@@ -151,7 +184,9 @@ _COMMANDS = {
     "resume": ("key",),
     "forget": ("key",),
     "carry_on": (),
-    "cancel": (),
+    "dismiss": (),
+    "advise": ("step",),
+    "redo": ("step", "again"),
     "keep": ("step",),
     "undo": ("step", "back_to"),
     "export": ("step", "name"),

@@ -1,6 +1,7 @@
 """Starting the server, on this computer alone."""
 
 import contextlib
+import functools
 import logging
 import secrets
 import threading
@@ -12,11 +13,13 @@ import waitress
 
 from ..model.errors import InputError
 from ..tables.formats.sheet import MAX_BYTES
+from . import tasks
 from .guard import HOST
 from .opening import Opening
 from .routes import OVERHEAD, create_app
+from .storage.workspace import usual_root
+from .worker import Worker
 from .workflow import Workflow
-from .workspace import usual_root
 
 #: Each open tab holds one, while it waits for news.
 _THREADS = 16
@@ -25,10 +28,7 @@ _THREADS = 16
 def serve(opening: Opening | None, port: int, browser: bool, prepare: Callable[[], None]) -> None:
     """Until the process is ended. `prepare` sets up the process that plans."""
     root, token = usual_root(), secrets.token_urlsafe(24)
-    try:
-        workflow = Workflow(root, prepare)
-    except OSError as error:
-        raise InputError(f"{root}: cannot keep your work here: {error.strerror}.") from None
+    workflow = Workflow(root, functools.partial(Worker, prepare, tasks.warm))
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         server: Any = waitress.create_server(
@@ -41,7 +41,7 @@ def serve(opening: Opening | None, port: int, browser: bool, prepare: Callable[[
     except OSError as error:
         raise InputError(f"--port {port}: {error.strerror}. Choose another, or none.") from None
     if opening:
-        workflow.open(*opening)
+        workflow.open(opening)
     else:
         workflow.resume_the_last()
     address = f"http://{HOST}:{server.effective_port}/?token={token}"

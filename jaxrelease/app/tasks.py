@@ -1,86 +1,37 @@
-"""What the worker does. Each task leaves its result in the workspace."""
+"""What the worker does with plans. Each task leaves its result in the workspace."""
 
-import contextlib
 import dataclasses
 import importlib
-import json
 import re
-import warnings
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import jaxrelease as jr
 
-from ..model.errors import InputError, PlanningWarning
+from ..model.errors import InputError
 from ..model.remark import RemarkKind, except_for
 from ..runtime import file_access
+from . import reading
+from .reading import quietly, read_ours
+from .storage.json_files import load_json, save_json
+from .storage.workspace import ADVICE, FORMAT, PLAN, SCREENS, Change, Workspace
 from .worker import Progress
-from .workspace import Change, Workspace, save_json
 
 if TYPE_CHECKING:
     from .changes.fields import Edited
 
-DOWNLOADS = "plan.xlsx", "plan.csv", "report.html"
-SCREENS = "screens.json"
+DOWNLOADS = "plan.xlsx", PLAN, "report.html"
+#: The CSV to download, where scoring the plan again gave other figures than it has.
+RESCORED = "rescored.csv"
 #: Enough for a plan, the one before it, and the last that was kept.
 _REMEMBERED = 3
 #: An error is text alone, so the places in our own tables have to be cut out of it.
 _OUR_ROW = re.compile(r"(?m)^(table|resources|orders \(quoted\))(, row \d+)?[,:] ")
 _plans: dict[str, "jr.Plan"] = {}
-_just_read: dict[str, "jr.Problem"] = {}
 
 
 def warm() -> None:
     for module in ("tables.reading", "planning.api", "app.changes", "report.screens.plan"):
         importlib.import_module(f"jaxrelease.{module}")
-
-
-def _quietly() -> contextlib.AbstractContextManager[Any]:
-    """Warnings reach the page through the problem and the plan."""
-    return warnings.catch_warnings(action="ignore", category=PlanningWarning)
-
-
-@contextlib.contextmanager
-def _among_the_files(work: Workspace) -> Iterator[None]:
-    """Messages then call each file by its bare name, and no other file can be read."""
-    with contextlib.chdir(work.files), file_access.only(work.choices.roles), _quietly():
-        yield
-
-
-def _read(work: Workspace, more: dict[str, Any] | None = None) -> "jr.Problem":
-    """The user's files, with `more` tables of a factory."""
-    tables = {name: name for name in work.choices.files("table")}
-    with _among_the_files(work):
-        return jr.read(tables | more if more else work.choices.source, **work.choices.arguments())
-
-
-def read_files(work: Workspace, progress: Progress) -> bool:
-    """Returns whether they can be planned."""
-    from ..report.checking import tool_dates
-    from ..report.screens.reading import reading_screen
-    from ..tables import preview
-    from ..tables.reading import as_in_its_tool
-
-    _just_read.clear()
-    try:
-        problem = _just_read[work.folder.name] = _read(work)
-        with _among_the_files(work):
-            plain = as_in_its_tool(problem, work.choices.source, work.choices.arguments())
-        screen, faults = reading_screen(problem, tool_dates.agreement(plain)), []
-    except InputError as error:
-        screen, faults = {}, str(error).splitlines()
-    with _among_the_files(work):
-        encoding, tables = work.choices.options.get("encoding"), work.choices.files("table")
-        sheets = preview.open_sheets(list(work.choices.roles) if faults else tables, encoding)
-    own = [named for named in sheets if named.path in tables]
-    screen["tables"] = [heading._asdict() for heading in preview.headings(own)]
-    excerpts = (preview.excerpt(fault, sheets) for fault in faults)
-    screen["faults"] = [
-        {"text": fault, "excerpt": excerpt and excerpt._asdict()}
-        for fault, excerpt in zip(faults, excerpts, strict=True)
-    ]
-    save_json(work.reading, screen)
-    return not faults
 
 
 def _remember(step: str, plan: "jr.Plan") -> "jr.Plan":
@@ -94,29 +45,77 @@ def _remember(step: str, plan: "jr.Plan") -> "jr.Plan":
 def _plan_at(work: Workspace, step: str, progress: Progress) -> "jr.Plan":
     if step in _plans:
         return _remember(step, _plans[step])
-    with file_access.only([path := str(work.of_step(step, "plan.csv"))]), _quietly():
-        return _remember(step, jr.evaluate(jr.read(path), progress=progress))
+    with quietly():
+        return _remember(step, jr.evaluate(read_ours(work.of_step(step, PLAN)), progress=progress))
 
 
-def _store(work: Workspace, step: str, plan: "jr.Plan", before: "jr.Plan | None") -> None:
+def _screens(work: Workspace, plan: "jr.Plan", change: Change | None, progress: Progress) -> Any:
+    """Of the step that follows the `work`'s last."""
     from ..report.screens.plan import plan_screens
+    from .changes import frozen_for
 
-    (path := work.of_step(step, "plan.csv")).parent.mkdir(parents=True)
+    before = _plan_at(work, work.last_kept.id, progress) if work.steps else None
+    # The rows of our own tables mean nothing to the user, who has heard of the titles on reading.
+    said = (line.without_place() for line in except_for(plan.warnings, RemarkKind.HEADER))
+    plan = dataclasses.replace(plan, warnings=tuple(said)) if before or work.carried else plan
+    return {
+        "format": FORMAT,
+        **plan_screens(plan, before),
+        "changes": 1 + sum(not step.is_kept for step in work.steps),  # Those that are compared.
+        "frozen": frozen_for([*work.changes, change or {}]),
+    }
+
+
+def _store(work: Workspace, step: str, plan: "jr.Plan", screens: Any) -> None:
+    (path := work.of_step(step, PLAN)).parent.mkdir(parents=True)
     jr.write(_remember(step, plan), path)
-    save_json(work.of_step(step, SCREENS), plan_screens(plan, before))
+    save_json(work.of_step(step, SCREENS), screens)
 
 
-def plan_first(work: Workspace, step: str, progress: Progress) -> None:
-    problem = _just_read.pop(work.folder.name, None) or _read(work)
-    resequence = work.choices.options.get("resequence") == "yes"
-    with _quietly():
-        _store(work, step, jr.optimize(problem, resequence=resequence, progress=progress), None)
-
-
-def _may_resequence(work: Workspace) -> bool:
+def _planned(work: Workspace, problem: "jr.Problem", change: Change, **more: Any) -> "jr.Plan":
     """Unless told: a sequence that we chose may change, and the user's own may not."""
-    has_order = json.loads(work.reading.read_bytes())["has_order"]
-    return work.choices.options.get("resequence", "no" if has_order else "yes") == "yes"
+    from .changes import frozen_for
+
+    is_ours = not (load_json(work.reading) or {}).get("has_order", False)
+    resequence = work.choices.options.get("resequence", "yes" if is_ours else "no") == "yes"
+    days = frozen_for([*work.changes, change]) if problem.now is not None else 0
+    with quietly():
+        return jr.optimize(problem, resequence=resequence, freeze=days and f"{days:g} days", **more)
+
+
+def _read_edited(edited: "Edited") -> "jr.Problem":
+    with file_access.only([]), quietly():
+        return jr.read(edited.rows, **edited.options)
+
+
+def _with_quotes(work: Workspace, changes: list[Change]) -> "jr.Problem":
+    from .changes import new_orders
+
+    return reading.read(work, {"orders (quoted)": list(map(new_orders.order_line, changes))})
+
+
+def plan_first(work: Workspace, step: str, progress: Progress) -> tuple[Change, ...]:
+    """Returns the carried changes that still apply."""
+    from ..report.screens.news import news_screen
+    from .changes.carrying import Carried, carry_over
+
+    progress("Preparing", 0)
+    problem = reading.just_read.pop(work.folder.name, None) or reading.read(work)
+    carried = Carried(None, [], [], [])
+    try:
+        if work.carried:
+            quoted = read_ours(work.quotes) if work.quotes.exists() else None
+            with quietly():
+                carried = carry_over(problem, work.carried, quoted, lambda q: _with_quotes(work, q))
+        problem = _read_edited(carried.edited) if carried.edited else problem
+    except InputError as error:
+        raise InputError(_OUR_ROW.sub("", str(error))) from None
+    screens = _screens(work, plan := _planned(work, problem, {}, progress=progress), None, progress)
+    if work.carried or work.previous.exists():
+        news = news_screen(plan, work.previous if work.previous.exists() else None)
+        screens["news"] = news | {"carried": carried.words, "lapsed": carried.lapsed}
+    _store(work, step, plan, screens)
+    return tuple(carried.changes)
 
 
 def _edited(work: Workspace, plan: "jr.Plan", change: Change) -> "Edited":
@@ -127,35 +126,63 @@ def _edited(work: Workspace, plan: "jr.Plan", change: Change) -> "Edited":
         return changes.edit(plan, change)
     if "item" not in change:
         return new_orders.like_another(plan, change)
-    quotes = [step.change for step in work.steps if step.change and "item" in step.change]
-    orders = {"orders (quoted)": list(map(new_orders.order_line, [*quotes, change]))}
     new_orders.check_name(plan, change)
-    return new_orders.from_the_bills(plan, _read(work, orders), change)
+    quotes = [own for own in (*work.changes, change) if "item" in own]
+    return new_orders.from_the_bills(plan, _with_quotes(work, quotes), change)
 
 
-def plan_changed(work: Workspace, step: str, change: Change, progress: Progress) -> str:
-    """Returns the change in words."""
+def plan_changed(
+    work: Workspace, step: str, change: Change, progress: Progress
+) -> tuple[str, Change]:
+    """Returns the change in words, and as it is to be kept."""
+    from .changes import noted
     from .changes.jobs import on_waiting
 
-    before = _plan_at(work, work.last_kept.id, progress)
+    last = _plan_at(work, work.steps[-1].id, progress)
     try:
-        rows, options, words = _edited(work, _plan_at(work, work.steps[-1].id, progress), change)
-        with file_access.only([]), _quietly():
-            problem = jr.read(rows, **options)
-            plan = jr.optimize(problem, resequence=_may_resequence(work), progress=progress)
+        edited = _edited(work, last, change)
+        plan = _planned(work, _read_edited(edited), change, progress=progress)
     except InputError as error:
         raise InputError(_OUR_ROW.sub("", str(error))) from None
-    # The rows of our own tables mean nothing to the user, who has heard of the titles on reading.
-    said = (line.without_place() for line in except_for(plan.warnings, RemarkKind.HEADER))
-    _store(work, step, dataclasses.replace(plan, warnings=tuple(said)), before)
-    return words + on_waiting(plan, change)
+    _store(work, step, plan, _screens(work, plan, change, progress))
+    return edited.words + on_waiting(plan, change), noted(last, change)
+
+
+def show_again(work: Workspace, progress: Progress) -> "jr.Plan":
+    """The last plan. If it scores otherwise than its screens say, they and its CSV are made anew.
+
+    That happens to an earlier release's plans. So a download always has the screen's figures.
+    """
+    from ..report.screens.orders import orders_screen
+
+    plan, path = (
+        _plan_at(work, (last := work.steps[-1]).id, progress),
+        work.of_step(last.id, SCREENS),
+    )
+    old, new = load_json(path) if work.screens_stamp() else None, orders_screen(plan)
+    if not old or any(old["orders"][part] != new[part] for part in ("rows", "cost")):
+        for name in set(DOWNLOADS) - {PLAN}:
+            work.of_step(last.id, name).unlink(missing_ok=True)
+        jr.write(plan, work.of_step(last.id, RESCORED))
+        screens = _screens(work.up_to(len(work.steps) - 1), plan, last.change, progress)
+        save_json(path, (old or {}) | screens)
+    return plan
 
 
 def export(work: Workspace, name: str, progress: Progress) -> None:
     from ..model.problem import rebuilt
 
-    plan = _plan_at(work, step := work.steps[-1].id, progress)
+    plan = show_again(work, progress)
     progress("Writing", 0)
     source = dataclasses.replace(plan.problem.source, label=work.title)
     plan = dataclasses.replace(plan, problem=rebuilt(plan.problem, plan.problem.jobs, source))
-    (jr.write_report if name.endswith(".html") else jr.write)(plan, work.of_step(step, name))
+    path = work.of_step(work.steps[-1].id, name)
+    (jr.write_report if name.endswith(".html") else jr.write)(plan, path)
+
+
+def advise(work: Workspace, progress: Progress) -> None:
+    from .changes.remedies import as_changes
+
+    problem = read_ours(work.of_step(step := work.steps[-1].id, PLAN))
+    plan = _planned(work, problem, {}, advise=True, progress=progress)
+    save_json(work.of_step(step, ADVICE), {"remedies": as_changes(plan)})

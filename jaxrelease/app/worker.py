@@ -90,6 +90,8 @@ def _outcome(task: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[str,
         return "done", task(*arguments)
     except InputError as error:
         return "fault", str(error)
+    except OSError as error:
+        return "fault", f"your saved work cannot be reached: {error.strerror or error}."
     except Exception as error:
         traceback.print_exc()
         return "fault", f"jaxrelease itself failed here ({error!r}). The terminal has the details."

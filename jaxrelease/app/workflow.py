@@ -3,123 +3,160 @@
 import contextlib
 import datetime
 import functools
-import json
 import secrets
-import shutil
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import filelock
 
 from ..model.errors import InputError
-from . import tasks
-from .choices import Choices
+from . import stepping, tasks
+from .opening import Opening
+from .stepping import Run
+from .storage import marks
+from .storage.json_files import format_of
+from .storage.recovery import Found, recover
+from .storage.shelf import Shelf, locked, plainly
+from .storage.workspace import ADVICE, Change, Workspace
 from .worker import Ended, Worker
-from .workspace import Change, Step, Workspace, key_of, save_json, with_changes
 
-#: These are facts or orders. The other changes are trials, until they are kept.
-_KEPT_AT_ONCE = ("firm", "free", "progress")
 _DIED = "The planning stopped by itself, perhaps for lack of memory. Your changes so far are safe."
-#: Runs a task in the worker, with its arguments.
-Run = Callable[..., Any]
+_CHANGED = "the plan has changed meanwhile. Look at it, and try again."
 
 
 class Workflow:
-    def __init__(self, root: Path, prepare: Callable[[], None]) -> None:
-        root.mkdir(0o700, parents=True, exist_ok=True)
-        self._root, self._new_worker = root, functools.partial(Worker, prepare, tasks.warm)
-        self._worker, self._thread = self._new_worker(), threading.Thread()
+    def __init__(self, root: Path, new_worker: Callable[[], Worker]) -> None:
+        with plainly(root):
+            self._shelf = Shelf(root)
+        self._new_worker, self._worker, self._thread = new_worker, new_worker(), threading.Thread()
         self._one_command, self._news = threading.RLock(), threading.Condition()
+        self._ticking = threading.Lock()
         self._lock: filelock.BaseFileLock | None = None
-        self._version, self._recent = 0, with_changes(root)
         self._busy: dict[str, Any] | None = None
         self._faults: list[str] = []
-        self._is_cancelled = False
+        self._notices: list[str] = []
+        self._version, self._is_cancelled = 0, False
         self.work: Workspace | None = None
 
     def state(self, since: int, patience: float) -> dict[str, Any]:
         """As soon as it differs from the version that the page has."""
         with self._news:
             self._news.wait_for(lambda: self._version != since, patience)
-            state = {"version": self._version, "busy": self._busy, "faults": self._faults}
-            others = [own for own in self._recent if own.folder.is_dir()]
-            return state | {
+            return {
+                "version": self._version,
+                "busy": self._busy,
+                "faults": self._faults,
+                "notices": self._notices,
                 "work": self.work and _about(self.work),
-                "recent": list(map(_brief, others)),
+                "recent": [_brief(own) for own in self._shelf.others if own.folder.is_dir()],
             }
 
-    def open(self, title: str, files: Mapping[str, bytes], choices: Choices) -> None:
-        """Earlier changes to the very same files are taken up again."""
-        folder = self._root / key_of(files, choices)
-        with self._switching_to(folder):
-            known = Workspace.load(folder)
-            is_wanted = known and known.has_changes
-            self.work = known if is_wanted else Workspace.create(folder, title, files, choices)
+    def open(self, opening: Opening) -> None:
+        folder = self._shelf.folder_of(opening.files, opening.choices)
+        if opening.follows and self.work and self.work.folder == folder:
+            return self.carry_on()
+        find = functools.partial(
+            self._shelf.opened, opening.workspace(folder), opening.files, opening.earlier
+        )
+        self._switch_to(folder, find, opening.supersedes)
+        self._notices = [*self._notices, *opening.notices]
+        return self._tell()
 
     def resume(self, key: str) -> None:
-        if not (known := [own for own in self._recent if own.folder.name == key]):
+        if not (known := [own.folder for own in self._shelf.others if own.folder.name == key]):
             raise InputError("that plan is gone.")
-        with self._switching_to(known[0].folder):
-            self.work = Workspace.load(known[0].folder)
+        self._switch_to(known[0], lambda: recover(known[0]))
 
     def resume_the_last(self) -> None:
-        with contextlib.suppress(OSError, InputError):
-            folder = self._root / (self._root / "last.json").read_text().strip('"')
-            if work := Workspace.load(folder):
-                with self._switching_to(folder):
-                    self.work = work
+        folder, notices = self._shelf.last()
+        try:
+            if folder:
+                self._switch_to(folder, lambda: recover(folder))
+        except InputError as error:
+            notices.append(f"Your last plan was not opened: {error}")
+        self._notices = [*notices, *self._notices]
 
     def forget(self, key: str) -> None:
-        with self._one_command:
-            for own in (own for own in self._recent if own.folder.name == key):
-                lock = _locked(own.folder)
-                shutil.rmtree(own.folder, ignore_errors=True)
-                lock.release()
-            self._tell()
+        with self._command():
+            self._shelf.forget(key)
 
     def carry_on(self) -> None:
         """With whatever was left undone."""
-        with self._one_command:
-            if self.work and not self._busy and not self.work.steps:
-                self._start("Planning", self._plan_first)
-            elif self.work and not self._busy and self.work.pending:
+        with self._command():
+            if (work := self.work) is None or self._busy:
+                return
+            if not work.steps:
+                self._start("Planning", stepping.plan_first)
+            elif work.pending:
                 self._start("Planning again", self._plan_changed)
+            elif stepping.needs_mending(work):
+                self._start("Bringing your work back", stepping.mend)
 
     def change(self, step: str, change: Change) -> None:
         with self._at(step) as work:
-            _check_no_mixing(work.steps[-1], change)
+            stepping.check_no_mixing(work.steps[-1], change)
             self.work = work.saved(pending=change)
-            self.carry_on()
 
     def keep(self, step: str) -> None:
         with self._at(step) as work:
             self.work = work.saved(steps=tuple(own._replace(is_kept=True) for own in work.steps))
 
     def undo(self, step: str, back_to: str) -> None:
-        with self._at(step) as work:
+        with self._at(step) as work, self._ticking:
             if back_to not in (ids := [own.id for own in work.steps]):
                 raise InputError("there is no such step to go back to.")
-            _give_back_marks(work, work.steps[(end := ids.index(back_to) + 1) :])
-            self.work = work.saved(steps=work.steps[:end])
+            left, undone = work.steps[: (end := ids.index(back_to) + 1)], work.steps[end:]
+            self.work = work.saved(steps=left, undone=(*undone, *work.undone))
+            marks.take_back(work, (own.change for own in undone))
+
+    def redo(self, step: str, again: str) -> None:
+        with self._at(step) as work, self._ticking:
+            if not work.undone or (first := work.undone[0]).id != again:
+                raise InputError(_CHANGED)
+            first = first._replace(is_kept=first.is_kept and work.steps[-1].is_kept)
+            self.work = work.saved(steps=(*work.steps, first), undone=work.undone[1:])
+            marks.clear_booked(work, first.change)
+
+    def edit_marks(self, key: str | None, edit: Callable[[Workspace], None]) -> None:
+        """This may be done while it plans."""
+        with self._command(), self._ticking:
+            if not self.work or key not in (None, self.work.folder.name):
+                raise InputError(_CHANGED)
+            edit(self.work)
 
     def export(self, step: str, name: str) -> None:
         with self._at(step) as work:
             if name not in tasks.DOWNLOADS:
                 raise InputError(f'there is no download "{name}".')
             if not work.of_step(step, name).exists():
-                self._start("Making the download", lambda run: run(tasks.export, work, name))
+                self._start("Making the download", lambda run, own, _: run(tasks.export, own, name))
 
-    def cancel(self) -> None:
-        with self._one_command:
+    def advise(self, step: str) -> None:
+        with self._at(step):
+            self._start("Looking for what would help", lambda run, own, _: run(tasks.advise, own))
+
+    def cancel(self, task: str | None = None) -> None:
+        """A `task` that is over already is no reason to end another."""
+        with self._command():
             self._faults = []
-            if self._busy:
+            if (busy := self._busy) and task in (None, busy["task"]):
                 self._is_cancelled = True
                 self._worker.stop()
                 self._thread.join()
                 self._worker = self._new_worker()
-            self._tell()
+
+    def dismiss(self) -> None:
+        with self._command():
+            self._faults, self._notices = [], []
+
+    def close(self) -> None:
+        self._worker.stop()
+        if self._thread.is_alive():
+            self._thread.join()
+        if self._lock:
+            self._lock.release()
 
     def _tell(self) -> None:
         with self._news:
@@ -127,116 +164,84 @@ class Workflow:
             self._news.notify_all()
 
     @contextlib.contextmanager
+    def _command(self) -> Iterator[None]:
+        with self._one_command, plainly(self._shelf.root):
+            try:
+                yield
+            finally:
+                self._tell()
+
+    @contextlib.contextmanager
     def _at(self, step: str) -> Iterator[Workspace]:
         """For a command that was given while looking at this step."""
-        with self._one_command:
+        with self._command():
             if self._busy:
                 raise InputError("wait for the work that is under way, or cancel it.")
             if not (self.work and self.work.steps and self.work.steps[-1].id == step):
-                raise InputError("the plan has changed meanwhile. Look at it, and try again.")
+                raise InputError(_CHANGED)
             self._faults = []
             yield self.work
-            self._tell()
+            self.carry_on()
 
-    @contextlib.contextmanager
-    def _switching_to(self, folder: Path) -> Iterator[None]:
-        """Work with no changes holds nothing that its files do not, so it is not kept."""
-        with self._one_command:
+    def _switch_to(self, folder: Path, find: Callable[[], Found], supersedes: bool = False) -> None:
+        with self._command():
             old = self.work
-            lock = self._lock if old and old.folder == folder else _locked(folder)
-            self.cancel()
-            yield
-            if old and self._lock and lock is not self._lock:
-                if not ((left := Workspace.load(old.folder)) and left.has_changes):
-                    shutil.rmtree(old.folder, ignore_errors=True)
+            lock = self._lock if self._lock and old and old.folder == folder else locked(folder)
+            try:
+                self.cancel()
+                self.work, self._notices = find()
+            except (InputError, OSError):
+                if lock is not self._lock:
+                    lock.release()
+                raise
+            if self._lock and lock is not self._lock:
+                if old:
+                    self._shelf.leave(old, supersedes)
                 self._lock.release()
             self._lock = lock
-            self._recent = [own for own in with_changes(self._root) if own.folder != folder]
-            save_json(self._root / "last.json", folder.name)
+            self._shelf.now_open(folder)
             self.carry_on()
-            self._tell()
 
-    def _start(self, words: str, job: Callable[[Run], object]) -> None:
+    def _start(self, words: str, job: stepping.Job) -> None:
         if not self._worker.is_alive():
             self._worker = self._new_worker()
         self._faults, self._is_cancelled = [], False
-        self._busy = {"words": words, "stage": "", "done": 0}
+        self._busy = {"task": secrets.token_hex(4), "words": words, "stage": "", "done": 0}
         self._thread = threading.Thread(target=self._do, args=(job, self._worker), daemon=True)
         self._thread.start()
-        self._tell()
 
-    def _do(self, job: Callable[[Run], object], worker: Worker) -> None:
+    def _do(self, job: stepping.Job, worker: Worker) -> None:
+        assert self.work is not None
         try:
-            job(lambda task, *arguments: worker.run(task, arguments, self._progress))
+            with plainly(self._shelf.root):
+                job(lambda task, *own: worker.run(task, own, self._progress), self.work, self._took)
         except Ended:
             self._faults = [] if self._is_cancelled else [_DIED]
         except InputError as error:
             self._faults = str(error).splitlines()
         finally:
             with contextlib.suppress(InputError):
-                if self.work and self.work.pending:
+                if self.work.pending:
                     self.work = self.work.saved(pending=None)
             self._busy = None
             self._tell()
+
+    def _took(self, work: Workspace, notice: str) -> None:
+        self.work, self._notices = work, [*self._notices, *filter(None, [notice])]
 
     def _progress(self, stage: str, done: float) -> None:
         self._busy = self._busy and self._busy | {"stage": stage, "done": done}
         self._tell()
 
-    def _plan_first(self, run: Run) -> None:
-        work = self.work
-        assert work is not None
-        self._progress("Reading", 0)
-        if run(tasks.read_files, work):
-            self._progress("Preparing", 0)
-            run(tasks.plan_first, work, step := secrets.token_hex(8))
-            self.work = work.saved(steps=(Step(step, "The first plan", None, True),))
-
-    def _plan_changed(self, run: Run) -> None:
-        work = self.work
-        assert work is not None and work.pending is not None
-        words = run(tasks.plan_changed, work, step := secrets.token_hex(8), work.pending)
-        is_kept = work.pending.get("kind") in _KEPT_AT_ONCE and work.steps[-1].is_kept
-        steps = (*work.steps, Step(step, words, work.pending, is_kept))
-        self.work = work.saved(steps=steps, pending=None)
-        if work.pending["kind"] == "progress":
-            work.marks.unlink(missing_ok=True)
-
-
-def _check_no_mixing(last: Step, change: Change) -> None:
-    """A promise must not rest on a trial, and a fact must not be undone with one."""
-    if last.is_kept or last.change is None:
-        return
-    if last.change.get("kind") == "quote":
-        raise InputError("accept or decline the quote first.")
-    if change.get("kind") in ("quote", "progress"):
-        raise InputError("keep or undo the changes that you are trying first.")
-
-
-def _give_back_marks(work: Workspace, undone: Sequence[Step]) -> None:
-    """What an undone booking had recorded is ticked again, so that it can be put right."""
-    bookings = [s.change for s in undone if s.change and s.change.get("kind") == "progress"]
-    states = "started", "finished"
-    if marks := {
-        name: state for own in bookings for state in states for name in own.get(state, ())
-    }:
-        later = json.loads(work.marks.read_bytes()) if work.marks.exists() else {}
-        save_json(work.marks, marks | later)
-
-
-def _locked(folder: Path) -> filelock.BaseFileLock:
-    """The system frees it when a process ends, however that happens."""
-    lock = filelock.FileLock(folder.with_suffix(".lock"), thread_local=False)
-    try:
-        lock.acquire(blocking=False)
-    except filelock.Timeout:
-        raise InputError("this plan is open in another `jaxrelease serve`. Use that one.") from None
-    return lock
+    def _plan_changed(self, run: Run, work: Workspace, took: stepping.Took) -> None:
+        stepping.plan_changed(run, work, took)
+        with self._ticking:
+            marks.clear_booked(work, work.pending)
 
 
 def _brief(work: Workspace) -> dict[str, Any]:
     changed = datetime.datetime.fromtimestamp(work.changed_at)
-    about = {"key": work.folder.name, "title": work.title, "changes": len(work.steps) - 1}
+    about = {"key": work.folder.name, "title": work.title, "changes": len(work.changes)}
     return about | {"changed": f"{changed:%Y-%m-%d %H:%M}"}
 
 
@@ -245,10 +250,15 @@ def _about(work: Workspace) -> dict[str, Any]:
     return {
         "key": work.folder.name,
         "title": work.title,
+        "is_example": work.is_example,
         "roles": list(work.choices.roles.items()),
         "options": work.choices.options,
         "columns": work.choices.columns,
-        "is_read": work.reading.exists(),
+        "is_read": format_of(work.reading) is not None,
         "steps": [step._asdict() for step in work.steps],
+        "undone": [step._asdict() for step in work.undone],
+        "screens": work.screens_stamp(),
+        "marks": marks.marks_of(work),
+        "has_advice": format_of(work.of_step(last, ADVICE)) is not None,
         "downloads": [name for name in tasks.DOWNLOADS if work.of_step(last, name).exists()],
     }

@@ -59,6 +59,9 @@ class Results:
     output: Output = None
     report: Annotated[Path | None, option(None, "FILE", "Write an HTML report.")] = None
     as_json: AsJson = False
+    verbose: Annotated[
+        bool, option(None, None, "Print all the notes, not only what needs action.", "--verbose")
+    ] = False
 
 
 @dataclass(frozen=True)

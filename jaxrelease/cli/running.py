@@ -80,4 +80,4 @@ class Run:
         if self._results.as_json:
             print(json.dumps(facts.as_json(plan), indent=2))
         else:
-            terminal.print_summary(plan, list(map(str, written)))
+            terminal.print_summary(plan, list(map(str, written)), self._results.verbose)

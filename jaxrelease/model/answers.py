@@ -59,10 +59,15 @@ class AtOnce(NamedTuple):
     spare: float  #: From its finish with the chance that is aimed at, to its due date.
 
 
+RemedyKind = Literal["sooner", "unit", "overtime", "due"]
+#: A day, on each resource that works overtime. Its remedy's name has `AND` between them.
+OVERTIME_HOURS, AND = 2, "; "
+
+
 class Remedy(NamedTuple):
-    kind: Literal["sooner", "unit", "due"]
+    kind: RemedyKind
     name: str
-    amount: float  #: Of time; or 1, for a unit.
+    amount: float  #: Of time; or 1, for a unit; or hours a day, for overtime.
     gain: float
     standard_error: float
     job: str  #: The product whose chance of being on time rises most, from and to:

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Final, Literal
 
 #: The fields that are points in time.
 TIMES = ("due", "earliest", "actual_start", "actual_finish", "release")
+#: As a job's `firm`: it also keeps its units and its place, as a frozen job does.
+FIRST: Final = "first"
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +53,7 @@ class Job:
     assigned: str | None = None
     family: str | None = None
     remaining: float | None = None
-    firm: bool | None = None
+    firm: bool | Literal["first"] | None = None
 
     def __post_init__(self) -> None:
         after = (self.after,) if isinstance(self.after, str) else self.after

@@ -71,6 +71,9 @@ class Source:
     unit: str | None = None
     #: From a text such as "2 days" to the problem's unit. It raises `ValueError`.
     duration: Callable[[str], float] = plain_number
+    #: From a plan and resources to its problem with overtime on those, or None if there can be
+    #: none. A calendar changes what every time means, so the table has to be read again.
+    with_overtime: Callable[[Any, Sequence[str]], Any] | None = None
     settings: Settings = field(default_factory=dict)
     carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.
     #: Files that were read and must not be replaced, with what would be lost.

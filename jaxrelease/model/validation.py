@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from .durations.kinds import DURATION_COLUMNS, duration_faults
 from .errors import Fault, listing, suggestion
-from .job import TIMES, Job, group_correlations
+from .job import FIRST, TIMES, Job, group_correlations
 from .link_text import find_link
 from .order_faults import order_faults
 from .resources.resource import Resource
@@ -178,8 +178,8 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
         yield "sequence", "a sequence needs a resource."
     if job.correlation is not None and job.risk_group is None:
         yield "correlation", "a correlation needs a risk_group."
-    if job.firm not in (None, True, False):
-        yield "firm", f"give True or False, not {job.firm!r}."
+    if job.firm not in (None, True, False, FIRST):
+        yield "firm", f"give True, False or {FIRST!r}, not {job.firm!r}."
     if job.started and bad.isdisjoint(TIMES):
         yield from _progress_faults(job, now)
 

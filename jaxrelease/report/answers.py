@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..model.answers import Cause, Quoted, Remedy, Risk
+from ..model.answers import AND, OVERTIME_HOURS, Cause, Quoted, Remedy, Risk
 from ..model.errors import listing
 from ..model.outcome import Outcome
 from . import facts
@@ -117,12 +117,17 @@ def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
             yield f"{plan.problem.names[job]} is {words}"
 
 
+def overtime(resources: Sequence[str]) -> str:
+    return f"{OVERTIME_HOURS} hours' overtime a day on {listing(resources, 6)}"
+
+
 def _remedy(plan: Outcome, remedy: Remedy) -> str:
     graph = plan.detail.graph
     is_made = remedy.name in graph.index and graph.shop.needs[graph.index[remedy.name]]
     change = {
         "sooner": f"{remedy.name} {span(plan, remedy.amount)} {'faster' if is_made else 'sooner'}",
         "unit": f"One more {remedy.name}",
+        "overtime": overtime(remedy.name.split(AND)),
         "due": f"{remedy.name} due {span(plan, remedy.amount)} later",
     }[remedy.kind]
     text = f"{change} would save {facts.with_error(remedy.gain, remedy.standard_error)}"

@@ -3,7 +3,6 @@
 import itertools
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -40,30 +39,6 @@ def units(graph: Graph) -> dict[str, list[tuple[int, Share]]]:
         for share in itertools.chain(*map(graph.shop.shares, graph.allocation.seats[job])):
             found.setdefault(Share(share.name, share.unit).text(), []).append((job, share))
     return {name: found[name] for name in sorted(found, key=_natural)}
-
-
-class Queue(NamedTuple):
-    resource: str
-    unit: str
-    jobs: list[int]
-
-
-def dispatch_lists(plan: Outcome) -> list[Queue]:
-    """Each unit's jobs in order. Where any free unit takes the next job, a pool has one list.
-
-    The last list has no name, and holds the jobs that need no resource.
-    """
-    graph, found = plan.detail.graph, dict[str, Queue]()
-    for unit, jobs in units(graph).items():
-        resource = jobs[0][1].name
-        name = resource if plan.problem.scenario.dispatches else unit
-        found.setdefault(name, Queue(resource, name, [])).jobs.extend(job for job, _ in jobs)
-    for queue in found.values() if plan.problem.scenario.dispatches else ():
-        queue.jobs.sort(key=lambda job: plan.sequence.get(graph.names[job], 0))
-    loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
-    loose.sort(key=lambda job: plan.release[graph.names[job]])
-    queues = (queue._replace(jobs=list(dict.fromkeys(queue.jobs))) for queue in found.values())
-    return [*queues, Queue("", "", loose)]
 
 
 def changeovers(graph: Graph) -> dict[tuple[str, int], float]:

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..model.durations.kinds import stated_mean
 from ..model.errors import listing
 from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
@@ -76,6 +77,15 @@ def _advice(
     return "could wait" if wanted >= max(promised, now) + slight else "keep", wanted
 
 
+def _expected(plan: Outcome, job: int) -> float:
+    """When a purchase that has been ordered is due: after its lead time, unless we know better."""
+    graph, own = plan.detail.graph, plan.problem.jobs[job]
+    if own.remaining is not None:
+        return plan.expected_finish[own.name]
+    ordered = graph.own_time(own.actual_start, job)
+    return float(graph.public_time(ordered + stated_mean(own), True, job))
+
+
 def purchases(plan: Outcome) -> list[Purchase]:
     """Open ones to chase come first, then those to order by date, and then the other open ones."""
     problem, graph, found = plan.problem, plan.detail.graph, []
@@ -91,6 +101,11 @@ def purchases(plan: Outcome) -> list[Purchase]:
             arrives, promised = max(job.earliest, graph.now), float(graph.shop_time(job.earliest))
             short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
             action, needed = _advice(graph, promised, needed, short, slight)
+        elif job.actual_start is not None and job.actual_finish is None:
+            arrives = _expected(plan, lot.jobs[0])
+            promised = float(graph.shop_time(arrives))
+            short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
+            action, needed = _advice(graph, promised, needed, short, slight)
         release = plan.release[job.name] if action == "order" else None
         found.append(Purchase(lot, action, release, arrives, float(graph.from_shop_time(needed))))
     ranks = {"overdue": 0, "hurry": 1, "order": 2, "could wait": 3, "keep": 4}
@@ -102,13 +117,14 @@ def _called(own: Purchase) -> str:
 
 
 def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
+    """Of each action that is among those `found`."""
     graph = plan.detail.graph
 
     def gap(own: Purchase) -> str:
         return span(plan, abs(graph.shop_time(own.wanted) - graph.shop_time(own.arrives)))
 
     if overdue := [_called(own) for own in found if own.action == "overdue"]:
-        yield f"These purchases are overdue, and are taken to arrive now: {listing(overdue, 3)}."
+        yield f"These purchases are overdue, and are taken to arrive soon: {listing(overdue, 3)}."
     if late := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "hurry"]:
         yield f"Hurry these open purchases: {listing(late, 3)}."
     if early := [f"{_called(own)} by {gap(own)}" for own in found if own.action == "could wait"]:

@@ -55,13 +55,6 @@ def _matters(plan: Outcome, rival: Comparison) -> bool:
     return abs(rival.saving) > max(_SLIGHT * plan.cost.total, 2 * rival.standard_error)
 
 
-def should_not_wait(plan: Outcome) -> bool:
-    """Whether the floor had better take whatever is ready than hold to the sequence."""
-    if plan.problem.scenario.dispatches:
-        return True
-    return (loose := plan.comparisons["dispatched"]).saving < 0 and _matters(plan, loose)
-
-
 def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
     if plan.problem.scenario.dispatches:
         yield f"The floor's rule: {DISPATCH_RULE[0].lower()}{DISPATCH_RULE[1:]}"
@@ -72,8 +65,8 @@ def on_keeping_the_sequence(plan: Outcome) -> Iterator[str]:
     change, rule = _difference(loose, plan.cost.total), "taking whatever is ready"
     if not _matters(plan, loose):
         yield f"Keeping the sequence matters little: {rule} costs about the same."
-    elif should_not_wait(plan):
-        yield f"Do not hold to the sequence: {rule} is cheaper by {change}."
+    elif loose.saving < 0:
+        yield f"Do not hold to the sequence: {rule} is cheaper by {change}. See --floor dispatch."
     else:
         where = listing([name for name, _ in plan.detail.strict[:3]])
         yield (

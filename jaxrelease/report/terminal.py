@@ -1,6 +1,7 @@
-"""The summary on the terminal: one screen, whatever the size of the plan."""
+"""The summary on the terminal: what needs action today, or with `verbose` all of it."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
@@ -13,27 +14,23 @@ from ..model.errors import printable
 from ..model.outcome import Outcome
 from ..model.remark import RemarkKind, as_remark
 from ..runtime import compiling
-from . import answers, facts, purchases
+from . import answers, brief, facts, purchases
+from .brief import Part, Topic
 from .formatting import amount, places, units, when
-from .savings import sentences
-
-
-def _shortened(text: str, most: int) -> str:
-    """Long names tend to differ at their ends."""
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[most // 2 - most + 1 :]}"
+from .savings import against_practice, sentences
 
 
 def plain_table(heads: Sequence[str], rows: Sequence[Sequence[str]], left: int = 1) -> Table:
+    """A name that is too long for its column goes on in the next line."""
     table = Table(box=None, pad_edge=False, header_style="bold")
-    widest = {2: 54, 3: 27, 4: 26}.get(len(heads), 22)
     for at, head in enumerate(heads):
         if at < left:
-            table.add_column(head, no_wrap=True)
+            table.add_column(head, overflow="fold")
         else:
-            table.add_column(head, no_wrap=True, justify="right")
+            is_one_word = all(" " not in row[at] for row in rows)
+            table.add_column(head, no_wrap=is_one_word, justify="right")
     for row in rows:
-        cells = (printable(cell).replace("\n", " ") for cell in row)
-        table.add_row(*(Text(_shortened(cell, widest)) for cell in cells))
+        table.add_row(*(Text(printable(cell).replace("\n", " ")) for cell in row))
     return table
 
 
@@ -144,26 +141,59 @@ def _blocks(plan: Outcome) -> Iterator[Table | Text]:
         yield _moves(plan, moves, 3)
 
 
-def print_summary(plan: Outcome, written: Sequence[str]) -> None:
+def _print_in_full(console: Console, plan: Outcome) -> None:
     """Costs come first, unless they are assumed: then dates and chances do."""
-    console, assumed = (
-        Console(highlight=False, markup=False, emoji=False),
-        plan.problem.source.assumed_costs,
-    )
-    console.print(printable(facts.title(plan.problem)), style="bold")
+    assumed = plan.problem.source.assumed_costs
     for line in [_costs(plan)] * (not assumed) + _levels(plan):
         console.print(line)
     for block in [*_blocks(plan), *[_costs(plan)] * assumed]:
         console.print()
         console.print(block)
     console.print()
-    for remark in filter(
-        None, (facts.busiest(plan), facts.calendar(plan.problem), *plan.notes, facts.method(plan))
-    ):
+    others = facts.busiest(plan), facts.calendar(plan.problem), *plan.notes, facts.method(plan)
+    for remark in filter(None, others):
         stands_out = as_remark(remark).kind is RemarkKind.NEW_JOBS
         console.print(printable(remark), style="" if stands_out else "dim")
+
+
+def _print_in_brief(console: Console, plan: Outcome, spent: int) -> None:
+    """`spent` words are taken by the lines around it."""
+    blocks: list[Table | Text] = [*_levels(plan)]
+    if (last := answers.last_at_once(plan)) is not None:
+        blocks += [_starting_now(plan, last), *_lines(answers.on_starting_now(plan))]
+    blocks.append(_as_planned(plan))
+    with console.capture() as capture:
+        console.print(*blocks)
+    total = facts.with_error(plan.cost.total, plan.cost.standard_error)
+    cost = Part([f"{facts.cost_name(plan)} {total}. {against_practice(plan)}"], Topic.COST, 3)
+    quotes = [Part([quote], Topic.QUOTES, 0) for quote in answers.on_quotes(plan)]
+    parts = [*quotes, *brief.actions(plan), cost, *brief.reminders(plan)]
+    parts = brief.within(parts, brief.MOST_WORDS - spent - brief.count_words([capture.get()]))
+    first = _lines((part.lines[0] for part in parts if part.topic is Topic.QUOTES), "bold")
+    rest = [
+        Text(printable("\n".join(line for part in own for line in part.lines)), topic.style)
+        for topic, own in itertools.groupby(parts, lambda part: part.topic)
+        if topic is not Topic.QUOTES
+    ]
+    for block in (*first, *blocks, *rest):
+        console.print()
+        console.print(block)
+    console.print()
+
+
+def print_summary(plan: Outcome, written: Sequence[str], verbose: bool = False) -> None:
+    console = Console(highlight=False, markup=False, emoji=False)
+    title = facts.title(plan.problem)
     ending = "Add -o plan.csv for the whole table, or --report plan.html for charts."
-    console.print(printable(f"Wrote {' and '.join(written)}.") if written else ending)
+    ending = f"Wrote {' and '.join(written)}." if written else ending
+    ending += " --verbose tells the rest, and all that was assumed." * (not verbose)
+    warned = min(brief.count_words(plan.warnings), brief.MOST_WORDS // 5)  # They were just shown.
+    console.print(printable(title), style="bold")
+    if verbose:
+        _print_in_full(console, plan)
+    else:
+        _print_in_brief(console, plan, brief.count_words([title, ending]) + warned)
+    console.print(printable(ending))
 
 
 class _Compiling(ProgressColumn):

@@ -5,11 +5,14 @@ import itertools
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..model.errors import InputError, warn
 
+#: In seconds, between tries. On Windows a virus scanner holds a new file for a moment.
+_PAUSES = 0.02, 0.1, 0.3
 _scratch_files: set[Path] = set()
 
 
@@ -55,6 +58,21 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     with _beside(path) as (target, _):
         if _is_protected(target):
             raise InputError(f"{path}: cannot write here: it is a folder, a device or read-only.")
+
+
+def replace_or_fail(path: str | os.PathLike[str], data: bytes) -> None:
+    """For a file that is of use only under its own name. A lock on it may be brief."""
+    with _beside(path) as (target, scratch):
+        with scratch.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        for pause in _PAUSES:
+            with contextlib.suppress(PermissionError):
+                scratch.replace(target)
+                return
+            time.sleep(pause)
+        scratch.replace(target)
 
 
 def replace(path: str | os.PathLike[str], fill: Callable[[Path], object]) -> Path:

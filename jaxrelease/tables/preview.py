@@ -2,19 +2,26 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..model.errors import InputError
 from .cells.values import as_text
+from .columns.header import HeaderFinder
 from .columns.titles import CALENDARS, MEANINGS, STRUCTURE
 from .factory import finding, titles
 from .factory.finding import Named
 from .factory.frepple.reading import is_frepple
 from .formats.sources import load
+from .history.titles import OF_A_HISTORY, best_header
 
 _ROWS_ABOVE_HEADER = 20
+_OF_JOBS = [column for column in (*MEANINGS, *STRUCTURE) if column not in CALENDARS]
+_OF_HISTORIES = (
+    *("job", "order", "item", "family", "resource", "estimate", "setup_time", "run_time"),
+    *("quantity", "actual_duration", "actual_start", "actual_finish", "ordered", "due"),
+)
 
 
 class Heading(NamedTuple):
@@ -23,6 +30,7 @@ class Heading(NamedTuple):
     kind: str | None  #: Of a factory's table.
     titles: list[str]
     columns: list[str]
+    read_as: Mapping[str, str] = {}  #: By title, where the problem itself does not tell.
 
 
 class Excerpt(NamedTuple):
@@ -32,13 +40,13 @@ class Excerpt(NamedTuple):
     column: int | None  #: That of the fault, if it names one.
 
 
-def open_sheets(paths: Sequence[str], encoding: str | None) -> list[Named]:
-    """Of those files that can be opened at all."""
+def open_sheets(paths: Mapping[str, str], encoding: str | None) -> list[Named]:
+    """Of those files that can be opened at all. Each has the name that `read` is given."""
     found: list[Named] = []
-    for path in paths:
+    for name, path in paths.items():
         with contextlib.suppress(InputError):
             sheets = load(path, encoding, finding.merit, [])[1]
-            found += finding.sheets_of(path, sheets, Path(path).stem)
+            found += finding.sheets_of(path, sheets, Path(path).stem if name == path else name)
     return found
 
 
@@ -48,18 +56,48 @@ def _titles(named: Named) -> list[str]:
     return max(rows, key=lambda row: len({cell for cell in row if cell[:1].isalpha()}), default=[])
 
 
-def headings(sheets: Sequence[Named]) -> Iterator[Heading]:
-    """Project files and frePPLe's workbooks have none to choose."""
+def holds_a_plan(sheets: Sequence[Named]) -> bool:
+    return any(finding.is_plan(named.sheet) for named in sheets)
+
+
+def _of_jobs(sheets: Sequence[Named], wanted: str | None, told: Mapping[str, str]) -> list[str]:
+    """Where no title is known yet, reading takes the first row, which may be a mere heading."""
+    finder = HeaderFinder({column: title for column, title in told.items() if column in _OF_JOBS})
+    try:
+        place = finder.locate([named.sheet for named in sheets], wanted, "")
+    except InputError:
+        return []
+    named = next(named for named in sheets if named.sheet is place.sheet)
+    return place.titles if finder.merit([place.titles]) else _titles(named)
+
+
+def headings(
+    sheets: Sequence[Named], wanted: str | None, told: Mapping[str, str]
+) -> Iterator[Heading]:
+    """As they are read with this sheet and these columns. Project files and frePPLe's have none."""
     if any(named.sheet.project for named in sheets) or is_frepple(sheets):
         return
-    if len({named.path for named in sheets}) > 1 or finding.is_factory(sheets):
-        for table in filter(None, map(finding.identified, sheets)):
-            own = list(filter(None, table.titles))
-            yield Heading(table.kind, own, titles.columns_of(table.kind))
+    is_several = len({named.path for named in sheets}) > 1
+    if is_several or (wanted is None and finding.is_factory(sheets)):
+        for table in filter(None, (finding.identified(own._replace(told=told)) for own in sheets)):
+            own = table.titles if table.at else _titles(Named("", table.sheet))
+            yield Heading(table.kind, list(filter(None, own)), titles.columns_of(table.kind))
     elif sheets:
-        best = max(sheets, key=lambda named: finding.merit(named.sheet.rows))
-        columns = [column for column in (*MEANINGS, *STRUCTURE) if column not in CALENDARS]
-        yield Heading(None, list(filter(None, _titles(best))), columns)
+        yield Heading(None, list(filter(None, _of_jobs(sheets, wanted, told))), _OF_JOBS)
+
+
+def history_heading(sheets: Sequence[Named], told: Mapping[str, str]) -> Iterator[Heading]:
+    """One for all the histories."""
+    renamed = {column.removeprefix(OF_A_HISTORY): title for column, title in told.items()}
+    found, meanings = list[str](), dict[str, str]()
+    for path in dict.fromkeys(named.path for named in sheets if not named.sheet.project):
+        headers = [(best_header(own.sheet, renamed), own) for own in sheets if own.path == path]
+        best, named = max(headers, key=lambda own: (-len(own[0].lacks), len(own[0].at)))
+        found += best.titles if best.at else _titles(named)
+        meanings |= {best.titles[at]: column for column, at in best.at.items()}
+    if own := list(filter(None, dict.fromkeys(found))):
+        read_as = {title: "estimate" if c == "mean" else c for title, c in meanings.items()}
+        yield Heading(OF_A_HISTORY[:-1], own, list(_OF_HISTORIES), read_as)
 
 
 def excerpt(fault: str, sheets: Sequence[Named]) -> Excerpt | None:

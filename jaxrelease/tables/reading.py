@@ -32,7 +32,8 @@ from .foreign.detection import Understood, understand
 from .formats.sheet import Sheet
 from .formats.sources import Scope, load
 from .history.loading import Request
-from .history.titles import ONLY_HERE
+from .history.titles import OF_A_HISTORY, ONLY_HERE
+from .sheets import overtime
 from .stages import learning
 from .stages.building import build_problem
 from .stages.expecting import expect_orders
@@ -104,7 +105,8 @@ def read(
             implies the dispatching floor. A history with `ordered` dates gives it; 0 is none.
         notice: From an order's coming to its due date, where no `ordered` date tells.
         columns: Your titles for our columns, such as {"job": "Work Order"}; or "none". In a
-            factory, with the table: {"orders.due": "Ship by"}.
+            factory, with the table: {"orders.due": "Ship by"}. For a history alone:
+            {"history.actual_start": "Began"}.
         sheet: The sheet to read, if several hold jobs.
         project: The name of a project in a P6 file of several, or a list of such. By default, all.
         date_order: "dmy" or "mdy", if nothing in the table settles 03/04/2027.
@@ -116,6 +118,8 @@ def read(
     if decimal not in _MARKS:
         raise InputError(f'--decimal: use point or comma, not "{decimal}".')
     renamed = dict(columns or {})
+    marked = [column for column in renamed if column.startswith(OF_A_HISTORY)]
+    of_history = {column.removeprefix(OF_A_HISTORY): renamed.pop(column) for column in marked}
     of_tables = {column: renamed.pop(column) for column in list(renamed) if names_a_table(column)}
     own = {column: title for column, title in renamed.items() if column not in ONLY_HERE}
     said, finder = Remarks([], []), HeaderFinder(own)
@@ -142,14 +146,20 @@ def read(
         source, finder, of_tables, sheet, scope, chosen, spelling, said
     )
     opened = open_table(path, sheets, table, given, earlier, spelling, said)
-    request, parsed = (
-        Request(history, renamed, source, sheets, spelling),
-        parse_rows(opened, spelling, said),
-    )
+    opened = opened._replace(with_overtime=_with_overtime)
+    request = Request(history, renamed | of_history, source, sheets, spelling)
+    parsed = parse_rows(opened, spelling, said)
     filled = _with_due_dates(opened, parsed, earlier, said)
     if earlier is None:
         return _completed(opened, parsed, filled, request, said)
     return _taking_over(opened, parsed, filled, request, earlier, said)
+
+
+def _with_overtime(plan: Outcome, resources: Sequence[str]) -> Problem | None:
+    table = overtime.resource_rows(plan.problem)
+    overtime.add_shifts(table, shifts := overtime.overtime_shifts(plan.problem, resources))
+    with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+        return read(to_records(plan), resources=table) if shifts else None
 
 
 def as_in_its_tool(problem: Problem, source: Any, arguments: Mapping[str, Any]) -> Problem:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError
+from ..model.job import FIRST
 from ..model.outcome import RESULTS, Outcome
 from ..model.problem import Problem
 from ..model.source import Settings, Table
@@ -114,7 +115,7 @@ def _with_settings(table: Table, carried: Settings) -> Table:
 def _from_jobs(problem: Problem) -> Table:
     def cell(job: Any, column: str) -> Any:
         value = getattr(job, "name" if column == "job" else column, None)
-        if column == "firm" and value is not None:
+        if column == "firm" and value not in (None, FIRST):
             return "yes" if value else "no"
         if isinstance(value, tuple):
             items = value if column == "after" else [as_text(float(item)) for item in value]

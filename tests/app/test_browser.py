@@ -106,7 +106,8 @@ def test_a_task_list(planner, table, tmp_path, python):
         expect(planner.bar("Paint")).to_be_focused()
         book(planner, "2031-03-13T09:00", "Design started")
         planner.replan(lambda: planner.press("Undo"))
-        expect(page.get_by_label("Design started")).to_be_checked()
+        expect(page.get_by_label("Design started", exact=True)).to_be_checked()
+        page.get_by_label("Design started at").fill("2031-03-03T08:30")
         book(planner, "2031-03-03T09:00")
         expect(page.locator("td.name", has_text=MARKUP)).to_have_count(1)
         planner.what_if("A job takes another time", job="Frame", duration="9 days")
@@ -118,7 +119,7 @@ def test_a_task_list(planner, table, tmp_path, python):
         rows = downloaded(planner, tmp_path, python)
     assert rows[MARKUP]["firm"] == rows["Paint"]["firm"] == "yes"
     assert rows["Paint"]["release"] >= date
-    assert rows["Design"]["actual_start"] == "2031-03-03 09:00"
+    assert rows["Design"]["actual_start"] == "2031-03-03 08:30"
     assert (rows["Frame"]["mean"], rows["Finish"]["due"]) == ("4 days", "2031-05-02")
     assert len(rows) == 5
     assert file.read_text() == TASKS
@@ -222,8 +223,8 @@ def test_cancelling_a_reload_and_a_restart(planner, server, tmp_path):
     planner.replan(lambda: planner.press("Plan it"))
     planner.what_if("A due date moves", job="1", date="200")
     planner.go("This week")
-    with page.expect_response("**/api/marks"):
-        (tick := page.locator(".tick input").first).check()
+    with page.expect_response("**/api/mark"):
+        (tick := page.locator(".tick [type=checkbox]").first).check()
     page.reload()
     expect(tick).to_be_checked()
     expect(page.locator(".trial")).to_contain_text("1 is due 200")

@@ -53,7 +53,8 @@ def test_plan_then_evaluate(run, song_plan):
 
 
 def test_the_summary(run):
-    text = run("plan", "--example", "song2001", "--product-service-level", "95%").stdout
+    done = run("plan", "--example", "song2001", "--product-service-level", "95%", "--verbose")
+    text = done.stdout
     for words in (
         "reconstructed",
         "For these orders alone",

@@ -94,7 +94,7 @@ def test_a_users_names_steer_nothing(name, table, tmp_path, monkeypatch, capsys)
     assert note in reading["notes"]
     assert reading["assumed"] == orders_screen(plan)["new"] == []
     assert {as_remark(own).kind for own in plan.notes} == {RemarkKind.PLAIN}
-    terminal.print_summary(plan, [])
+    terminal.print_summary(plan, [], verbose=True)
     assert f"{DIM}{pools}" in capsys.readouterr().out
 
 

@@ -1,23 +1,46 @@
 """What all changes need: the fields of a form, and the plan's rows to edit."""
 
 import datetime
-from collections.abc import Iterable
 from typing import Any, NamedTuple
-
-import jaxrelease as jr
 
 from ...model.errors import InputError, suggestion
 from ...model.link_text import plain_number
 from ...model.outcome import Outcome
-from ..workspace import Change
+from ..storage.workspace import Change
 
 Row = dict[str, Any]
+#: A date that is further than this from all of a plan is a slip.
+_YEARS = 5
 
 
 class Edited(NamedTuple):
     rows: list[Row]
     options: dict[str, Any]  #: For `read`.
     words: str
+
+
+class Lapsed(InputError):
+    """A change that time has overtaken."""
+
+    def __init__(self, words: str, is_news: bool = False) -> None:
+        super().__init__(words)
+        self.is_news = is_news
+
+
+class Table:
+    """A plan's rows, and the options for reading them, while they are edited."""
+
+    def __init__(self, plan: Outcome, rows: list[Row]) -> None:
+        self.plan, self.rows, self.options = plan, rows, dict[str, Any]()
+        unused = (title for title, meaning in plan.problem.source.columns if not meaning)
+        self._theirs = {title.casefold(): title for title in unused}
+
+    def set(self, job: int, **cells: Any) -> None:
+        """A column of the user's own gives way, if it has the title of one that is written."""
+        for title in [self._theirs.pop(column) for column in self._theirs.keys() & cells.keys()]:
+            for row in (row for row in self.rows if title in row):
+                row[f"{title} (yours)"] = row.pop(title)
+        self.rows[job] |= {c: v for c, v in cells.items() if v is not None or c in self.rows[job]}
 
 
 def text_of(change: Change, field: str) -> str:
@@ -32,11 +55,13 @@ def job_named(plan: Outcome, name: str) -> int:
     return plan.problem.graph.index[name]
 
 
-def rows_of(plan: Outcome, writing: Iterable[str] = ()) -> list[Row]:
-    """A column of the user's own gives way, if it has the title of one that is to be written."""
-    unused = (title for title, meaning in plan.problem.source.columns if not meaning)
-    theirs = {title: f"{title} (yours)" for title in unused if title.casefold() in writing}
-    return [{theirs.get(t, t): cell for t, cell in row.items()} for row in jr.to_records(plan)]
+def number_of(change: Change, field: str) -> float:
+    try:
+        if 0 <= (number := float(text_of(change, field))) < 1e15:
+            return number
+    except ValueError:
+        pass
+    raise InputError(f"{field}: give a number, of 0 or more.")
 
 
 def moment_of(plan: Outcome, change: Change, field: str) -> tuple[Any, str]:
@@ -46,11 +71,15 @@ def moment_of(plan: Outcome, change: Change, field: str) -> tuple[Any, str]:
         if plan.problem.source.clock is None:
             return plain_number(text), text
         if "T" not in text:
-            return (day := datetime.date.fromisoformat(text)), f"{day:%a %Y-%m-%d}"
-        date = datetime.datetime.strptime(text, "%Y-%m-%dT%H:%M")
-        return date, f"{date:%a %Y-%m-%d %H:%M}"
+            date, form = datetime.date.fromisoformat(text), "%a %Y-%m-%d"
+        else:
+            date, form = datetime.datetime.strptime(text, "%Y-%m-%dT%H:%M"), "%a %Y-%m-%d %H:%M"
     except ValueError:
         raise InputError(f'"{text[:60]}" is not a time.') from None
+    first, last = plan.date(min(plan.release.values())), plan.date(max(plan.finish_p95.values()))
+    if not first.year - _YEARS <= date.year <= last.year + _YEARS:
+        raise InputError(f"{text[:10]} is far outside this plan. Check the year.")
+    return date, f"{date:{form}}"
 
 
 def time_of(plan: Outcome, cell: Any) -> float:

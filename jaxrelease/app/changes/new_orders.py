@@ -9,17 +9,22 @@ from ...model.link_text import find_link
 from ...model.outcome import Outcome
 from ...model.problem import Problem
 from ...report.screens.reading import NO_COPIES
+from ...tables.columns.stored_settings import TITLE as SETTINGS
 from ...tables.columns.titles import QUOTE
-from ..workspace import Change
-from .fields import Edited, Row, job_named, rows_of, text_of
+from ..storage.workspace import Change
+from .fields import Edited, Row, job_named, text_of
 
 #: These tell of one order's own course, and are not copied.
 _PARTICULAR = {"release", "sequence", "assigned", "earliest", "due", "ordered", "customer"}
 _PARTICULAR |= {"actual_start", "actual_finish", "remaining", "quantity_done", "firm"}
 
 
+def name_of(change: Change) -> str:
+    return " ".join(text_of(change, "name").split())
+
+
 def check_name(plan: Outcome, change: Change) -> str:
-    name = " ".join(text_of(change, "name").split())
+    name = name_of(change)
     if name.casefold() in map(str.casefold, plan.release):
         raise InputError(f'there is a "{name}" already. Give the new order another name.')
     if ";" in name:
@@ -27,10 +32,10 @@ def check_name(plan: Outcome, change: Change) -> str:
     return name
 
 
-def _jobs_of_order(plan: Outcome, order: int) -> list[int]:
+def jobs_of_order(problem: Problem, order: int) -> list[int]:
     """With all that it waits for."""
     before = dict[int, list[int]]()
-    for link in plan.problem.graph.links:
+    for link in problem.graph.links:
         before.setdefault(link.head, []).append(link.tail)
     found, stack = {order}, [order]
     while stack:
@@ -48,13 +53,13 @@ def _links(row: Row, problem: Problem) -> list[Any]:
 
 
 def like_another(plan: Outcome, change: Change) -> Edited:
-    name, problem, rows = check_name(plan, change), plan.problem, rows_of(plan)
+    name, problem, rows = check_name(plan, change), plan.problem, jr.to_records(plan)
     if problem.source.is_of_a_factory:
         raise InputError(NO_COPIES)
     order = job_named(plan, like := text_of(change, "like"))
     if problem.jobs[order].due is None:
         raise InputError(f"{like} is not an order.")
-    jobs, names = _jobs_of_order(plan, order), dict[str, str]()
+    jobs, names = jobs_of_order(problem, order), dict[str, str]()
     for old in (problem.names[job] for job in jobs):
         rest = old.removeprefix(f"{like}: ").removeprefix(f"{like} ").replace(";", ",")
         is_taken = f"{name}: {rest}" in names.values()
@@ -78,12 +83,21 @@ def like_another(plan: Outcome, change: Change) -> Edited:
 
 def order_line(change: Change) -> Row:
     cells = {field: text_of(change, field).strip() for field in ("item", "quantity")}
-    return {"order": " ".join(text_of(change, "name").split()), **cells, "due": QUOTE}
+    return {"order": name_of(change), **cells, "due": QUOTE}
+
+
+def rows_of_quote(quoted: Problem, change: Change) -> list[Row]:
+    """As it was accepted. Of a factory's order only the promise, since its lots are made anew."""
+    rows, order = jr.to_records(quoted), quoted.graph.index[name := name_of(change)]
+    if "item" in change:
+        return [{column: rows[order].get(column) for column in ("job", "due", "service_level")}]
+    own = (row for row in rows if row["job"] == name or str(row["job"]).startswith(f"{name}: "))
+    return [{c: cell for c, cell in row.items() if not c.startswith(SETTINGS)} for row in own]
 
 
 def from_the_bills(plan: Outcome, with_it: Problem, change: Change) -> Edited:
     """`with_it` is the factory with the new order last, which leaves the others' lots alone."""
-    name, rows = check_name(plan, change), rows_of(plan)
+    name, rows = check_name(plan, change), jr.to_records(plan)
     exploded = dict(zip(with_it.names, jr.to_records(with_it), strict=True))
     new = {job: row for job, row in exploded.items() if job not in plan.release}
     if name not in new:
@@ -93,6 +107,6 @@ def from_the_bills(plan: Outcome, with_it: Problem, change: Change) -> Edited:
             taker = new[job.parent]
             taker["after"] = ";".join(filter(None, (taker.get("after"), job.name)))
     for row in new.values():
-        rows.append({c: cell for c, cell in row.items() if not c.startswith("plan_settings")})
+        rows.append({c: cell for c, cell in row.items() if not c.startswith(SETTINGS)})
     line = order_line(change)
     return Edited(rows, {}, f"New order {name}, for {line['quantity']} × {line['item']}")

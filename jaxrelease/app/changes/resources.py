@@ -1,71 +1,71 @@
 """Changes to resources: closed days, shifts and units."""
 
 from ...model.errors import InputError, suggestion
-from ...model.outcome import Outcome
+from ...report import answers
 from ...report.formatting import when
 from ...report.loads import pools, used_by
-from ...tables.sheets.shop_sheets import COLUMNS
-from ..workspace import Change
-from .fields import Edited, Row, moment_of, rows_of, text_of
+from ...tables.sheets.overtime import add_shifts, extend, overtime_shifts, resource_rows, row_of
+from ..storage.workspace import Change
+from .fields import Lapsed, Row, Table, moment_of, number_of, text_of
 
 
-def _resource_row(plan: Outcome, change: Change) -> tuple[list[Row], Row]:
-    """The Resources table, and in it the row of a resource, or of one unit such as "Oven#2"."""
-    name, source = text_of(change, "resource"), plan.problem.source
-    counts = pools(plan.problem)
+def _resource_row(table: Table, name: str, *, has_more: bool = False) -> Row:
+    """That of a resource, or of one unit such as "Oven#2".
+
+    Jobs lose their units where a change to it can make another choice the better one.
+    """
+    problem, graph = table.plan.problem, table.plan.detail.graph
+    counts = pools(problem)
     if name not in counts and counts.get(name.rpartition("#")[0], 1) < 2:
         raise InputError(f'there is no resource "{name}".{suggestion(name, counts)}')
-    if plan.problem.ignore_capacity:
+    if problem.ignore_capacity:
         raise InputError("capacity is ignored, so a resource cannot make a difference.")
-    stored = source.settings.get("resources", ())
-    table: list[Row] = [dict(zip(COLUMNS["resources"], row, strict=False)) for row in stored]
-    if all(row["resource"] != name for row in table):
-        table.append({"resource": name, "count": "1"})
-    return table, next(row for row in table if row["resource"] == name)
-
-
-def _with_resources(
-    plan: Outcome, table: list[Row], name: str, words: str, *, has_more: bool = False
-) -> Edited:
-    """Jobs lose their units where the change can make another choice the better one."""
-    rows, graph, counts = rows_of(plan), plan.detail.graph, pools(plan.problem)
     pool = name if name in counts else name.rpartition("#")[0]
-    for job, row in enumerate(rows):
+    for job in range(len(graph)):
         uses = any(pool in (own, own.rpartition("#")[0]) for own in used_by(graph, job))
         can_move = has_more or name != pool or any(len(need) > 1 for need in graph.shop.needs[job])
-        if uses and can_move and "assigned" in row and not graph.started[job]:
-            row["assigned"] = None
-    return Edited(rows, {"resources": table}, words)
+        if uses and can_move and not graph.started[job]:
+            table.set(job, assigned=None)
+    return row_of(table.options.setdefault("resources", resource_rows(problem)), name)
 
 
-def _extended(row: Row, column: str, text: str) -> None:
-    row[column] = "; ".join(filter(None, (row.get(column), text)))
-
-
-def close(plan: Outcome, change: Change) -> Edited:
-    table, row = _resource_row(plan, change)
-    (first, since), (last, until) = (
-        moment_of(plan, change, end) for end in ("first day", "last day")
-    )
+def close(table: Table, change: Change) -> str:
+    plan, name = table.plan, text_of(change, "resource")
+    first, since = moment_of(plan, change, "first day")
+    last, until = moment_of(plan, change, "last day")
     if str(last) < str(first):
         raise InputError("the last day is before the first.")
     now = plan.problem.now
     if now is not None and plan.problem.source.clock and str(last) < f"{plan.date(now):%Y-%m-%d}":
-        raise InputError(f"those days are past: the plan begins on {when(plan, now)}.")
-    _extended(row, "closed", f"{first}..{last}")
-    days = f"on {since}" if first == last else f"from {since} to {until}"
-    return _with_resources(plan, table, row["resource"], f"{row['resource']} is closed {days}")
+        raise Lapsed(f"those days are past: the plan begins on {when(plan, now)}.")
+    extend(_resource_row(table, name), "closed", f"{first}..{last}" if last != first else str(last))
+    return f"{name} is closed {f'on {since}' if first == last else f'from {since} to {until}'}"
 
 
-def add_a_shift(plan: Outcome, change: Change) -> Edited:
-    table, row = _resource_row(plan, change)
+def add_a_shift(table: Table, change: Change) -> str:
+    row = _resource_row(table, text_of(change, "resource"))
     shift = " ".join(text_of(change, part).strip().replace(";", ",") for part in ("days", "hours"))
-    _extended(row, "hours", f"+{shift}")
-    return _with_resources(plan, table, row["resource"], f"{row['resource']} also works {shift}")
+    extend(row, "hours", f"+{shift}")
+    return f"{row['resource']} also works {shift}"
 
 
-def add_a_unit(plan: Outcome, change: Change) -> Edited:
-    table, row = _resource_row(plan, change)
-    row["count"] = str(int(row["count"]) + 1)
-    words = f"One more {row['resource']}, making {row['count']}"
-    return _with_resources(plan, table, row["resource"], words, has_more=True)
+def resources_of(change: Change) -> list[str]:
+    given = change.get("resource")
+    return list(map(str, given)) if isinstance(given, list) else [text_of(change, "resource")]
+
+
+def work_overtime(table: Table, change: Change) -> str:
+    """`resource` may be a list. Once it is made, the change has the shifts that it added."""
+    for name in (names := resources_of(change)):
+        _resource_row(table, name)
+    if not (shifts := change.get("shifts") or overtime_shifts(table.plan.problem, names)):
+        raise InputError("there is no time for overtime: the day's work runs to midnight already.")
+    add_shifts(table.options["resources"], shifts)
+    return answers.overtime(names)
+
+
+def add_a_unit(table: Table, change: Change) -> str:
+    row = _resource_row(table, text_of(change, "resource"), has_more=True)
+    wanted = int(number_of(change, "count")) if "count" in change else int(row["count"]) + 1
+    row["count"] = str(max(wanted, int(row["count"])))
+    return f"One more {row['resource']}, making {row['count']}"

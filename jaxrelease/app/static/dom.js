@@ -23,7 +23,8 @@ export function fill(element, ...children) {
 
 export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-export const button = (words, onclick, kind = "") => h(`button.${kind}`, { type: "button", onclick }, words);
+export const button = (words, onclick, kind = "", more = {}) =>
+  h(`button.${kind}`, { type: "button", onclick, ...more }, words);
 export const labelled = (words, control) => h("label.field", h("span", words), control);
 export const list = (lines) =>
   lines.length > 0 &&
@@ -68,14 +69,16 @@ export function nameField(names, properties) {
   return [input, offers];
 }
 
-/** A table that shows its first rows, and more on request. All are shown for printing. */
+/** A table that shows its first items, and more on request. All are shown for printing. */
 export function table(heads, items, row, first = 100) {
   const body = h("tbody");
-  const more = button("", () => show(body.children.length + 5 * first), "more");
+  const more = button("", () => show(shown + 5 * first), "more");
+  let shown = 0;
   function show(most) {
-    for (const item of items.slice(body.children.length, most)) body.append(row(item));
+    for (const item of items.slice(shown, most)) body.append(...[row(item)].flat().filter(isShown));
+    shown = Math.min(most, items.length);
     more.hidden = most >= items.length;
-    more.textContent = `Show more (${(items.length - body.children.length).toLocaleString("en")} left)`;
+    more.textContent = `Show more (${(items.length - shown).toLocaleString("en")} left)`;
   }
   show(first);
   const head = h(

@@ -10,6 +10,10 @@ const ROW = 38,
 const TICK = 84,
   USUAL = 26,
   WIDEST = 4e6;
+/** In pixels, the widths of the shortest bar and of a milestone; and how many bars may be stacked. */
+const NARROWEST = 3,
+  DOT = 11,
+  TRACKS = 5;
 /** Nights that are narrower would be mere stripes. */
 const STRIPE = 18;
 /** Paul Tol's "light" scheme, as in the report. */
@@ -231,8 +235,37 @@ export class Gantt {
       { dataset: { row: at }, style: { top: `${HEAD + at * ROW}px` } },
       h(row.unit ? "div.label.unit" : "div.label", { title: name }, h("span", name)),
       drawing(this.left, this.right - this.left, paths),
-      inView.map((share) => this.bar(share, row.unit)),
+      this.stacked(inView).map((share) => this.bar(share, row.unit)),
     );
+  }
+
+  /** A bar is drawn wider than a very short job. Bars that would then cover it share the row's height. */
+  stacked(shares) {
+    const { start, finish } = this.jobs,
+      clusters = [];
+    let ends = [];
+    for (const share of shares.toSorted(([a], [b]) => start[a] - start[b] || finish[a] - finish[b])) {
+      const [job, low, high] = share,
+        isDot = finish[job] <= start[job];
+      const left = this.x(start[job]) - (isDot ? DOT / 2 : 0),
+        right = Math.max(this.x(finish[job]), left + (isDot ? DOT : NARROWEST));
+      if (high - low < 100) {
+        clusters.push([[share, 0]]); // It has its own part of the height.
+        continue;
+      }
+      if (ends.every((end) => end <= left + 1)) ends = Object.assign([], { cluster: clusters[clusters.push([]) - 1] });
+      const free = ends.findIndex((end) => end <= left + 1),
+        track = free >= 0 ? free : ends.length < TRACKS ? ends.length : ends.indexOf(Math.min(...ends));
+      ends[track] = right;
+      ends.cluster.push([share, track]);
+    }
+    return clusters.flatMap((cluster) => {
+      const tracks = 1 + cluster.reduce((most, [, track]) => Math.max(most, track), 0);
+      return cluster.map(([[job, low, high], track]) => {
+        const height = (high - low) / tracks;
+        return [job, low + track * height, low + (track + 1) * height];
+      });
+    });
   }
 
   bar([job, low, high], unit) {
@@ -242,10 +275,10 @@ export class Gantt {
     const kinds = [
       jobs.state[job],
       this.chosen?.has(job) === false && "other",
-      width <= 0 && "milestone",
+      width <= 0 && high - low === 100 && "milestone",
     ].filter(Boolean);
     const style = {
-      width: `${Math.max(width, 3)}px`,
+      width: `${Math.max(width, NARROWEST)}px`,
       top: `${BAR.top + (BAR.height * low) / 100}px`,
       height: `${(BAR.height * (high - low)) / 100}px`,
       backgroundColor: this.colours.get(jobs.order[job]),
@@ -254,7 +287,7 @@ export class Gantt {
       h(
         ["button.job", ...kinds].join("."),
         { type: "button", title: name, ariaLabel: name, dataset: { job }, style },
-        unit && width > 24 && name,
+        unit && width > 24 && high - low >= 50 && name,
       ),
     );
   }

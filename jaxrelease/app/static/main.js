@@ -1,13 +1,14 @@
 // Follows the server's state, and shows the screen that the address names.
 import { fill, h } from "./dom.js";
+import { dropped, upload } from "./dropping.js";
 import { get, post } from "./server.js";
 import { downloadScreen } from "./screens/download.js";
-import { openScreen, upload } from "./screens/open.js";
+import { openScreen } from "./screens/open.js";
 import { ordersScreen } from "./screens/orders.js";
 import { scheduleScreen } from "./screens/schedule.js";
 import { weekScreen } from "./screens/week.js";
 import { whatIfScreen } from "./screens/what-if.js";
-import { showFaults, showStatus, showStopped } from "./status.js";
+import { showFaults, showNotices, showStatus, showStopped } from "./status.js";
 import { timeOf } from "./time.js";
 
 const SCREENS = {
@@ -35,14 +36,10 @@ async function follow(state) {
     memory: (isSame && app.memory) || {},
   };
   next.reading = work?.is_read && ((isSame && app.reading) || (await get("reading")));
-  if (step) {
-    [next.plan, next.marks] =
-      step === app.step
-        ? [app.plan, app.marks]
-        : await Promise.all([
-            get(`screens/${step}`),
-            get("marks").then((own) => new Map(Object.entries(own))),
-          ]);
+  if (work?.screens) {
+    const isKnown = step === app.step && work.screens === app.work.screens;
+    next.plan = isKnown ? app.plan : await get(`screens/${step}`);
+    next.advice = work.has_advice && ((isKnown && app.advice) || (await get("advice")));
     next.time = timeOf(next.plan);
     next.change = (change) => post("change", { step, change });
   }
@@ -56,9 +53,14 @@ function draw() {
   const name = plan && Object.hasOwn(SCREENS, asked) ? asked : "open";
   const showing =
     name === "open"
-      ? [work?.key, Boolean(app.reading), state.recent]
-      : [work.steps.map((step) => [step.id, step.is_kept]), name === "download" && work.downloads];
+      ? [work?.key, Boolean(app.reading), state.recent, Boolean(plan?.news)]
+      : [
+          work.steps.map((step) => [step.id, step.is_kept]),
+          work.screens,
+          { download: work.downloads, "what-if": work.has_advice }[name],
+        ];
   showStatus(app, name);
+  showNotices(app);
   showFaults(app);
   document.querySelector("#title").textContent = work?.title ?? "";
   document.title = work ? `${work.title} – jaxrelease` : "jaxrelease";
@@ -70,12 +72,13 @@ function draw() {
     shown = JSON.stringify([name, showing]);
     if (main.dataset.screen !== name) scrollTo(0, 0);
     main.dataset.screen = name;
-    main.onsettled = null;
+    main.onsettled = main.onmarks = null;
     SCREENS[name](fill(main), app);
   }
+  main.onmarks?.(work.marks);
   if (!state.busy) main.onsettled?.();
   document.body.classList.toggle("busy", Boolean(state.busy));
-  document.body.dataset.step = app.step ?? "";
+  document.body.dataset.step = plan ? app.step : "";
 }
 
 async function listen() {
@@ -96,13 +99,15 @@ async function listen() {
   }
 }
 
+main.redraw = () => ((shown = ""), draw());
+main.upload = (files, way) => upload(app, files, way);
 addEventListener("hashchange", draw);
 addEventListener("faults", (event) => showFaults(app, event.detail));
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   if (!event.dataTransfer.files.length) return;
   event.preventDefault();
-  upload(app, event.dataTransfer.files, false);
+  dropped(event.dataTransfer).then((files) => upload(app, files));
 });
 fill(main, h("p.quiet", "One moment…"));
 listen();

@@ -1,8 +1,10 @@
 // The bar under the screens' names: work under way, the last change, and what went wrong.
 import { button, fill, h, sentence } from "./dom.js";
 import { post } from "./server.js";
+import { inPageWords } from "./wording.js";
 
 const status = document.querySelector("#status"),
+  noticeBox = document.querySelector("#notices"),
   faultBox = document.querySelector("#faults");
 const STAGES = {
   "Timing the releases": "choosing the dates",
@@ -10,81 +12,79 @@ const STAGES = {
   "Searching for a sequence": "choosing the order of work",
   Evaluating: "working out the chances",
 };
+/** In milliseconds. */
+const REST = 500;
+let restsUntil = 0;
+let task = null;
 const progress = h("progress", { max: 1 }),
   doing = h("span.words");
 const working = h(
   "div.bar",
   doing,
   progress,
-  button("Cancel", () => post("cancel")),
+  action("Cancel", () => post("cancel", { task })),
 );
 let refused = [];
 let shownFaults = "";
 
-function visit(name) {
-  const field =
-    document.querySelector(`aside [name="${name}"]`) ??
-    document.querySelector(`aside .${name === "column" ? "columns" : "roles"} summary`);
-  if (field?.closest("details")) field.closest("details").open = true;
-  field?.focus();
+/**
+ * For a button that acts on the plan. Another takes its place at once, so the second half of a
+ * double click must not count, and nor does a click that follows too soon to be meant.
+ */
+export function action(words, act, kind = "", title = "") {
+  const onclick = (event) => {
+    if (event.detail > 1) return;
+    restsUntil = performance.now() + REST;
+    rest(own);
+    act();
+  };
+  const own = button(words, onclick, kind, { title });
+  return rest(own);
 }
 
-/**
- * Notes name the command's flags. Here they get the words that their fields have.
- * With `listsValues`, whatever follows a flag is its value.
- */
-export function inPageWords({ forms }, text, { listsValues = false } = {}) {
-  const labels = new Map([
-    ...forms.roles.map(([role]) => [role, `a ${role} file`]),
-    ...forms.fields.map((field) => [field.name, field.label]),
-    ["column", "Columns"],
-  ]);
-  const parts = text.replace(/(?<=--[a-z]+) FILE\b/g, "").split(/((?<![^\s(])--[a-z][a-z-]*)/);
-  const hasValue = (at) =>
-    /^ (typical|today|["\d])/.test(parts[at + 1]) || (listsValues && parts[at + 1][0] === " ");
-  return parts.map((part, at) => {
-    const name = part.slice(2).replaceAll("-", "_"),
-      label = at % 2 && labels.get(name);
-    return label
-      ? h(
-          "a.setting",
-          {
-            href: "#open",
-            onclick: () => setTimeout(visit, 50, name),
-            title: `On the Open screen. In a command: ${part}`,
-          },
-          label + (hasValue(at) ? ":" : ""),
-        )
-      : part;
-  });
+function rest(control) {
+  control.disabled = performance.now() < restsUntil;
+  if (control.disabled) setTimeout(rest, restsUntil - performance.now() + 1, control);
+  return control;
 }
 
 export const undo = ({ step }, back) => post("undo", { step, back_to: back.id });
 
-export function keepOrUndo(app) {
+function redo({ step, work: { undone } }) {
+  const [first] = undone;
+  return first && action("Redo", () => post("redo", { step, again: first.id }), "", `Redo: ${first.words}`);
+}
+
+function keepOrUndo(app) {
   const { steps } = app.work,
-    isQuote = steps.at(-1).change.kind === "quote";
+    last = steps.at(-1),
+    isQuote = last.change?.kind === "quote" && !last.is_kept;
   return [
-    !steps.at(-1).is_kept &&
-      button(isQuote ? "Accept" : "Keep", () => post("keep", { step: app.step }), "primary"),
-    button(isQuote && !steps.at(-1).is_kept ? "Decline" : "Undo", () => undo(app, steps.at(-2))),
+    !last.is_kept && action(isQuote ? "Accept" : "Keep", () => post("keep", { step: app.step }), "primary"),
+    action(isQuote ? "Decline" : "Undo", () => undo(app, steps.at(-2)), "", `Undo: ${last.words}`),
   ];
 }
+
+const undone = ({ work }) => work.undone.length > 0 && h("small", `Undone: ${work.undone[0].words}.`);
 
 function lastChange(app, screen) {
   const last = app.work.steps.at(-1),
     trials = app.work.steps.filter((step) => !step.is_kept).length;
   const lead = last.is_kept ? "" : trials > 1 ? `Trying ${trials} changes. The last: ` : "Trying: ";
+  const { changes, comparison } = app.plan,
+    together = changes > 1 && comparison.brief ? `With all ${changes} changes together: ` : "";
   return h(
     last.is_kept ? "div.bar" : "div.bar.trial",
     h(
       "span.words",
       h("b", lead),
       `${last.words}. `,
-      (last.is_kept || trials === 1) && screen !== "what-if" && h("span.quiet", app.plan.comparison.brief),
+      screen !== "what-if" && h("span.quiet", together, comparison.brief),
+      undone(app),
     ),
     screen !== "what-if" && h("a", { href: "#what-if" }, "Before and after"),
     keepOrUndo(app),
+    redo(app),
   );
 }
 
@@ -93,7 +93,7 @@ function atRest(app, screen) {
   if (!work) return null;
   if (reading?.faults?.length)
     return h("div.bar", h("span.words", "This cannot be planned yet. See what is wrong, below."));
-  if (!work.steps.length)
+  if (!app.plan)
     return h(
       "div.bar",
       h("span.words", "There is no plan yet."),
@@ -107,15 +107,23 @@ function atRest(app, screen) {
     );
   return work.steps.length > 1
     ? lastChange(app, screen)
-    : h("div.bar", h("span.words.quiet", "This is the first plan, with no changes."));
+    : h("div.bar", h("span.words.quiet", "This is the first plan of these files.", undone(app)), redo(app));
 }
 
 export function showStatus(app, screen) {
   const { busy } = app.state;
   if (!busy) return fill(status, atRest(app, screen));
+  task = busy.task;
   doing.textContent = `${busy.words}${busy.stage && ": "}${STAGES[busy.stage] ?? busy.stage.toLowerCase()}…`;
   progress.value = Math.max(0.03, busy.done); // A bar with no value moves all the time, and takes a core.
   if (!working.isConnected) fill(status, working); // Not replaced, or a click on Cancel could be lost.
+}
+
+export function showNotices({ state: { notices } }) {
+  const lines = notices.map((line) => h("p", line));
+  if (noticeBox.dataset.shown === notices.join()) return;
+  noticeBox.dataset.shown = notices.join();
+  fill(noticeBox, lines.length > 0 && h("div.bar.trial", h("div.words", lines), button("Close", () => post("dismiss"))));
 }
 
 export function showStopped() {
@@ -123,7 +131,7 @@ export function showStopped() {
     status,
     h(
       "div.bar.trial",
-      "jaxrelease has stopped. Your changes are safe. Run “jaxrelease serve” again, and open the address that it prints.",
+      "jaxrelease has stopped. Your changes are safe. Start it again, and open the address that it gives.",
     ),
   );
 }
@@ -133,7 +141,7 @@ export function showFaults(app, latest = refused) {
   const faults = refused.length ? refused : (app.state.faults ?? []);
   if (shownFaults === faults.join()) return;
   shownFaults = faults.join();
-  const close = () => (refused.length ? showFaults(app, []) : post("cancel"));
+  const close = () => (refused.length ? showFaults(app, []) : post("dismiss"));
   const lines = faults.map((fault) =>
     h("p", inPageWords(app, /^[a-z]+ /.test(fault) ? sentence(fault) : fault)),
   );

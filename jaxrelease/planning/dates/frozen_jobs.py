@@ -9,6 +9,7 @@ from ...model.graph.arcs import Arcs
 from ...model.graph.first_allocation import by_latest_start
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
+from ...model.job import FIRST
 from ...model.problem import Problem
 from ..grid import Grid
 from .release_order import after_their_parts, by_due_dates, marked_firm
@@ -55,12 +56,12 @@ def _to_freeze(problem: Problem) -> np.ndarray:
 def fenced(problem: Problem, freeze: float | None, quoting: bool = False) -> Graph:
     """While `quoting`, firm jobs are frozen too, so that a new order delays none."""
     graph, earlier = problem.graph, _to_freeze(problem) if freeze else earlier_releases(problem)
-    frozen = np.zeros(len(graph), bool)
+    frozen = np.isfinite(earlier) & [job.firm == FIRST for job in problem.jobs]
     if freeze:
         if problem.now is None:
             raise InputError("--freeze counts from now, so give --now too (now= in Python).")
         ahead = graph.shop_time(np.nan_to_num(earlier)) - graph.shop_time(graph.now)
-        frozen = np.isfinite(earlier) & (ahead <= freeze + tolerance(graph))
+        frozen |= np.isfinite(earlier) & (ahead <= freeze + tolerance(graph))
     firm = frozen | (np.isfinite(earlier) & marked_firm(problem))
     if not firm.any():
         return graph

@@ -1,13 +1,13 @@
 """The few changes that would help most, each measured by planning again on the same paths."""
 
 import dataclasses
-from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
-from ...model.answers import Remedy
+from ...model.answers import AND, OVERTIME_HOURS, Remedy, RemedyKind
 from ...model.durations.kinds import scaled_fields
 from ...model.job import Job
 from ...model.problem import Problem, rebuilt
@@ -15,8 +15,8 @@ from ...model.resources.needs import needs_text, parse_needs
 from ...model.resources.resource import Resource
 from ..plan import Plan
 from ..stopwatch import Tick
+from .commitments import feeding
 
-Kind = Literal["sooner", "unit", "due"]
 #: So many of the costliest causes are tried, and later dates for so many products.
 _CAUSES, _DATES = 4, 2
 #: A change is of a week, but takes at most these shares of a bought part's time and of a job's.
@@ -60,7 +60,31 @@ def _with_a_unit(problem: Problem, name: str) -> Problem:
     return rebuilt(problem, jobs, problem.source, listed.values())
 
 
-def _changes(plan: Plan) -> Iterator[tuple[Kind, str, float, Problem]]:
+def _for_overtime(plan: Plan, stakes: Counter[int]) -> list[tuple[str, ...]]:
+    """The resources of the costliest cause that has any, and all those of the costliest order.
+
+    A job's own length can be most of what overtime gains, so any cause on a resource counts.
+    """
+    graph, causes = plan.detail.graph, defaultdict[tuple[str, ...], float](float)
+
+    def used(jobs: Iterable[int]) -> tuple[str, ...]:
+        seats = (seat for job in jobs for seat in graph.allocation.seats[job])
+        return tuple(sorted({graph.shop.resources[seat.option.resource].name for seat in seats}))
+
+    for job, late in plan.detail.lateness.items():
+        for cause in late.causes:
+            names = used([graph.index[cause.name]]) if cause.kind == "work" else ()
+            if cause.kind in ("queue", "arrivals", "closed"):
+                names = (cause.resource or cause.name,)
+            causes[names] += stakes[job] * cause.time / (late.time or 1) * bool(names)
+    found = sorted(causes, key=causes.__getitem__)[-1:]
+    for job, _ in stakes.most_common(1):
+        its_work = feeding(graph, np.arange(len(graph)) == job) & ~graph.finished
+        found.append(used(np.flatnonzero(its_work)))
+    return [] if plan.problem.ignore_capacity else list(filter(None, dict.fromkeys(found)))
+
+
+def _changes(plan: Plan) -> Iterator[tuple[RemedyKind, str, float, Problem]]:
     graph, problem = plan.detail.graph, plan.problem
     week, stakes, causes = problem.source.duration("1 week"), Counter[int](), Counter[tuple]()
     for job, late in plan.detail.lateness.items():
@@ -76,6 +100,9 @@ def _changes(plan: Plan) -> Iterator[tuple[Kind, str, float, Problem]]:
         else:
             most = _OF_SUPPLY if kind == "supply" else _OF_WORK
             yield "sooner", name, *_sooner(plan, name, most, week)
+    for names in _for_overtime(plan, stakes):
+        if problem.source.with_overtime and (longer := problem.source.with_overtime(plan, names)):
+            yield "overtime", AND.join(names), OVERTIME_HOURS, longer
     for job, _ in stakes.most_common(_DATES):
         due = float(graph.from_shop_time(graph.shop_time(graph.due[job]) + week))
         later = dataclasses.replace(problem.jobs[job], due=due)

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 from ...model.outcome import Outcome
+from ...model.remark import as_remark, except_for
 from .. import facts
 from ..formatting import amount, when
-from .orders import on_time
+from .orders import SLIGHT, on_time
 
 #: An order's chance has changed if it moved so far, which is well beyond its error.
 _VISIBLE = 0.01
@@ -108,6 +109,11 @@ def _method(before: Outcome, after: Outcome) -> str:
     )
 
 
+def _new_warnings(before: Outcome, after: Outcome) -> list[str]:
+    known = {as_remark(line).gist for line in before.warnings}
+    return [line for line in except_for(after.warnings, SLIGHT) if line.gist not in known]
+
+
 def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
     names = "Orders on time, on average", facts.cost_name(after), "… of being late", "… of waiting"
     cost, orders = _on_cost(before, after), _orders(before, after)
@@ -117,5 +123,6 @@ def comparison_screen(before: Outcome, after: Outcome) -> dict[str, Any]:
         "moved": f"Releases that move: {_moved(before, after):,}.",
         "figures": list(zip(names, _figures(before), _figures(after), strict=True)),
         "orders": orders,
+        "warnings": _new_warnings(before, after),
         "method": _method(before, after),
     }

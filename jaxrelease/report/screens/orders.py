@@ -14,7 +14,7 @@ _CERTAIN = (
     "To allow for them, give --spread typical or --history."
 )
 #: Ticking a job as finished gives it no start, which hardly matters.
-_SLIGHT = RemarkKind.NO_START
+SLIGHT = RemarkKind.NO_START
 
 
 def on_time(plan: Outcome) -> tuple[float, int]:
@@ -49,11 +49,11 @@ def orders_screen(plan: Outcome) -> dict[str, Any]:
         "cost_name": facts.cost_name(plan).lower(),
         "quotes": answers.on_quotes(plan),
         "starting_now": answers.if_all_starts_now(plan),
-        "warnings": [*except_for(plan.warnings, _SLIGHT), *[_CERTAIN] * is_certain],
+        "warnings": [*except_for(plan.warnings, SLIGHT), *[_CERTAIN] * is_certain],
         "new": new,
         "notes": [
             *savings.sentences(plan),
             *(note for note in plan.notes if note not in told),
-            *only(plan.warnings, _SLIGHT),
+            *only(plan.warnings, SLIGHT),
         ],
     }

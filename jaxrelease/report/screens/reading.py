@@ -34,6 +34,9 @@ def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict
     how_read = except_for([times, *notes], RemarkKind.ASSUMED)
     noun = "order" if source.is_of_a_factory else "product"
     sizes = {"job": "jobs", noun: "products", "resource": "resources", "link": "links"}
+    # An order that came from an earlier plan of ours is not the user's own.
+    has_order = any(job.sequence is not None for job in problem.jobs)
+    has_order &= any(meaning == "sequence" for _, meaning in source.columns) or not source.columns
     needs = (need for tree in source.trees.values() for need in tree)
     return {
         "sizes": [facts.count(counts[key], noun) for noun, key in sizes.items() if counts[key]]
@@ -57,5 +60,5 @@ def reading_screen(problem: Problem, dates: tool_dates.Agreement | None) -> dict
         # frePPLe's workbooks name no columns, and take no table of more orders.
         "items": sorted({need.item for need in needs}) if source.columns else [],
         "no_copies": NO_COPIES * source.is_of_a_factory,
-        "has_order": any(job.sequence is not None for job in problem.jobs),
+        "has_order": has_order,
     }

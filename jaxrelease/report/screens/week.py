@@ -3,9 +3,9 @@
 from typing import Any
 
 from ...model.outcome import Outcome
-from .. import loads, purchases, savings
-from ..advice import DISPATCH_RULE
+from .. import purchases
 from ..formatting import quantity
+from ..worklists.lists import floor_rule, hours_left, worklists
 from .times import of_time
 
 
@@ -17,23 +17,31 @@ def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
         "orders": ", ".join(own.lot.orders),
         "action": own.action,
         "reference": own.lot.reference if own.lot.kind == "receipt" else "",
+        "expected": of_time(plan, own.arrives, end=own.lot.kind == "buy"),
         "wanted": of_time(plan, own.wanted, end=True),
     }
 
 
 def week_screen(plan: Outcome) -> dict[str, Any]:
-    graph, bought = plan.detail.graph, purchases.purchases(plan)
+    graph, bought, lists = plan.detail.graph, purchases.purchases(plan), worklists(plan)
     apart = {own.lot.jobs[0] for own in bought}
-    lists = [
-        {"unit": unit, "jobs": [job for job in jobs if not (graph.finished[job] or job in apart)]}
-        for _, unit, jobs in loads.dispatch_lists(plan)
+    queues = [
+        {"unit": unit, "jobs": [job for job in jobs if job not in apart]}
+        for _, unit, jobs in lists.queues
+    ]
+    lines = [
+        label._asdict()
+        | readiness._asdict()
+        | {"due": None if label.due is None else of_time(plan, label.due, end=True)}
+        | {"hours": hours_left(plan, job), "sequence": plan.sequence.get(graph.names[job])}
+        for job, (label, readiness) in enumerate(zip(lists.labels, lists.readiness, strict=True))
     ]
     return {
-        "lists": [own for own in lists if own["jobs"]],
+        "lists": [own for own in queues if own["jobs"]],
+        "lines": lines,  # By job.
+        "is_by_item": plan.problem.source.is_of_a_factory,
         "purchases": [
             _purchase(plan, own) for own in bought if not graph.finished[own.lot.jobs[0]]
         ],
-        "rule": DISPATCH_RULE.replace("with the lowest sequence", "highest on its list")
-        if savings.should_not_wait(plan)
-        else "Take the jobs in this order, and start none before its release.",
+        "rule": floor_rule(plan),
     }

@@ -46,7 +46,7 @@ MEANINGS = {
     "calendar": "In a plan made from a project file: the job's own calendar there.",
     "lag_calendar": "In such a plan: the calendar on which the lags in its after run.",
     "release": "When to release the job. Filled in by planning.",
-    "firm": "yes: planning again leaves this release as it is.",
+    "firm": "yes: planning again leaves this release as it is. first: and its place in the queue.",
 }
 #: Columns that tell how another tool's rows hang together. They become those above.
 STRUCTURE = (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.errors import Remarks, listing
+from ...model.job import FIRST
 from ...model.remark import placed
 from ...model.resources.needs import parse_needs
 from ..cells.numbers import Numbers
@@ -144,7 +145,7 @@ def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
 def _doubts_on_work(
     header: Header, body: Body, calendars: bool
 ) -> Iterator[tuple[str, str | None]]:
-    firm = [yes_or_no(row["firm"]) for row in body.rows if "firm" in row]
+    firm = [row["firm"] == FIRST or yes_or_no(row["firm"]) for row in body.rows if "firm" in row]
     if firm and (2 * firm.count(None) > len(firm) or not any("release" in r for r in body.rows)):
         yield "firm", None  # A company, perhaps, or a firm order.
     if not calendars:

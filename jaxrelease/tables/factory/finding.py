@@ -58,7 +58,7 @@ def merit(rows: Sequence[Sequence[Cell]]) -> int:
     return max(most, HeaderFinder({}).merit(rows))
 
 
-def _is_plan(sheet: Sheet) -> bool:
+def is_plan(sheet: Sheet) -> bool:
     return bool(sheet.rows) and Place(sheet, 0, titles_in(sheet.rows[0]), "").is_ours
 
 
@@ -85,7 +85,7 @@ def open_all(source: Any, encoding: str | None, said: Remarks) -> tuple[str, lis
     for name, own in files.items():
         path, sheets = load(own, encoding, merit, said.warnings)
         path = path if isinstance(own, str | os.PathLike) else name
-        if sheets and not any(map(_is_plan, sheets)):
+        if sheets and not any(map(is_plan, sheets)):
             stem = Path(name).stem if name.casefold().endswith(_ENDINGS) else name
             found += sheets_of(path, sheets, stem)
     return label, found
@@ -142,7 +142,7 @@ def _holds_jobs(named: Named) -> bool:
         has = {claim.column for claim in map(plain_claim, titles_in(row)) if claim}
         if "job" in has and has & {"mean", "max", "values"} and has & {"parent", "after", "due"}:
             return titles.kind_named(named.name) not in ("routings", "work orders")
-    return _is_plan(named.sheet)
+    return is_plan(named.sheet)
 
 
 def identified(named: Named) -> Table | None:

@@ -45,6 +45,7 @@ class Page(NamedTuple):
     rows: Sequence[Sequence[Cell]]
     breaks: Sequence[int] = ()  #: The rows that end a printed page.
     heading: int = 1  #: So many rows, with the titles, stand on each page and set no width.
+    printed: int = 0  #: So many columns are fitted to the paper's width, if it is meant for print.
 
 
 def check_size(label: str, rows: int, columns: int) -> None:

@@ -18,12 +18,15 @@ _TEXTS = (*NAMES, "from", "to")
 _SHARES = ("service_level", "achieved_service_level", "criticality")
 _LONGEST_TEXT = 32_767
 _MOST_PAGE_BREAKS = 1023
+#: In characters. Longer texts are wrapped.
+_WIDEST_PRINTED = 30
 
 
 class _Book:
     def __init__(self, book: xlsxwriter.Workbook) -> None:
         self._book = book
         self._head = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+        self._wrapped = book.add_format({"num_format": "@", "text_wrap": True})
         self._style = {
             name: book.add_format({"num_format": code})
             for name, code in {
@@ -37,13 +40,18 @@ class _Book:
         }
 
     def add(self, page: Page) -> None:
-        name, titles, rows, breaks, heading = page
+        name, titles, rows, breaks, heading, printed = page
         sheet = self._book.add_worksheet(name)
         sheet.freeze_panes(heading, int(titles[0] == "job"))
         sheet.repeat_rows(0, heading - 1)
         sheet.set_h_pagebreaks(list(breaks[:_MOST_PAGE_BREAKS]))
         sheet.set_landscape()
         sheet.autofilter(0, 0, len(rows), len(titles) - 1)
+        if printed:
+            sheet.print_area(0, 0, len(rows), printed - 1)
+            sheet.fit_to_pages(1, 0)
+            sheet.set_margins(0.3, 0.3, 0.4, 0.4)
+            sheet.hide_gridlines(0)
         for at, title in enumerate(titles):
             sample = [row[at] for row in rows[heading - 1 : 500]]
             longest = max(
@@ -51,12 +59,15 @@ class _Book:
             )
             # Typing 007 into a text column keeps it 007.
             style = self._style["text"] if title in _TEXTS else None
-            dated = title.startswith("actual") or title in ("due", "earliest")
+            dated = not printed and (title.startswith("actual") or title in ("due", "earliest"))
+            longest = min(longest, _WIDEST_PRINTED) if printed else longest
             sheet.set_column(at, at, max(len(title) + 4, longest + 2, 17 * dated), style)
             sheet.write_string(0, at, title, self._head)
         for number, row in enumerate(rows, 1):
             for at, cell in enumerate(row):
-                if cell is not None:
+                if printed and number >= heading and len(as_text(cell)) > _WIDEST_PRINTED:
+                    sheet.write_string(number, at, as_text(cell), self._wrapped)
+                elif cell is not None:
                     self._write(sheet, (number, at), cell, titles[at])
 
     def _write(self, sheet: Any, place: tuple[int, int], cell: Cell, title: str) -> None:

@@ -12,6 +12,8 @@ from ..formats.sheet import Sheet
 
 #: What `--column` can name besides a table's own columns.
 ONLY_HERE = ("estimate", "actual_duration", "item", "ordered")
+#: Before a column's name, this says that it is the history's alone.
+OF_A_HISTORY = "history."
 ESTIMATES = ("mean", "run_time", "setup_time", "mode", "max", "values")
 _ROWS_ABOVE_HEADER = 30
 #: A title for a length of time is made of one of the first or second words, and any of the third.

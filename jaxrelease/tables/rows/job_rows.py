@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ...model.durations.kinds import DURATION_COLUMNS
-from ...model.job import TIMES, Job
+from ...model.job import FIRST, TIMES, Job
 from ...model.resources.needs import needs_text, parse_needs
 from ..calendars.time_options import Timekeeping
 from ..cells.dates import moment
@@ -122,6 +122,8 @@ class RowReader:
             )
         if column == "resources":
             return self._needs(self._listed(column, cell), unit)
+        if column == "firm" and as_text(cell).casefold() == FIRST:
+            return FIRST, FIRST
         if column == "firm":
             if (firm := yes_or_no(cell)) is None:
                 raise CellError(f'write yes or no, not "{as_text(cell)[:60]}".')

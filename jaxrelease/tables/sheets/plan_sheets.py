@@ -6,25 +6,16 @@ from collections.abc import Iterator
 from ...model.lots import SEPARATOR
 from ...model.outcome import RESULTS, Outcome
 from ...model.source import Settings, Table
-from ...report import formatting, loads, purchases
-from ...report.advice import DISPATCH_RULE
+from ...report import formatting, purchases
 from ..cells.values import Cell
 from ..columns import stored_settings
 from ..columns.titles import CALENDARS, MEANINGS
 from ..formats.sheet import Page, Sheet
+from . import dispatch_sheet
 from .shop_sheets import COLUMNS
 
-_DISPATCH = (
-    "resource",
-    "sequence",
-    "job",
-    "release",
-    "expected_start",
-    "expected_finish",
-    "assigned",
-)
 _KEY = ("Column", "Meaning")
-_TITLES: dict[str, tuple[str, ...]] = {"Dispatch": (*_DISPATCH, "changeover"), "Columns": _KEY}
+_TITLES: dict[str, tuple[str, ...]] = {"Dispatch": dispatch_sheet.TITLES, "Columns": _KEY}
 _LOTS = ("item", "quantity", "kind", "release", "orders")
 _PURCHASES = (
     "item",
@@ -67,7 +58,7 @@ def plan_pages(table: Table, plan: Outcome) -> list[Page]:
         _KEY,
         list((MEANINGS | RESULTS | {stored_settings.TITLE: stored_settings.MEANING}).items()),
     )
-    return [Page("Plan", table.titles, table.rows), _dispatch(table, plan), *_lots(plan), key]
+    return [Page("Plan", *table), dispatch_sheet.dispatch_page(plan), *_lots(plan), key]
 
 
 def _lots(plan: Outcome) -> Iterator[Page]:
@@ -88,7 +79,7 @@ def _lots(plan: Outcome) -> Iterator[Page]:
             ]
             for lot, action, release, arrives, wanted in bought
         ]
-        yield Page("Purchases", _PURCHASES, rows)
+        yield Page("Purchases", _PURCHASES, rows, printed=len(_PURCHASES))
 
 
 def shop_pages(carried: Settings) -> list[Page]:
@@ -107,28 +98,3 @@ def shop_pages(carried: Settings) -> list[Page]:
         Page(kind.title(), titles, [list(map(typed, titles, row)) for row in carried[kind]])
         for kind, titles in shown.items()
     ]
-
-
-def _dispatch_columns(table: Table, plan: Outcome) -> dict[str, list[Cell]]:
-    """The table's own, but with the schedule's times: mean times may overlap on a unit."""
-    places = {title: table.titles.index(title) for title in _DISPATCH[1:] if title in table.titles}
-    columns = {title: [row[at] for row in table.rows] for title, at in places.items()}
-    times = formatting.schedule_columns(plan)
-    return columns | {"expected_start": times["start"], "expected_finish": times["finish"]}
-
-
-def _dispatch(table: Table, plan: Outcome) -> Page:
-    """The work still to start, unit by unit, with each resource on a printed page of its own."""
-    graph, changeovers = plan.detail.graph, loads.changeovers(plan.detail.graph)
-    if dispatches := plan.problem.scenario.dispatches:
-        changeovers = {}
-    titles = list(columns := _dispatch_columns(table, plan))
-    rows: list[list[Cell]] = [[DISPATCH_RULE, *[None] * len(titles)]] * dispatches
-    ends = {}
-    for resource, unit, jobs in loads.dispatch_lists(plan):
-        for job in (job for job in jobs if not graph.started[job]):
-            change = [changeovers.get((unit, job))] * bool(changeovers)
-            rows.append([unit or None, *(cells[job] for cells in columns.values()), *change])
-            ends[resource] = len(rows) + 1
-    titles = ["resource", *titles, *["changeover"] * bool(changeovers)]
-    return Page("Dispatch", titles, rows, sorted(ends.values())[:-1], 1 + dispatches)

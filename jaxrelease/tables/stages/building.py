@@ -38,6 +38,7 @@ def build_problem(
         timetable=time.timetable,
         unit=keeping.unit or "day",
         duration=time.clock.duration,
+        with_overtime=table.with_overtime,
         settings=kept,
         carried=frozenset(table.options.stored.keys() - table.options.given.keys()),
         keep=table.keep,

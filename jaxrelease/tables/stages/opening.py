@@ -1,7 +1,7 @@
 """The first stage: which columns are ours, and what else the file and the options supply."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...model.errors import Remarks, listing
@@ -37,6 +37,7 @@ class Opened(NamedTuple):
     has_lots: bool  #: Whether it is exploded, or is the plan of a table that was.
     #: All the settings of the one plan, this or the previous, that settled the orders to come.
     settled_with: Mapping[str, Any]
+    with_overtime: Callable[[Any, Sequence[str]], Any] | None = None  #: As in `Source`.
 
     @property
     def ignores_capacity(self) -> bool:

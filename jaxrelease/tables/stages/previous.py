@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError, Remarks, listing
+from ...model.job import FIRST
 from ...model.orders import is_shared_finish
 from ...model.problem import Problem
 from ..cells.values import Cell, Cells, as_text
@@ -64,7 +65,7 @@ def _carried(row: Row, old: Cells, has_order: bool, same_pools: bool) -> Iterato
 def _stating(row: Row, column: str, cell: Cell, reader: RowReader) -> Row:
     if column in ("release", "due"):
         return row.stating(column, *reader.time(cell, end_of_day=column == "due"))
-    return row.stating(column, cell == "yes" if column == "firm" else cell, cell)
+    return row.stating(column, cell == "yes" if column == "firm" and cell != FIRST else cell, cell)
 
 
 def keep_quotes(filled: Filled, previous: Previous, reader: RowReader) -> Filled:

@@ -43,9 +43,7 @@ export function downloadScreen(main, { work, step, memory }) {
     ),
     h(
       "p.quiet",
-      "A plan carries its calendar, its settings and your changes. Drop it on this page next week to go on from it, or check it with ",
-      h("code", "jaxrelease evaluate FILE"),
-      ".",
+      "A plan carries its calendar, its settings and your changes. Drop it on this page to go on from it.",
     ),
   );
 }

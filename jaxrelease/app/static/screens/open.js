@@ -1,20 +1,13 @@
 // Opening files, seeing how they were read, and correcting that.
 import { button, count, fill, form, h, labelled, list, select, table } from "../dom.js";
-import { complain, post } from "../server.js";
-import { inPageWords } from "../status.js";
+import { post } from "../server.js";
+import { inPageWords } from "../wording.js";
+import { news } from "./news.js";
 
-export async function upload(app, files, adds) {
-  const content = new FormData(),
-    { bytes, words } = app.forms.limit;
-  if ([...files].reduce((sum, file) => sum + file.size, 0) > bytes) return complain([words]);
-  for (const file of files) content.append("files", file);
-  if (adds) content.append("add", "yes");
-  if (files.length && (await post("upload", content))) location.hash = "open";
-}
-
-function chooser(app, words, adds) {
-  const input = h(adds ? "input.more-files" : "input.files", { type: "file", multiple: true, hidden: true });
-  input.onchange = () => upload(app, input.files, adds).then(() => (input.value = ""));
+/** With no `way`, the user is asked. */
+function chooser(app, words, way) {
+  const input = h(`input.${way ?? "files"}`, { type: "file", multiple: true, hidden: true });
+  input.onchange = () => input.closest("main").upload(input.files, way).then(() => (input.value = ""));
   return [input, button(words, () => input.click(), app.work ? "" : "primary")];
 }
 
@@ -29,12 +22,12 @@ function welcome(app) {
     h("h1", "When should each job be released?"),
     h(
       "div.drop",
-      h("p.lead", "Drop a file here"),
+      h("p.lead", "Drop files or a folder here"),
       h(
         "p.quiet",
         "A task list, a routing, MS Project XML or a P6 XER. For a factory, drop its orders, bills, routings and stock together.",
       ),
-      chooser(app, "Choose files", false),
+      chooser(app, "Choose files"),
       h("p.quiet", "Your files stay on this computer, and are never changed."),
     ),
     h("h2", "Or try an example"),
@@ -48,7 +41,7 @@ function another(app) {
   return h(
     "div.tools",
     h("h1", app.work.title),
-    chooser(app, "Open other files", false),
+    chooser(app, "Open other files"),
     select(examples, "", { onchange, ariaLabel: "Example" }),
   );
 }
@@ -126,11 +119,11 @@ function findings(app) {
 function columnChoices({ reading, work }) {
   const readAs = new Map(reading.columns),
     lists = [];
-  const rows = reading.tables.flatMap(({ kind, titles, columns }) =>
+  const rows = reading.tables.flatMap(({ kind, titles, columns, read_as = {} }) =>
     titles.map((title) => {
       const prefix = kind ? `${kind}.` : "",
         shown = kind ? `${kind}: ${title}` : title,
-        now = readAs.get(shown);
+        now = Object.hasOwn(read_as, title) ? read_as[title] : readAs.get(shown);
       const told = columns.find((column) => work.columns[prefix + column] === title);
       const own = columns.find((column) => now?.split(" (")[0] === column);
       const first = told
@@ -184,7 +177,7 @@ function corrections(app) {
     );
   const roles = work.roles.map(([name, role]) => [
     name,
-    select([...forms.roles, ["", "Take it away"]], role),
+    select([...forms.roles, ["", "Take it away"]], role, { ariaLabel: `${name} holds` }),
   ]);
   const [columns, chosenColumns] = reading ? columnChoices(app) : [[], () => work.columns];
   const send = (options) =>
@@ -207,13 +200,13 @@ function corrections(app) {
       ),
     h(
       "details.roles",
-      { open: new Set(work.roles.map(([, role]) => role)).size > 1 },
+      { open: isStuck || new Set(work.roles.map(([, role]) => role)).size > 1 },
       h("summary", "Files, and a history"),
       h(
         "div.pairs",
         roles.map(([name, own]) => h("label.pair", h("span", name), own)),
       ),
-      chooser(app, "Add a history or another table", true),
+      h("div.row", chooser(app, "Add a history", "history"), chooser(app, "Add another table", "add")),
     ),
     h(
       "details",
@@ -225,7 +218,7 @@ function corrections(app) {
     work.steps.length > 1 &&
       h(
         "p.quiet",
-        "That starts from your files again. The plan with your changes stays, under Earlier work.",
+        "The changes that you have kept are made again. This plan stays, under Earlier work.",
       ),
   );
 }
@@ -235,6 +228,6 @@ export function openScreen(main, app) {
   fill(
     main,
     another(app),
-    h("div.split", h("section", findings(app), recent(app)), h("aside.card", corrections(app))),
+    h("div.split", h("section", news(app), findings(app), recent(app)), h("aside.card", corrections(app))),
   );
 }

@@ -1,6 +1,7 @@
 // The orders, riskiest first, and quoting a new one.
 import { button, chance, count, fill, form, h, labelled, list, nameField, table } from "../dom.js";
-import { inPageWords } from "../status.js";
+import { inPageWords } from "../wording.js";
+import { news } from "./news.js";
 
 function quoteForm(app) {
   const { items } = app.reading,
@@ -92,6 +93,7 @@ export function ordersScreen(main, app) {
       button("Quote a new order", ask),
     ),
     quoting,
+    news(app),
     orders.quotes.map((line) => h("p.answer", line)),
     h(
       "div.tiles",

@@ -15,6 +15,13 @@ function jobsOf({ jobs }, order) {
   return found;
 }
 
+/** The job of that name; or the next after the `last` that has all these words, in any case. */
+function found(names, text, last) {
+  const words = text.toLowerCase().split(/\s+/),
+    jobs = [...names.keys()].filter((job) => words.every((word) => names[job].toLowerCase().includes(word)));
+  return jobs.find((job) => names[job] === text) ?? jobs.find((job) => job > (last ?? -1)) ?? jobs[0];
+}
+
 function details(app, job, moved) {
   const {
     time,
@@ -38,16 +45,19 @@ function details(app, job, moved) {
     running: `Running, with about ${jobs.takes[job]} to go.${range}`,
     "": `Planned from ${time.text(jobs.start[job])} to ${end("finish")}.${range}`,
   }[state];
+  const isQueued =
+    !jobs.first[job] && app.plan.schedule.rows.some((row) => row.unit && row.jobs.some(([own]) => own === job));
   const words = moved
     ? `Move to ${time.text(jobs.start[job] + moved)}. Let go, or press Enter. Esc puts it back.`
     : dates;
   return [
-    h("p", h("b", name), order, jobs.firm[job] ? " (firm)" : "", h("br"), h("span.quiet", words)),
+    h("p", h("b", name), order, jobs.first[job] ? " (first)" : jobs.firm[job] ? " (firm)" : "", h("br"), h("span.quiet", words)),
     !state &&
       form(
         ({ date }) => app.change({ kind: "firm", job: name, date }),
         h("label", "Release ", time.field("date", moved ? jobs.start[job] + moved : jobs.release[job])),
         h("button.edits", "Make firm"),
+        isQueued && button("Put first", () => app.change({ kind: "first", job: name }), "edits"),
         jobs.firm[job] === 1 && button("Set free", () => app.change({ kind: "free", job: name }), "edits"),
       ),
   ];
@@ -60,7 +70,13 @@ function steer(app, gantt, choose) {
     { time } = app;
   const jobOf = (event) => Number(event.target.dataset.job ?? NaN);
   const canMove = (job) => !jobs.state[job] && !document.body.classList.contains("busy");
-  const snapped = (job, by, grain) => Math.round((jobs.start[job] + by) / grain) * grain - jobs.start[job];
+  /** It is the move that is rounded, and to whole days where it is near one. */
+  const snapped = (by) => {
+    const days = Math.round(by / DAY) * DAY,
+      grain = time.grain(1 / gantt.scale);
+    const isNear = app.plan.time.dated && days && Math.abs(by - days) * gantt.scale < SLIP;
+    return isNear ? days : Math.round(by / grain) * grain;
+  };
   let press = null;
 
   async function commit() {
@@ -86,7 +102,7 @@ function steer(app, gantt, choose) {
     if (press !== null)
       choose(
         gantt.selected,
-        Math.abs(by) < SLIP ? 0 : snapped(gantt.selected, by / gantt.scale, time.grain(1 / gantt.scale)),
+        Math.abs(by) < SLIP ? 0 : snapped(by / gantt.scale),
       );
   };
   element.onpointerup = element.onpointercancel = (event) => {
@@ -107,14 +123,7 @@ function steer(app, gantt, choose) {
       [press, gantt.isHeld] = [null, false];
       choose(job);
     } else if (across && canMove(job)) {
-      choose(
-        job,
-        snapped(
-          job,
-          gantt.moved + across * time.keyStep(gantt.usual, event.shiftKey),
-          time.keyStep(gantt.usual, true),
-        ),
-      );
+      choose(job, gantt.moved + across * time.keyStep(gantt.usual, event.shiftKey));
       gantt.reveal(job, row);
     } else if (down && gantt.rows[row + down]) {
       const distance = ([other]) => Math.abs(jobs.start[other] - jobs.start[job]);
@@ -177,8 +186,9 @@ export function scheduleScreen(main, app) {
   const again = (changes) =>
     scheduleScreen(main, Object.assign(app, { memory: Object.assign(memory, changes) }));
   const find = ({ target: { value } }) => {
-    const job = plan.jobs.name.indexOf(value);
-    if (job < 0) return value && complain([`There is no job "${value}".`]);
+    if (!value.trim()) return;
+    const job = found(plan.jobs.name, value, memory.job);
+    if (job === undefined) return complain([`No job has "${value}" in its name.`]);
     if (gantt.chosen?.has(job) === false) return again({ order: null, job, view: null, hasFocus: true });
     choose(job);
     gantt.reveal(job);
@@ -198,7 +208,8 @@ export function scheduleScreen(main, app) {
         type: "search",
         placeholder: "Find a job",
         ariaLabel: "Find a job",
-        onchange: find,
+        onchange: (event) => plan.jobs.name.includes(event.target.value) && find(event),
+        onkeydown: (event) => event.key === "Enter" && (event.preventDefault(), find(event)),
       }),
       zoom("Zoom in", 2),
       zoom("Zoom out", 0.5),

@@ -1,85 +1,90 @@
-// What each resource does next and what to buy, and booking what has happened.
-import { button, count, fill, form, h, select, table } from "../dom.js";
-import { post } from "../server.js";
+// The foreman's lists, what to buy, and booking what has happened.
+import { button, count, fill, h, select, table } from "../dom.js";
+import { Ticks } from "../ticks.js";
 import { DAY } from "../time.js";
+import { inPageWords } from "../wording.js";
 
-const ADVICE = {
-  overdue: "Overdue, so taken to arrive now",
-  hurry: "Hurry it",
-  "could wait": "It could wait",
-  keep: "On order",
-};
-let saving = Promise.resolve();
+const ADVICE = { overdue: "Overdue", hurry: "Hurry it", "could wait": "It could wait", keep: "On order" };
+/** No unit has a semicolon in its name. */
+const BUYING = ";buy";
+const AHEAD = [
+  ["day", "Today"],
+  ["1", "One week"],
+  ["2", "Two weeks"],
+  ["4", "Four weeks"],
+  ["13", "Three months"],
+];
 
-/** Ticks are saved as they are made, and planned with together. */
-function tick(app, job, state, changed) {
-  const {
-      marks,
-      plan: { jobs },
-    } = app,
-    name = jobs.name[job];
-  if (state === "started" && jobs.state[job] === "running") return h("td.tick", "Running");
-  const box = h("input", {
-    type: "checkbox",
-    checked: marks.get(name) === state,
-    ariaLabel: `${name} ${state}`,
-    dataset: { job, state },
-  });
-  box.onchange = () => {
-    if (box.checked) marks.set(name, state);
-    else marks.delete(name);
-    for (const other of document.querySelectorAll(`input[data-job="${job}"]`))
-      other.checked = marks.get(name) === other.dataset.state;
-    saving = saving.then(() => post("marks", Object.fromEntries(marks)));
-    changed();
-  };
-  return h("td.tick", box);
+/** Its name is in the table's head, which a printer repeats on every page. */
+function titled(kind, name, stamp, rows, ...rest) {
+  const title = h("tr.title", h("th", { colSpan: 20 }, h("h2", name), h("span.stamp", stamp)));
+  rows?.querySelector("thead").prepend(title);
+  return h(`section.list.${kind}`, rows ?? h("h2", name), rest);
 }
 
-function workList(app, { unit, jobs: queue }, until, changed) {
-  const {
-    time,
-    plan: { jobs },
-  } = app;
-  const last = queue.findLastIndex(
-    (job) => jobs.state[job] || Math.min(jobs.release[job], jobs.start[job]) < until,
-  );
-  const row = (job) =>
-    h(
-      "tr",
-      h("td.name", jobs.name[job], jobs.firm[job] ? h("span.quiet", " (firm)") : ""),
-      h("td", jobs.name[jobs.order[job]]),
-      h("td.date", jobs.state[job] ? "" : time.text(jobs.release[job])),
-      h("td", jobs.takes[job]),
-      h("td.date", time.text(jobs.finish[job], true)),
-      tick(app, job, "started", changed),
-      tick(app, job, "finished", changed),
+function columns(app, queue) {
+  const { time, plan } = app,
+    { lines, is_by_item } = plan.week;
+  const has = (field) => queue.some((job) => lines[job][field] !== "" && lines[job][field] !== null);
+  const all = [
+    ["No.", has("sequence"), (line) => String(line.sequence ?? "")],
+    ["Job", !is_by_item, (_, job) => plan.jobs.name[job], "name"],
+    ["Order", true, (line) => line.order, is_by_item && "name"],
+    ["Customer", has("customer"), (line) => line.customer],
+    ["Item", has("item"), (line) => line.item],
+    ["Quantity", has("quantity"), (line) => [line.quantity, line.done && h("small", `${line.done} done`)]],
+    ["Step", has("step"), (line) => line.step],
+    ["Hours", has("hours"), (line) => line.hours.toLocaleString("en", { maximumFractionDigits: 1 })],
+    ["Due", true, (line) => (line.due === null ? "" : time.day(line.due, true)), "date"],
+  ];
+  return all.filter(([, isShown]) => isShown).map(([head, , cell, kind]) => ({ head, cell, kind }));
+}
+
+function group({ time, plan }, job, today) {
+  const { state } = plan.week.lines[job],
+    start = plan.jobs.start[job];
+  if (state !== "coming") return state === "running" ? "Running" : "Ready to start";
+  return start < today ? "Coming today" : plan.time.dated ? `Coming on ${time.day(start)}` : "Coming later";
+}
+
+function workList(app, { unit, jobs: queue }, view) {
+  const { time, plan } = app,
+    { jobs, week } = plan;
+  const last = queue.findLastIndex((job) => week.lines[job].state !== "coming" || jobs.start[job] < view.until);
+  const shown = columns(app, queue),
+    hasPieces = shown.some(({ head }) => head === "Quantity");
+  const groups = new Map(queue.map((job) => [job, group(app, job, view.today)])),
+    before = new Map(queue.map((job, at) => [job, groups.get(queue[at - 1])]));
+  const row = (job) => {
+    const line = week.lines[job],
+      mark = jobs.first[job] ? "Put first. " : jobs.firm[job] ? "Firm. " : "";
+    const cells = h(
+      `tr.${line.state}`,
+      { dataset: { job: jobs.name[job] } },
+      shown.map(({ cell, kind }) => h(`td.${kind || ""}`, cell(line, job))),
+      h("td.waits", mark, line.state === "running" ? `Ends about ${time.text(jobs.finish[job], true)}` : line.waits_for),
+      view.ticks.cell(job, "started"),
+      view.ticks.cell(job, "finished"),
+      hasPieces && view.ticks.pieces(job, line),
     );
-  const next = queue[last + 1];
-  return h(
-    last < 0 ? "section.list.idle" : "section.list",
-    h("h2", unit || (Object.keys(app.plan.resources).length ? "Work that needs no resource" : "Jobs")),
-    last >= 0 &&
-      table(
-        ["Job", "For", "Release", "Takes", "Planned finish", "Started", "Finished"],
-        queue.slice(0, last + 1),
-        row,
-        50,
-      ),
+    const isNew = groups.get(job) !== before.get(job);
+    return [isNew && h("tr.group", h("th", { colSpan: 20 }, groups.get(job))), cells];
+  };
+  const next = queue[last + 1],
+    heads = [...shown.map(({ head }) => head), "Waits for", "Started", "Finished", ...(hasPieces ? ["Pieces"] : [])];
+  return titled(
+    last < 0 ? "idle" : "work",
+    unit || (Object.keys(plan.resources).length ? "Work that needs no resource" : "Jobs"),
+    `${view.stamp} ${unit ? week.rule : ""}`,
+    last < 0 ? null : table(heads, queue.slice(0, last + 1), row, 50),
     next !== undefined &&
-      h(
-        "p.quiet",
-        `${last < 0 ? "Nothing until" : "Then"} ${jobs.name[next]}, from ${time.day(jobs.release[next])}.`,
-      ),
+      h("p.quiet", `${last < 0 ? "Nothing until" : "Then"} ${jobs.name[next]}, from ${time.day(jobs.start[next])}.`),
   );
 }
 
-function buyingList(app, until, changed) {
-  const {
-    time,
-    plan: { jobs, week },
-  } = app;
+function buyingList({ time, plan: { jobs, week } }, { until, today, stamp, ticks }) {
   const due = week.purchases.filter((own) => own.action !== "order" || jobs.release[own.job] < until);
+  const order = (job) => (jobs.release[job] < today ? "Order today" : `Order on ${time.day(jobs.release[job])}`);
   const row = (own) =>
     h(
       "tr",
@@ -88,107 +93,85 @@ function buyingList(app, until, changed) {
       h("td", own.orders),
       h(
         ["overdue", "hurry"].includes(own.action) ? "td.urgent" : "td",
-        own.action === "order"
-          ? `Order on ${time.day(jobs.release[own.job])}`
-          : [ADVICE[own.action], own.reference && ` (${own.reference})`],
+        own.action === "order" ? order(own.job) : [ADVICE[own.action], own.reference && ` (${own.reference})`],
       ),
+      h("td.date", own.action === "order" ? "" : time.day(own.expected, !own.reference)),
       h("td.date", time.day(own.wanted, true)),
-      own.action === "order" ? tick(app, own.job, "started", changed) : h("td.tick", "Yes"),
-      tick(app, own.job, "finished", changed),
+      own.action === "order" ? ticks.cell(own.job, "started") : h("td.tick", "Yes"),
+      ticks.cell(own.job, "finished"),
     );
-  const later = week.purchases.length - due.length;
+  const later = week.purchases.length - due.length,
+    heads = ["Item", "Supplier", "For", "What to do", "Expected", "Wanted by", "Ordered", "Arrived"];
   return (
     week.purchases.length > 0 &&
-    h(
-      "section.list.buying",
-      h("h2", "To buy"),
-      due.length > 0 &&
-        table(["Item", "Supplier", "For", "What to do", "Wanted by", "Ordered", "Arrived"], due, row, 50),
+    titled(
+      "buying",
+      "To buy",
+      stamp,
+      due.length > 0 ? table(heads, due, row, 50) : null,
       later > 0 && h("p.quiet", `${count(later, "more purchase")} can be ordered later.`),
     )
   );
 }
 
-function booking(app, start) {
-  const { marks, time, plan } = app,
-    present = time.present();
-  const marked = (state) =>
-    [...marks].filter(([name, own]) => own === state && plan.jobs.name.includes(name)).map(([name]) => name);
-  const send = ({ date }) =>
-    saving.then(() =>
-      app.change({ kind: "progress", date, started: marked("started"), finished: marked("finished") }),
-    );
-  const words = h("span.words"),
-    say = () =>
-      (words.textContent = marks.size
-        ? `${count(marks.size, "job")} ticked.`
-        : "Tick what has started or finished.");
-  say();
+/** What the last record has caused. */
+function consequences(app) {
+  const { comparison } = app.plan;
+  if (app.work.steps.at(-1).change?.kind !== "progress" || !comparison) return null;
+  const worse = comparison.orders.filter((own) => own.change <= -0.05);
+  const named = worse.slice(0, 5).map((own) => `${own.name} (${own.before.percent} → ${own.after.percent})`);
+  const more = worse.length > 5 ? ` and ${worse.length - 5} more` : "";
   return [
-    h(
-      "div.booking",
-      form(
-        send,
-        words,
-        h(
-          "label",
-          "As of ",
-          time.field("date", present > start && present < plan.schedule.span[1] ? present : start),
-        ),
-        h("button.primary.edits", "Record and plan again"),
-      ),
-    ),
-    say,
+    worse.length > 0 &&
+      h("p.warning", `With this record, less likely to be on time: ${named.join(", ")}${more}. If a time is wrong, press Undo and correct it.`),
+    comparison.warnings.map((line) => h("p.warning", inPageWords(app, line))),
   ];
+}
+
+function freezing(app) {
+  const { frozen, time } = app.plan,
+    days = [...new Set([1, 2, 3, 5, 10, frozen || 1])];
+  const options = [["0", "Nothing frozen"], ...days.map((own) => [String(own), `Freeze ${count(own, "day")}`])];
+  const onchange = (event) => app.change({ kind: "freeze", days: event.target.value });
+  return time.now !== null && select(options, String(frozen), { ariaLabel: "Freeze", className: "edits", onchange });
 }
 
 export function weekScreen(main, app) {
   const { memory, plan, time } = app,
-    { lists, rule } = plan.week;
+    { lists, rule, purchases } = plan.week;
   const start = plan.time.now ?? plan.schedule.span[0],
-    weeks = memory.weeks ?? "1",
-    until = start + weeks * plan.time.week;
-  const unit = lists.some((own) => own.unit === memory.unit) ? memory.unit : "",
-    [bar, changed] = booking(app, start);
+    weeks = memory.weeks ?? "1";
+  const today = plan.time.dated ? start - (start % DAY) + DAY : start + plan.time.week / 7,
+    until = weeks === "day" ? today : start + weeks * plan.time.week;
+  const units = [...lists.map((own) => own.unit).filter(Boolean), ...(purchases.length ? [[BUYING, "To buy"]] : [])];
+  const unit = units.flat().includes(memory.unit) ? memory.unit : "";
+  const view = { until, today, stamp: `As of ${time.text(start)}.`, ticks: new Ticks(app) };
   const setting = (name) => ({
     ariaLabel: name === "unit" ? "Resource" : "How far ahead",
-    onchange: (event) =>
-      weekScreen(main, { ...app, memory: Object.assign(memory, { [name]: event.target.value }) }),
+    onchange: (event) => {
+      memory[name] = event.target.value;
+      main.redraw();
+    },
   });
-  const sections = lists
-    .filter((own) => !unit || own.unit === unit)
-    .map((own) => workList(app, own, until, changed));
+  const sections = lists.filter((own) => !unit || own.unit === unit).map((own) => workList(app, own, view));
+  const last = time.day(until - (plan.time.dated ? until % DAY : 0), true);
   fill(
     main,
     h(
       "div.tools",
-      h(
-        "h1",
-        `${plan.time.dated ? "" : "Time "}${time.day(start)} to ${time.day(until - (plan.time.dated ? until % DAY : 0), true)}`,
-      ),
-      lists.length > 1 &&
-        select(
-          [["", "All resources"], ...lists.map((own) => own.unit).filter(Boolean)],
-          unit,
-          setting("unit"),
-        ),
-      select(
-        [
-          ["1", "One week"],
-          ["2", "Two weeks"],
-          ["4", "Four weeks"],
-          ["13", "Three months"],
-        ],
-        weeks,
-        setting("weeks"),
-      ),
+      h("h1", `${plan.time.dated ? "" : "Time "}${time.day(start)}`, last !== time.day(start) && ` to ${last}`),
+      units.length > 1 && select([["", "All resources"], ...units], unit, setting("unit")),
+      select(AHEAD, weeks, setting("weeks")),
+      freezing(app),
       button("Print", () => print()),
     ),
-    lists.some((own) => own.unit) && h("p", rule),
-    !lists.length && !plan.week.purchases.length && h("p", "All the work is finished."),
+    consequences(app),
+    lists.some((own) => own.unit) && unit !== BUYING && h("p.rule", rule),
+    !lists.length && !purchases.length && h("p", "All the work is finished."),
     sections.filter((own) => !own.matches(".idle")),
-    !unit && buyingList(app, until, changed),
+    [BUYING, ""].includes(unit) && buyingList(app, view),
     sections.filter((own) => own.matches(".idle")),
-    bar,
+    view.ticks.bar(),
   );
+  main.onmarks = (marks) => view.ticks.follow(marks);
 }

@@ -1,6 +1,7 @@
 // Trying a change, and the plans before and after it.
 import { button, chance, count, fill, form, h, labelled, nameField, select, table } from "../dom.js";
-import { undo } from "../status.js";
+import { post } from "../server.js";
+import { action, undo } from "../status.js";
 
 const text = (name, placeholder, value = "") =>
   h("input", { name, placeholder, value, required: true, autocomplete: "off" });
@@ -70,6 +71,11 @@ const KINDS = {
   due: { words: "A due date moves", fields: due },
   close: { words: "A machine is closed", fields: close, needs: ["resources", "dates"] },
   unit: { words: "We add a unit", fields: (app) => resource(app, false), needs: ["resources"] },
+  overtime: {
+    words: "A machine works two hours longer each day",
+    fields: (app) => resource(app, false),
+    needs: ["resources", "dates"],
+  },
   shift: {
     words: "We add a shift",
     fields: (app) => [
@@ -121,9 +127,8 @@ function orderRow({ name, before, after, change }) {
   );
 }
 
-function comparison({ plan, work }) {
-  const { comparison: own } = plan,
-    trials = work.steps.filter((step) => !step.is_kept);
+function comparison({ plan }) {
+  const { comparison: own, changes } = plan;
   if (!own)
     return [
       h("h1", "Before and after"),
@@ -140,7 +145,7 @@ function comparison({ plan, work }) {
   const head = (words, hint) => h("th", { scope: "col" }, words, h("small", hint));
   return [
     h("h1", "Before and after"),
-    trials.length > 1 && h("p", `With all ${count(trials.length, "change")} that you are trying.`),
+    changes > 1 && h("p", `With the last ${count(changes, "change")} together.`),
     plan.orders.quotes.map((line) => h("p.answer", line)),
     h("p.lead", own.cost),
     table(["", "Before", "After"], own.figures, figure),
@@ -170,13 +175,27 @@ function history(app) {
     h(
       "tr",
       h("td", step.words, step.is_kept ? "" : h("b", " (trying)")),
-      h("td.actions", step !== steps.at(-1) && button("Go back to this", () => back(step), "edits")),
+      h("td.actions", step !== steps.at(-1) && action("Go back to this", () => back(step), "edits")),
     );
   return (
     steps.length > 1 && [h("h2", "Your changes, latest first"), table([], [...steps].reverse(), row, 20)]
   );
 }
 
+function remedies({ advice, step, change }) {
+  const row = (own) => h("tr", h("td", own.words), h("td.actions", action("Try this", () => change(own.change), "edits")));
+  if (!advice)
+    return h(
+      "p.row",
+      button("What would help?", () => post("advise", { step }), "edits"),
+      h("span.quiet", "It plans again for several remedies, so it takes that much longer."),
+    );
+  return [
+    h("h2", "What would help"),
+    advice.remedies.length ? table([], advice.remedies, row) : h("p", "No single change that we tried would help."),
+  ];
+}
+
 export function whatIfScreen(main, app) {
-  fill(main, h("div.split.ask-first", question(app), h("section", comparison(app), history(app))));
+  fill(main, h("div.split.ask-first", question(app), h("section", comparison(app), remedies(app), history(app))));
 }

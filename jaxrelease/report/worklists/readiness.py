@@ -1,0 +1,92 @@
+"""Whether each job could be started at the plan's present, and if not, what it waits for."""
+
+import heapq
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...model.graph.arcs import Arcs
+from ...model.graph.scales import tolerance
+from ...model.outcome import Outcome
+from ..formatting import when
+from ..purchases import Purchase, purchases
+from .labels import Label
+
+#: So many of the parts that a job lacks are named.
+_NAMED = 2
+
+
+class Readiness(NamedTuple):
+    state: Literal["finished", "running", "ready", "coming"]
+    waits_for: str = ""
+
+
+def present(plan: Outcome) -> float:
+    """With no now, the first release."""
+    return min(plan.release.values()) if plan.problem.now is None else plan.problem.now
+
+
+def _only_joins(plan: Outcome, job: int) -> bool:
+    """A milestone with a date of its own stands for something that must really happen."""
+    graph, own = plan.detail.graph, plan.problem.jobs[job]
+    return not (graph.longest[job] or graph.shop.needs[job] or own.started) and own.earliest is None
+
+
+def _lacking(plan: Outcome) -> list[dict[int, float]]:
+    """For each job: those that it still waits for, and when each will let it start."""
+    graph, schedule = plan.detail.graph, plan.detail.schedule
+    start, finish = graph.own_time(schedule.start), graph.own_time(schedule.finish)
+    now, found = present(plan) + tolerance(graph), [dict[int, float]() for _ in graph.names]
+    for arc in Arcs.ordered(len(graph), graph.links).each():
+        point, is_past = (start, graph.started) if arc.from_start else (finish, graph.finished)
+        time = float(graph.public_time(graph.carry(arc, point[arc.tail]), True, arc.head))
+        if arc.to_finish or (is_past[arc.tail] and time <= now):
+            continue
+        if _only_joins(plan, arc.tail) and arc.lag <= 0:
+            behind = found[arc.tail]
+            found[arc.head] |= heapq.nlargest(_NAMED + 1, behind.items(), key=lambda own: own[1])
+        else:
+            found[arc.head][arc.tail] = time
+    return found
+
+
+def _bought(plan: Outcome, own: Purchase, time: float) -> str:
+    lot = own.lot
+    what = lot.item + f" from {lot.supplier}" * bool(lot.supplier)
+    if own.action == "overdue":
+        return f"{what}, overdue"
+    return f"{what}{' (not yet ordered)' * (own.action == 'order')}, {when(plan, time, end=True)}"
+
+
+def _made(plan: Outcome, job: int, label: Label, time: float) -> str:
+    name = plan.problem.names[job]
+    what = f"{label.item} {label.step}".strip() if plan.problem.source.is_of_a_factory else name
+    where = f" on {plan.assigned[name]}" if name in plan.assigned else ""
+    return f"{what or name}{where}, {when(plan, time, end=True)}"
+
+
+def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
+    """A ready job has its parts and is released. Its machine may be busy."""
+    graph, bought = plan.detail.graph, {own.lot.jobs[0]: own for own in purchases(plan)}
+    release = np.maximum(np.asarray(plan.release), graph.floor)
+    is_released = graph.own_time(release) <= graph.own_time(np.full(len(graph), present(plan))) + (
+        tolerance(graph)
+    )
+
+    def part(job: int, time: float) -> str:
+        if job in bought:
+            return _bought(plan, bought[job], time)
+        return _made(plan, job, labels[job], time)
+
+    def of_job(job: int, lacking: dict[int, float]) -> Readiness:
+        if graph.started[job]:
+            return Readiness("finished" if graph.finished[job] else "running")
+        if not lacking and is_released[job]:
+            return Readiness("ready")
+        last = heapq.nlargest(_NAMED, lacking.items(), key=lambda own: own[1])
+        more = [f"{len(lacking) - _NAMED} more"] * (len(lacking) > _NAMED)
+        parts = "; ".join([*(part(*own) for own in last), *more])
+        return Readiness("coming", parts or f"its release, {when(plan, release[job])}")
+
+    return list(map(of_job, range(len(graph)), _lacking(plan)))
