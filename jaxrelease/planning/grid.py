@@ -47,6 +47,16 @@ class Grid:
         first = np.where(release < graph.earliest, self.first, release)
         return np.where(graph.pinned, graph.earliest, first)
 
+    def clear_of_the_fence(self, release: np.ndarray) -> np.ndarray:
+        """Work that goes ahead of a frozen job is released early enough not to delay it."""
+        graph = self.graph
+        if not (is_frozen := np.isfinite(graph.fence)).any():
+            return release
+        fence = np.where(is_frozen, graph.own_time(np.where(is_frozen, graph.fence, 0)), np.inf)
+        latest = graph.pulled(graph.arcs, fence, graph.mean)
+        delays = (release > latest + tolerance(graph)) & ~graph.pinned
+        return np.where(delays, self.allowed(self.down(np.where(delays, latest, 0))), release)
+
     @cached_property
     def first(self) -> np.ndarray:
         """Nobody is told to start a milestone, so it need not wait for a coarse grid's point."""

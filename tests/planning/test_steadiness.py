@@ -88,6 +88,18 @@ def test_frozen_work_is_never_pushed_back(mean, order):
     assert plan.release["A"] == plan.expected_start["A"] == 3
 
 
+@pytest.mark.parametrize("sd", [0, 0.1])
+def test_work_that_goes_ahead_of_a_frozen_job_does_not_delay_it(sd):
+    """Late would best be released at 18, and A after it. But A is frozen at 3."""
+    rows = [
+        product("A", resource="Saw", mean=2, sd=sd, due=60, sequence=1, release=3),
+        product("Late", resource="Saw", mean=2, sd=sd, due=20, sequence=2, release=18),
+    ]
+    plan = jr.optimize(jr.Problem(rows, now=0), freeze=4, resequence=True)
+    assert plan.release["A"] == 3
+    assert plan.expected_start["A"] == pytest.approx(3, abs=0.1)
+
+
 def test_an_order_changes_only_where_that_pays():
     alike = [
         product(f"E{n}", resource="Even", mean=1, due=9, sequence=3 - n, release=8 - n)

@@ -40,5 +40,5 @@ def after_their_parts(
 
 def sensible(problem: Problem, grid: Grid, release: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """By both rules. A job that follows a firm one may leave the grid for it."""
-    release = by_due_dates(grid, release, levels)
+    release = by_due_dates(grid, grid.clear_of_the_fence(release), levels)
     return after_their_parts(grid.graph, grid.graph.arcs, release, marked_firm(problem))

@@ -79,7 +79,7 @@ class ReleaseOptimizer:
         # With dates, rounding down must not make anything late that was exactly in time.
         if self.problem.source.clock is not None:
             starts = close_gaps(graph, grid, starts, 2 * grid.tick)
-        return grid.allowed(starts)
+        return grid.clear_of_the_fence(grid.allowed(starts))
 
     def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
         grid, seed = Grid(self.problem, graph), self.seed
@@ -88,7 +88,7 @@ class ReleaseOptimizer:
             release = leap(grid, self._exact(graph), None, seed)
             if graph.calendars:
                 release = graph.allowed(grid.up(graph.starts(release, graph.mean)))
-            return Timing(release, converged=True)
+            return Timing(grid.clear_of_the_fence(release), converged=True)
         sampled = self._sampled_for(graph)
         run: Callable[..., Timing] = approximation.descend
         if start is None and graph.calendars:
@@ -107,7 +107,7 @@ class ReleaseOptimizer:
         release = tidy(sampled, grid, leap(grid, timing.release, sampled, seed))
         if self._optimizer is None and not self._for_quotes:
             release = onto_kinks(sampled, grid, release)
-        return timing._replace(release=release)
+        return timing._replace(release=grid.clear_of_the_fence(release))
 
     def constrained(
         self, graph: Graph, free: Timing, tick: Tick
@@ -142,13 +142,16 @@ class ReleaseOptimizer:
         if leader and leader.brief and not leader.missed:
             bar = leader.brief
         brief = descend_briefly(sampled, bar)
-        found = Candidate(graph, brief.release, brief.cost, displaced(graph), brief)
-        if not (self.levels.any() and brief.glance):
-            return found
-        sample = self._level_sample(Grid(self.problem, graph), rough=True)
-        glance = sampled.glance(release := sample.enforce(brief.release))
-        brief = Brief(release, float(glance.costs.mean()), sampled.outward(glance.starts), glance)
-        return Candidate(graph, release, brief.cost, found.missed + len(sample.limits), brief)
+        grid, missed = Grid(self.problem, graph), displaced(graph)
+        release = grid.clear_of_the_fence(brief.release)
+        if self.levels.any() and brief.glance:
+            sample = self._level_sample(grid, rough=True)
+            release, missed = sample.enforce(release), missed + len(sample.limits)
+        if release is not brief.release:
+            glance = sampled.glance(release)
+            starts = sampled.outward(glance.starts)
+            brief = Brief(release, float(glance.costs.mean()), starts, glance)
+        return Candidate(graph, release, brief.cost, missed, brief)
 
     def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
         """The best releases near ones that were good until lately."""
