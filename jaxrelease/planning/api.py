@@ -174,7 +174,9 @@ def _given(
     choice, own = Choice(graph, graph.own_time(releases_of(problem, plan))), problem
     if isinstance(plan, Plan) and plan.problem is problem and plan.detail.scenario.rule:
         own = in_scenario(problem, plan.detail.scenario)
-    request = Request(problem, graph, required_levels(problem, asked), seed=seed, paths=paths)
+    step = duration_of(problem, "round-to", problem.source.settings.get("round_to"))
+    levels = required_levels(problem, asked)
+    request = Request(problem, graph, levels, step=step, seed=seed, paths=paths)
     return request, floor_for(own, drawn, with_firm_releases(problem, graph), seed), choice
 
 

@@ -41,6 +41,15 @@ def test_causes_add_up_to_the_lateness(seed):
 
 
 @pytest.mark.parametrize("floor", ["sequence", "dispatch"])
+def test_waiting_for_the_grid_is_no_queue(floor):
+    """Both are due at 4 and released at 10. The second takes 2, after waiting 2 for the first."""
+    rows = [{"job": n, "resource": "Mill", "mean": 2, "due": 4} | COSTS for n in "AB"]
+    plan = jr.optimize(jr.read(rows, now=1, floor=floor), round_to=10)
+    last = max(plan.detail.lateness.values(), key=lambda own: own.time)
+    assert {cause.kind: cause.time for cause in last.causes} == {"release": 8, "queue": 2}
+
+
+@pytest.mark.parametrize("floor", ["sequence", "dispatch"])
 def test_a_product_waits_behind_another_order(floor):
     plan = jr.optimize(jr.read(QUEUE, now=0, floor=floor))
     assert list(answers.on_lateness(plan, 2)) == [

@@ -128,3 +128,22 @@ def test_finished_loose_ends_make_no_product():
     rows = [{"job": "Permit"} | done, {"job": "Survey"} | done]
     problem = jr.read([*rows, {"job": "Build", "duration": 20, "due": 30}], now=2)
     assert [dataclasses.asdict(job)["due"] for job in problem.jobs] == [None, None, 30]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*(overdue|before now|in the past)")
+def test_a_quote_among_orders_to_come_has_its_chance():
+    """Its date decides its place among them, so the date that was first found can be missed."""
+    titles = "job", "parent", "resource", "mean", "sd", "holding_cost", "due", "tardiness_cost"
+    rows = [
+        ("A1", "A", "Saw", 3, 1, 1),
+        ("A", None, "Mill", 2, 0.6, 3, 8, 20),
+        ("B1", "B", "Saw", 2, 0.7, 1),
+        ("B", None, "Mill", 3, 1, 3, 13, 20),
+        ("L", None, "Mill", 2, 0.5, 1, -1, 5),
+        ("Q1", "Q", "Saw", 1, 0.3, 1),
+        ("Q", None, "Mill", 2, 0.6, 3, "quote", 20),
+    ]
+    rows = [dict(zip(titles, row, strict=False)) for row in rows]
+    plan = jr.optimize(jr.read(rows, now=0, arrivals=0.15, notice=10), seed=1)
+    assert plan.achieved_service_level["Q"] >= 0.895

@@ -15,6 +15,7 @@ from ...model.graph.scales import tolerance
 from ...model.problem import Problem
 from ...simulation.floor.units import without_queues
 from ...simulation.simulator import NOBODY, Choice, Times
+from ..dates.coarse_grid import CoarseGrid
 from ..dates.release_order import marked_firm
 from .cause_names import named_causes
 from .chains import Chains, Late, Spent, Stretches
@@ -70,10 +71,19 @@ def _at_once(graph: Graph, release: np.ndarray, times: Times) -> Times:
     return Times(starts, starts + lengths, nobody, nobody, np.full(starts.shape, -np.inf))
 
 
-def _blame(problem: Problem, choice: Choice, times: Times, late: Late) -> Stretches:
+def _soonest_releases(problem: Problem, choice: Choice, step: float | None) -> np.ndarray:
+    """As far as firm dates and a coarse grid allow."""
+    graph, own = choice.graph, choice.graph.allowed(choice.release)
+    first = np.minimum(CoarseGrid(problem, graph, step).first, own) if step else graph.earliest
+    return np.where(marked_firm(problem), own, first)
+
+
+def _blame(
+    problem: Problem, choice: Choice, times: Times, late: Late, step: float | None
+) -> Stretches:
     graph, anyway, found = without_queues(choice.graph), 0 * late.time, []
     if np.isfinite(graph.now):
-        release = np.where(marked_firm(problem), graph.allowed(choice.release), graph.earliest)
+        release = _soonest_releases(problem, choice, step)
         soonest = _at_once(graph, release, times)
         anyway = np.minimum(_lateness(graph, soonest)[late.job, late.path], late.time)
         longest = Chains(graph, release, soonest).stretches(late._replace(time=anyway))
@@ -86,8 +96,10 @@ def _blame(problem: Problem, choice: Choice, times: Times, late: Late) -> Stretc
     return Stretches.joined([*found, _blamed(actual, rest.time)])
 
 
-def find_causes(problem: Problem, choice: Choice, times: Times) -> dict[int, Lateness]:
-    """For each unfinished job that is late on some of the paths."""
+def find_causes(
+    problem: Problem, choice: Choice, times: Times, step: float | None = None
+) -> dict[int, Lateness]:
+    """For each unfinished job that is late on some of the paths. `step` is the coarse grid's."""
     graph, hair = choice.graph, 10 * tolerance(choice.graph)
     is_open, late = graph.has_due & ~graph.finished, _lateness(graph, times)
     is_overdue, overdue = is_open & (graph.now > graph.due + hair), _overdue(graph)
@@ -97,7 +109,7 @@ def find_causes(problem: Problem, choice: Choice, times: Times) -> dict[int, Lat
     job, path = np.nonzero(is_late & (is_late.cumsum(1) <= max(_EACH, _CHAINS // len(at_risk))))
     used, column = np.unique(path, return_inverse=True)
     some = Times(*(own[:, used] for own in times))
-    blame = _blame(problem, choice, some, Late(job, column, late[job, path]))
+    blame = _blame(problem, choice, some, Late(job, column, late[job, path]), step)
     # The chains that are followed stand for all of a job's late paths.
     mean, whose = (late * is_late).sum(1) / is_late.sum(1).clip(1), job[blame.chain]
     shares = blame.length / np.bincount(whose, blame.length, len(graph)).clip(1e-300)[whose]

@@ -117,7 +117,7 @@ def score(
         detail=Detail(
             *(graph, request.levels, curves, problem.source.settings, strict),
             room=scoring.room(),
-            lateness=find_causes(problem, choice, scoring.times),
+            lateness=find_causes(problem, choice, scoring.times, request.step),
             at_once=dates_at_once(problem, simulator, choice),
             path_costs=scoring.ours.whole,
             scenario=simulator.scenario,

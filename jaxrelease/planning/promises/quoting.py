@@ -8,6 +8,7 @@ import numpy as np
 
 from ...model.answers import Quote, Quoted, Risk
 from ...model.graph.quoting import met_by
+from ...model.graph.scales import tolerance
 from ...model.outcome import NEARLY_CERTAIN
 from ...model.problem import in_scenario
 from ...model.quoted_dates import rounded_up, with_quotes
@@ -28,11 +29,14 @@ _FOR_QUOTES = 0.4
 #: A quote among other promises gets this share of its lead time on top. The very earliest date
 #: is met by few orders of work, and on `shop` the best of those cost up to a fifth more.
 _ROOM = 0.007
+#: A later date gives an order a later place among those to come, so a missed one gets more room.
+_ROOM_AFTER_A_MISS = 0.04
 #: On a floor that dispatches, any more work is in the way now and then. So a date that has been
 #: quoted may lose this much of its chance to a later quote; it was quoted with more to spare.
 _JOSTLED = 0.004
-#: A plan may better the offer that it began with. Its dates are then quoted, at most so many times.
-_REQUOTES = 2
+#: A plan may better the offer that it began with, or miss it once the order takes its due place
+#: among those to come. Its own dates are then quoted, at most so many times.
+_REQUOTES = 3
 
 
 class _Answer(NamedTuple):
@@ -128,12 +132,14 @@ class _Quoting:
         self._choice = own._replace(graph=graph)
         return settled
 
-    def bettered(self, answer: _Answer) -> _Answer:
-        """With the plan's own date, if it misses the quoted one under half as often as it may."""
-        surer = (1 + answer.wanted.chance) / 2
-        if met_by(self._offers.finishes(self._choice, answer.wanted), surer) >= answer.due:
-            return answer
-        return answer._replace(due=min(answer.due, self._date(self._choice, answer.wanted)))
+    def requoted(self, answer: _Answer, may_fall: bool) -> _Answer:
+        """With the plan's own date, if it misses the quoted one too often, or far too seldom."""
+        wanted, finishes = answer.wanted, self._offers.finishes(self._choice, answer.wanted)
+        if met_by(finishes, wanted.chance) > answer.due + tolerance(self._first):
+            return answer._replace(due=self._date(self._choice, wanted, _ROOM_AFTER_A_MISS))
+        if may_fall and met_by(finishes, (1 + wanted.chance) / 2) < answer.due:
+            return answer._replace(due=min(answer.due, self._date(self._choice, wanted)))
+        return answer
 
     def quoted(self, answers: list[_Answer]) -> Iterator[Quoted]:
         """The harm that is told of is the final plan's. The last quote is the one that tells it."""
@@ -149,8 +155,8 @@ def settle_quotes(request: Request, restated: Restated) -> tuple[Settled, tuple[
     """The plan for the problem with its dates, and what to say of them."""
     quoting = _Quoting(request, restated)
     settled = quoting.planned(answers := quoting.answers())
-    for _ in range(_REQUOTES):
-        better = list(map(quoting.bettered, answers))
+    for left in reversed(range(_REQUOTES)):
+        better = [quoting.requoted(answer, may_fall=bool(left)) for answer in answers]
         if request.watch.is_up() or [own.due for own in better] == [own.due for own in answers]:
             break
         settled = quoting.planned(answers := better)
