@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import jaxrelease as jr
 
 from ..model.errors import InputError
+from ..model.problem import rebuilt
 from ..model.remark import RemarkKind, except_for
 from ..runtime import file_access
 from . import reading
@@ -79,6 +80,8 @@ def _planned(work: Workspace, problem: "jr.Problem", change: Change, **more: Any
     is_ours = not (load_json(work.reading) or {}).get("has_order", False)
     resequence = work.choices.options.get("resequence", "yes" if is_ours else "no") == "yes"
     days = frozen_for([*work.changes, change]) if problem.now is not None else 0
+    if days < frozen_for(work.changes):  # The table is as it was, but more of it may now move.
+        problem = rebuilt(problem, problem.jobs, dataclasses.replace(problem.source, digest=""))
     with quietly():
         return jr.optimize(problem, resequence=resequence, freeze=days and f"{days:g} days", **more)
 
@@ -170,8 +173,6 @@ def show_again(work: Workspace, progress: Progress) -> "jr.Plan":
 
 
 def export(work: Workspace, name: str, progress: Progress) -> None:
-    from ..model.problem import rebuilt
-
     plan = show_again(work, progress)
     progress("Writing", 0)
     source = dataclasses.replace(plan.problem.source, label=work.title)

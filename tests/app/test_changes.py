@@ -187,3 +187,34 @@ def test_a_new_order_takes_what_the_others_left_under_way(factory):
     assert factories.lots(problem) == {"Top": [2, 1], "Table": [1]}
     (assembly,) = (job for job in problem.jobs if job.resource == "Bench")
     assert [name[:9] for name in assembly.after] == ["WO-1: Leg"]
+
+
+def test_a_record_has_its_own_times_and_pieces(plan):
+    records = {"Cut": {"started": "2031-03-03T08:00", "finished": "2031-03-03T12:00"}}
+    records["Seal"] = {"started": "2031-03-05T09:00", "done": "3"}
+    with pytest.warns(jr.PlanningWarning, match="Started before"):
+        problem = after(plan, kind="progress", date="2031-03-05T17:00", records=records)
+    cut = jr.to_records(problem)[3]
+    assert (cut["actual_start"].hour, cut["actual_finish"].hour) == (8, 12)
+    assert factories.job(problem, "Seal").remaining == 0.5  # One piece is left.
+
+
+@pytest.mark.parametrize(
+    ("date", "record", "message"),
+    [
+        ("2032-03-04T10:00", {}, "Check the year"),
+        ("2031-03-04T10:00", {"started": "2030-03-04T08:00"}, "Check the year"),
+        ("0231-03-04T10:00", {}, "Check the year"),
+        ("2031-03-04T10:00", {"started": "2031-03-04T11:00"}, "after “As of”"),
+        ("2031-03-04T10:00", {"done": "5"}, "is for 4 pieces"),
+    ],
+)
+def test_a_slip_in_a_record_is_refused(plan, date, record, message):
+    with pytest.raises(jr.InputError, match=message):
+        after(plan, kind="progress", date=date, records={"Seal": record})
+
+
+def test_a_job_that_is_dropped_on_a_weekend_says_so(plan):
+    change = {"kind": "firm", "job": "Cut", "date": "2031-03-08T10:00"}
+    said = on_waiting(jr.evaluate(after(plan, **change), paths=64), change)
+    assert said == ". No work is done at Sat 10:00, so it starts Mon 2031-03-10 08:00"

@@ -82,7 +82,7 @@ def test_from_template_to_plan_to_replan(run):
     assert "holding_cost" in dict(openpyxl.load_workbook("jobs.xlsx")["Columns"].values)
     assert 40 <= len(jr.read("jobs.xlsx")) <= 60
     assert "exists" in run("example", "shop", "-o", "jobs.xlsx", code=2).stderr
-    calendar = ("--workweek", "mon-fri", "--paths", 2000, "--time-limit", 0)
+    calendar = ("--workweek", "mon-fri", "--paths", 2000, "--time-limit", 0, "--verbose")
     text = run("plan", "jobs.xlsx", "-o", "plan.csv", *calendar).stdout
     assert "Calendar: Mon–Fri" in text
     assert "sequencing saves" in text

@@ -45,7 +45,7 @@ def test_the_json_has_both(plan):
 def test_the_page_draws_the_schedule_and_reaches_its_end(plan):
     assert (jobs_of(plan)["start"], jobs_of(plan)["finish"]) == (START, FINISH)
     assert schedule_screen(plan)["span"] == [0, 43]
-    assert "waits for A, so it starts about 40" in on_waiting(plan, {"kind": "firm", "job": "B"})
+    assert "behind A, so it starts about 40" in on_waiting(plan, {"kind": "firm", "job": "B"})
 
 
 def test_the_chart_draws_the_schedule(plan):

@@ -239,7 +239,7 @@ export class Gantt {
     );
   }
 
-  /** A bar is drawn wider than a very short job. Bars that would then cover it share the row's height. */
+  /** A bar is drawn wider than a very short job. So narrow bars lie on top, and stack where they meet. */
   stacked(shares) {
     const { start, finish } = this.jobs,
       clusters = [];
@@ -249,8 +249,8 @@ export class Gantt {
         isDot = finish[job] <= start[job];
       const left = this.x(start[job]) - (isDot ? DOT / 2 : 0),
         right = Math.max(this.x(finish[job]), left + (isDot ? DOT : NARROWEST));
-      if (high - low < 100) {
-        clusters.push([[share, 0]]); // It has its own part of the height.
+      if (high - low < 100 || right - left > DOT) {
+        clusters.push([[share, 0]]);
         continue;
       }
       if (ends.every((end) => end <= left + 1)) ends = Object.assign([], { cluster: clusters[clusters.push([]) - 1] });
@@ -275,6 +275,7 @@ export class Gantt {
     const kinds = [
       jobs.state[job],
       this.chosen?.has(job) === false && "other",
+      width <= DOT && "narrow",
       width <= 0 && high - low === 100 && "milestone",
     ].filter(Boolean);
     const style = {

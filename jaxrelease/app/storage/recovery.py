@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ...model.errors import InputError
 from ..choices import Choices, likely_role
 from .json_files import format_of, load_json, set_aside
-from .workspace import COPY, FORMAT, PLAN, STATE, Step, Workspace, is_a_name
+from .workspace import COPY, EXAMPLE, FORMAT, PLAN, STATE, Step, Workspace, is_a_name
 
 
 class Found(NamedTuple):
@@ -49,7 +49,8 @@ def _from_the_folders(folder: Path) -> Workspace | None:
     ordered = [*(name for name in known if name in ids), *(n for n in ids if n not in known)]
     steps = [known.get(name) or Step(name, "A recovered plan", None, True) for name in ordered]
     steps[:1] = [step._replace(is_kept=True) for step in steps[:1]]
-    return Workspace(folder, str(parts.get("title", names[0])), choices, tuple(steps))
+    title = str(parts.get("title", names[0]))
+    return Workspace(folder, title, choices, tuple(steps), is_example=title.startswith(EXAMPLE))
 
 
 def peek(folder: Path) -> Workspace | None:

@@ -27,12 +27,22 @@ def news_screen(plan: Outcome, previous: Path | None) -> dict[str, Any]:
     now = {name: plan.achieved_service_level[name] for name in orders}
     # A name that could be taken for a formula was written behind an apostrophe.
     was = {n[1:] if n[:1] == "'" and n not in now else n: c for n, c in _chances(previous).items()}
+
+    def order_of(name: str) -> str:
+        """A factory's lines have their item in brackets, but only while an order has several."""
+        return name.partition(" (")[0] if plan.problem.source.is_of_a_factory else name
+
+    worst = {order_of(name): was[name] for name in sorted(was, key=was.__getitem__, reverse=True)}
+    before, orders_now = (
+        {n: was.get(n, worst.get(order_of(n))) for n in now},
+        set(map(order_of, now)),
+    )
     return {
-        "new": [f"{name} ({facts.percent(now[name])} on time)" for name in now if name not in was],
-        "gone": [name for name in was if name not in now],
+        "new": [f"{n} ({facts.percent(now[n])} on time)" for n in now if before[n] is None],
+        "gone": [name for name in worst if name not in orders_now],
         "at_risk": [
-            f"{name} ({facts.percent(was[name])} → {facts.percent(chance)})"
-            for name, chance in now.items()
-            if name in was and chance < min(_SAFE, was[name] - _LOST)
+            f"{name} ({facts.percent(chance)} → {facts.percent(now[name])})"
+            for name, chance in before.items()
+            if chance is not None and now[name] < min(_SAFE, chance - _LOST)
         ],
     }

@@ -10,6 +10,8 @@ from .times import of_time
 
 
 def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
+    job = plan.problem.jobs[own.lot.jobs[0]]
+    promised = job.earliest if own.lot.kind == "receipt" else None
     return {
         "job": own.lot.jobs[0],
         "what": f"{quantity(own.lot.quantity)} × {own.lot.item}",
@@ -17,7 +19,9 @@ def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
         "orders": ", ".join(own.lot.orders),
         "action": own.action,
         "reference": own.lot.reference if own.lot.kind == "receipt" else "",
-        "expected": of_time(plan, own.arrives, end=own.lot.kind == "buy"),
+        "expected": of_time(plan, own.arrives, True)
+        if promised is None
+        else of_time(plan, promised),
         "wanted": of_time(plan, own.wanted, end=True),
     }
 

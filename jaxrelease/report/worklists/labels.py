@@ -43,10 +43,12 @@ def labels(problem: Problem) -> list[Label]:
     for job, product in enumerate(graph.waits.product.tolist()):
         served = (graph.index.get(name) for name in cells["orders"][job].split(SEPARATOR))
         orders = [order for order in served if order is not None] or [product]
-        named = cells["order"][job] * (not cells["orders"][job])
+        names, own = _joined(graph.names[order] for order in orders), cells["order"][job]
+        # A work order has a number of its own, by which the floor knows it.
+        names = f"{own}, for {names}" if cells["orders"][job] and own not in graph.index else names
         found.append(
             Label(
-                order=named or _joined(graph.names[order] for order in orders),
+                order=names if cells["orders"][job] else own or names,
                 customer=cells["customer"][job] or _joined(cells["customer"][o] for o in orders),
                 item=cells["item"][job],
                 quantity=cells["quantity"][job],

@@ -47,7 +47,9 @@ def _lacking(plan: Outcome) -> list[dict[int, float]]:
             behind = found[arc.tail]
             found[arc.head] |= heapq.nlargest(_NAMED + 1, behind.items(), key=lambda own: own[1])
         else:
-            found[arc.head][arc.tail] = time
+            # In the follower's calendar, a finish out of its hours would seem to come earlier.
+            own = (schedule.start if arc.from_start else schedule.finish)[arc.tail]
+            found[arc.head][arc.tail] = max(time, float(own)) if arc.lag >= 0 else time
     return found
 
 
@@ -86,7 +88,8 @@ def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
             return Readiness("ready")
         last = heapq.nlargest(_NAMED, lacking.items(), key=lambda own: own[1])
         more = [f"{len(lacking) - _NAMED} more"] * (len(lacking) > _NAMED)
-        parts = "; ".join([*(part(*own) for own in last), *more])
-        return Readiness("coming", parts or f"its release, {when(plan, release[job])}")
+        is_held = not is_released[job] and all(time < release[job] for time in lacking.values())
+        held = [f"its release, {when(plan, release[job])}"] * is_held
+        return Readiness("coming", "; ".join([*(part(*own) for own in last), *more, *held]))
 
     return list(map(of_job, range(len(graph)), _lacking(plan)))

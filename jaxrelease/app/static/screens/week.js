@@ -27,13 +27,13 @@ function columns(app, queue) {
     { lines, is_by_item } = plan.week;
   const has = (field) => queue.some((job) => lines[job][field] !== "" && lines[job][field] !== null);
   const all = [
-    ["No.", has("sequence"), (line) => String(line.sequence ?? "")],
+    ["Sequence", has("sequence"), (line) => String(line.sequence ?? "")],
     ["Job", !is_by_item, (_, job) => plan.jobs.name[job], "name"],
     ["Order", true, (line) => line.order, is_by_item && "name"],
     ["Customer", has("customer"), (line) => line.customer],
-    ["Item", has("item"), (line) => line.item],
+    ["Item", has("item"), (line) => line.item, "short"],
     ["Quantity", has("quantity"), (line) => [line.quantity, line.done && h("small", `${line.done} done`)]],
-    ["Step", has("step"), (line) => line.step],
+    ["Step", has("step"), (line) => line.step, "short"],
     ["Hours", has("hours"), (line) => line.hours.toLocaleString("en", { maximumFractionDigits: 1 })],
     ["Due", true, (line) => (line.due === null ? "" : time.day(line.due, true)), "date"],
   ];
