@@ -69,18 +69,24 @@ class Stored:
     def _fetch(self, name: str, arrays: tuple[Any, ...], static: dict[str, Any]) -> Any:
         from jax.experimental import serialize_executable as codec
 
+        def loaded(data: bytes) -> Any:
+            devices = list(static["team"].mesh.devices.flat)
+            return codec.deserialize_and_load(*pickle.loads(data), execution_devices=devices)
+
         if data := cache_folder.load(name):
             try:
-                devices = list(static["team"].mesh.devices.flat)
-                code, inputs, outputs = pickle.loads(data)
-                return codec.deserialize_and_load(code, inputs, outputs, execution_devices=devices)
+                return loaded(data)
             except Exception:  # Whatever is wrong with it, compiling anew is the cure.
                 pass
         with compiling.announced():
             compiled = self.jitted.lower(*arrays, **static).compile()
         with contextlib.suppress(Exception):  # Not every backend can save its code.
             if traced_source() == SOURCE_AT_IMPORT:  # Or it may be a mix of two versions.
-                cache_folder.save(name, pickle.dumps(codec.serialize(compiled)))
+                data = pickle.dumps(codec.serialize(compiled))
+                # Code that came out of JAX's own cache is saved without its kernels.
+                if jax.config.values["jax_compilation_cache_dir"]:
+                    jax.block_until_ready(loaded(data)(*arrays))
+                cache_folder.save(name, data)
         return compiled
 
 

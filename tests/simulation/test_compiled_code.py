@@ -1,5 +1,7 @@
 """Compiled code that is shared between like tables, and kept between runs."""
 
+import os
+
 import jax
 import numpy as np
 import pytest
@@ -80,3 +82,14 @@ def test_nothing_is_kept_once_the_source_has_changed_under_the_process(folder, m
     monkeypatch.setattr(compiled_code, "traced_source", lambda: "another version")
     run_anew([])
     assert not list(folder.iterdir())
+
+
+@pytest.mark.slow
+def test_code_that_comes_out_of_jaxs_own_cache_spoils_no_later_run(python, tmp_path):
+    """The tests share JAX's cache. Our own folder is emptied once that has the code."""
+    line = "-m", "jaxrelease", "plan", "--example", "song2001", "--paths", 200
+    env = os.environ | {cache_folder.VARIABLE: str(tmp_path / "ours")}
+    assert python(*line, env=env).returncode == 0
+    for path in tmp_path.glob("ours/*.code"):
+        path.unlink()
+    assert [python(*line, env=env).returncode for _ in "12"] == [0, 0]
