@@ -9,7 +9,7 @@ import jaxrelease as jr
 
 from ..model.errors import InputError
 from ..model.problem import rebuilt
-from ..model.remark import RemarkKind, except_for
+from ..model.remark import RemarkKind, except_for, only
 from ..runtime import file_access
 from . import reading
 from .reading import quietly, read_ours
@@ -92,9 +92,10 @@ def _read_edited(edited: "Edited") -> "jr.Problem":
 
 
 def _with_quotes(work: Workspace, changes: list[Change]) -> "jr.Problem":
+    from ..tables.factory.finding import QUOTED
     from .changes import new_orders
 
-    return reading.read(work, {"orders (quoted)": list(map(new_orders.order_line, changes))})
+    return reading.read(work, {QUOTED: list(map(new_orders.order_line, changes))})
 
 
 def plan_first(work: Workspace, step: str, progress: Progress) -> tuple[Change, ...]:
@@ -106,7 +107,7 @@ def plan_first(work: Workspace, step: str, progress: Progress) -> tuple[Change, 
     problem = reading.just_read.pop(work.folder.name, None) or reading.read(work)
     carried = Carried(None, [], [], [])
     try:
-        if work.carried:
+        if work.carried or any(job.firm for job in problem.jobs if work.previous.exists()):
             quoted = read_ours(work.quotes) if work.quotes.exists() else None
             with quietly():
                 carried = carry_over(problem, work.carried, quoted, lambda q: _with_quotes(work, q))
@@ -117,6 +118,8 @@ def plan_first(work: Workspace, step: str, progress: Progress) -> tuple[Change, 
     if work.carried or work.previous.exists():
         news = news_screen(plan, work.previous if work.previous.exists() else None)
         screens["news"] = news | {"carried": carried.words, "lapsed": carried.lapsed}
+        if news:  # Far more than the new jobs may have changed, and the news tells of it all.
+            screens["orders"]["new"] = only(plan.notes, RemarkKind.ORDER_KEPT)
     _store(work, step, plan, screens)
     return tuple(carried.changes)
 

@@ -241,7 +241,9 @@ class Workflow:
 
 def _brief(work: Workspace) -> dict[str, Any]:
     changed = datetime.datetime.fromtimestamp(work.changed_at)
-    about = {"key": work.folder.name, "title": work.title, "changes": len(work.changes)}
+    now = work.choices.options.get("now", "")
+    title = work.title + f", as of {now}" * ("-" in now and not work.is_example)
+    about = {"key": work.folder.name, "title": title, "changes": len(work.changes)}
     return about | {"changed": f"{changed:%Y-%m-%d %H:%M}"}
 
 

@@ -1,5 +1,6 @@
 """In a planner's words: what can be promised, why a product is late, and what would help."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -79,11 +80,15 @@ def _how_often(chance: float) -> str:
 
 
 def _main_causes(plan: Outcome, name: str, causes: Sequence[Cause]) -> str:
-    (first, *rest), whole = causes, sum(cause.time for cause in causes)
-    if first.time >= _MOST * whole:
-        return f"{'mostly ' * bool(rest)}{_cause(plan, name, first)}"
-    named = [first, *(cause for cause in rest[:1] if cause.time >= _WORTH_NAMING * whole)]
-    parts = [f"{_cause(plan, name, c)} ({facts.percent(c.time / whole)})" for c in named]
+    """Two purchases of one item are one cause."""
+    shares, whole = defaultdict[str, float](float), sum(cause.time for cause in causes)
+    for cause in causes:
+        shares[_cause(plan, name, cause)] += cause.time / whole
+    first, *rest = sorted(shares, key=lambda words: -shares[words])
+    if shares[first] >= _MOST:
+        return f"{'mostly ' * bool(rest)}{first}"
+    named = [first, *(words for words in rest[:1] if shares[words] >= _WORTH_NAMING)]
+    parts = [f"{words} ({facts.percent(shares[words])})" for words in named]
     if len(parts) == 1:
         return f"of several causes, the largest is that {parts[0]}"
     return f"partly {', and partly '.join(parts)}"

@@ -23,9 +23,9 @@ class Topic(enum.Enum):
     """Each is a paragraph."""
 
     QUOTES = enum.auto()
+    WORK = enum.auto()
     RISKS = enum.auto()
     REMEDIES = enum.auto()
-    WORK = enum.auto()
     COST = enum.auto()
     ASSUMED = enum.auto()
 
@@ -59,7 +59,7 @@ def _to_start(plan: Outcome, until: float) -> Iterator[str]:
     if not (jobs := sorted((job for job in jobs if job not in bought), key=starts.__getitem__)):
         return
     today = [job for job in jobs if starts[job] < until]
-    shown = (today or jobs)[:_NAMED]
+    shown = today[:_NAMED] or jobs[:1]
     yield (
         f"To start today ({len(shown)} of {len(today):,}):"
         if len(today) > len(shown)
@@ -85,12 +85,12 @@ def actions(plan: Outcome) -> list[Part]:
     """In the order in which they are shown."""
     until, late = _end_of_today(plan), list(answers.on_lateness(plan, _EXPLAINED))
     return [
+        Part(list(_to_buy(plan, until)), Topic.WORK, 2),
+        Part(list(_to_start(plan, until)), Topic.WORK, 2),
         Part(late[:1], Topic.RISKS, 2),
         Part(late[1:], Topic.RISKS, 5),
         Part(list(remarks.on_new_jobs(plan)), Topic.RISKS, 4),
         *(Part([line], Topic.REMEDIES, 1) for line in answers.on_remedies(plan)),
-        Part(list(_to_start(plan, until)), Topic.WORK, 2),
-        Part(list(_to_buy(plan, until)), Topic.WORK, 2),
     ]
 
 

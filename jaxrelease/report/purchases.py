@@ -24,6 +24,7 @@ class Purchase(NamedTuple):
     release: float | None  #: When to order it, unless that has been done.
     arrives: float  #: On average; or as its supplier says.
     wanted: float  #: When the first job that takes it is likely to be ready for it.
+    promised: float | None = None  #: An open purchase's own date, even if that has passed.
 
 
 def planned_lots(plan: Outcome) -> list[tuple[Lot, float]]:
@@ -107,7 +108,10 @@ def purchases(plan: Outcome) -> list[Purchase]:
             short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
             action, needed = _advice(graph, promised, needed, short, slight)
         release = plan.release[job.name] if action == "order" else None
-        found.append(Purchase(lot, action, release, arrives, float(graph.from_shop_time(needed))))
+        times = arrives, float(graph.from_shop_time(needed))
+        found.append(
+            Purchase(lot, action, release, *times, job.earliest if lot.kind == "receipt" else None)
+        )
     ranks = {"overdue": 0, "hurry": 1, "order": 2, "could wait": 3, "keep": 4}
     return sorted(found, key=lambda own: (ranks[own.action], own.release or 0, own.arrives))
 

@@ -170,12 +170,13 @@ def _print_in_brief(console: Console, plan: Outcome, spent: int) -> None:
     parts = [*quotes, *brief.actions(plan), cost, *brief.reminders(plan)]
     parts = brief.within(parts, brief.MOST_WORDS - spent - brief.count_words([capture.get()]))
     first = _lines((part.lines[0] for part in parts if part.topic is Topic.QUOTES), "bold")
-    rest = [
-        Text(printable("\n".join(line for part in own for line in part.lines)), topic.style)
+    rest = {
+        topic: Text(printable("\n".join(line for part in own for line in part.lines)), topic.style)
         for topic, own in itertools.groupby(parts, lambda part: part.topic)
         if topic is not Topic.QUOTES
-    ]
-    for block in (*first, *blocks, *rest):
+    }
+    today = [rest.pop(Topic.WORK)] if Topic.WORK in rest else []
+    for block in (*first, *today, *blocks, *rest.values()):
         console.print()
         console.print(block)
     console.print()

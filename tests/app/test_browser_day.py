@@ -78,6 +78,7 @@ def test_ticks_in_two_tabs_with_their_own_times(planner):
     expect(page.get_by_label("Gate cut finished", exact=True)).to_be_checked()
     expect(other.page.get_by_label("Gate cut started", exact=True)).to_be_checked()
     other.page.close()
+    assert page.locator("tr[data-job='Gate cut'] .waits").bounding_box()["width"] > 200
     planner.fill(date="2031-03-03T17:00")
     page.get_by_label("Resource").select_option("Saw")
     expect(page.locator("[name=date]")).to_have_value("2031-03-03T17:00")

@@ -69,7 +69,7 @@ def test_changes_carry_over_from_export_to_export(desk):
     assert str(now["A cut"]["actual_start"]) == "2031-03-03 12:00:00"
     assert "'Saw', '2'" in closed(desk) and "2031-03-06" in closed(desk)
     assert ([name[0] for name in news["new"]], news["gone"], news["lapsed"]) == (["D"], ["C"], [])
-    assert news["at_risk"]
+    assert news["at_risk"] and "The firm releases of B cut" in news["carried"]
 
     desk.drop({"friday.csv": HEAD + A + B.replace("03-20", "03-28")}, "export", "2031-03-07T08:00")
     assert str(rows(desk)["B"]["due"]) == "2031-03-28" and "'Saw', '2'" in closed(desk)
@@ -96,6 +96,29 @@ def test_a_factorys_quote_carries_over_until_the_export_has_it(desk):
     files["orders.csv"] += first.replace(first.split(",")[0], "SO-200") + "\n"
     desk.drop(files, "export")
     assert rows(desk)["SO-200"]["due"] != promised and not desk.screens["news"]["carried"]
+
+
+@pytest.mark.slow
+def test_a_quote_needs_no_file_called_orders_and_none_of_its_titles(desk):
+    files = {
+        "monday.csv": b"order,item,quantity,Wanted\nS1,Pin,2,2031-03-20\n",
+        "routings.csv": b"item,step,resource,run_time\nPin,10,Saw,1h\n",
+    }
+    choices = opening.Choices(dict.fromkeys(files, "table"), OFFICE, {"orders.due": "Wanted"})
+    desk.flow.open(opening.Opening("files", files, choices))
+    desk.done()
+    desk.change(kind="quote", name="Q", item="Pin", quantity="3")
+    assert str(rows(desk)["Q"]["due"]).startswith("2031-03-03") and "S1" in rows(desk)
+
+
+@pytest.mark.slow
+def test_pieces_that_the_export_lacks_carry_over(desk):
+    running = "job,resource,mean,quantity,holding_cost,due,tardiness_cost,actual_start\n"
+    running += "A,Saw,2,4,1,2031-03-14,9,2031-03-03 08:00\n"
+    opened(desk, running, now="2031-03-03 09:00")
+    desk.change(kind="progress", date="2031-03-03T12:00", records={"A": {"done": "3"}})
+    desk.drop({"later.csv": running + "B,Saw,1,1,1,2031-03-20,9,\n"}, "export", "2031-03-03T13:00")
+    assert rows(desk)["A"]["quantity_done"] == 3
 
 
 def test_a_newer_plan_has_its_own_now(desk, tmp_path):

@@ -65,9 +65,13 @@ def test_a_part_that_ends_out_of_hours_is_awaited_until_then():
     assert waits == "Mill on Mill, Mon 2031-03-03 20:00"
 
 
-def test_steel_that_is_overdue_has_not_come():
+def test_steel_that_is_overdue_has_not_come(tmp_path):
     late = {"purchase order": "PO-1", "item": "Steel", "quantity": 8, "date": "2031-02-20"}
-    lists = worklists(shop(receipts=[late]))
+    lists = worklists(plan := shop(receipts=[late]))
+    jr.write(plan, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert f"{dict(zip(*book['Purchases'].values, strict=True))['expected']:%d %b}" == "20 Feb"
+    assert "PO-1: Steel" not in {cell for row in book["Dispatch"].values for cell in row}
     (job,) = lists.queues[0].jobs
     assert lists.readiness[job] == ("coming", "Steel, overdue")
 
@@ -115,6 +119,8 @@ def test_the_summary_is_brief_and_cuts_no_name(capsys):
     plan = jr.evaluate(jr.read(rows, spread="20%", arrivals="1 a week", **OFFICE), paths=64)
     terminal.print_summary(plan, [])
     assert len((brief := capsys.readouterr().out).split()) <= 300 and "…" not in brief
-    assert "To start today (4 of 40)" in brief and "Calendar" not in brief
+    assert (
+        brief.index("To start today (4 of 40)") < brief.index("On time") and "Calendar" not in brief
+    )
     terminal.print_summary(plan, [], verbose=True)
     assert "Calendar" in capsys.readouterr().out

@@ -12,7 +12,7 @@ from ...model.problem import Problem
 from ..storage.marks import records_of
 from ..storage.workspace import Change
 from .editing import apply, overruled
-from .fields import Edited, Lapsed, Table
+from .fields import Edited, Lapsed, Table, number_of
 from .new_orders import name_of, rows_of_quote
 
 _ONCE = "due", "duration", "arrives", "freeze"
@@ -38,9 +38,17 @@ def _latest(changes: Iterable[Change]) -> list[Change]:
 def _news_of(table: Table, change: Change) -> Change:
     """Of a booking: the records of which the table does not know."""
     problem, records = table.plan.problem, records_of(change)
-    jobs = {job.name: job for job in problem.jobs if job.actual_finish is None}
+    jobs = {job.name: at for at, job in enumerate(problem.jobs) if job.actual_finish is None}
+
+    def is_news(job: int, record: dict[str, str], field: str) -> bool:
+        if field == "done" and isinstance(
+            done := table.rows[job].get("quantity_done") or 0, int | float
+        ):
+            return number_of(record, field) > done
+        return field == "finished" or not problem.jobs[job].started
+
     news = {
-        name: {f: text for f, text in own.items() if f == "finished" or not jobs[name].started}
+        name: {field: text for field, text in own.items() if is_news(jobs[name], own, field)}
         for name, own in records.items()
         if name in jobs
     }
@@ -98,6 +106,8 @@ def carry_over(
             found.words.append(f"The accepted quote for {name_of(change)}")
         except InputError as error:
             found.lapsed.append(f"The quote for {name_of(change)} no longer fits: {error}")
+    if firm := [job.name for job in problem.jobs if job.firm and not job.started]:
+        found.words.append(f"The firm releases of {listing(firm, 3)}")
     table = _unplanned(problem)
     for change in _latest(change for change in changes if change["kind"] != "quote"):
         try:

@@ -8,6 +8,8 @@ import numpy as np
 from ...model.durations.progress import OVERRUN_SHARE
 from ...model.errors import InputError, listing
 from ...report.worklists.readiness import present
+from ...tables.cells.numbers import Numbers
+from ...tables.cells.values import CellError
 from ..storage.marks import STATES, records_of
 from ..storage.workspace import Change
 from .fields import Row, Table, job_named, moment_of, number_of, time_of
@@ -42,8 +44,10 @@ def _check_year(table: Table, cell: Any, words: str) -> None:
 
 def _pieces(table: Table, job: int, record: dict[str, str]) -> Row:
     name, quantity = table.plan.problem.names[job], table.rows[job].get("quantity")
-    if not isinstance(quantity, int | float):
-        raise InputError(f"{name} has no quantity, so its pieces cannot be counted.")
+    try:  # Until pieces are counted, it may be a column of the user's own, and so text.
+        quantity = Numbers([], None, None).number(quantity)
+    except CellError:
+        raise InputError(f"{name} has no quantity, so its pieces cannot be counted.") from None
     if (done := number_of(record, "done")) > quantity:
         raise InputError(f"{name} is for {quantity:g} pieces, so {done:g} cannot be done.")
     return {"quantity_done": done}

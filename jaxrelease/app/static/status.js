@@ -107,7 +107,7 @@ function atRest(app, screen) {
     );
   return work.steps.length > 1
     ? lastChange(app, screen)
-    : h("div.bar", h("span.words.quiet", "This is the first plan of these files.", undone(app)), redo(app));
+    : h("div.bar", h("span.words.quiet", "You have changed nothing since these files were opened.", undone(app)), redo(app));
 }
 
 export function showStatus(app, screen) {

@@ -75,21 +75,33 @@ export class Ticks {
   cell(job, state) {
     const { jobs } = this.app.plan;
     if (state === "started" && jobs.state[job] === "running") return h("td.tick", "Yes");
-    const ariaLabel = `${jobs.name[job]} ${state}`,
-      box = h("input", { type: "checkbox", ariaLabel }),
-      cell = h("td.tick", box);
-    let at = null;
+    const box = h("input", { type: "checkbox", ariaLabel: `${jobs.name[job]} ${state}` });
     box.onchange = () => this.save(job, state, box.checked ? "" : null);
+    this.watch(job, (record) => (box.checked = state in record));
+    return h("td.tick", box);
+  }
+
+  /** A row below the job's own, so that the fields take no room from its columns. */
+  times(job, words = { started: "Started", finished: "Finished" }) {
+    const { time, plan } = this.app,
+      cell = h("td", { colSpan: 20 }),
+      row = h("tr.times", cell),
+      fields = {};
+    const field = (state) => {
+      const at = Object.assign(time.field("", plan.jobs.start[job]), { ariaLabel: `${plan.jobs.name[job]} ${state} at` });
+      at.onchange = () => at.value && this.save(job, state, at.value);
+      cell[state === "started" ? "prepend" : "append"](h("label", `${words[state]} at `, at));
+      return at;
+    };
     this.watch(job, (record) => {
-      box.checked = state in record;
-      if (box.checked && !at) {
-        at = cell.appendChild(Object.assign(this.app.time.field("", jobs.start[job]), { ariaLabel: `${ariaLabel} at` }));
-        at.onchange = () => at.value && this.save(job, state, at.value);
+      row.hidden = !Object.keys(words).some((state) => state in record);
+      for (const state of Object.keys(words).filter((own) => own in record || fields[own])) {
+        const at = (fields[state] ??= field(state));
+        at.parentElement.hidden = !(state in record);
+        if (at !== document.activeElement) at.value = this.timeOf(job, state);
       }
-      if (at) at.hidden = !box.checked;
-      if (at && at !== document.activeElement) at.value = this.timeOf(job, state);
     });
-    return cell;
+    return row;
   }
 
   pieces(job, { quantity, done }) {

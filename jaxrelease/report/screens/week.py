@@ -10,8 +10,6 @@ from .times import of_time
 
 
 def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
-    job = plan.problem.jobs[own.lot.jobs[0]]
-    promised = job.earliest if own.lot.kind == "receipt" else None
     return {
         "job": own.lot.jobs[0],
         "what": f"{quantity(own.lot.quantity)} × {own.lot.item}",
@@ -20,19 +18,15 @@ def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
         "action": own.action,
         "reference": own.lot.reference if own.lot.kind == "receipt" else "",
         "expected": of_time(plan, own.arrives, True)
-        if promised is None
-        else of_time(plan, promised),
+        if own.promised is None
+        else of_time(plan, own.promised),
         "wanted": of_time(plan, own.wanted, end=True),
     }
 
 
 def week_screen(plan: Outcome) -> dict[str, Any]:
     graph, bought, lists = plan.detail.graph, purchases.purchases(plan), worklists(plan)
-    apart = {own.lot.jobs[0] for own in bought}
-    queues = [
-        {"unit": unit, "jobs": [job for job in jobs if job not in apart]}
-        for _, unit, jobs in lists.queues
-    ]
+    queues = [{"unit": unit, "jobs": jobs} for _, unit, jobs in lists.queues]
     lines = [
         label._asdict()
         | readiness._asdict()

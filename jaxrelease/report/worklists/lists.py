@@ -22,7 +22,7 @@ class Queue(NamedTuple):
 
 
 class Worklists(NamedTuple):
-    queues: list[Queue]  #: The last has no name, and holds the jobs that need no resource.
+    queues: list[Queue]  #: The last has no name, and holds the work that needs no resource.
     labels: list[Label]  #: By job.
     readiness: list[Readiness]  #: By job.
 
@@ -56,7 +56,8 @@ def _queues(plan: Outcome) -> list[Queue]:
         resource = jobs[0][1].name
         name = resource if plan.problem.scenario.dispatches else unit
         found.setdefault(name, Queue(resource, name, [])).jobs.extend(job for job, _ in jobs)
-    loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
+    bought = {lot.jobs[0] for lot in plan.problem.source.lots if lot.is_bought}
+    loose = [j for j, seats in enumerate(graph.allocation.seats) if not (seats or j in bought)]
     return [
         queue._replace(jobs=[job for job in dict.fromkeys(queue.jobs) if not graph.finished[job]])
         for queue in (*found.values(), Queue("", "", loose))

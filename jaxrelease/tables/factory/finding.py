@@ -18,6 +18,8 @@ from .entries import Findings, Table
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _ROWS_ABOVE_HEADER = 20
+#: The name of a table of orders that the page adds to the user's, in our own titles.
+QUOTED = "orders (quoted)"
 #: An empty table of the first kinds is probably a failed export. The others may well be empty.
 _BASIC, _UNDER_WAY = ("bom", "routings", "items", "stock", "suppliers"), ("receipts", "work orders")
 
@@ -118,7 +120,7 @@ def _check_told(tables: Sequence[Table], told: Mapping[str, str], found: Finding
 def as_table(kind: str, named: Named) -> Table:
     """Under the row that is most like a header of this kind."""
     rows = [titles_in(row) for row in named.sheet.rows[:_ROWS_ABOVE_HEADER]] or [[]]
-    found = [_as_told(kind, row, named.told) for row in rows]
+    found = [_as_told(kind, row, {} if named.name == QUOTED else named.told) for row in rows]
     row = max(
         range(len(rows)),
         key=lambda at: (not titles.lacking(titles.REQUIRED[kind], found[at]), len(found[at])),
@@ -217,7 +219,7 @@ def _remark_on_other_columns(table: Table, found: Findings) -> Iterator[str]:
 
 def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
     """One that is known only by its titles gives way to one that is known by its name."""
-    by_name = {titles.kind_named(named.name) for named in sheets}
+    by_name = {titles.kind_named(named.name) for named in sheets if named.name != QUOTED}
     tables, unread, guessed = [], [], set[str]()
     if empty := [n.label for n in sheets if n.filled < 2 and titles.kind_named(n.name) in _BASIC]:
         found.said.warnings.append(f"There are no rows in {listing(empty)}.")

@@ -75,9 +75,10 @@ def _lots(plan: Outcome) -> Iterator[Page]:
             [
                 *(lot.item, lot.quantity, lot.supplier, action, time(release)),
                 lot.reference if lot.kind == "receipt" else None,
-                *(time(arrives, lot.kind == "buy"), time(wanted, True), SEPARATOR.join(lot.orders)),
+                time(arrives, True) if promised is None else time(promised),
+                *(time(wanted, True), SEPARATOR.join(lot.orders)),
             ]
-            for lot, action, release, arrives, wanted in bought
+            for lot, action, release, arrives, wanted, promised in bought
         ]
         yield Page("Purchases", _PURCHASES, rows, printed=len(_PURCHASES))
 

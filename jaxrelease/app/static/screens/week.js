@@ -68,7 +68,7 @@ function workList(app, { unit, jobs: queue }, view) {
       hasPieces && view.ticks.pieces(job, line),
     );
     const isNew = groups.get(job) !== before.get(job);
-    return [isNew && h("tr.group", h("th", { colSpan: 20 }, groups.get(job))), cells];
+    return [isNew && h("tr.group", h("th", { colSpan: 20 }, groups.get(job))), cells, view.ticks.times(job)];
   };
   const next = queue[last + 1],
     heads = [...shown.map(({ head }) => head), "Waits for", "Started", "Finished", ...(hasPieces ? ["Pieces"] : [])];
@@ -85,7 +85,7 @@ function workList(app, { unit, jobs: queue }, view) {
 function buyingList({ time, plan: { jobs, week } }, { until, today, stamp, ticks }) {
   const due = week.purchases.filter((own) => own.action !== "order" || jobs.release[own.job] < until);
   const order = (job) => (jobs.release[job] < today ? "Order today" : `Order on ${time.day(jobs.release[job])}`);
-  const row = (own) =>
+  const row = (own) => [
     h(
       "tr",
       h("td.name", own.what),
@@ -99,7 +99,9 @@ function buyingList({ time, plan: { jobs, week } }, { until, today, stamp, ticks
       h("td.date", time.day(own.wanted, true)),
       own.action === "order" ? ticks.cell(own.job, "started") : h("td.tick", "Yes"),
       ticks.cell(own.job, "finished"),
-    );
+    ),
+    ticks.times(own.job, { started: "Ordered", finished: "Arrived" }),
+  ];
   const later = week.purchases.length - due.length,
     heads = ["Item", "Supplier", "For", "What to do", "Expected", "Wanted by", "Ordered", "Arrived"];
   return (
