@@ -71,7 +71,8 @@ class Stored:
 
         def loaded(data: bytes) -> Any:
             devices = list(static["team"].mesh.devices.flat)
-            return codec.deserialize_and_load(*pickle.loads(data), execution_devices=devices)
+            code, inputs, outputs = pickle.loads(data)
+            return codec.deserialize_and_load(code, inputs, outputs, execution_devices=devices)
 
         if data := cache_folder.load(name):
             try:
