@@ -19,6 +19,8 @@ TABLE_ROLES = {
     "suppliers": "Suppliers",
     "receipts": "Open purchases",
     "work orders": "Work orders",
+    "work order components": "Components of work orders",
+    "units": "Units of measure",
 }
 #: Each is an argument of `read`.
 OTHER_ROLES = {

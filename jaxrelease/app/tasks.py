@@ -92,7 +92,7 @@ def _read_edited(edited: "Edited") -> "jr.Problem":
 
 
 def _with_quotes(work: Workspace, changes: list[Change]) -> "jr.Problem":
-    from ..tables.factory.finding import QUOTED
+    from ..tables.factory.headers import QUOTED
     from .changes import new_orders
 
     return reading.read(work, {QUOTED: list(map(new_orders.order_line, changes))})

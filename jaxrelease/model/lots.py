@@ -1,12 +1,18 @@
 """A factory's lots, and how each order's needs are met."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 #: Between the orders that a lot serves.
 SEPARATOR = "; "
 #: The family of all purchases, by which a history tells them from work on the floor.
 BOUGHT_FAMILY = "Purchases"
+#: What stands for the order of a lot that refills safety stock.
+REFILL = "Safety stock"
+#: The step of the one job that stands for a work order's finished steps.
+SO_FAR = "so far"
+#: A column of a factory's plan: the factor on an order's assumed cost of lateness.
+WEIGHT = "lateness_weight"
 _KINDS = ("make", "buy", "receipt", "work order")
 
 
@@ -23,6 +29,10 @@ class Lot(NamedTuple):
     def is_bought(self) -> bool:
         return self.kind in ("buy", "receipt")
 
+    @property
+    def is_refill(self) -> bool:
+        return self.reference == REFILL
+
 
 class Need(NamedTuple):
     """All that one order needs of one item, and where that comes from."""
@@ -35,6 +45,7 @@ class Need(NamedTuple):
     left_over: float  #: From earlier orders' lots.
     kind: Literal["make", "buy", "phantom"] | None = None  #: For the rest.
     lot: float = 0
+    parents: Mapping[str | None, float] = {}  #: How much goes into each item, or into the order.
 
 
 def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:

@@ -94,5 +94,12 @@ class Source:
     places: Sequence[str] = ()  #: Each job's table and row, where they come from several tables.
     lots: Sequence[Lot] = ()
     trees: Mapping[str, Sequence[Need]] = field(default_factory=dict)  #: By order.
+    #: From the names that jobs had in the previous plan to those that they have now.
+    renamed: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.
+
+    @property
+    def refills(self) -> set[int]:
+        """The jobs that refill safety stock. No customer waits for them."""
+        return {job for lot in self.lots if lot.is_refill for job in lot.jobs}

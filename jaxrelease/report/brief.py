@@ -75,7 +75,8 @@ def _to_start(plan: Outcome, until: float) -> Iterator[str]:
 
 def _to_buy(plan: Outcome, until: float) -> Iterator[str]:
     found = purchases.purchases(plan)
-    due = (own for own in found if own.release is not None and own.release < until)
+    due = [own for own in found if own.release is not None and own.release < until]
+    due = purchases.by_the_day(plan, due)
     if today := [f"{quantity(own.lot.quantity)} × {own.lot.item}" for own in due]:
         yield f"Order today: {listing(today, _NAMED)}."
     yield from purchases.on_open_purchases(plan, [p for p in found if p.action != "could wait"])

@@ -63,7 +63,8 @@ def cost_name(plan: Outcome) -> str:
 
 def title(problem: Problem) -> str:
     noun = "order" if problem.source.is_of_a_factory else "product"
-    sizes = [count(len(problem), "job"), count(int(problem.graph.is_product.sum()), noun)]
+    products = for_customers(problem, problem.graph.is_product)
+    sizes = [count(len(problem), "job"), count(int(products.sum()), noun)]
     resources = len(problem.graph.shop.resources)
     sizes += [count(resources, "resource")] * bool(resources)
     return (
@@ -71,10 +72,15 @@ def title(problem: Problem) -> str:
     )
 
 
+def for_customers(problem: Problem, jobs: np.ndarray) -> np.ndarray:
+    """The marked jobs, without those that refill safety stock."""
+    return jobs & ~np.isin(np.arange(len(problem)), list(problem.source.refills))
+
+
 def products_by_risk(plan: Outcome) -> list[int]:
     """All with a due date: the least likely to be on time first, and those delivered last."""
     jobs, chance = plan.problem.jobs, np.asarray(plan.achieved_service_level)
-    products = np.flatnonzero(plan.detail.graph.has_due).tolist()
+    products = np.flatnonzero(for_customers(plan.problem, plan.detail.graph.has_due)).tolist()
     stake = plan.detail.graph.tardiness
     return sorted(products, key=lambda i: (jobs[i].actual_finish is not None, chance[i], -stake[i]))
 
@@ -155,6 +161,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             else plain(plan.date(value, end=end))
         )
 
+    is_product = for_customers(problem, plan.detail.graph.is_product)
     columns = {name: column(plan, name) for name in ("release", *RESULTS)} | schedule_columns(plan)
     jobs = [
         {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
@@ -191,7 +198,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             | {f"promise_{p}": job[f"finish_p{p}"] for p in (50, 80, 95)}
             | _on_a_product(plan, i, time)
             for i, job in enumerate(jobs)
-            if plan.detail.graph.is_product[i]
+            if is_product[i]
         ],
         "lots": [
             {"item": lot.item, "quantity": lot.quantity, "kind": lot.kind}

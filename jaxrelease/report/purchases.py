@@ -116,6 +116,26 @@ def purchases(plan: Outcome) -> list[Purchase]:
     return sorted(found, key=lambda own: (ranks[own.action], own.release or 0, own.arrives))
 
 
+def by_the_day(plan: Outcome, found: list[Purchase]) -> list[Purchase]:
+    """As a buyer has them: one for each supplier, item and day, at the earliest of its times."""
+    clock, groups = plan.problem.source.clock, dict[tuple[Any, ...], list[Purchase]]()
+    for own in found:
+        time = own.arrives if own.release is None else own.release
+        day = plan.date(time).date() if clock else time // plan.problem.source.duration("1 day")
+        number = own.lot.reference * (own.lot.kind == "receipt")
+        groups.setdefault((own.lot.supplier, own.lot.item, day, own.action, number), []).append(own)
+    return [
+        own[0]._replace(
+            lot=own[0].lot._replace(
+                quantity=float(f"{sum(one.lot.quantity for one in own):.12g}"),
+                orders=list(dict.fromkeys(order for one in own for order in one.lot.orders)),
+            ),
+            wanted=min(one.wanted for one in own),
+        )
+        for own in groups.values()
+    ]
+
+
 def _called(own: Purchase) -> str:
     return f"{quantity(own.lot.quantity)} × {own.lot.item} ({own.lot.reference})"
 

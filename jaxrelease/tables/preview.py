@@ -9,10 +9,11 @@ from typing import NamedTuple
 from ..model.errors import InputError
 from .cells.values import as_text
 from .columns.header import HeaderFinder
+from .columns.matching import titles_in
 from .columns.titles import CALENDARS, MEANINGS, STRUCTURE
 from .factory import finding, titles
-from .factory.finding import Named
 from .factory.frepple.reading import is_frepple
+from .factory.headers import Named
 from .formats.sources import load
 from .history.titles import OF_A_HISTORY, best_header
 
@@ -52,7 +53,7 @@ def open_sheets(paths: Mapping[str, str], encoding: str | None) -> list[Named]:
 
 def _titles(named: Named) -> list[str]:
     """The first row that has the most different words."""
-    rows = map(finding.titles_in, named.sheet.rows[:_ROWS_ABOVE_HEADER])
+    rows = map(titles_in, named.sheet.rows[:_ROWS_ABOVE_HEADER])
     return max(rows, key=lambda row: len({cell for cell in row if cell[:1].isalpha()}), default=[])
 
 
@@ -81,7 +82,9 @@ def headings(
     if is_several or (wanted is None and finding.is_factory(sheets)):
         for table in filter(None, (finding.identified(own._replace(told=told)) for own in sheets)):
             own = table.titles if table.at else _titles(Named("", table.sheet))
-            yield Heading(table.kind, list(filter(None, own)), titles.columns_of(table.kind))
+            kinds = table.kind, titles.LINES.get(table.kind, "") * bool(table.parts)
+            columns = dict.fromkeys(c for kind in kinds for c in titles.columns_of(kind))
+            yield Heading(table.kind, list(filter(None, own)), list(columns))
     elif sheets:
         yield Heading(None, list(filter(None, _of_jobs(sheets, wanted, told))), _OF_JOBS)
 

@@ -1,5 +1,6 @@
 """From a planner's table to a `Problem`."""
 
+import contextlib
 import datetime
 import functools
 import os
@@ -15,7 +16,7 @@ from .calendars.holidays import Holidays
 from .cells.values import Spelling
 from .columns.header import HeaderFinder, names_a_table
 from .defaults.carrying import fill_holding
-from .defaults.costs import fill_costs
+from .defaults.costs import fill_costs, lateness_weights
 from .defaults.due_dates import (
     assumed_present,
     fill_due_dates,
@@ -39,7 +40,7 @@ from .stages.building import build_problem
 from .stages.expecting import expect_orders
 from .stages.opening import Opened, open_table
 from .stages.parsing import Parsed, parse_rows, set_the_clock
-from .stages.previous import Previous, compare, keep_quotes, take_over
+from .stages.previous import Previous, compare, keep_quotes, take_over, upstream_of_changes
 from .writing import to_records
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
@@ -146,7 +147,11 @@ def read(
         source, finder, of_tables, sheet, scope, chosen, spelling, said
     )
     opened = open_table(path, sheets, table, given, earlier, spelling, said)
-    opened = opened._replace(with_overtime=_with_overtime)
+    if earlier and opened.has_lots and "lots" in earlier.settings:
+        earlier = earlier.as_called_in(opened.of_lots())
+    opened = opened._replace(
+        with_overtime=_with_overtime, renamed=earlier.renamed if earlier else {}
+    )
     request = Request(history, renamed | of_history, source, sheets, spelling)
     parsed = parse_rows(opened, spelling, said)
     filled = _with_due_dates(opened, parsed, earlier, said)
@@ -242,6 +247,7 @@ def _with_due_dates(
     filled = fill_holding(
         filled._replace(to_quote=table.to_quote), values, calendar, table.options, said
     )
+    filled = filled._replace(weights=lateness_weights(table.of_lots() if table.has_lots else ()))
     filled = keep_quotes(filled, previous, parsed.reader) if previous else filled
     if any(fault.column in ("due", "tardiness_cost") for fault in parsed.faults):
         return filled
@@ -256,24 +262,23 @@ def _taking_over(
     previous: Previous,
     said: Remarks,
 ) -> Problem:
-    """If the previous order no longer fits the links, the releases are kept without it."""
+    """Where the previous order no longer fits the links, the releases are kept without it."""
     compare(filled, previous, said)
     pools = (sorted(own.get("resources", ())) for own in (parsed.shop.settings, previous.settings))
     taken = functools.partial(
         take_over, filled, previous, parsed.reader, next(pools) == next(pools)
     )
-    try:
-        own = Remarks(list(said.warnings), list(said.notes))
-        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
-            problem = _completed(
-                table, parsed._replace(faults=[*parsed.faults]), taken(True), request, own
-            )
-    except InputError:
-        said.warnings.append(
-            f"The order in {previous.label} no longer fits, so a new one is chosen."
-        )
-        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
-            problem = _completed(table, parsed, taken(False), request, said)
+    with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+        for unplaced in set(), upstream_of_changes(filled, previous):
+            own, fresh = Remarks(*map(list, said)), parsed._replace(faults=[*parsed.faults])
+            with contextlib.suppress(InputError):
+                problem = _completed(table, fresh, taken(unplaced), request, own)
+                break
+        else:
+            lost = f"The order in {previous.label} no longer fits, so a new one is chosen."
+            said.warnings.append(lost)
+            everything = {job.name for job in filled.jobs}
+            problem = _completed(table, parsed, taken(everything), request, said)
     warn(problem.source.warnings)
     return problem
 

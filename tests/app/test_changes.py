@@ -184,7 +184,7 @@ def test_a_new_order_takes_what_the_others_left_under_way(factory):
     )
     with_it = factory(tables | {"orders": tables["orders"] + "N,Table,1,quote,\n"})
     problem = jr.read(new_orders.from_the_bills(plan, with_it, change).rows)
-    assert factories.lots(problem) == {"Top": [2, 1], "Table": [1]}
+    assert factories.lots(problem) == {"Top": [2, 1], "Table": [1], "Bar": [2]}
     (assembly,) = (job for job in problem.jobs if job.resource == "Bench")
     assert [name[:9] for name in assembly.after] == ["WO-1: Leg"]
 

@@ -73,7 +73,7 @@ def test_steel_that_is_overdue_has_not_come(tmp_path):
     assert f"{dict(zip(*book['Purchases'].values, strict=True))['expected']:%d %b}" == "20 Feb"
     assert "PO-1: Steel" not in {cell for row in book["Dispatch"].values for cell in row}
     (job,) = lists.queues[0].jobs
-    assert lists.readiness[job] == ("coming", "Steel, overdue")
+    assert lists.readiness[job] == ("coming", "Steel from Mill, overdue")
 
 
 @pytest.mark.filterwarnings("ignore:.*(held back|Still running)")

@@ -29,7 +29,7 @@ def test_new_gone_and_changed_jobs_are_counted(last_week, table):
     rows = ROWS.replace("B,Saw,3", "B,Drill,3").replace("D,", "E,") + "F,Saw,1,1,1,60,9\n"
     problem = jr.read(table(HEAD + rows), previous=last_week[1])
     assert [note for note in problem.source.notes if note.startswith("Against")] == [
-        f"Against {last_week[1]}: 2 of the jobs are new, 1 is gone, and 1 has another duration, "
+        f"Against {last_week[1]}: 2 new jobs, 1 gone, and 1 with another duration, "
         "resource, link or due date (B)."
     ]
     assert [job.sequence is None for job in problem.jobs] == [False, True, False, True, True]

@@ -1,6 +1,6 @@
 """Making a planner's changes again, on files that have been exported or read anew."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,14 @@ class Carried(NamedTuple):
     changes: list[Change]  #: Those that still apply,
     words: list[str]  #: and what to say of them.
     lapsed: list[str]  #: Why others do not, where that is worth a word.
+
+
+def _renamed(change: Change, names: Mapping[str, str]) -> Change:
+    """A factory's jobs keep their identity from one export to the next, but not their names."""
+    if change["kind"] == "progress":
+        records = {names.get(name, name): own for name, own in records_of(change).items()}
+        return {**change, "started": [], "finished": [], "records": records}
+    return {**change, "job": names[change["job"]]} if change.get("job") in names else change
 
 
 def _latest(changes: Iterable[Change]) -> list[Change]:
@@ -90,6 +98,7 @@ def carry_over(
     with_quotes: Callable[[list[Change]], Problem],
 ) -> Carried:
     """`quoted` has the accepted quotes. One that the export now has is the export's."""
+    changes = [_renamed(change, problem.source.renamed) for change in changes]
     known = {name.casefold() for name in problem.names} | {
         o.casefold() for o in problem.source.trees
     }

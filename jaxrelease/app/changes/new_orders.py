@@ -1,5 +1,6 @@
 """The rows for an order that is to be quoted: a copy of another's, or from a factory's bills."""
 
+from collections.abc import Set
 from typing import Any
 
 import jaxrelease as jr
@@ -32,14 +33,14 @@ def check_name(plan: Outcome, change: Change) -> str:
     return name
 
 
-def jobs_of_order(problem: Problem, order: int) -> list[int]:
-    """With all that it waits for."""
+def jobs_of_order(problem: Problem, order: int, apart: Set[int] = frozenset()) -> list[int]:
+    """With all that it waits for, but for the jobs `apart` and what only they wait for."""
     before = dict[int, list[int]]()
     for link in problem.graph.links:
         before.setdefault(link.head, []).append(link.tail)
     found, stack = {order}, [order]
     while stack:
-        found.update(new := set(before.get(stack.pop(), ())) - found)
+        found.update(new := set(before.get(stack.pop(), ())) - found - apart)
         stack += new
     return sorted(found)
 
@@ -99,9 +100,11 @@ def from_the_bills(plan: Outcome, with_it: Problem, change: Change) -> Edited:
     """`with_it` is the factory with the new order last, which leaves the others' lots alone."""
     name, rows = check_name(plan, change), jr.to_records(plan)
     exploded = dict(zip(with_it.names, jr.to_records(with_it), strict=True))
-    new = {job: row for job, row in exploded.items() if job not in plan.release}
-    if name not in new:
+    if name not in exploded:
         raise InputError("the quantity must be above 0.")
+    planned = {at for at, job in enumerate(with_it.names) if job in plan.release}
+    own = (with_it.names[at] for at in jobs_of_order(with_it, with_it.graph.index[name], planned))
+    new = {job: exploded[job] for job in own}
     for job in with_it.jobs:
         if job.name not in new and job.parent in new:  # Work under way, which it now takes.
             taker = new[job.parent]

@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from ..durations.distributions import KNOTS
+from ..lots import BOUGHT_FAMILY
 from .past_jobs import PastJobs
 from .ratios import EXACT, Options, Ratios, fit
 
@@ -18,6 +19,7 @@ _FOR_CHOOSING, FOR_BACKTEST, _MOST = 60, 20, 20_000
 #: Tried one after another. Each is kept if it gains so many standard errors.
 _CHANGES = ("memory", 0.4), ("memory", 0.15), ("groups", False), ("sizes", False)
 _PLAIN = 1.5
+PURCHASES, WORK = "purchases", "work"
 
 
 class Backtest(NamedTuple):
@@ -28,6 +30,19 @@ class Backtest(NamedTuple):
 class Learnt(NamedTuple):
     ratios: Ratios
     backtest: Backtest | None
+    lacks: str = ""  #: `PURCHASES` or `WORK`, if the history has only the other.
+
+    def tells_of(self, family: str) -> bool:
+        """Suppliers do not overrun as the floor does."""
+        return self.lacks != (PURCHASES if family == BOUGHT_FAMILY else WORK)
+
+
+def lacking(past: PastJobs) -> str:
+    """Beside jobs that had a resource, one that had none may have been a purchase."""
+    families, has_resource = np.array(past.names[2])[past.traits[:, 2]], past.traits[:, 0] > 0
+    if (is_bought := families == BOUGHT_FAMILY).any():
+        return WORK * bool(is_bought.all())
+    return PURCHASES * bool(has_resource.all() or not has_resource.any())
 
 
 def at_chances(logs: np.ndarray, chances: np.ndarray) -> np.ndarray:

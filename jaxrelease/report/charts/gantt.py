@@ -43,7 +43,8 @@ def _by_product(plan: Outcome) -> list[Row]:
         if job in owner:
             parts[owner[job]].append(job)
     rows: list[Row] = []
-    stack = [job for job in facts.products_by_risk(plan)[::-1] if graph.is_product[job]]
+    ranked = [*facts.products_by_risk(plan), *sorted(plan.problem.source.refills)]
+    stack = [job for job in ranked[::-1] if graph.is_product[job]]
     while stack:
         job = stack.pop()
         rows.append((graph.names[job], [(job, _WHOLE)]))

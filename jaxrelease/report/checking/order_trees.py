@@ -25,18 +25,22 @@ def _met(need: Need) -> str:
 
 
 def _tree(needs: Sequence[Need]) -> Iterator[str]:
-    below: dict[str | None, list[Need]] = {}
+    below, told = dict[str | None, list[tuple[Need, float]]](), set[str]()
     for need in needs:
-        below.setdefault(need.parent, []).append(need)
-    stack = [(1, need) for need in below.pop(None, [])[::-1]]
+        for parent, amount in need.parents.items():
+            below.setdefault(parent, []).append((need, amount))
+    stack = [(1, *own) for own in below.pop(None, [])[::-1]]
     while stack:
-        depth, need = stack.pop()
-        yield f"{'  ' * min(depth, 20)}{quantity(need.quantity)} × {need.item}: {_met(need)}"
-        stack += [(depth + 1, part) for part in below.pop(need.item, [])[::-1]]
+        depth, need, amount = stack.pop()
+        share = f", of {quantity(need.quantity)} in all" * (len(need.parents) > 1)
+        met = "as above" if need.item in told else _met(need)
+        yield f"{'  ' * min(depth, 20)}{quantity(amount)} × {need.item}{share}: {met}"
+        told.add(need.item)
+        stack += [(depth + 1, *own) for own in below.pop(need.item, [])[::-1]]
 
 
 def in_words(trees: Mapping[str, Sequence[Need]]) -> list[str]:
-    """An item that an order needs in several places stands once, with all of its quantity."""
+    """An item that an order needs in several places stands in each, and is met in the first."""
     lines: list[str] = []
     for done, (order, needs) in enumerate(trees.items()):
         if len(lines) > _MOST_LINES:
@@ -46,4 +50,8 @@ def in_words(trees: Mapping[str, Sequence[Need]]) -> list[str]:
 
 
 def as_json(trees: Mapping[str, Sequence[Need]]) -> list[dict[str, Any]]:
-    return [{"order": name, "needs": [n._asdict() for n in needs]} for name, needs in trees.items()]
+    def plain(need: Need) -> dict[str, Any]:
+        parents = [{"item": item, "quantity": amount} for item, amount in need.parents.items()]
+        return need._asdict() | {"parents": parents}
+
+    return [{"order": name, "needs": list(map(plain, needs))} for name, needs in trees.items()]

@@ -21,7 +21,7 @@ def counts(problem: Problem) -> dict[str, int]:
     graph = problem.graph
     return {
         "jobs": len(problem),
-        "products": int(graph.is_product.sum()),
+        "products": int(facts.for_customers(problem, graph.is_product).sum()),
         "links": sum(len(job.after) + (job.parent is not None) for job in problem.jobs),
         "milestones": int(((graph.shop.mean == 0) & (graph.sd == 0)).sum()),
         "uncertain": int((graph.sd > 0).sum()),

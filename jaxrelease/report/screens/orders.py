@@ -19,7 +19,8 @@ SLIGHT = RemarkKind.NO_START
 
 def on_time(plan: Outcome) -> tuple[float, int]:
     """How many of the open orders will be on time, on average, and of how many."""
-    is_open = plan.detail.graph.has_due & ~plan.detail.graph.finished
+    graph = plan.detail.graph
+    is_open = facts.for_customers(plan.problem, graph.has_due & ~graph.finished)
     return float(np.asarray(plan.achieved_service_level)[is_open].sum()), int(is_open.sum())
 
 

@@ -1,10 +1,25 @@
-"""Names of jobs and resources, and references to them."""
+"""Names of jobs, resources and columns, and references to them."""
 
+import functools
+import re
+import unicodedata
 from collections.abc import Container, Sequence
 
 from .values import POINT_ZERO, Cell, Cells, as_name, unguarded, were_whole_numbers
 
 NAMES = ("job", "parent", "after", "resource", "risk_group", "resources", "assigned", "family")
+
+
+@functools.lru_cache(20_000)
+def key(title: str) -> str:
+    """Equal for titles and words that differ only in case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", title.casefold()) or title
+
+
+def name_key(name: str) -> str:
+    """Equal for names that differ only in how they were typed or exported."""
+    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+    return whole[1] if (whole := POINT_ZERO.fullmatch(name)) else name
 
 
 class Names:

@@ -10,11 +10,8 @@ from ...model.source import Table
 from ..cells.values import Cell, Cells, as_text, trimmed, unguarded
 from . import stored_settings
 from .header import Header
+from .lines import BLANKS
 from .titles import MEANINGS
-
-#: What people type for "nothing here".
-BLANKS = {"-", "–", "—", "n/a", "na", "null", "none", r"\n", "[]", "00.00.0000"}
-
 
 #: In these, "NA" is only how project tools write that there is no date.
 _UNDATED = ("start", "finish", "constraint_date")

@@ -1,6 +1,7 @@
 """Finding a table's header, and which of its titles is which of our columns."""
 
 import difflib
+import functools
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,26 +9,19 @@ from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.errors import InputError, listing, suggestion
 from ...model.outcome import RESULTS
 from ...model.remark import Remark, RemarkKind, placed
-from ..cells.values import Cell, as_text, trimmed, unguarded
+from ..cells.names import key
+from ..cells.values import Cell, trimmed
 from ..formats.sheet import Sheet
+from ..systems.fields import Field, Model
 from . import stored_settings
-from .titles import (
-    ALIASES,
-    LATER,
-    LITERAL,
-    NAMED,
-    OWN,
-    STRUCTURE,
-    Claim,
-    exported_claims,
-    key,
-    named_unit,
-    plain_claim,
-)
+from .matching import LITERAL, NAMED, Claim, Match, match, named_unit, titles_in
+from .titles import ALIASES, LATER, OTHERS_TITLES, OUR_TITLES, OWN, STRUCTURE, plain_claim
 
 _ROWS_ABOVE_HEADER = 100
 _RESULTS = {key(column) for column in RESULTS}
 _NAMEABLE = OWN | {key(column): column for column in STRUCTURE}
+#: Of several titles for one of these, the first is taken without a question.
+_MAY_REPEAT = ("name", "outline", "status", "order_status", "link_type", "lag")
 _NAMING, _LASTING = {"job", "id", "name", "order"}, {*DURATION_COLUMNS, "setup_time", "run_time"}
 
 
@@ -46,6 +40,8 @@ class Header(NamedTuple):
     was_plan: bool  #: Whether it has our results.
     named: frozenset[str]  #: The columns that the user pointed out.
     foreign: bool  #: Whether it is read as another tool's table.
+    model: Model | None = None  #: That of the system which wrote it, if that is known,
+    fields: Mapping[str, Field] = {}  #: and its field for each of our columns.
 
     def title(self, column: str) -> str:
         return self.titles[self.ours[column]]
@@ -91,17 +87,17 @@ class HeaderFinder:
             if key(column) not in _NAMEABLE:
                 hint = suggestion(column, _NAMEABLE.values())
                 raise InputError(f'--column: we have no "{column}".{hint}')
-            self._renamed[_NAMEABLE[key(column)]] = _title(title).casefold()
+            self._renamed[_NAMEABLE[key(column)]] = titles_in([title])[0].casefold()
         self.is_told = bool(self._renamed)
         self.names_structure = not self._renamed.keys().isdisjoint(STRUCTURE)
 
     def _found(self, row: Sequence[Cell]) -> tuple[set[str], set[str]]:
         """The columns that a row's cells would name in any table, and in another tool's."""
-        titles = [title for title in map(_title, row) if 0 < len(title) < 200]
+        titles = [title for title in titles_in(row) if 0 < len(title) < 200]
         folded = {title.casefold() for title in titles}
         named = {column for column, title in self._renamed.items() if title in folded}
         plain = named | {claim.column for claim in map(plain_claim, titles) if claim}
-        return plain, plain | {claim.column for claim in exported_claims(titles) if claim}
+        return plain, plain | {own.column for own in match(titles, OTHERS_TITLES).best().values()}
 
     def _best_row(self, rows: Sequence[Sequence[Cell]]) -> tuple[set[str], set[str], int]:
         found = [self._found(row) for row in rows[:_ROWS_ABOVE_HEADER]] or [(set(), set())]
@@ -145,39 +141,40 @@ class HeaderFinder:
         if (first := next(filled, None)) is None:
             raise InputError(f"{label}: the table is empty. `jaxrelease example` gives templates.")
         row = max(first, self._best_row(sheet.rows)[2])
-        titles = [_title(cell) for cell in sheet.rows[row]]
-        return Place(sheet, row, titles, f"{label}, row {row + 1}")
+        return Place(sheet, row, titles_in(sheet.rows[row]), f"{label}, row {row + 1}")
 
-    def _claims(self, place: Place, foreign: bool) -> list[Claim | None]:
-        folded = [title.casefold() for title in place.titles]
-        claims = exported_claims(place.titles) if foreign else [*map(plain_claim, place.titles)]
-        if place.is_ours:  # We write our columns under their own names.
-            claims = [
-                None if t == "workstation" else c for t, c in zip(folded, claims, strict=True)
-            ]
-        claims = [None if claim and claim.column in self._renamed else claim for claim in claims]
+    def _match(self, place: Place, foreign: bool) -> Match:
+        untold = found = match(place.titles, OTHERS_TITLES if foreign else OUR_TITLES)
+
+        def told(column: str, at: int) -> Claim:
+            title = place.titles[at]
+            unit = named_unit(title) if foreign or title.endswith((")", "]")) else None
+            own = next((claim for claim in untold.claims[at] if claim.field), Claim(0, column))
+            return Claim(NAMED, column, unit or own.unit, own.field)
+
+        if place.is_ours and found.places("workstation"):  # We write our own names.
+            at = found.places("workstation")
+            found = found._replace(
+                claims=[() if n in at else c for n, c in enumerate(found.claims)]
+            )
         for column, title in self._renamed.items():
-            places = [at for at, own in enumerate(folded) if own == title]
-            places = places or [at for at in range(len(folded)) if title == f"#{at + 1}"]
-            if not places and title != "none":
+            if not found.places(title) and title != "none":
                 cause = f'no column is headed "{title}".{suggestion(title, place.titles)}'
                 raise InputError(f"{place.label}: --column {column}: {cause}")
-            for at in places:
-                own = place.titles[at]
-                unit = named_unit(own) if foreign or own.endswith((")", "]")) else None
-                claims[at] = Claim(NAMED, column, unit)
-        return claims
+            found = found.told(column, title, functools.partial(told, column))
+        return found
 
     def read(self, place: Place, foreign: bool, warnings: list[str]) -> Header:
-        claims, titles = self._claims(place, foreign), place.titles
-        rivals: dict[str, list[tuple[int, int]]] = {}
+        matched, titles = self._match(place, foreign), place.titles
+        claims = [own[0] if own else None for own in matched.claims]
+        rivals: dict[str, list[tuple[float, int]]] = {}
         for at, claim in enumerate(claims):
             if claim:
                 rivals.setdefault(claim.column, []).append((-claim.strength, at))
         ours = {}
         for column, found in rivals.items():
             (strength, at), *others = sorted(found)
-            if not others or others[0][0] != strength or column in ("name", "outline"):
+            if not others or others[0][0] != strength or column in _MAY_REPEAT:
                 ours[column] = at
             elif column in LATER and not foreign:
                 warnings.append(
@@ -201,8 +198,14 @@ class HeaderFinder:
         units = {c: claim.unit for c, at in ours.items() if (claim := claims[at]) and claim.unit}
         was_plan = "release" in ours and sum(key(title) in _RESULTS for title in titles) > 1
         theirs = _own_columns(place, {**dict.fromkeys(self._renamed), **ours}, was_plan, warnings)
-        named = frozenset(self._renamed)
-        return Header(place.sheet, place.row, titles, ours, units, theirs, was_plan, named, foreign)
+        fields = {c: own.field for c, at in ours.items() if (own := claims[at]) and own.field}
+        return Header(
+            *(place.sheet, place.row, titles, ours, units, theirs, was_plan),
+            named=frozenset(self._renamed),
+            foreign=foreign,
+            model=matched.export and matched.export.model,
+            fields=fields,
+        )
 
 
 def _choose(column: str, titles: Sequence[str], first: int, second: int) -> str:
@@ -216,10 +219,6 @@ def _choose(column: str, titles: Sequence[str], first: int, second: int) -> str:
         f'"{titles[first]}" and "{titles[second]}" both mean {column}. Rename one, or give '
         f'--column {column}="{titles[first]}" or --column {column}="{titles[second]}".'
     )
-
-
-def _title(cell: Cell) -> str:
-    return " ".join(unguarded(as_text(trimmed(cell))).split())
 
 
 def _kept_as(title: str, ours: Mapping[str, Any]) -> str:

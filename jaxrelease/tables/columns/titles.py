@@ -1,12 +1,13 @@
-"""What each column means, and what people and their tools call it."""
+"""What each column of a table of jobs means, and what people and their tools call it."""
 
-import re
-import unicodedata
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Sequence
 
 from ...model.durations.kinds import DURATION_COLUMNS, KINDS
+from ..cells.names import key
 from ..cells.units import unit_named
+from ..systems.fields import Model
+from .matching import BRACKET, KNOWN, LITERAL, Claim, Lexicon, Vocabulary, ranked
 
 MEANINGS = {
     "job": "A unique name.",
@@ -52,6 +53,7 @@ MEANINGS = {
 STRUCTURE = (
     *("id", "name", "successors", "order", "parent_order", "step", "outline", "summary"),
     *("start", "finish", "constraint", "constraint_date"),
+    *("status", "order_status", "link_type", "lag"),
 )
 #: Format 1 did not know these, so a column of such a name may be the user's own.
 LATER = (
@@ -143,66 +145,33 @@ _EXPORTED = {
     "finish": "finish",
     "constraint": "constraint type, primary constraint",
     "constraint_date": "constraint date, primary constraint date",
+    "status": "operation status, op status, step status; state",
+    "link_type": "rel type, relation type, relationship type, dependency type, predecessor type, "
+    "pred type",
+    "lag": "lag time, lag duration",
 }
-#: Where a table has all of the first titles, the others mean this. They outrank the lists above.
-_DIALECTS: Sequence[tuple[str, dict[str, str]]] = (
-    # Odoo: a work order is one operation, and durations are in minutes.
-    (
-        "manufacturingorder expectedduration",
-        {"workorder": "job", "expectedduration": "mean minute"},
-    ),
-    ("productionid durationexpected", {"productionid": "order", "durationexpected": "mean minute"}),
-    # frePPLe: `duration` is the fixed part, and a routing owns its steps.
-    ("durationper", {"duration": "setup_time", "owner": "order", "priority": "step"}),
-    ("durationperunit", {"duration": "setup_time", "owner": "order", "priority": "step"}),
-    # Its own workbooks, which have these titles too, count in seconds.
-    ("name type item location", {"duration": "mean second"}),
-    *(
-        (
-            f"name type item location {per}",
-            {"duration": "setup_time second", per: "run_time second"},
-        )
-        for per in ("durationper", "durationperunit")
-    ),
-    ("durationmax", {"durationmin": "min"}),
-    ("a m b", {"a": "min", "m": "mode", "b": "max"}),
-    ("o m p", {"o": "min", "m": "mode", "p": "max"}),
-)
-#: Odoo and ERPNext export an order's operations under titles like these, with times in minutes.
-_CHILD = re.compile(r"(?:work ?orders|operations)/(.+)|(.+) \(operations\)", re.IGNORECASE)
-_OF_CHILD = {"workorder": "job", "sequence": "step"}
-_OF_CHILD |= dict.fromkeys(("expectedduration", "duration", "operationtime"), "mean minute")
-_OF_PARENT = {"id": "order", "reference": "order"}
-_BRACKET = re.compile(r"(.{1,60}?) ?[(\[]([^()\[\]]{1,30})[)\]]")
-_SUFFIX = re.compile(r"(.{1,60}?)(?:[ _]in|[ _]per|,)?[ _/]([a-zA-Z]+)")
-_PER_PIECE = re.compile(r"(.+?) ?(?:/|per ) ?(?:pc|pcs|piece|unit|part|ea|each)\.?", re.IGNORECASE)
-NAMED, LITERAL, KNOWN = 40, 30, 20
-
-
-def key(title: str) -> str:
-    return re.sub(r"[\W_]+", "", title.casefold()) or title
-
-
 OWN = {key(column): column for column in MEANINGS}
 ALIASES = {key(a): column for column, names in _OTHER_NAMES.items() for a in names.split(",")}
-_RANKED = {key(c): (KNOWN, c) for c in STRUCTURE} | {k: (KNOWN, c) for k, c in ALIASES.items()}
-_RANKED |= {
-    key(name.strip()): (KNOWN - rank, column)
-    for column, groups in _EXPORTED.items()
-    for rank, group in enumerate(groups.split(";"))
-    for name in group.split(",")
-} | {name: (LITERAL, column) for name, column in OWN.items()}
-
-
-class Claim(NamedTuple):
-    strength: int
-    column: str
-    unit: str | None = None
+_TITLES = {key(c): Claim(KNOWN, c) for c in STRUCTURE}
+_TITLES |= {name: Claim(KNOWN, column) for name, column in ALIASES.items()}
+_TITLES |= dict(ranked(_EXPORTED, ";")) | {name: Claim(LITERAL, c) for name, c in OWN.items()}
+_TITLES["days"] = _TITLES["days"]._replace(unit="day")
+EXPORTED = Lexicon(
+    {name: [claim] for name, claim in _TITLES.items()},
+    timed=(*LENGTHS, *RATES, "due", "earliest", "lag"),
+    qualified=(*RATES, "after", "quantity", *SINCE_3),
+)
+#: The kinds of a system's tables that are lists of work, and of those the ones with its steps.
+STEPS = ("routings", "work order steps", "bookings")
+WORK = ("jobs", "bom", "work orders", *STEPS)
+#: With no order to give a quantity, a bill's times are those of its jobs.
+_AS_A_JOBS = {"version": "order", "bill_time": "mean", "cycle_time": "mean"}
+_AS_A_JOBS |= {"resource_type": "resource"}
 
 
 def plain_claim(title: str) -> Claim | None:
     """What a title means in any table."""
-    bracket = _BRACKET.fullmatch(title)
+    bracket = BRACKET.fullmatch(title)
     unit = bracket and bracket[2].isalpha() and unit_named(bracket[2])
     for strength, names in ((LITERAL, OWN), (KNOWN, ALIASES)):
         if column := names.get(key(title)):
@@ -212,56 +181,33 @@ def plain_claim(title: str) -> Claim | None:
     return Claim(KNOWN - 1, "resource") if key(title) == "workstation" else None
 
 
-def with_unit(title: str) -> tuple[str, str | None, bool]:
-    """A title's stem, its unit of time, and whether that is for each piece."""
-    if bracket := _BRACKET.fullmatch(title):
-        each = _PER_PIECE.fullmatch(bracket[2])
-        return bracket[1], unit_in(each[1] if each else bracket[2]), bool(each)
-    if (suffix := _SUFFIX.fullmatch(title)) and (unit := unit_named(suffix[2])):
-        return suffix[1], unit, False
-    return title, None, False
+@functools.lru_cache(20_000)
+def exported_claims(title: str, part: Model | None = None) -> Sequence[Claim]:
+    """What a title means in the tables of other tools. A step's own ID names nothing."""
+    claims = EXPORTED.claims(title) if part is None or part.kind in STEPS else ()
+    return [claim for claim in claims if not (part and claim.column == "id")]
 
 
-def unit_in(text: str) -> str | None:
-    """From "min", "in hours", "EUR/day" or "$ per hour"."""
-    return unit_named(re.split(r"/|\bper |^in ", text.strip("()[] "))[-1])
-
-
-def named_unit(title: str) -> str | None:
-    """Of a title that the user has pointed out."""
-    return with_unit(title)[1] or (unit_named(title) if len(title) > 3 else None)
-
-
-def exported_claim(title: str) -> Claim | None:
-    """What a title means in the tables of other tools."""
-    if found := _RANKED.get(key(title)):
-        return Claim(*found, "day" if key(title) == "days" else None)
-    stem, unit, each = with_unit(title)
-    if not (found := _RANKED.get(key(stem))):
+def flattened(claim: Claim, model: Model) -> Claim | None:
+    """A system's claim, for a reader of one row for each step. A step's outranks its order's."""
+    kind, column = (claim.part or model).kind, claim.column
+    if (claim.part and kind not in STEPS) or (column == "version" and kind == "work orders"):
         return None
-    strength, column = found
-    if column in RATES or (unit and column in (*LENGTHS, "due", "earliest")):
-        return Claim(strength, "run_time" if each and column == "mean" else column, unit)
-    return (
-        Claim(strength, column) if column in ("after", "quantity", *SINCE_3) and not unit else None
-    )
+    if column == "run_time" and kind == "routings":
+        column = "mean"
+    elif column == "status" and kind == "work orders":
+        column = "order_status"
+    weaker = (claim.part is None) + (claim.column in ("resource_type", "order_status")) / 2
+    return Claim(claim.strength - weaker, _AS_A_JOBS.get(column, column), claim.unit, claim.field)
 
 
-def _spoken(meaning: str) -> Claim:
-    return Claim(KNOWN + 1, *meaning.split())
+def _as_a_jobs(claim: Claim, model: Model) -> Claim | None:
+    own = flattened(claim, model)
+    if own and own.column == "item" and model.kind == "routings":  # It names the bill.
+        return own._replace(column="order")
+    return own if own and own.column in (*MEANINGS, *STRUCTURE) else None
 
 
-def exported_claims(titles: Sequence[str]) -> list[Claim | None]:
-    """The same for a whole header, whose titles can tell which tool wrote it."""
-    titles = [unicodedata.normalize("NFKC", title) for title in titles]
-    children = [_CHILD.fullmatch(title) for title in titles]
-    keys: Collection[str] = {key(title) for title in titles}
-    dialect = dict(_OF_PARENT) if any(children) else {}
-    for signs, meanings in _DIALECTS:
-        dialect |= meanings if all(sign in keys for sign in signs.split()) else {}
-    claims = []
-    for title, child in zip(titles, children, strict=True):
-        stem, special = (child[1] or child[2], _OF_CHILD) if child else (title, dialect)
-        claim = _spoken(special[key(stem)]) if key(stem) in special else exported_claim(stem)
-        claims.append(None if child and claim and claim.column == "id" else claim)
-    return claims
+#: For a table that can be read as it stands, and for another tool's.
+OUR_TITLES = Vocabulary(lambda title, _: list(filter(None, [plain_claim(title)])))
+OTHERS_TITLES = Vocabulary(exported_claims, WORK, _as_a_jobs)

@@ -10,12 +10,13 @@ from ...model.errors import Remarks, listing
 from ...model.job import FIRST
 from ...model.remark import placed
 from ...model.resources.needs import parse_needs
+from ..cells.names import key
 from ..cells.numbers import Numbers
 from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
 from . import stored_settings
 from .body import Body
 from .header import Header
-from .titles import CALENDARS, PIECES, SINCE_3, key
+from .titles import CALENDARS, PIECES, SINCE_3
 
 
 class Context(NamedTuple):

@@ -7,11 +7,12 @@ from ...model.estimates import rough_mean
 from ...model.graph.arcs import topological
 from ...model.graph.quoting import ON_TIME
 from ...model.job import Job
+from ...model.lots import WEIGHT
 from ...model.orders import followers
 from ...model.remark import assumed
 from ..calendars.time_options import option
 from ..cells.numbers import Numbers
-from ..cells.values import as_text
+from ..cells.values import Cells, as_text, unguarded
 from ..columns.stored_settings import Options
 from .filled import Filled
 
@@ -31,6 +32,15 @@ def fill_costs(filled: Filled, options: Options, said: Remarks) -> Filled:
     if "on_time" in options.given and not (filled.to_quote or filled.unquoted):
         said.warnings.append("--on-time is not used: the table has its tardiness costs.")
     return filled
+
+
+def lateness_weights(rows: Sequence[Cells]) -> dict[str, float]:
+    """Of a factory's jobs, or of their plan."""
+    found = {}
+    for row in (row for row in rows if WEIGHT in row):
+        name = as_text(row.get("job"))
+        found[name] = option(f"{name}, {WEIGHT}", Numbers([], None, None).number, row[WEIGHT])
+    return {unguarded(name): weight for name, weight in found.items() if 0 < weight < 1e6}
 
 
 def on_time_of(options: Options) -> float:
@@ -53,14 +63,15 @@ def _assume_costs(filled: Filled, on_time: float, said: Remarks) -> Filled:
         if not held:
             row, rate = row.assuming(holding_cost=total), total
         if row.job.due is not None and row.job.tardiness_cost is None:
-            row = row.assuming(tardiness_cost=odds * (rate or total or typical))
+            weight = filled.weights.get(row.job.name, 1)
+            row = row.assuming(tardiness_cost=weight * odds * (rate or total or typical))
         rows.append(row)
     holding = "" if held else "holding grows with the work done so far, and "
     said.notes.append(
         assumed(
             f"{holding}being late costs {odds:.3g} times a product's holding, which aims at "
             f"{100 * on_time:g}% on time. To change that, give --on-time or a tardiness_cost "
-            "column.",
+            "column." + " Urgent orders count more, and safety stock less." * bool(filled.weights),
             lead="Assumed costs",
         )
     )

@@ -1,6 +1,6 @@
 """What each stage of the defaults takes and returns."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from ...model.answers import Quote
@@ -26,6 +26,7 @@ class Filled(NamedTuple):
     assumed_costs: bool = False  #: Whether a cost of lateness was assumed.
     scenario: Scenario = Scenario()
     learnt: Learnt | None = None
+    weights: Mapping[str, float] = {}  #: By job: the factor on an assumed cost of lateness.
 
     @property
     def jobs(self) -> list[Job]:

@@ -1,72 +1,39 @@
 """The rows of one of a factory's tables, whose cells are read with errors that say where."""
 
+import dataclasses
 import datetime
+import functools
 import math
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
-from ...model.errors import InputError, Remarks, grouped
 from ...model.job import TIMES
-from ...model.remark import assumed
 from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.numbers import Numbers, split_list
+from ..cells.reader import CellReader, sound
 from ..cells.units import parse_unit
-from ..cells.values import (
-    POINT_ZERO,
-    Broken,
-    Cell,
-    CellError,
-    Cells,
-    as_name,
-    as_text,
-    trimmed,
-    unguarded,
-    yes_or_no,
-)
-from ..columns.body import BLANKS
+from ..cells.values import Cell, CellError, Cells, as_text
+from ..columns.lines import filled_lines, overflows, tidy
+from ..columns.matching import Claim
 from ..columns.titles import LENGTHS, RATES
 from ..formats.sheet import Sheet
+from ..systems.fields import Field, State
+from ..systems.plain_states import state_of
+from ..systems.recognition import Export
+from .findings import Findings
 from .records import Period
 
 T = TypeVar("T")
-_NUMERIC = {*LENGTHS, *RATES, "lead_time", "make_time", "bill_time", "quantity", "base", "cost"}
-_NUMERIC |= {"on_hand", "min_lot", "lot_multiple", "scrap", "delivered", "service_level"}
+_NUMERIC = {*LENGTHS, *RATES, "lead_time", "make_time", "bill_time", "cycle_time", "cleanup_time"}
+_NUMERIC |= {"quantity", "base", "cost", "on_hand", "min_lot", "lot_multiple", "scrap", "delivered"}
+_NUMERIC |= {"service_level", "factor", "stock_quantity", "safety_stock", "required", "issued"}
+_NUMERIC |= {"loss", "attrition", "efficiency", "setup_quantity", "supplied", "consumed"}
+#: Beside tables of lines, a row that has one of these begins another record.
+_NAMING = {"order", "item", "variant", "version", "resource", "component"}
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 #: In days: a date with no time lasts until just before the next.
 _WHOLE_DAY = 1 - 1e-6
-
-
-class Findings:
-    """What reading the tables has come across."""
-
-    def __init__(self, said: Remarks) -> None:
-        self.said, self.faults = said, list[tuple[str, str, str]]()
-        self.left_out, self.chosen = Counter[str](), Counter[str]()
-        self.unmodelled = Counter[str]()
-
-    def fault(self, place: str, cause: str) -> None:
-        self.faults.append((place, cause, "".join(re.findall(r"row \d+", place)[-1:])))
-
-    def refuse(self) -> None:
-        """If there are any faults."""
-        if self.faults:
-            raise InputError("\n".join(grouped(list(dict.fromkeys(self.faults)))))
-
-    def tell(self) -> None:
-        if counts := _counted(self.left_out):
-            self.said.notes.append(f"Left out: {counts}.")
-        if counts := _counted(self.chosen):
-            self.said.notes.append(assumed(f"{counts}."))
-        if counts := _counted(self.unmodelled):
-            self.said.warnings.append(
-                f"These are not modelled, so the plan ignores them: {counts}."
-            )
-
-
-def _counted(counts: Counter[str]) -> str:
-    return "; ".join(f"{what}: {count:,}" for what, count in counts.items() if count)
 
 
 class Setting(NamedTuple):
@@ -76,48 +43,85 @@ class Setting(NamedTuple):
     dates: Dates | None  #: None where times are plain numbers.
     decimal: str | None
     unit: str | None  #: Of bare durations, if one was named.
+    now: Cell = None  #: A date or a number, if the user gave one.
 
 
-class Table(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Table:
     kind: str
     label: str
     sheet: Sheet
     row: int  #: That of its header.
     titles: Sequence[str]
-    at: Mapping[str, int]  #: Where each column is.
-    units: Mapping[str, str]
+    claims: Mapping[int, Claim]  #: By place.
+    export: Export | None = None
+    parts: Sequence["Table"] = ()  #: The tables of lines that stand beside its own columns.
+    #: By place: the system's fields that no column of ours stands for.
+    others: Mapping[int, Field] = dataclasses.field(default_factory=dict)
 
-    def lines(self) -> Iterator[tuple[int, list[Cell]]]:
-        """Those that are filled, with their numbers."""
-        width, rows = len(self.titles), self.sheet.rows
-        lines = [[*map(_tidy, line), *[None] * (width - len(line))] for line in rows]
-        for top, bottom, at in self.sheet.merged:
-            for line in lines[top + 1 : bottom + 1] if top > self.row and at < width else ():
-                line[at] = lines[top][at]
-        for number, line in enumerate(lines[self.row + 1 :], self.row + 2):
-            if line != lines[self.row] and any(cell is not None for cell in line):
-                yield number, line
+    @functools.cached_property
+    def at(self) -> dict[str, int]:
+        """Where each column is."""
+        return {claim.column: at for at, claim in self.claims.items()}
+
+    def claim(self, column: str) -> Claim:
+        return self.claims[self.at[column]] if column in self.at else Claim(0, column)
+
+    def title(self, column: str) -> str:
+        return self.titles[self.at[column]] if column in self.at else ""
+
+    @functools.cached_property
+    def lines(self) -> dict[int, list[Cell]]:
+        """Those that are filled, by their numbers."""
+        found = filled_lines(self.sheet, self.row, len(self.titles))
+        lines = {number: list(map(tidy, line)) for number, line in found}
+        return {n: line for n, line in lines.items() if any(cell is not None for cell in line)}
+
+    def _reader(self, setting: Setting) -> CellReader:
+        places = [at for t in (self, *self.parts) for c, at in t.at.items() if c in _NUMERIC]
+        cells = (line[at] for line in self.lines.values() for at in places)
+        texts = (cell for cell in cells if isinstance(cell, str))
+        return CellReader(Numbers(texts, self.sheet.delimiter, setting.decimal), setting.dates)
+
+    def _rows(self, setting: Setting) -> Iterator[list["Entry"]]:
+        """Each row's own entry, and then one for each part."""
+        reader, width = self._reader(setting), len(self.titles)
+        for number, line in self.lines.items():
+            entries = []
+            for table in self, *self.parts:
+                cells = {c: line[at] for c, at in table.at.items() if line[at] is not None}
+                entries.append(Entry(table, f"{self.label}, row {number}", cells, reader, setting))
+            if overflows(self.sheet, line, width):
+                entries[0].fail(None, "there are more cells than headings.")
+            elif _is_total(line, entries[0].cells):
+                setting.found.left_out["rows of totals"] += 1
+            else:
+                yield entries
 
     def entries(self, setting: Setting) -> list["Entry"]:
-        lines = list(self.lines())
-        places = [at for column, at in self.at.items() if column.removeprefix("op ") in _NUMERIC]
-        texts = (line[at] for _, line in lines for at in places if isinstance(line[at], str))
-        numbers, entries = Numbers(texts, self.sheet.delimiter, setting.decimal), []
-        for number, line in lines:
-            cells = {column: line[at] for column, at in self.at.items() if line[at] is not None}
-            entry = Entry(self, f"{self.label}, row {number}", cells, numbers, setting)
-            if self.sheet.delimiter and any(cell is not None for cell in line[len(self.titles) :]):
-                entry.fail(None, "there are more cells than headings.")
-            elif _is_total(line, cells):
-                setting.found.left_out["rows of totals"] += 1
-            elif cells:
-                entries.append(entry)
-        return entries
+        """Its own and its parts'. A line has the record that it stands beside as its `head`."""
+        rows = list(self._rows(setting))
+        return _with_heads(rows) if self.parts else [own for (own,) in rows if own.cells]
 
 
-def _tidy(cell: Cell) -> Cell:
-    cell = trimmed(cell)
-    return None if isinstance(cell, str) and cell.casefold() in BLANKS else cell
+def _with_heads(rows: Sequence[Sequence["Entry"]]) -> list["Entry"]:
+    """A record is written on its first row alone, or else again on each of its rows."""
+    naming = (rows[0][0].table.at.keys() & _NAMING or rows[0][0].table.at.keys()) if rows else ()
+    is_repeated = all(own.cells.keys() & naming for own, *_ in rows)
+    found, heads, head = list[Entry](), dict[str, Entry](), None
+    seen = set[tuple[Entry, Table, str]]()
+    for own, *lines in rows:
+        if head is None or own.cells.keys() & naming:
+            head = heads.setdefault(repr(own.cells), own) if is_repeated else own
+            found += [own] * (head is own)
+        elif own.cells:
+            head.cells = own.cells | head.cells
+        for line in (line for line in lines if line.cells):
+            line.head, same = head, (head, line.table, repr(line.cells))
+            # Two tables of lines are then multiplied out, each line of one with all of the other.
+            found += [line] * (not (is_repeated and len(lines) > 1 and same in seen))
+            seen.add(same)
+    return found
 
 
 def _is_total(line: Sequence[Cell], cells: Cells) -> bool:
@@ -135,21 +139,47 @@ def day_number(time: Any, end_of_day: bool = False) -> float:
     return since.total_seconds() / 86_400 + 1 + _WHOLE_DAY * lasts
 
 
-class Entry(NamedTuple):
+@dataclasses.dataclass(eq=False, slots=True)
+class Entry:
     """Each reading gives None for a blank cell, and for a bad one, whose fault is kept."""
 
     table: Table
     place: str
     cells: Cells
-    numbers: Numbers
+    reader: CellReader
     setting: Setting
+    head: "Entry | None" = None
+    borrowed: Collection[str] = ()  #: The columns whose cells are the head's.
+
+    @property
+    def numbers(self) -> Numbers:
+        return self.reader.numbers
+
+    def under(self, head: "Entry | None", columns: Collection[str] | None = None) -> "Entry":
+        """With what the head says, in all or some columns, wherever this row says nothing."""
+        if head is None:
+            return self
+        lent = head.cells.keys() - self.cells.keys()
+        lent = lent if columns is None else lent.intersection(columns)
+        cells = {column: head.cells[column] for column in lent} | self.cells
+        return dataclasses.replace(self, cells=cells, head=head, borrowed=lent)
+
+    def holder(self, column: str) -> "Entry":
+        """The row that a cell really stands in."""
+        return self.head.holder(column) if self.head and column in self.borrowed else self
+
+    def claim(self, column: str) -> Claim:
+        return self.holder(column).table.claim(column)
 
     def where(self, column: str | None) -> str:
-        at = self.table.at.get(column or "")
-        return self.place if at is None else f"{self.place}, {self.table.titles[at]}"
+        own = self.holder(column or "")
+        return ", ".join(filter(None, (own.place, own.table.title(column or ""))))
 
     def fail(self, column: str | None, cause: str) -> None:
         self.setting.found.fault(self.where(column), cause)
+
+    def odd(self, column: str | None, cause: str, outcome: str) -> None:
+        self.setting.found.odd(self.where(column), cause, outcome)
 
     def has(self, *columns: str) -> bool:
         """All of them: each that is blank is a fault."""
@@ -158,47 +188,53 @@ class Entry(NamedTuple):
             self.fail(column, f"fill in the {column.replace('_', ' ')}.")
         return not blank
 
-    def read(self, column: str, parse: Callable[[Cell], T]) -> T | None:
+    def read(self, column: str, parse: Callable[[CellReader, Cell], T]) -> T | None:
+        if (cell := self.cells.get(column)) is None:
+            return None
         try:
-            if isinstance(cell := self.cells.get(column), Broken):
-                raise CellError("this cell holds an error, or a formula that was never calculated.")
-            return None if cell is None else parse(cell)
+            return parse(self.holder(column).reader, sound(cell))
         except CellError as error:
             self.fail(column, str(error))
             return None
 
     def text(self, column: str) -> str | None:
-        name = self.read(column, lambda cell: " ".join(unguarded(as_name(cell)).split()))
-        return whole[1] if name and (whole := POINT_ZERO.fullmatch(name)) else name
+        return self.read(column, CellReader.name)
 
     def word(self, column: str) -> str:
         return (self.text(column) or "").casefold()
 
+    def state(self, column: str = "status") -> State | None:
+        return state_of(self.word(column), self.claim(column).field)
+
+    def number(self, column: str) -> float | None:
+        """Of either sign."""
+        return self.read(column, lambda own, cell: _within_limit(own.numbers.money(cell)))
+
     def amount(self, column: str, parse: Callable[[Cell], float] | None = None) -> float | None:
         """A number from 0."""
 
-        def checked(cell: Cell) -> float:
-            if (number := (parse or self.numbers.money)(cell)) < 0:
+        def checked(reader: CellReader, cell: Cell) -> float:
+            if (number := (parse or reader.numbers.money)(cell)) < 0:
                 raise CellError(f"{number:g} is negative.")
-            if not number <= 1e12:
-                raise CellError(f"{number:g} is beyond the limit of 1e12.")
-            return number
+            return _within_limit(number)
 
         return self.read(column, checked)
 
-    def flag(self, column: str) -> bool | None:
-        def parse(cell: Cell) -> bool:
-            if (answer := yes_or_no(cell)) is None:
-                raise CellError(f'write yes or no, not "{as_text(cell)[:60]}".')
-            return answer
+    def share(self, column: str) -> float | None:
+        """A bare number is a percentage if the system or the title says so."""
+        own = self.holder(column)
+        is_titled = re.search("%|percent", own.table.title(column).casefold())
+        is_bare = isinstance(cell := self.cells.get(column), int | float) and cell < 1
+        if self.claim(column).unit == "%" or (is_titled and not is_bare):
+            return self.amount(column, own.reader.percentage)
+        return self.amount(column, own.numbers.share)
 
-        return self.read(column, parse)
+    def flag(self, column: str) -> bool | None:
+        return self.read(column, CellReader.flag)
 
     def time(self, column: str) -> Any:
         """A date or a number."""
-        return self.read(
-            column, self.setting.dates.date if self.setting.dates else self.numbers.number
-        )
+        return self.read(column, CellReader.time)
 
     def valid(self, first: str, last: str) -> Period:
         return Period(self._edge(first, -math.inf), self._edge(last, math.inf))
@@ -211,7 +247,8 @@ class Entry(NamedTuple):
             return default if (time := self.time(column)) is None else day_number(time)
         if (year := _YEAR.search(as_text(cell))) and not 1950 <= int(year[0]) <= 2200:
             return math.inf if int(year[0]) > 2200 else -math.inf
-        if (date := self.read(column, (self.setting.dates or Dates([], None)).date)) is None:
+        dates = self.setting.dates or Dates([], None)
+        if (date := self.read(column, lambda _, cell: dates.date(cell))) is None:
             return default
         if isinstance(date, datetime.datetime) and date.time() == datetime.time():
             date = date.date()
@@ -220,37 +257,41 @@ class Entry(NamedTuple):
 
     def length(self, column: str, factor: float = 1, unit: str | None = None) -> Cell:
         """As a job's cell, which names its unit if the table does."""
-        unit = self.read("unit", parse_unit) or self.table.units.get(column) or unit
+        own_unit = self.read("unit", lambda _, cell: parse_unit(cell))
+        unit = own_unit or self.claim(column).unit or unit
 
-        def parse(cell: Cell) -> Cell:
-            if isinstance(cell, datetime.date):
-                raise CellError(f'"{as_text(cell)}" is a date, not a duration.')
-            parts = self.numbers.duration(cell, unit or self.setting.unit)
+        def parse(reader: CellReader, cell: Cell) -> Cell:
+            parts = reader.duration(cell, unit or self.setting.unit)
             if column != "transfer_time" and any(amount < 0 for amount, _ in parts):
                 raise CellError(f"{as_text(cell)} is negative.")
             if (parts[0][1] or unit) is None:
                 return parts[0][0] * factor
             return " ".join(f"{as_text(n * factor)}{own or unit}" for n, own in parts)
 
-        if column == "values":
-            return self.read(
-                column, lambda cell: " ".join(map(as_text, map(parse, split_list(cell))))
-            )
-        return self.read(column, parse)
+        def parse_each(reader: CellReader, cell: Cell) -> Cell:
+            return " ".join(as_text(parse(reader, own)) for own in split_list(cell))
 
-    def job_cells(self, columns: Sequence[str], prefix: str = "") -> Cells:
+        return self.read(column, parse_each if column == "values" else parse)
+
+    def job_cells(self, columns: Sequence[str]) -> Cells:
         """Those of a job's columns that are filled, in a form that needs no file to tell."""
-        found = {c: self._job_cell(c, prefix + c) for c in columns if prefix + c in self.cells}
+        found = {column: self._job_cell(column) for column in columns if column in self.cells}
         return {column: cell for column, cell in found.items() if cell is not None}
 
-    def _job_cell(self, column: str, own: str) -> Cell:
+    def _job_cell(self, column: str) -> Cell:
         if column in LENGTHS:
-            spread_in = self.table.units.get("lead_time") or self.table.units.get("mean")
-            return self.length(own, unit=spread_in if column in LENGTHS[1:6] else None)
+            spread_in = self.claim("lead_time").unit or self.claim("mean").unit
+            return self.length(column, unit=spread_in if column in LENGTHS[1:6] else None)
         if column in TIMES:
-            return self.time(own)
+            return self.time(column)
         if column in ("service_level", "correlation"):
-            return self.amount(own, self.numbers.share)
+            return self.amount(column, self.numbers.share)
         if column in (*RATES, "batch_size", "quantity_done", "sequence"):
-            return self.amount(own)
-        return self.text(own)
+            return self.amount(column)
+        return self.text(column)
+
+
+def _within_limit(number: float) -> float:
+    if not abs(number) <= 1e12:
+        raise CellError(f"{number:g} is beyond the limit of 1e12.")
+    return number

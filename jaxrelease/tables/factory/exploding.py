@@ -8,32 +8,46 @@ from typing import Any
 from ...model.errors import InputError, Remarks, listing, suggestion
 from ..calendars.time_options import present
 from ..cells.dates import Dates, from_code, looks_like_date
+from ..cells.names import key
 from ..cells.numbers import Numbers
+from ..cells.reader import CellReader
 from ..cells.units import unit_named
 from ..cells.values import Cell, CellError, Spelling, as_text
-from ..columns.titles import QUOTE, key
+from ..columns.titles import QUOTE
 from ..foreign.detection import Exploded, Understood
 from ..formats.sheet import Sheet
 from ..sheets.shop_sheets import COLUMNS as SHOP_TABLES
-from .entries import Findings, Setting, Table, day_number
-from .finding import Named, find_tables
+from .entries import Setting, Table, day_number
+from .finding import find_tables
+from .findings import Findings
 from .frepple import reading as frepple
+from .headers import Named
 from .job_table import as_table, job_rows
-from .netting import Netted, net
+from .netting.lots import Netted, net
+from .netting.worth import Worth
 from .plain.reading import read_factory
 from .records import Factory, Way
-from .worth import Worth
 
-_TIMES = ("due", "date", "ordered", "earliest", "actual_start", "actual_finish", "release")
+_TIMES = (
+    "due",
+    "date",
+    "expected",
+    "start",
+    "ordered",
+    "earliest",
+    "actual_start",
+    "actual_finish",
+    "release",
+)
 
 
 def _times(tables: Sequence[Table], columns: Sequence[str]) -> list[Cell]:
     cells = (
-        line[table.at[column]]
+        line[own.at[column]]
         for table in tables
-        if table.at.keys() & columns
-        for _, line in table.lines()
-        for column in table.at.keys() & columns
+        for own in (table, *table.parts)
+        for column in own.at.keys() & columns
+        for line in table.lines.values()
     )
     return [cell for cell in cells if cell is not None and as_text(cell).casefold() != QUOTE]
 
@@ -48,11 +62,13 @@ def _setting(
     )
     telling = [*times, now, *_times(tables, ("from", "until"))]
     dates = Dates(telling, spelling.date_order) if is_dated else None
-    time = day_number(datetime.date.today()) if dates else 0.0
+    given = None
     with contextlib.suppress(CellError):
-        time = day_number(dates.date(now)) if dates else Numbers([], ",", None).number(now)
+        given = CellReader(Numbers([], ",", None), dates).time(now)
+    usual = datetime.date.today() if dates else 0.0
     unit = unit_named(str(options.get("unit", "")))
-    return Setting(found, dates, spelling.decimal, unit), time
+    setting = Setting(found, dates, spelling.decimal, unit, given)
+    return setting, day_number(usual if given is None else given)
 
 
 def _plain_factory(
@@ -63,7 +79,7 @@ def _plain_factory(
     found: Findings,
 ) -> tuple[Factory, list[Table]]:
     tables = find_tables(sheets, found)
-    if all(table.kind != "orders" for table in tables):
+    if all(table.kind not in ("orders", "order lines") for table in tables):
         raise InputError(
             f"{label}: there is no table of orders. Add one named Orders, with order, item, "
             "quantity and due. To plan one sheet as a list of jobs, give its file, or --sheet."
@@ -95,8 +111,6 @@ def _remark(factory: Factory, netted: Netted, found: Findings) -> None:
         said.notes.append(
             f"No order needs these open purchases, so they could wait: {listing(names)}."
         )
-    work = [lot for lot in netted.lots if lot.order is None and not lot.origin.is_bought]
-    found.chosen["work orders under way, which already have their parts"] += len(work)
     late = [lot for lot in netted.lots if lot.order is None and lot.origin.is_bought]
     found.chosen["overdue purchases, which are taken to come now"] += sum(
         getattr(lot.origin, "when", 0) < factory.now for lot in late
@@ -112,11 +126,14 @@ def explode(
 ) -> tuple[Understood, list[Sheet]]:
     """The jobs; and their sheet, with those of Resources and Changeovers."""
     found, tables = Findings(said), list[Table]()
-    if frepple.is_frepple(sheets):
-        factory = frepple.read_factory(sheets, spelling, found)
-    else:
-        factory, tables = _plain_factory(label, sheets, options, spelling, found)
-    found.refuse()
+    try:
+        if frepple.is_frepple(sheets):
+            factory = frepple.read_factory(sheets, spelling, found)
+        else:
+            factory, tables = _plain_factory(label, sheets, options, spelling, found)
+        found.refuse()
+    except InputError as error:  # A table that was passed over may well be the cause.
+        raise InputError(f"{error}\n{found.unread}".strip()) from None
     if not factory.orders:
         found.tell()
         raise InputError(f"{label}: there is no open order. {' '.join(said.notes[-1:])}".strip())
@@ -139,14 +156,13 @@ def explode(
         ),
         [named.path for named in sheets if named.path],
         [
-            (f"{table.kind}: {table.titles[at]}", column.replace("op ", "operation's "))
+            (f"{table.kind}: {table.titles[at]}", f"{own.kind}: " * (own is not table) + column)
             for table in tables
-            for column, at in table.at.items()
+            for own in (table, *table.parts)
+            for column, at in own.at.items()
         ],
     )
     shop = [named.sheet for named in sheets if key(named.name) in SHOP_TABLES and tables]
-    return Understood(label, header, body, {}, None, exploded), [
-        header.sheet,
-        *shop,
-        *factory.sheets,
-    ]
+    named = {key(sheet.name or "") for sheet in shop}
+    shop += [sheet for sheet in factory.sheets if key(sheet.name or "") not in named]
+    return Understood(label, header, body, {}, None, exploded), [header.sheet, *shop]

@@ -1,45 +1,29 @@
 """Whether a source holds a factory's tables, and which is which."""
 
-import difflib
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...model.errors import Remarks, listing, suggestion
-from ..cells.values import Cell, as_text, trimmed, unguarded
+from ..cells.names import key
+from ..cells.values import Cell
 from ..columns.header import HeaderFinder, Place
-from ..columns.titles import Claim, key, plain_claim
+from ..columns.matching import match, titles_in
+from ..columns.titles import plain_claim
 from ..formats.sheet import Sheet
 from ..formats.sources import load
 from ..sheets.shop_sheets import COLUMNS as SHOP_TABLES
-from . import titles
-from .entries import Findings, Table
+from . import titles, unused_columns
+from .entries import Table
+from .findings import Findings
+from .headers import QUOTED, Named, as_table, columns_in, export_of, is_told_of, lacks, top_rows
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_ROWS_ABOVE_HEADER = 20
-#: The name of a table of orders that the page adds to the user's, in our own titles.
-QUOTED = "orders (quoted)"
 #: An empty table of the first kinds is probably a failed export. The others may well be empty.
 _BASIC, _UNDER_WAY = ("bom", "routings", "items", "stock", "suppliers"), ("receipts", "work orders")
-
-
-class Named(NamedTuple):
-    """A sheet, whose name is its file's if that has no other."""
-
-    label: str
-    sheet: Sheet
-    path: str | None = None
-    #: The user's titles for our columns, which are written like "orders.due".
-    told: Mapping[str, str] = {}
-
-    @property
-    def name(self) -> str:
-        return self.sheet.name or ""
-
-    @property
-    def filled(self) -> int:
-        return sum(any(trimmed(cell) is not None for cell in row) for row in self.sheet.rows)
+#: A file of such a name may well be something else, such as a list of addresses.
+_PASSED_OVER = {"suppliers": "item", "units": "factor", "work centres": "resource"}
 
 
 def is_several(source: Any) -> bool:
@@ -48,16 +32,10 @@ def is_several(source: Any) -> bool:
     return isinstance(source, Mapping) or (is_path and os.path.isdir(source))
 
 
-def titles_in(row: Sequence[Cell]) -> list[str]:
-    return [" ".join(unguarded(as_text(trimmed(cell)))[:200].split()) for cell in row]
-
-
 def merit(rows: Sequence[Sequence[Cell]]) -> int:
-    tops = [titles_in(row) for row in rows[:_ROWS_ABOVE_HEADER] if len(row) > 1]
-    most = max(
-        (len(titles.claims(kind, top)) for top in tops for kind in titles.COLUMNS), default=0
-    )
-    return max(most, HeaderFinder({}).merit(rows))
+    tops = [row for row in top_rows(rows) if len(row) > 1]
+    found = (match(top, titles.vocabulary(kind)).best() for top in tops for kind in titles.TELLING)
+    return max([*map(len, found), HeaderFinder({}).merit(rows)])
 
 
 def is_plan(sheet: Sheet) -> bool:
@@ -93,73 +71,59 @@ def open_all(source: Any, encoding: str | None, said: Remarks) -> tuple[str, lis
     return label, found
 
 
-def _as_told(kind: str, row: list[str], told: Mapping[str, str]) -> dict[str, tuple[int, Claim]]:
-    found, folded = titles.claims(kind, row), [title.casefold() for title in row]
-    for name, title in told.items():
-        table, _, column = name.partition(".")
-        if table == kind:
-            found.pop(column, None)
-            if title.casefold() in folded:
-                at = folded.index(title.casefold())
-                found = {other: own for other, own in found.items() if own[0] != at}
-                found[column] = at, titles.told_claim(column, title)
-    return found
-
-
 def _check_told(tables: Sequence[Table], told: Mapping[str, str], found: Findings) -> None:
+    tables = [own for table in tables for own in (table, *table.parts)]
     known = [f"{table.kind}.{c}" for table in tables for c in titles.columns_of(table.kind)]
-    read = {f"{table.kind}.{column}" for table in tables for column in table.at}
     for name, title in told.items():
-        if name not in known:
+        kind, _, column = name.partition(".")
+        meant = [table for table in tables if is_told_of(kind, table.kind)]
+        if not any(column in titles.columns_of(table.kind) for table in meant):
             hint = suggestion(name, known) or ' Name the table too, as in orders.due="Ship by".'
             found.fault("--column", f'these tables have no "{name}".{hint}')
-        elif name not in read and title.casefold() != "none":
-            found.fault("--column", f'{name.partition(".")[0]} has no column "{title}".')
-
-
-def as_table(kind: str, named: Named) -> Table:
-    """Under the row that is most like a header of this kind."""
-    rows = [titles_in(row) for row in named.sheet.rows[:_ROWS_ABOVE_HEADER]] or [[]]
-    found = [_as_told(kind, row, {} if named.name == QUOTED else named.told) for row in rows]
-    row = max(
-        range(len(rows)),
-        key=lambda at: (not titles.lacking(titles.REQUIRED[kind], found[at]), len(found[at])),
-    )
-    places = {column: at for column, (at, _) in found[row].items()}
-    units = {column: claim.unit for column, (_, claim) in found[row].items() if claim.unit}
-    return Table(kind, named.label, named.sheet, row, rows[row], places, units)
+        elif title != "none" and not any(column in table.at for table in meant):
+            found.fault("--column", f'{kind} has no column "{title}".')
 
 
 def _by_titles(named: Named) -> Table | None:
+    if export := export_of(named, titles.COLUMNS):
+        return as_table(export.model.kind, named)
     for kind, telling in titles.TELLING.items():
         table = as_table(kind, named)
-        if not titles.lacking((*titles.REQUIRED[kind], *telling), table.at):
+        if not (lacks(table) or titles.lacking(telling, columns_in(table))):
             return table
     return None
 
 
 def _holds_jobs(named: Named) -> bool:
     """Whether it would be planned by itself: it has jobs, and is no routing of items."""
-    for row in named.sheet.rows[:_ROWS_ABOVE_HEADER]:
-        has = {claim.column for claim in map(plain_claim, titles_in(row)) if claim}
+    for row in top_rows(named.sheet.rows):
+        has = {claim.column for claim in map(plain_claim, row) if claim}
         if "job" in has and has & {"mean", "max", "values"} and has & {"parent", "after", "due"}:
             return titles.kind_named(named.name) not in ("routings", "work orders")
     return is_plan(named.sheet)
 
 
 def identified(named: Named) -> Table | None:
+    """A file that is named for lines may be a whole bill, and one of a system's is what it is."""
     kind = titles.kind_named(named.name)
     if kind is None:
         return None if key(named.name) in SHOP_TABLES else _by_titles(named)
-    return as_table(kind, named) if kind in titles.COLUMNS else None
+    if kind not in titles.COLUMNS:
+        return None
+    if export := export_of(named, titles.family(kind)):
+        return as_table(export.model.kind, named)
+    if kind == "bom lines" and not lacks(whole := as_table("bom", named)):
+        return whole
+    return as_table(kind, named)
 
 
 def is_factory(sheets: Sequence[Named]) -> bool:
     """Of a workbook. One that has a table of jobs is that, whatever else it has."""
     if len(sheets) < 2 or any(map(_holds_jobs, sheets)):
         return False
-    tables = filter(None, map(identified, sheets))
-    sound = {t.kind: t for t in tables if not titles.lacking(titles.REQUIRED[t.kind], t.at)}
+    tables = list(filter(None, map(identified, sheets)))
+    heads = {lines: head for head, lines in titles.LINES.items() if head != "work orders"}
+    sound = {heads.get(t.kind, t.kind): t for t in tables if not _lacking(t, tables)}
     if "routings" in sound and "order" in as_table("work orders", _named(sound["routings"])).at:
         return False
     if "orders" in sound:
@@ -183,44 +147,79 @@ def lone_table(sheets: Sequence[Sheet]) -> str | None:
     )
 
 
-def _check(table: Table, found: Findings) -> None:
-    if missing := titles.lacking(titles.REQUIRED[table.kind], table.at):
-        has = listing([title for title in table.titles if title], 12)
-        cause = (
-            f"a table of {table.kind} needs a column for {' and '.join(missing)}. It has: {has}."
+def _lacking(table: Table, tables: Sequence[Table]) -> list[str]:
+    """Heads and lines may be in files of their own. Each then needs the column that joins them."""
+    if not lacks(table):
+        return []
+    link = "version" if table.kind.startswith("bom") else "order"
+    family = (
+        titles.family(table.kind) if table.kind in {*titles.LINES, *titles.LINES.values()} else ()
+    )
+    others = [own for own in tables if own.kind in family and own is not table and link in own.at]
+    has = columns_in(table).union(*(own.at for own in others if link in table.at))
+    is_head = table.kind in titles.LINES and not table.parts
+    has = has if is_head or "item" in table.at else columns_in(table)
+    return titles.lacking(titles.REQUIRED[table.kind], has)
+
+
+def _check(table: Table, tables: Sequence[Table], found: Findings) -> None:
+    place, kind = f"{table.label}, row {table.row + 1}", table.kind.replace(" ", "_")
+    if missing := _lacking(table, tables):
+        has = listing([title for title in table.titles if title], 20)
+        flags = " ".join(f'--column {kind}.{column}="…"' for column in missing)
+        found.fault(
+            place,
+            f"a table of {table.kind} needs a column for {' and '.join(missing)}. It has: {has}. "
+            f"Rename the right one, or name it with {flags}.",
         )
-        found.fault(f"{table.label}, row {table.row + 1}", cause)
-    used = {key(table.titles[at]): at for at in table.at.values()}
+    claims = {at for own in (table, *table.parts) for at in own.claims}
+    used = {key(table.titles[at]): at for at in sorted(claims, reverse=True)}
     for at, title in enumerate(table.titles):
-        if (first := used.get(key(title), at)) != at and title and at not in table.at.values():
-            cause = f'columns {first + 1} and {at + 1} are both headed "{title}". Rename one.'
-            found.fault(f"{table.label}, row {table.row + 1}", cause)
-
-
-def _remark_on_other_columns(table: Table, found: Findings) -> Iterator[str]:
-    """Yields the titles that are not used."""
-    lines = [line for _, line in table.lines()]
-    # An item's "Weight" is no misspelling of the weights of its lead times.
-    known = titles.COLUMNS[table.kind].keys() - table.at.keys() - {"weights"}
-    free = {key(column): column for column in known if len(column) > 4}
-    for at, title in enumerate(table.titles):
-        cells = [] if at in table.at.values() else [as_text(line[at]) for line in lines]
-        if not (count := sum(bool(cell.strip("0.,")) and cell != "False" for cell in cells)):
-            continue
-        if what := titles.UNMODELLED.get(key(" ".join(titles.spelt(title)))):
-            found.unmodelled[what] += count
-        elif near := difflib.get_close_matches(key(title), free, 1, 0.8):
-            found.said.warnings.append(
-                f'{table.label}: "{title}" is not used. If it means {free[near[0]]}, rename it.'
+        first = used.get(key(title), at)
+        if first != at and at not in claims and title.casefold() == table.titles[first].casefold():
+            found.fault(
+                place, f'columns {first + 1} and {at + 1} are both headed "{title}". Rename one.'
             )
-        else:
-            yield title or f"column {at + 1}"
+
+
+def _is_a_parts_list(table: Table) -> bool:
+    """A drawing's list numbers its positions under "Item no.", and does not name its assembly."""
+    numbers = [str(line[table.at["item"]]) for line in table.lines.values() if "item" in table.at]
+    has_parts = any(key(title) in ("partnumber", "partno") for title in table.titles)
+    is_numbered = bool(numbers) and all(own.replace(".", "").isdecimal() for own in numbers)
+    return has_parts and is_numbered and key(table.title("item")) in ("itemno", "item")
+
+
+def _found_by_titles(table: Table, others: Sequence[Table], found: Findings) -> None:
+    """Bills may be in several files, and so may anything that a system is known to have written."""
+    if table.kind == "stock" and _is_a_parts_list(table):
+        found.fault(
+            table.label,
+            f'this looks like a parts list: "{table.title("item")}" is a position, and nothing '
+            "names the assembly. Add a column parent, and call the part numbers component.",
+        )
+    elif table.kind != "bom" and not table.export and any(t.kind == table.kind for t in others):
+        found.fault(table.label, f"a second table looks like {table.kind}. Name one so.")
+
+
+def _is_passed_over(table: Table) -> bool:
+    needed = _PASSED_OVER.get(table.kind)
+    is_plain_list = table.kind == "work centres" and not table.export
+    return (
+        table.sheet.hidden
+        or is_plain_list
+        or bool(needed and needed not in table.at and "variant" not in table.at)
+    )
+
+
+def _adds_to(table: Table, by_name: Collection[str | None]) -> bool:
+    """One that is only guessed from its titles gives way to one that is known by its name."""
+    return table.kind not in by_name or bool(table.export and table.kind in ("bom", "items"))
 
 
 def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
-    """One that is known only by its titles gives way to one that is known by its name."""
     by_name = {titles.kind_named(named.name) for named in sheets if named.name != QUOTED}
-    tables, unread, guessed = [], [], set[str]()
+    tables, unread, guessed = list[Table](), list[str](), list[Table]()
     if empty := [n.label for n in sheets if n.filled < 2 and titles.kind_named(n.name) in _BASIC]:
         found.said.warnings.append(f"There are no rows in {listing(empty)}.")
     for named in (n for n in sheets if n.filled or titles.kind_named(n.name) in _UNDER_WAY):
@@ -229,37 +228,41 @@ def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
             found.said.notes.append(f"There are no {kind} in {named.label}.")
         elif kind and kind not in titles.COLUMNS:
             found.unmodelled[kind] += named.filled - 1
-        elif table and kind == "suppliers" and "item" not in table.at:
-            unread.append(named.name)  # Their addresses, perhaps.
-        elif table and not named.sheet.hidden and (kind or table.kind not in by_name):
-            if not kind and table.kind in guessed:
-                found.fault(named.label, f"a second table looks like {table.kind}. Name one so.")
-            guessed |= set() if kind else {table.kind}
+        elif table and not _is_passed_over(table) and (kind or _adds_to(table, by_name)):
+            if not kind:
+                _found_by_titles(table, guessed, found)
+                guessed.append(table)
             tables.append(table)
         elif key(named.name) not in (*SHOP_TABLES, "columns"):
             unread.append(named.name + " (hidden)" * named.sheet.hidden)
+    if unread:
+        found.unread = (
+            f"These tables are not known, so not read: {listing(unread, 20)}. To read one, call "
+            "it after what it holds, as in bom or orders."
+        )
     _check_told(tables, sheets[0].told if sheets else {}, found)
     for table in tables:
-        _check(table, found)
+        _check(table, tables, found)
     found.refuse()
-    _describe(tables, unread, found)
+    _describe(tables, found)
     return tables
 
 
-def _describe(tables: Sequence[Table], unread: Sequence[str], found: Findings) -> None:
-    names = [
-        table.kind + f' ("{table.sheet.name}")' * (key(table.sheet.name or "") != key(table.kind))
-        for table in tables
-    ]
-    found.said.notes.append(f"Read as a factory's tables: {', '.join(names)}.")
-    if unread:
-        found.said.warnings.append(
-            f"These tables are not known, so not read: {listing(unread, 20)}."
-        )
+def _called(table: Table) -> str:
+    name, system = table.sheet.name or "", table.export and table.export.system.name
+    about = filter(
+        None, (f'"{name}"' * (key(name) != key(table.kind)), system and f"from {system}")
+    )
+    return f"{table.kind} ({', '.join(about)})".removesuffix(" ()")
+
+
+def _describe(tables: Sequence[Table], found: Findings) -> None:
+    found.said.notes.append(f"Read as a factory's tables: {', '.join(map(_called, tables))}.")
+    found.said.warnings.extend(filter(None, [found.unread]))
     unused = [
-        f"{listing(own, 4)} in {table.kind}"
+        f"{', '.join(own)} in {table.kind}"
         for table in tables
-        if (own := list(_remark_on_other_columns(table, found)))
+        if (own := list(unused_columns.remark_on(table, found)))
     ]
     if unused:
         found.said.notes.append(f"Columns that are not used: {'; '.join(unused)}.")

@@ -1,21 +1,25 @@
 """Lots and orders as an ordinary table of jobs."""
 
+import bisect
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...model.lots import BOUGHT_FAMILY, SEPARATOR
+from ...model.lots import BOUGHT_FAMILY, SEPARATOR, SO_FAR, WEIGHT
 from ..cells.values import Cells, as_text
 from ..columns.body import Body
 from ..columns.header import Header
 from ..columns.titles import MEANINGS, QUOTE
 from ..formats.sheet import Sheet
-from .netting import Lot, Netted, Taker
+from .netting.lots import Netted
+from .netting.supplies import Lot, Taker
+from .netting.worth import Worth
 from .records import Factory, Open, Order
-from .worth import Worth
 
 #: Beside a job's own columns, in the order in which they are written.
 _OF_A_LOT = (
     "order",
+    "line",
     "item",
     "description",
     "step",
@@ -24,9 +28,12 @@ _OF_A_LOT = (
     "supplier",
     "customer",
     "ordered",
+    WEIGHT,
 )
 #: An order is a little cheaper to hold than its parts, so that it is complete as soon as they are.
 _WHEN_COMPLETE = 0.999
+#: Being late with safety stock costs about what holding it does, so it gives way to any order.
+_OF_A_REFILL = 0.1
 
 
 class JobRow(NamedTuple):
@@ -69,22 +76,31 @@ def _link(cells: Cells, takers: Sequence[Cells]) -> None:
 
 class _Rows:
     def __init__(self, factory: Factory, netted: Netted, worth: Worth) -> None:
-        self._orders, self._worth, self._names = factory.orders, worth, _Names()
+        self._orders, self._worth, self._names = netted.orders, worth, _Names()
+        self._drawn, self._now = netted.drawn, factory.now
+        self._dated = [own for own in factory.orders if own.cells.get("due", QUOTE) != QUOTE]
+        self._dated.sort(key=lambda order: order.when)
         self.products = [self._product(order) for order in factory.orders]
+        self._called = [own.cells["job"] for own in self.products]
+        self._called += [own.name for own in netted.orders[len(self.products) :]]
         self.steps = {lot: list(self._steps(lot)) for lot in netted.lots}
         for lot, rows in self.steps.items():
             self._link(lot, [row.cells for row in rows])
+        for lot, rows in self.steps.items():
+            rows[:0] = self._so_far(lot)
 
     def _product(self, order: Order) -> JobRow:
         name, (item, quantity) = self._names.new(order.name), order.lines[0]
         cells = {"job": name, "mean": 0, "order": name, "lot": "order"} | order.cells
+        cells["line"] = SEPARATOR.join(dict.fromkeys(order.line_numbers)) or item.name
+        cells |= {WEIGHT: order.urgency.weight} if order.urgency.weight != 1 else {}
         if len(order.lines) == 1:
             cells |= {"item": item.name, "quantity": quantity, "description": item.description}
         value = sum(self._worth.of(*line) for line in order.lines) * _WHEN_COMPLETE
         return JobRow(cells, order.place, value if self._worth.is_known else None)
 
     def _steps(self, lot: Lot) -> Iterator[JobRow]:
-        origin, served = lot.origin, [self.products[at].cells["job"] for at in lot.orders]
+        origin, served = lot.origin, [self._called[at] for at in lot.orders]
         owner = origin.name if isinstance(origin, Open) else served[0]
         shared = {"order": owner, "item": lot.item.name, "description": lot.item.description}
         shared |= {"lot": _kind(lot), "orders": SEPARATOR.join(served), "supplier": origin.supplier}
@@ -98,9 +114,19 @@ class _Rows:
             held = value * (not is_receipt) if self._worth.is_known else None
             yield JobRow(cells | shared | step.cells, place, held)
 
+    def _so_far(self, lot: Lot) -> Iterator[JobRow]:
+        if isinstance(lot.origin, Open) and (own := lot.origin.so_far.cells):
+            first = self.steps[lot][0]
+            name = self._names.new(f"{lot.origin.name}: {lot.item.name} {SO_FAR}")
+            cells = {c: first.cells.get(c) for c in ("order", "item", "lot", "orders", "quantity")}
+            _link(cells := cells | own | {"job": name, "step": SO_FAR}, self._takers(Taker(lot)))
+            yield JobRow(
+                cells, first.place, self._worth.so_far(lot) if self._worth.is_known else None
+            )
+
     def _takers(self, taker: Taker) -> list[Cells]:
         if isinstance(taker.lot, int):
-            return [self.products[taker.lot].cells]
+            return [own.cells for own in self.products[taker.lot : taker.lot + 1]]
         rows, steps = self.steps[taker.lot], taker.lot.steps
         firsts = (at for at, step in enumerate(steps) if not step.before)
         return [rows[at].cells for at in (firsts if taker.step is None else [taker.step])]
@@ -109,18 +135,28 @@ class _Rows:
         onward: list[list[Cells]] = [[] for _ in rows]
         for at, step in enumerate(lot.steps):
             for before in step.before:
-                onward[before].append(rows[at])
+                if link := step.links.get(before):  # It may end last, so the lot waits for it too.
+                    rows[at].setdefault("after", []).append(rows[before]["job"] + link)
+                else:
+                    onward[before].append(rows[at])
         users = {own["job"]: own for taker in lot.takers for own in self._takers(taker)}
         for cells, takers in zip(rows, onward, strict=True):
             if takers or users:
                 _link(cells, takers or list(users.values()))
-            elif isinstance(lot.origin, Open):
-                cells |= self._for_stock() | (lot.origin.delivery or {})
+            elif isinstance(lot.origin, Open):  # No order needs it.
+                cells |= self._due_with(self._dated[-1:]) | (lot.origin.delivery or {})
+            else:
+                cells |= self._due_with(self._drawing(lot)) | {WEIGHT: _OF_A_REFILL}
 
-    def _for_stock(self) -> Cells:
-        """Work that no order needs is due with the last order, unless it has a date of its own."""
-        dated = [order for order in self._orders if order.cells.get("due", QUOTE) != QUOTE]
-        return {"due": max(dated, key=lambda order: order.when).cells["due"]} if dated else {}
+    def _due_with(self, orders: Sequence[Order]) -> Cells:
+        return {"due": orders[0].cells["due"]} if orders else {}
+
+    def _drawing(self, lot: Lot) -> Sequence[Order]:
+        """Safety stock is wanted back with the order that draws on it, or else with the next."""
+        own = self._orders[self._drawn.get(lot.item, -1)]
+        first = max(self._now, own.when if math.isfinite(own.when) else self._now)
+        at = bisect.bisect_left(self._dated, first, key=lambda order: order.when)
+        return self._dated[at : at + 1] or self._dated[-1:]
 
 
 def job_rows(factory: Factory, netted: Netted, worth: Worth) -> list[JobRow]:

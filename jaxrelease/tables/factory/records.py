@@ -2,13 +2,20 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...model.source import Settings
 from ..cells.values import Cells
 from ..formats.sheet import Sheet
+
+#: A smaller share of a quantity than this is rounding.
+DUST = 1e-9
+
+
+def rounded_up(quantity: float, multiple: float) -> float:
+    return math.ceil(quantity / multiple - DUST) * multiple if multiple else quantity
 
 
 class Period(NamedTuple):
@@ -28,6 +35,8 @@ class Step(NamedTuple):
     cells: Cells  #: A job's.
     place: str  #: Its table and row.
     before: tuple[int, ...] = ()  #: The steps that it waits for. They come earlier in the list.
+    links: Mapping[int, str] = {}  #: For some of those, the kind of link and its lag: " SS+1".
+    called: tuple[str, ...] = ()  #: Its number and its name, in lower case.
 
 
 class Line(NamedTuple):
@@ -40,6 +49,11 @@ class Line(NamedTuple):
     valid: Period = Period()
     fixed: float = 0  #: For a lot of any size.
     fault: str | None = None  #: It is raised only if an order needs this line.
+    multiple: float = 0  #: What is taken is rounded up to this.
+    bill: str | None = None  #: The component's own, if the line names one.
+
+    def needed(self, lot: float) -> float:
+        return rounded_up(self.quantity * lot + self.fixed, self.multiple)
 
 
 class Sizes(NamedTuple):
@@ -57,6 +71,15 @@ class Way(NamedTuple):
     valid: Period = Period()
     supplier: str | None = None
     is_timed: bool = True  #: If not, nothing says how long it takes.
+    names: tuple[str, ...] = ()  #: Of its bill.
+    from_quantity: float = 0  #: A supplier's terms hold from this.
+
+
+class SoFar(NamedTuple):
+    """The finished steps of a work order."""
+
+    share: float  #: Of all its work.
+    cells: Cells | None  #: Of one job that stands for them, if they wait for the next.
 
 
 class Open(NamedTuple):
@@ -70,6 +93,9 @@ class Open(NamedTuple):
     batch: str | None = None
     supplier: str | None = None
     delivery: Cells | None = None  #: Of a work order: the cells that make it a product.
+    for_order: str | None = None  #: The number of the order that it supplies first.
+    lines: Sequence[Line] = ()  #: The parts that it still lacks.
+    so_far: SoFar = SoFar(0, None)
 
 
 @dataclass(eq=False)
@@ -78,6 +104,8 @@ class Item:
     description: str | None = None
     unit: str | None = None
     cost: float | None = None
+    safety_stock: float = 0
+    is_whole: bool = False  #: Whether it comes only in whole numbers.
     is_phantom: bool = False
     is_by_batch: bool = False  #: Whether it serves only the orders of the batch that it is for.
     is_task: bool = False  #: Done once for all of an order's jobs that wait for it.
@@ -85,14 +113,30 @@ class Item:
     stock: dict[str | None, float] = field(default_factory=lambda: defaultdict(float))  #: By batch.
     under_way: list[Open] = field(default_factory=list)
 
+    def bill_named(self, name: str | None) -> Way | None:
+        """Odoo writes the bill "Ref" of a stool as "Ref: Stool"."""
+        names = {name.casefold(), name.casefold().partition(": ")[0]} if name else set()
+        return next((way for way in self.ways if not names.isdisjoint(way.names)), None)
+
+
+class Urgency(NamedTuple):
+    weight: float = 1  #: The factor on an assumed cost of lateness.
+    rank: float = 0  #: The lowest is served first.
+
 
 class Order(NamedTuple):
+    """The lines of a customer's order that are due together."""
+
     name: str
     lines: Sequence[tuple[Item, float]]
     when: float  #: Its due date as in `Period`, or infinity.
     cells: Cells  #: A product's, and some of the user's own.
     place: str
     batch: str | None = None
+    number: str | None = None  #: The whole order's, if that is not its name.
+    line_numbers: Sequence[str] = ()
+    bills: Mapping[Item, str] = {}  #: Those that its lines name.
+    urgency: Urgency = Urgency()
 
 
 class Factory(NamedTuple):

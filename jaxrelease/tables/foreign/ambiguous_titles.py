@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from ...model.errors import listing
 from ...model.remark import placed
+from ..cells.names import key
 from ..cells.units import unit_named
 from ..cells.values import as_text, trimmed
-from ..columns.titles import key
 from .draft import Draft
 
 #: Titles of things that would change the plan if we read them, and what to do about it.
@@ -18,7 +18,9 @@ _UNREAD = {
     ),
     "queuetime movetime waittime transporttime": "for time between steps, use transfer_time",
     "basequantity": "run_time is taken to be for one piece, unless it is given as batch_size",
-    "lag lagdays linktype relationshiptype dependencytype": "write links like 3SS+2 days",
+    "lag lagdays lagtime linktype reltype relationshiptype dependencytype": (
+        "write links like 3SS+2 days"
+    ),
 }
 _ADVICE = {name: advice for names, advice in _UNREAD.items() for name in names.split()}
 _IDLE = re.compile(r"|0([.,]0*)? ?%?|not started|open|draft|planned|to ?do|fs", re.IGNORECASE)
@@ -32,9 +34,21 @@ def _are_codes(texts: list[str]) -> bool:
     return all(len(text) < 3 or (" " not in text and re.search(r"\d", text)) for text in texts)
 
 
+def _number_apart(draft: Draft) -> None:
+    """Steps that this system would run in turn must not be taken to run side by side."""
+    steps, order = list[tuple[str, str]](), ""
+    for own, step in zip(draft.texts("order"), draft.texts("step"), strict=True):
+        steps.append((order := own or order, step))
+    if len(set(steps)) < len(steps):
+        for record in (record for record in draft.records if "step" in record.cells):
+            record.cells["step"] = f"{as_text(record.cells['step'])}-{record.number}"
+
+
 def _settle_names(draft: Draft) -> None:
     """Which column people would call the jobs by. It becomes `job`."""
     header = draft.header
+    if header.model and header.model.runs_ties_in_turn and draft.filled("step"):
+        _number_apart(draft)
     if "step" in header.ours and not any(re.search(r"\d", text) for text in draft.texts("step")):
         wordy = draft.filled("step") and "job" not in header.ours
         draft.reread("step", "job") if wordy else draft.hand_back("step")

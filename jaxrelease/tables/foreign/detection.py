@@ -10,11 +10,11 @@ from ...model.lots import Need
 from ...model.remark import Remark, RemarkKind, placed
 from ...model.source import Settings
 from ..cells.dates import looks_like_date
-from ..cells.names import Names
+from ..cells.names import Names, key
 from ..cells.values import Cell, Cells, as_text, trimmed
 from ..columns.body import Body, read_body
 from ..columns.header import Header, HeaderFinder, Place
-from ..columns.titles import exported_claim, key
+from ..columns.titles import exported_claims
 from ..formats.sheet import Sheet
 from .translation import translate
 
@@ -72,7 +72,7 @@ def _hints(header: Header, body: Body, label: str) -> Iterator[str]:
     if any("parent" in row or "after" in row for row in body.rows):
         return
     for at in header.theirs:
-        claim, title = exported_claim(header.titles[at]), header.titles[at]
+        claim = next(iter(exported_claims(title := header.titles[at])), None)
         cells = [as_text(trimmed(line[at])) for line in body.lines] if claim else []
         filled = [cell for cell in cells if cell]
         column = claim and claim.column

@@ -6,7 +6,8 @@ from collections.abc import Container
 
 from ...model.errors import listing
 from ..cells.values import as_text
-from ..columns.titles import LENGTHS, RATES, unit_in
+from ..columns.matching import unit_in
+from ..columns.titles import LENGTHS, RATES
 from .draft import Draft, Record
 
 _NAMES = ("job", "id", "name", "order")

@@ -8,8 +8,8 @@ from collections import Counter
 
 from ...model.errors import listing
 from ...model.remark import placed
+from ..cells.names import key
 from ..cells.values import as_text
-from ..columns.titles import key
 from .draft import Draft, Record
 
 #: For each row that stands under another, that one.

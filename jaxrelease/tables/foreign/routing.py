@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from ...model.errors import suggestion
 from ...model.link_text import Link
+from ..cells.names import key
 from ..cells.values import POINT_ZERO, Cell, as_text
-from ..columns.titles import key
 from .draft import Draft, Record
 
 Faults = list[tuple[Record, str | None, str]]

@@ -5,11 +5,20 @@ from collections import Counter
 from ...model.errors import Remarks
 from ...model.remark import placed
 from ..cells.dates import is_actual
+from ..cells.names import key
 from ..cells.values import as_text
 from ..columns.body import Body
 from ..columns.header import Header
-from ..columns.titles import STRUCTURE, key
-from . import ambiguous_titles, non_job_rows, references, routing, summaries
+from ..columns.titles import STRUCTURE
+from . import (
+    ambiguous_titles,
+    finished_rows,
+    link_columns,
+    non_job_rows,
+    references,
+    routing,
+    summaries,
+)
 from .draft import Draft
 
 #: The column that the date of each constraint goes to. Others are left out.
@@ -83,10 +92,16 @@ def translate(
     if not header.sheet.project:
         non_job_rows.clear(draft)
     if header.foreign and draft.records and not header.sheet.project:
+        if draft.header.ours.keys() & link_columns.COLUMNS:
+            link_columns.join_to_their_links(draft)
+        finished_rows.hand_back_unless_usable(draft)
         ambiguous_titles.settle(draft)
         references.join_rows_of_links(draft)
     idle = ["name", "start", "finish", *["successors"] * draft.filled("after")]
-    if routing.is_routing(draft):
+    is_routing = routing.is_routing(draft)
+    if draft.filled(*finished_rows.COLUMNS):
+        finished_rows.leave_out(draft)
+    if is_routing:
         routing.chain(draft)
         idle += ["id", "outline", "summary"]
     else:

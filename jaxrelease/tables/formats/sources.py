@@ -11,7 +11,7 @@ import numpy as np
 from ...model.errors import InputError
 from ...runtime import file_access
 from ..cells.values import Cell, as_text
-from . import file_kinds, text, workbook
+from . import file_kinds, import_template, text, workbook
 from .sheet import MAX_BYTES, Sheet, check_size
 
 
@@ -43,8 +43,10 @@ def load(
     if kind:
         return label, [_project(kind, data, label, encoding, scope or Scope())]
     if workbook.is_workbook(data):
-        return label, workbook.read_workbook(data, label)
-    return label, [text.parse(text.decode(data, label, encoding, warnings), label, merit)]
+        sheets = workbook.read_workbook(data, label)
+    else:
+        sheets = [text.parse(text.decode(data, label, encoding, warnings), label, merit)]
+    return label, list(map(import_template.flattened, sheets))
 
 
 def _project(kind: str, data: bytes, label: str, encoding: str | None, scope: Scope) -> Sheet:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from ...model.errors import InputError
 from ...model.source import Table
 from ..cells.values import POINT_ZERO, Cell, as_text, guarded, were_whole_numbers
+from .import_template import flattened
 from .sheet import Sheet, check_size
 
 _MARKS = (
@@ -82,6 +83,7 @@ def parse(text: str, label: str, merit: Callable[[Sequence[Sequence[Cell]]], int
 
     def worth(delimiter: str) -> tuple[int, int]:
         rows = first_rows(delimiter)
+        rows = list(map(list, flattened(Sheet(None, rows)).rows))
         return merit(rows), max(map(len, rows), default=0)
 
     delimiter = max(",;\t|", key=worth)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ...model.durations.distributions import KNOTS, Distribution, Fixed, Quantiles
 from ...model.durations.kinds import DURATION_COLUMNS, duration_faults, duration_of
+from ...model.history.learning import Learnt
 from ...model.history.past_jobs import UNSEEN, numbered
 from ...model.history.ratios import Ratios
 from ...model.job import Job
 from ...model.resources.needs import Need, needs_text, parse_needs
 from ...model.validation import number_fault
+from ..cells.names import name_key
 from ..rows.job_rows import Row
-from .cells import name_key
 
 #: A stated spread counts as so many past jobs.
 _STATED = 12
@@ -106,18 +107,20 @@ def _retimed(needs: Sequence[Need], estimate: float, factors: Sequence[float]) -
 
 
 def with_learnt_durations(
-    rows: Sequence[Row], kinds: Sequence[tuple[str, str]], known: Container[str], ratios: Ratios
+    rows: Sequence[Row], kinds: Sequence[tuple[str, str]], known: Container[str], learnt: Learnt
 ) -> dict[int, Row]:
     """The rows that change, by position. `kinds` has each one's item and family."""
     needs = [needs_of(row.job, known) for row in rows]
     stated = {
-        at: own for at, row in enumerate(rows) if (own := stated_duration(row.job, needs[at]))
+        at: own
+        for at, row in enumerate(rows)
+        if learnt.tells_of(kinds[at][1]) and (own := stated_duration(row.job, needs[at]))
     }
     if not stated:
         return {}
     names = {at: main_resources(rows[at].job, needs[at]) for at in stated}
     durations = iter(
-        Forecaster(ratios).durations(
+        Forecaster(learnt.ratios).durations(
             [own for at, own in stated.items() for _ in names[at]],
             [(name, *kinds[at]) for at in stated for name in names[at]],
         )

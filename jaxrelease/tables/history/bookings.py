@@ -5,19 +5,21 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ...model.errors import Remarks
 from ...model.graph.arcs import root_of
 from ...model.resources.needs import parse_needs
 from ..cells.dates import moment
+from ..cells.names import key
 from ..cells.numbers import split_list
 from ..cells.values import Cell, CellError, yes_or_no
-from ..columns.titles import key
 from ..rows.pieces import runs
+from ..systems.fields import State
 from .cells import HistoryCells
+from .time_zones import shift_to_the_shop
 
 TOTALS = "totals or summaries"
-_RUNNING = re.compile(
-    r"(workin|in)?progress|running|started|active|open|wip|inprocess|paused|onhold"
-)
+_NO_WORK: dict[State | None, str] = {State.CANCELLED: "cancelled", State.DRAFT: "not begun"}
+_EPOCH = datetime.datetime(2000, 1, 1)
 _TOTAL = re.compile(r"(grand |sub-? ?)?(total|sum)s?:?", re.IGNORECASE)
 _UNIT_MARKS = re.compile(r"\s*(#\s*\d+)?(\[[^\]]*\])?$")
 
@@ -34,6 +36,7 @@ class Booking(NamedTuple):
     when: Any  #: Its start, if known: in order of finish, the long jobs would seem the recent ones.
     is_elapsed: bool
     unusable: str  #: Why, in words that follow "left out".
+    span: tuple[float, float] | None = None  #: From its start to its end, if both are times.
 
 
 class _Estimate(NamedTuple):
@@ -139,6 +142,9 @@ def _orders(cells: HistoryCells, names: list[str]) -> tuple[list[str], list[str]
     for at in range(1, len(orders) if orders.count("") > len(orders) / 4 else 0):
         if not orders[at]:
             orders[at], items[at] = orders[at - 1], items[at] or items[at - 1]
+    known = dict[tuple[str, str], str]()  # A later booking need not name the item again.
+    for at, job in enumerate(zip(orders, names, strict=True)):
+        items[at] = known[job] = items[at] or known.get(job, "")
     return orders, items
 
 
@@ -157,51 +163,86 @@ def _booked(cells: HistoryCells) -> list[float | None]:
     return [run and run[0] + (setup[0] if setup else 0) for run, setup in pairs]
 
 
-def read_bookings(cells: HistoryCells, now: Any) -> list[Booking]:
+class _Times(NamedTuple):
+    """By row: dates or numbers."""
+
+    starts: list[Any]
+    ends: list[Any]
+    dates: list[Any]
+
+
+def _times(
+    cells: HistoryCells, estimates: Sequence[_Estimate], is_timed: bool, said: Remarks
+) -> _Times:
+    """The zone matters only where lengths are counted between them."""
+    starts, ends, dates = map(cells.times, ("actual_start", "actual_finish", "date"))
+    if not (is_timed and cells.dates):
+        return _Times(starts, ends, dates)
+    rows = zip(estimates, cells.names("calendar"), strict=True)
+    works = [cells.work_of(job.resources, calendar, job.is_elapsed)[0] for job, calendar in rows]
+    shift = shift_to_the_shop(cells, list(zip(starts + ends, works * 2, strict=True)), said)
+    starts, ends = (
+        [time + shift if isinstance(time, datetime.datetime) else time for time in own]
+        for own in (starts, ends)
+    )
+    return _Times(starts, ends, dates)
+
+
+def _states(cells: HistoryCells) -> list[State | None]:
+    """A plain "open" may mean running. A system's never does, and its dates are then plans."""
+    found, above, is_a_systems = list[State | None](), None, "status" in cells.columns.fields
+    words = cells.names("status")
+    rows = zip(
+        cells.states("status"), cells.states("order_status"), cells.raw("order"), strict=True
+    )
+    for word, (own, of_order, order) in zip(words, rows, strict=True):
+        above = of_order if order is not None or of_order else above
+        own = own or (State.OPEN if key(word) == "onhold" else None)
+        own = own or (State.CANCELLED if above is State.CANCELLED else None)
+        found.append(State.DRAFT if own is State.OPEN and is_a_systems else own)
+    return found
+
+
+def _span(start: Any, end: Any) -> tuple[float, float] | None:
+    if isinstance(start, datetime.datetime) and isinstance(end, datetime.datetime):
+        return (start - _EPOCH).total_seconds(), (end - _EPOCH).total_seconds()
+    return (start, end) if isinstance(start, float) and isinstance(end, float) else None
+
+
+def read_bookings(cells: HistoryCells, now: Any, said: Remarks) -> list[Booking]:
     """`now` is when the history was taken, if that is known and nothing was booked later."""
     (names, labels), estimates, booked = _labels(cells), list(_estimates(cells)), _booked(cells)
-    starts, ends, dates = map(cells.times, ("actual_start", "actual_finish", "date"))
+    starts, ends, dates = _times(cells, estimates, is_timed := not any(booked), said)
     (orders, items), families = _orders(cells, names), cells.names("family")
-    states, calendars, totals = (
-        cells.names("status"),
-        cells.names("calendar"),
-        _summaries(cells, names),
+    states, calendars, totals = _states(cells), cells.names("calendar"), _summaries(cells, names)
+    has_ends = any(end is not None for end in ends)
+    past = (
+        t for s, *own in zip(states, starts, ends, strict=True) if s not in _NO_WORK for t in own
     )
-    has_ends, is_timed = any(end is not None for end in ends), not any(booked)
-    times = (time for time in (now, *starts, *ends) if time is not None)
-    now = max(times, key=instant, default=None)
-    now, day, bookings = (
-        now and instant(now),
-        cells.in_table_unit(cells.time.calendar.convert(1, "day")),
-        [],
-    )
-    running = {state: bool(_RUNNING.fullmatch(key(state))) for state in set(states)}
-    for at, (job, start, end, actual) in enumerate(
-        zip(estimates, starts, ends, booked, strict=True)
-    ):
-        is_open = end is None and (
-            running[states[at]] or (start is not None and (has_ends or is_timed))
-        )
-        why = "unreadable" * (at in cells.faults) or TOTALS * totals[at]
+    now = max((instant(time) for time in (now, *past) if time is not None), default=None)
+    day, bookings = cells.in_table_unit(cells.time.calendar.convert(1, "day")), []
+    rows = zip(estimates, starts, ends, booked, states, strict=True)
+    for at, (job, start, end, actual, state) in enumerate(rows):
+        has_begun = state is State.OPEN or (start is not None and (has_ends or is_timed))
+        why = "unreadable" * (at in cells.faults) or TOTALS * totals[at] or _NO_WORK.get(state, "")
         if is_timed and start is not None and not why:
             actual = _worked(cells, start, now if end is None else end, job, calendars[at])
             by_day = datetime.date in (type(start), type(end))
             why = "booked by the day, but shorter" * (by_day and 0 < (job.length or 0) < day)
-        when = next((instant(time) for time in (start, dates[at], end) if time is not None), None)
-        traits = job.resources[0], items[at], families[at]
         bookings.append(
             Booking(
-                cells.rows[at],
-                orders[at],
-                labels[at],
-                traits,
-                job.length,
-                actual,
-                is_open,
-                start,
-                when,
-                job.is_elapsed,
-                why,
+                row=cells.rows[at],
+                order=orders[at],
+                job=labels[at],
+                traits=(job.resources[0], items[at], families[at]),
+                estimate=job.length,
+                actual=actual,
+                is_running=state is State.RUNNING or (end is None and has_begun),
+                start=start,
+                when=next((instant(t) for t in (start, dates[at], end) if t is not None), None),
+                is_elapsed=job.is_elapsed,
+                unusable=why,
+                span=_span(start, end),
             )
         )
     return bookings

@@ -1,10 +1,8 @@
 """A history's cells as names, lengths and times, a column at a time."""
 
 import contextlib
-import datetime
+import itertools
 import math
-import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -14,17 +12,21 @@ from ..calendars import resource_calendars
 from ..calendars.shop_calendar import Calendar
 from ..calendars.time_options import Timekeeping, keep_time
 from ..cells.dates import Dates, from_code, looks_like_date, moment
+from ..cells.names import name_key
 from ..cells.numbers import Numbers
+from ..cells.reader import CellReader, sound
 from ..cells.units import ELAPSED, parse_unit
-from ..cells.values import POINT_ZERO, Broken, Cell, CellError, as_name, as_text, trimmed, unguarded
+from ..cells.values import Cell, CellError, as_name, as_text, trimmed, unguarded
 from ..columns import stored_settings
-from ..columns.body import BLANKS
+from ..columns.lines import filled_lines, overflows, tidy
 from ..columns.stored_settings import Options
 from ..sheets.shop_sheets import COLUMNS, Listing
+from ..systems.fields import State
+from ..systems.plain_states import state_of
 from .titles import ESTIMATES, Columns
 
 _TIMES = ("actual_start", "actual_finish", "ordered", "due", "date")
-_ISO = re.compile(r"(19[5-9]\d|2[01]\d\d)-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?", re.ASCII)
+_OF_A_JOB = ("order", "job", "name", "id", "step", "resource", "item", "family", "status")
 #: So many cells of a column are enough to tell how dates and numbers are written.
 _SAMPLE = 5000
 
@@ -63,16 +65,16 @@ class HistoryCells:
         times = [cell for column in _TIMES for cell in self._sample(column)]
         coded = times and all(map(from_code, times)) and setting.calendar.has_workweek
         is_dated = coded or any(map(looks_like_date, times))
-        self._dates = Dates(times, setting.date_order) if is_dated else None
+        self.dates = Dates(times, setting.date_order) if is_dated else None
+        self._reader = CellReader(self.numbers, self.dates)
         self.time = self._timekeeping(times, setting)
-        self.calendars = self._resource_calendars(setting.pools) if self._dates else {}
+        self.calendars = self._resource_calendars(setting.pools) if self.dates else {}
         self._row_units = self.each("unit", parse_unit)
 
     def raw(self, column: str) -> list[Cell]:
         if (at := self.columns.at.get(column)) is None:
             return [None] * len(self.rows)
-        cells = (trimmed(line[at]) for line in self._lines)
-        return [None if isinstance(c, str) and c.casefold() in BLANKS else c for c in cells]
+        return [tidy(line[at]) for line in self._lines]
 
     def _sample(self, column: str) -> list[Cell]:
         cells = [cell for cell in self.raw(column) if cell is not None]
@@ -80,9 +82,9 @@ class HistoryCells:
 
     def _timekeeping(self, times: list[Cell], setting: Setting) -> Timekeeping:
         days = []
-        for cell in times if self._dates else ():
+        for cell in times if self.dates else ():
             with contextlib.suppress(CellError):
-                days.append(moment(self._time(cell)))
+                days.append(moment(self._reader.time(cell)))
         given, stored = Options({}, self.stored) if self.stored else setting.options
         timeless = [
             {n: v for n, v in o.items() if n not in ("now", "due")} for o in (given, stored)
@@ -114,8 +116,7 @@ class HistoryCells:
             if given[0] is None:
                 continue
             try:
-                if isinstance(given[0], Broken):
-                    raise CellError("this cell holds an error, or a formula never calculated.")
+                sound(given[0])
                 if (alike := repr(given) if isinstance(given[0], list) else given) not in known:
                     known[alike] = read(*given)
                 values[at] = known[alike]
@@ -141,9 +142,7 @@ class HistoryCells:
 
     def length(self, cell: Cell, unit: str | None) -> tuple[float, bool]:
         """In the table's unit; and whether it is elapsed time."""
-        if isinstance(cell, datetime.date):
-            raise CellError(f'"{as_text(cell)}" is a date, not a duration.')
-        parts = self.numbers.duration(cell, unit or self.time.unit)
+        parts = self._reader.duration(cell, unit or self.time.unit)
         own = self.time.calendar
         amount = sum(own.convert(n, named) if (named := u or unit) else n for n, u in parts)
         if not math.isfinite(amount):
@@ -163,17 +162,13 @@ class HistoryCells:
     def lengths(self, column: str) -> list[tuple[float, bool] | None]:
         return self.each(column, self.length, self.units(column))
 
-    def _time(self, cell: Cell) -> Any:
-        if self._dates is None:
-            return self.numbers.number(cell)
-        if isinstance(cell, str) and (found := _ISO.fullmatch(cell)):
-            with contextlib.suppress(ValueError):
-                return (datetime.datetime if found[2] else datetime.date).fromisoformat(cell)
-        return self._dates.date(cell)
-
     def times(self, column: str) -> list[Any]:
         """Dates, or else numbers."""
-        return self.each(column, self._time)
+        return self.each(column, self._reader.time)
+
+    def states(self, column: str) -> list[State | None]:
+        field = self.columns.fields.get(column)
+        return self.each(column, lambda cell: state_of(as_text(cell), field))
 
     def comparable(self, time: Any) -> Any:
         """A date as it is, and a number in the table's unit."""
@@ -183,7 +178,7 @@ class HistoryCells:
         if (now := self.stored.get("now")) is None:
             return None
         with contextlib.suppress(CellError, ValueError):
-            return self._time(now) if self._dates else float(now)
+            return self._reader.time(now) if self.dates else float(now)
 
     def work_of(self, resources: list[str], calendar: str, elapsed: bool) -> list[WorkingTime]:
         if elapsed:
@@ -193,26 +188,22 @@ class HistoryCells:
         return own or [self.time.calendar.work]
 
 
-def name_key(name: str) -> str:
-    """Equal for names that differ only in how they were typed or exported."""
-    name = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-    return whole[1] if (whole := POINT_ZERO.fullmatch(name)) else name
-
-
 def _filled_rows(columns: Columns, label: str) -> tuple[list[int], list[list[Cell]]]:
-    sheet, width = columns.sheet, len(columns.titles)
-    lines = [[*line, *[None] * (width - len(line))] for line in sheet.rows]
-    for top, bottom, at in sheet.merged:
-        for line in lines[top + 1 : bottom + 1] if top > columns.row and at < width else ():
-            line[at] = lines[top][at]
-    header = lines[columns.row]
-    numbers = sheet.project.numbers if sheet.project else range(columns.row + 2, len(lines) + 1)
-    kept = [
-        (number, line)
-        for number, line in zip(numbers, lines[columns.row + 1 :], strict=True)
-        if line != header and any(trimmed(cell) is not None for cell in line)
-    ]
-    for number, line in kept if sheet.delimiter else ():
-        if any(map(trimmed, line[width:])):
+    kept = dict(filled_lines(columns.sheet, columns.row, width := len(columns.titles)))
+    for number, line in kept.items():
+        if overflows(columns.sheet, line, width):
             raise InputError(f"{label}, row {number}: there are more cells than headings.")
-    return [number for number, _ in kept], [line for _, line in kept]
+    _continue_bookings(columns, lines := list(kept.values()))
+    return list(kept), lines
+
+
+def _continue_bookings(columns: Columns, lines: list[list[Cell]]) -> None:
+    """A row that has times, and says nothing of its job, is one more booking of the job above."""
+    at = columns.at
+    named = [at[column] for column in _OF_A_JOB if column in at]
+    own = [*named, *(at[column] for column in ESTIMATES if column in at)]
+    times = [at[column] for column in ("actual_duration", "actual_start") if column in at]
+    for above, line in itertools.pairwise(lines if at.keys() & {"order", "job"} else ()):
+        if all(tidy(line[n]) is None for n in own) and any(tidy(line[n]) for n in times):
+            for place in named:
+                line[place] = above[place]

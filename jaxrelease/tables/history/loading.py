@@ -1,27 +1,22 @@
 """From the files or frames of a history to its past jobs."""
 
-import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...model.errors import InputError, Remarks, listing
 from ...model.history.past_jobs import PastJobs, past_jobs
+from ..cells.names import key
 from ..cells.values import Cell, Spelling
-from ..columns.titles import key
 from ..formats.sheet import Sheet
 from ..formats.sources import load
-from . import operations, receipts
+from . import operations, receipts, unit_checks
 from .bookings import Booking, read_bookings
 from .cells import HistoryCells, Setting
 from .titles import ESTIMATES, best_header, history_sheets
 
-#: If jobs typically take so many times their estimate, or so few, that is doubted; or refused.
-_ODD, _ABSURD = 4, 20
-#: So is a history with over this share of rows that cannot be read.
+#: A history is refused if over this share of its rows cannot be read.
 _UNREADABLE = 0.2
 
 
@@ -74,7 +69,7 @@ def open_sheets(
             label = f'{path}, sheet "{columns.sheet.name}"' if len(sheets) > 1 else path
             cells = HistoryCells(columns, label, setting)
             present = now if is_table and now is not None else cells.stored_now()
-            yield Booked(cells, read_bookings(cells, present))
+            yield Booked(cells, read_bookings(cells, present, said))
 
 
 def _as_recorded(sheet: Sheet) -> Sheet:
@@ -99,20 +94,6 @@ def _check_faults(cells: HistoryCells, said: Remarks) -> None:
     said.warnings.append(f"{first} The row is left out{f', with {more:,} more' * bool(more)}.")
 
 
-def _check_units(found: Sequence[Booking], label: str, said: Remarks) -> None:
-    logs = operations.log_ratios([one for one in found if not one.is_running])
-    if not logs.size or abs(typical := float(np.median(logs))) < math.log(_ODD):
-        return
-    doubt = (
-        f"{label}: a typical job took {math.exp(typical):.3g} times its estimate. If the two are "
-        'in different units, say so in their titles, as in "actual (min)". Starts and finishes '
-        "must leave out waiting, and need --workweek and --hours."
-    )
-    if abs(typical) > math.log(_ABSURD):
-        raise InputError(doubt)
-    said.warnings.append(doubt)
-
-
 def _reasons(left_out: Counter[str]) -> str:
     return "; ".join(f"{count:,} {why}" for why, count in left_out.most_common() if count)
 
@@ -126,8 +107,10 @@ def load_history(sheets: Sequence[Booked], said: Remarks) -> tuple[PastJobs, boo
         left_out.update(booking.unusable for booking in bookings if booking.unusable)
         whole = operations.merged(sound := [one for one in bookings if not one.unusable])
         rows, added = rows + len(bookings), added + len(sound) - len(whole)
-        found.append(operations.usable(whole, left_out))
-        _check_units(found[-1], cells.label, said)
+        usable = operations.usable(whole, left_out)
+        found.append(own := unit_checks.without_odd_resources(usable, cells.label, left_out, said))
+        if not all(one.is_running for one in own):
+            unit_checks.check_all(operations.plausible(own, Counter()), cells.label, said)
     has_orders, kept = (
         any(one.order for own in found for one in own),
         operations.without_copies(found, left_out),

@@ -15,14 +15,27 @@ from .bookings import Booking
 _FAR, _FACTORS = 6, (15, 200)
 
 
+def _not_side_by_side(bookings: Sequence[Booking]) -> float:
+    """The share of the booked time that passed: a third, if three people book the same hour."""
+    spans = sorted(booking.span for booking in bookings if booking.span)
+    passed, until = 0.0, -math.inf
+    for start, end in spans:
+        passed, until = passed + max(0, end - max(start, until)), max(until, end)
+    booked = sum(max(0, end - start) for start, end in spans)
+    return passed / booked if booked else 1
+
+
 def _summed(bookings: Sequence[Booking]) -> Booking:
+    """The last booking tells whether it is finished."""
     if len(bookings) == 1:
         return bookings[0]
     times = [booking.when for booking in bookings if booking.when is not None]
+    last = max(times, default=None)
+    latest = [booking for booking in bookings if booking.when in (None, last)]
     return bookings[0]._replace(
         estimate=next((booking.estimate for booking in bookings if booking.estimate), None),
-        actual=sum(booking.actual or 0 for booking in bookings),
-        is_running=any(booking.is_running for booking in bookings),
+        actual=sum(booking.actual or 0 for booking in bookings) * _not_side_by_side(bookings),
+        is_running=latest[-1].is_running,
         when=min(times, default=None),
     )
 

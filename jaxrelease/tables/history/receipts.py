@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from ...model.lots import BOUGHT_FAMILY
+from ..cells.names import name_key
 from ..cells.values import Cell, as_name, as_text, trimmed
-from ..columns.titles import key, with_unit
+from ..columns.matching import Lexicon, Vocabulary, match, ranked, titles_in
 from ..formats.sheet import Sheet
-from .cells import name_key
+from .titles import ROWS_ABOVE_HEADER
 
 _TITLES = {
     "item": "item, item code, item no, part, part no, part number, sku, product, material",
@@ -15,29 +16,20 @@ _TITLES = {
     "arrival, effective date",
     "mean": "lead time, quoted lead time, planned lead time",
 }
-_ROWS_ABOVE_HEADER = 30
+#: A sheet with one of these tells of work.
+_OF_WORK = {"work": "resource, machine, estimate, mean, actual start"}
+_ALL = _TITLES | _OF_WORK
+_LEXICON = Lexicon({name: [claim] for name, claim in ranked(_ALL, ",")}, _ALL, _ALL)
+_VOCABULARY = Vocabulary(lambda title, _: _LEXICON.claims(title))
 
 
 def as_jobs(sheet: Sheet, lead_times: Mapping[str, Cell]) -> Sheet:
     """Any other sheet is left as it is. `lead_times` are by `name_key`, for rows with none."""
-    for row, line in enumerate(sheet.rows[:_ROWS_ABOVE_HEADER]):
-        titles = [with_unit(as_text(trimmed(cell))[:200]) for cell in line]
-        keys = [
-            {key(as_text(trimmed(c))[:200]), key(stem)}
-            for c, (stem, *_) in zip(line, titles, strict=True)
-        ]
-        places = {
-            column: at
-            for column, names in _TITLES.items()
-            for name in names.split(",")[::-1]
-            for at, own in enumerate(keys)
-            if key(name) in own
-        }
-        is_work = any(
-            own & {"resource", "machine", "estimate", "mean", "actualstart"} for own in keys
-        )
-        if places.keys() >= _TITLES.keys() - {"mean"} and not is_work:
-            unit = titles[places["mean"]][1] if "mean" in places else None
+    for row, line in enumerate(sheet.rows[:ROWS_ABOVE_HEADER]):
+        best = match(titles_in(line), _VOCABULARY).best()
+        places = {claim.column: at for at, claim in best.items()}
+        if places.keys() | {"mean"} == _TITLES.keys():
+            unit = best[places["mean"]].unit if "mean" in places else None
             rows = [_job(cells, places, unit, lead_times) for cells in sheet.rows[row + 1 :]]
             return sheet._replace(rows=[*[[]] * row, ["family", *_TITLES], *rows], merged=())
     return sheet

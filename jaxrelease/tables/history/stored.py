@@ -10,7 +10,7 @@ from ...model.history.effects import Effects
 from ...model.history.learning import REPORTED, Backtest, Learnt
 from ...model.history.past_jobs import TRAITS
 from ...model.history.ratios import Ratios
-from .cells import name_key
+from ..cells.names import name_key
 
 Entry = tuple[str, ...]
 
@@ -24,6 +24,8 @@ def to_entries(learnt: Learnt, wanted: Sequence[Collection[str]], unit: float) -
     ratios, effects = learnt.ratios, learnt.ratios[2:5]
     yield "all", *_texts(ratios.correlation, ratios.evidence)
     yield "shape", *_texts(*ratios.shape)
+    if learnt.lacks:
+        yield "lacks", learnt.lacks
     if learnt.backtest:
         yield "held", *_texts(learnt.backtest.jobs, *learnt.backtest.held)
     for at, size in enumerate(ratios.knots):
@@ -79,4 +81,5 @@ def _parsed(entries: Sequence[Entry], unit: float) -> Learnt:
         abs(evidence),
     )
     held = _numbers(parts.get("held", []), 1 + len(REPORTED), 1e9).tolist()
-    return Learnt(ratios, Backtest(int(held[0][0]), tuple(held[0][1:])) if held else None)
+    backtest = Backtest(int(held[0][0]), tuple(held[0][1:])) if held else None
+    return Learnt(ratios, backtest, parts.get("lacks", [("",)])[0][0])

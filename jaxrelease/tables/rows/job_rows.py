@@ -1,7 +1,6 @@
 """One row's cells to a job's fields."""
 
 import dataclasses
-import datetime
 import functools
 import re
 from collections.abc import Sequence
@@ -15,8 +14,9 @@ from ..cells.dates import moment
 from ..cells.links import read_links
 from ..cells.names import NAMES, Names
 from ..cells.numbers import Duration, Numbers, split_list
+from ..cells.reader import CellReader, sound
 from ..cells.units import ELAPSED, parse_unit
-from ..cells.values import Broken, Cell, CellError, Cells, as_text, yes_or_no
+from ..cells.values import Cell, CellError, Cells, as_text
 from ..columns.header import Header
 from ..columns.titles import CALENDARS, LENGTHS, PIECES, RATES, SINCE_3
 from .pieces import count_pieces
@@ -70,6 +70,7 @@ class RowReader:
         resources: set[str],
     ) -> None:
         self.names, self._numbers, self._column_units = names, numbers, header.units
+        self._cells = CellReader(numbers, time.dates)
         self._counted = "quantity" in header.ours
         self.units_met: set[str | None] = set()  #: Of durations. None is for a bare number.
         self._dates, self._calendar, self._unit = time.dates, time.calendar, time.unit
@@ -82,8 +83,9 @@ class RowReader:
         values: dict[str, Any] = {}
         cells, faults = {}, {}
         for column in sorted(row, key=lambda column: column != "unit"):
+            unit = values.get("unit")
             try:
-                values[column], cells[column] = self._cell(column, row[column], values.get("unit"))
+                values[column], cells[column] = self._cell(column, sound(row[column]), unit)
             except CellError as error:
                 faults[column] = str(error)
         if len(kinds_of_time(cells)) > 1:
@@ -95,17 +97,10 @@ class RowReader:
         return Job(values.pop("job", ""), **values), cells, faults
 
     def time(self, cell: Cell, end_of_day: bool = False) -> tuple[float, Cell]:
-        if self._dates is None:
-            return (self._numbers.number(cell),) * 2
-        date = self._dates.date(cell)
-        return self._calendar.time(moment(date, end_of_day)), date
+        time = self._cells.time(cell)
+        return self._calendar.time(moment(time, end_of_day)) if self._dates else time, time
 
     def _cell(self, column: str, cell: Cell, unit: str | None) -> tuple[Any, Any]:
-        if isinstance(cell, Broken):
-            raise CellError(
-                "this cell holds an error, or a formula that was never calculated. "
-                "Open the file in a spreadsheet, recalculate and save it."
-            )
         if column in TIMES and self._dates is None and column in self._column_units:
             return (
                 self._calendar.convert(self._numbers.number(cell), self._column_units[column]),
@@ -125,9 +120,7 @@ class RowReader:
         if column == "firm" and as_text(cell).casefold() == FIRST:
             return FIRST, FIRST
         if column == "firm":
-            if (firm := yes_or_no(cell)) is None:
-                raise CellError(f'write yes or no, not "{as_text(cell)[:60]}".')
-            return firm, "yes" if firm else "no"
+            return (firm := self._cells.flag(cell)), "yes" if firm else "no"
         if column == "assigned":
             return (self._listed(column, cell),) * 2
         if column == "weights":
@@ -200,11 +193,8 @@ class RowReader:
         self, column: str, cell: Cell, row_unit: str | None, numbers: Numbers | None = None
     ) -> tuple[float, Cell]:
         unit = row_unit or self._column_units.get(column)
-        if isinstance(cell, datetime.date):
-            raise CellError(
-                f'"{as_text(cell)}" is a date, not a duration. Check the cell\'s format.'
-            )
-        parts: Duration = (numbers or self._numbers).duration(cell, unit or self._unit)
+        reader = CellReader(numbers, None) if numbers else self._cells
+        parts: Duration = reader.duration(cell, unit or self._unit)
         # The output's titles carry no units, so a unit from the title moves into the cell.
         parts = [(amount, own or (None if row_unit else unit)) for amount, own in parts]
         value = sum(

@@ -70,7 +70,7 @@ def _lots(plan: Outcome) -> Iterator[Page]:
     if lots := purchases.planned_lots(plan):
         rows = [[*lot[:3], time(release), SEPARATOR.join(lot.orders)] for lot, release in lots]
         yield Page("Lots", _LOTS, rows)
-    if bought := purchases.purchases(plan):
+    if bought := purchases.by_the_day(plan, purchases.purchases(plan)):
         rows = [
             [
                 *(lot.item, lot.quantity, lot.supplier, action, time(release)),

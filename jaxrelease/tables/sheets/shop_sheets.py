@@ -13,6 +13,7 @@ from ...model.source import Settings
 from ..calendars import resource_calendars
 from ..cells.names import Names
 from ..cells.values import Broken, Cell, CellError, Cells, as_text, trimmed, unguarded
+from ..columns.lines import filled_lines, overflows
 from ..formats.sheet import Sheet
 from ..formats.sources import load
 from ..rows.job_rows import RowReader
@@ -45,12 +46,8 @@ def _header(kind: str, sheet: Sheet) -> int | None:
 
 def _listing(kind: str, sheet: Sheet, at: int, label: str, said: Remarks) -> Listing:
     titles, rows = _titles(kind, sheet.rows[at]), []
-    lines = [[*line, *[None] * (max(titles.values()) + 1 - len(line))] for line in sheet.rows]
-    for top, bottom, column in sheet.merged:
-        for line in lines[top + 1 : bottom + 1] if top > at and column in titles.values() else ():
-            line[column] = lines[top][column]
-    for number, line in enumerate(lines[at + 1 :], at + 2):
-        if sheet.delimiter and any(map(trimmed, line[len(sheet.rows[at]) :])):
+    for number, line in filled_lines(sheet, at, width := len(sheet.rows[at])):
+        if overflows(sheet, line, width):
             raise InputError(f"{label}, row {number}: there are more cells than headings.")
         cells = {column: trimmed(line[place]) for column, place in titles.items()}
         cells = {

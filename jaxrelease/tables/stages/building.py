@@ -54,6 +54,7 @@ def build_problem(
         tool_dates=project.dates if (project := table.header.sheet.project) else None,
         places=exploded.places if exploded else (),
         lots=lots_in(*written) if table.has_lots else (),
+        renamed=table.renamed,
         trees=exploded.trees if exploded else {},
         notes=(
             *(() if exploded else describe_columns(table.columns)),

@@ -72,7 +72,7 @@ def as_uncertain(kind: Kind, table: Opened, filled: Filled, known: set[str]) -> 
     rows, chosen, shared = list(spread.rows), spread.typical, TYPICAL_CORRELATION
     if filled.learnt:
         traits, ratios = [("", job.family or "") for job in kind.jobs], filled.learnt.ratios
-        changed = with_learnt_durations(rows, traits, known, ratios)
+        changed = with_learnt_durations(rows, traits, known, filled.learnt)
         chosen = [at for at in changed if rows[at].job.distribution != "quantiles"]
         rows, shared = (
             [changed[at] if at in chosen else row for at, row in enumerate(rows)],

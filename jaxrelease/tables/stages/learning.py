@@ -8,17 +8,19 @@ import numpy as np
 
 from ...model.errors import Remarks, listing
 from ...model.estimates import rough_mean
-from ...model.history.learning import Learnt, backtest, choose
+from ...model.history.learning import Learnt, backtest, choose, lacking
 from ...model.history.past_jobs import PastJobs
 from ...model.history.ratios import EXACT, fit
 from ...model.lots import BOUGHT_FAMILY
+from ...model.remark import assumed
+from ..cells.names import name_key
 from ..cells.values import as_name, trimmed, unguarded
 from ..defaults.filled import Filled
 from ..defaults.shared_risks import sharing_risks
 from ..defaults.spreads import TYPICAL_CORRELATION
 from ..history import stored
 from ..history.applying import main_resources, needs_of, with_learnt_durations
-from ..history.cells import Setting, name_key
+from ..history.cells import Setting
 from ..history.loading import Booked, Request, load_history, open_sheets
 from ..history.titles import columns_in
 from .opening import Opened
@@ -79,7 +81,7 @@ def _learn(past: PastJobs, filled: Filled, said: Remarks) -> Learnt:
             "The table's jobs are of quite another size than the history's, so size is not allowed "
             'for. If their units differ, say so in the history\'s titles, as in "estimate (h)".'
         )
-    return Learnt(fit(past, choose(past, is_alike)), backtest(past, is_alike))
+    return Learnt(fit(past, choose(past, is_alike)), backtest(past, is_alike), lacking(past))
 
 
 def with_typical_risks(table: Opened, filled: Filled, request: Request) -> Filled:
@@ -138,8 +140,13 @@ def with_what_was_learnt(
     """The rows with the durations and shared risks that `filled.learnt` suggests."""
     assert filled.learnt is not None
     ratios, kinds = filled.learnt.ratios, list(zip(*_kinds(table, filled, request), strict=True))
-    changed = with_learnt_durations(filled.rows, kinds, used, ratios)
-    if not changed:
+    changed = with_learnt_durations(filled.rows, kinds, used, filled.learnt)
+    if untold := {family for _, family in kinds if not filled.learnt.tells_of(family)}:
+        what = "purchases" if BOUGHT_FAMILY in untold else "work on the floor"
+        said.notes.append(
+            assumed(f"the history tells nothing of {what}, so those times stay as they are stated.")
+        )
+    elif not changed:
         said.notes.append("The history is not used: every job is finished, or said to be fixed.")
     rows = [changed.get(at, row) for at, row in enumerate(filled.rows)]
     orders = own_cells(table, filled, request.renamed, "order")

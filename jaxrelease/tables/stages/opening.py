@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...model.errors import Remarks, listing
-from ..cells.values import Spelling, as_text, trimmed
+from ..cells.values import Cells, Spelling, as_text, trimmed
 from ..columns import stored_settings
 from ..columns.body import Body
 from ..columns.header import Header
@@ -38,6 +38,16 @@ class Opened(NamedTuple):
     #: All the settings of the one plan, this or the previous, that settled the orders to come.
     settled_with: Mapping[str, Any]
     with_overtime: Callable[[Any, Sequence[str]], Any] | None = None  #: As in `Source`.
+    renamed: Mapping[str, str] = {}  #: As in `Source`.
+
+    def of_lots(self) -> list[Cells]:
+        """Each row of a factory's jobs or plan, with the columns that say what it is for."""
+        places = self.header.theirs if self.has_lots else {}
+        own = ({title: line[at] for at, title in places.items()} for line in self.body.lines)
+        rows = zip(own, self.body.rows, strict=True)
+        return [
+            {c: cell for c, cell in a.items() if trimmed(cell) is not None} | b for a, b in rows
+        ]
 
     @property
     def ignores_capacity(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from ...model.errors import InputError, Remarks
 from ...model.estimates import rough_mean
+from ...model.lots import REFILL
 from ...model.orders import orders_of, ungathered
 from ...model.orders_to_come import assumed_notice, largest_work
 from ..arrivals.settled import Move, OwnOrder
@@ -33,7 +34,9 @@ class OrderBook:
         #: The jobs before anything was assumed or learnt. A row may have been added since.
         self.stated = [row.job for row in prefer_three_points(parsed.rows, Remarks([], []))]
         self.stated += self.jobs[len(self.stated) :]
-        self.orders = orders_of(self.jobs)
+        lots = table.of_lots() if table.has_lots else ()
+        refills = {at for at, row in enumerate(lots) if row.get("order") == REFILL}
+        self.orders = {at: own for at, own in orders_of(self.jobs).items() if at not in refills}
         cells = {row.job.due: row.cells["due"] for row in self.rows if "due" in row.cells}
         dues = {root: self.jobs[root].due for root in self.orders}
         self.dues = {root: self.time(cells.get(due, due), True) for root, due in dues.items()}

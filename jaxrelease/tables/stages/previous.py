@@ -1,16 +1,18 @@
 """The stage that takes last week's plan over into a table that has been exported afresh."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError, Remarks, listing
 from ...model.job import FIRST
-from ...model.orders import is_shared_finish
+from ...model.link_text import find_link
+from ...model.orders import followers, is_shared_finish
 from ...model.problem import Problem
 from ..cells.values import Cell, Cells, as_text
 from ..columns.titles import LENGTHS
 from ..defaults.filled import Filled
 from ..rows.job_rows import Row, RowReader
+from . import identity
 
 #: With a smaller share of names in common, it is probably the wrong plan.
 _FEW = 0.2
@@ -26,6 +28,8 @@ class Previous(NamedTuple):
     cells: Mapping[str, Cells]  #: By job.
     finished: set[str]
     is_dated: bool
+    renamed: Mapping[str, str] = {}  #: From its own names to the table's, where they differ.
+    records: Collection[str] = ()  #: The jobs of either that are no work, and so no news.
 
     @classmethod
     def of(cls, plan: Problem, label: str) -> "Previous":
@@ -38,6 +42,34 @@ class Previous(NamedTuple):
         by_name = dict(zip(plan.names, cells, strict=True))
         settings = {**plan.source.settings, "digest": plan.source.digest}
         return cls(label, settings, by_name, finished, bool(plan.source.clock))
+
+    def as_called_in(self, rows: Sequence[Cells]) -> "Previous":
+        """With the names that its jobs have among a factory's `rows`."""
+        new = {as_text(row.get("job")): row for row in rows}
+        found = identity.renames(self.cells, new)
+        # A job that is gone may have left its name to another.
+        names = {name: found.get(name, name + " (gone)" * (name in new)) for name in self.cells}
+
+        def renamed(link: str) -> str:
+            own = find_link(link, names.__contains__)
+            return own._replace(name=names[own.name]).text(()) if own else link
+
+        cells = {names[name]: dict(row) for name, row in self.cells.items()}
+        for row in cells.values():
+            for column in row.keys() & {"parent", "after"}:
+                row[column] = ";".join(map(renamed, as_text(row[column]).split(";")))
+        for name, row in new.items():
+            if row.get("lot") == "receipt" and cells.get(name, {}).get("lot") != "receipt":
+                cells[name] = row | {"release": row.get("earliest")}  # Nobody chose its date.
+        records = {n for own in (cells, new) for n, row in own.items() if identity.is_a_record(row)}
+        return self._replace(
+            cells={
+                name: {c: v for c, v in row.items() if v is not None} for name, row in cells.items()
+            },
+            finished={names[name] for name in self.finished},
+            renamed={old: own for old, own in found.items() if old != own},
+            records=records,
+        )
 
     def settings_for(self, is_project: bool, has_progress: bool) -> dict[str, Any]:
         """Its present is over, if the new table tells of progress."""
@@ -89,10 +121,29 @@ def _claim_on_units(row: Row) -> tuple[bool, float]:
     return "assigned" not in row.cells, row.job.actual_start or 0
 
 
+def upstream_of_changes(filled: Filled, previous: Previous) -> set[str]:
+    """The jobs that lead to a link which is new. Only their places can clash with the links."""
+    jobs, before = filled.jobs, dict[str, list[str]]()
+    for job, links in zip(jobs, followers(jobs), strict=True):
+        for head in (job.parent, *(jobs[at].name for at, _ in links)):
+            before.setdefault(head or "", []).append(job.name)
+    rows = (r for r in filled.rows if _differs(r, previous.cells.get(r.job.name, {}), _PLACE[2:]))
+    found = {row.job.name for row in rows}
+    for name in (queue := list(found)):
+        queue += (new := set(before.get(name, ())) - found)
+        found |= new
+    return found
+
+
 def take_over(
-    filled: Filled, previous: Previous, reader: RowReader, same_pools: bool, with_order: bool
+    filled: Filled,
+    previous: Previous,
+    reader: RowReader,
+    same_pools: bool,
+    unplaced: Container[str],
 ) -> Filled:
-    has_order = not with_order or any("sequence" in row.cells for row in filled.rows)
+    """The `unplaced` jobs do not keep their places in the order."""
+    has_own = any("sequence" in row.cells for row in filled.rows)
     rows, taken = list(filled.rows), set[str]()
     for at, row in sorted(enumerate(rows), key=lambda own: _claim_on_units(own[1])):
         old, keeps_units = previous.cells.get(row.job.name, {}), same_pools
@@ -101,22 +152,22 @@ def take_over(
             whole = {unit for unit in units if "%" not in unit}
             keeps_units &= taken.isdisjoint(whole)
             taken |= whole
-        for column, cell in _carried(row, old, has_order, keeps_units):
+        for column, cell in _carried(row, old, has_own or row.job.name in unplaced, keeps_units):
             rows[at] = _stating(rows[at], column, cell, reader)
     return filled._replace(rows=rows)
 
 
 def compare(filled: Filled, previous: Previous, said: Remarks) -> None:
     rows = {row.job.name: row for row in filled.rows if not is_shared_finish(row.job)}
+    rows = {name: row for name, row in rows.items() if name not in previous.records}
     kept = [name for name in rows if name in previous.cells]
-    names = {row.job.name for row in filled.rows}
+    names = {*(row.job.name for row in filled.rows), *previous.records}
     gone = [name for name in previous.cells if name not in names]
     changed = [name for name in kept if _differs(rows[name], previous.cells[name], _COMPARED)]
     new = len(rows) - len(kept)
     said.notes.append(
-        f"Against {previous.label}: {new:,} of the jobs {'is' if new == 1 else 'are'} new, "
-        f"{len(gone):,} {'is' if len(gone) == 1 else 'are'} gone, and {len(changed):,} "
-        f"{'has' if len(changed) == 1 else 'have'} another duration, resource, link or due date"
+        f"Against {previous.label}: {new:,} new job{'s' * (new != 1)}, {len(gone):,} gone, and "
+        f"{len(changed):,} with another duration, resource, link or due date"
         + (f" ({listing(changed, 3)})." if changed else ".")
     )
     if len(kept) < _FEW * min(len(rows), len(previous.cells.keys() - previous.finished)):

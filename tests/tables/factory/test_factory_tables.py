@@ -54,7 +54,8 @@ def test_odoo(factory):
         "stock.quant": "Product,Location,Quantity\n[B] Bar,WH/A,1\n[B] Bar,WH/B,2\n"
         "[B] Bar,Virtual Locations/Scrap,-50\n",
     }
-    problem = factory(tables, now="2031-03-03", workweek="mon-fri", hours="08:00-16:00")
+    with pytest.warns(jr.PlanningWarning, match="this bill makes 2.*Odoo 19"):
+        problem = factory(tables, now="2031-03-03", workweek="mon-fri", hours="08:00-16:00")
     assert lots(problem) == {"[T] Table": [2], "[B] Bar": [6]}
     assert job(problem, "S1: [T] Table Glue").mean == pytest.approx(1 / 8)
     assert problem.source.timetable.elapsed == {"S1: buy [B] Bar"}
@@ -75,11 +76,8 @@ def test_erpnext(factory):
         "Purchase Order": "ID,Date,Required By,Status,Item Code (Items),Quantity (Items),"
         "Received Qty (Items)\nPO-1,2031-01-01,2031-04-01,To Receive,Bar,30,10\n",
     }
-    with pytest.warns(
-        jr.PlanningWarning, match="not modelled.*safety stocks and reorder points: 1"
-    ):
-        problem = factory(tables, now="2031-03-03")
-    assert lots(problem) == {"Table": [20], "Bar": [50]}
+    problem = factory(tables, now="2031-03-03")
+    assert lots(problem) == {"Table": [20], "Bar": [50, 5]}
     assert [job(problem, f"SO-1: Table {step}").mean for step in ("Glue", "Dry")] == [1, 0.5]
     assert problem.source.clock.date(job(problem, "PO-1: Bar").earliest).month == 4
 
@@ -107,12 +105,10 @@ def test_an_order_s_lines_are_one_product_for_each_date(factory):
     [
         ({"bom": TABLES["bom"] + "Bar,Table,1\n"}, r"bom.csv, row 5: .*Table → Leg → Bar → Table"),
         ({"orders": "order,item,quantity,due\nA,Tabel,2,9\n"}, 'row 2, item: .*mean "Table"'),
-        ({"receipts": "item,quantity,date\nTops,2,9\n"}, 'receipts.csv, row 2, item: .*mean "Top"'),
         ({"bom": "item,component,quantity,step\nTable,Top,1,30\n"}, 'row 2, step: .*no step "30"'),
-        ({"bom": "item,component,quantity\nTable,Top,-1\n"}, "row 2, quantity: -1 is negative"),
         ({"bom": "item,component,quantity\nTable,Top,\n"}, "row 2, quantity: fill in"),
         ({"bom": "item,component,quantity,scrap\nTable,Top,1,5\n"}, "row 2, scrap: .*write 5%"),
-        ({"bom": "item,component\nTable,Top\n"}, "bom.csv, row 1: .*column for quantity"),
+        ({"bom": "item,component\nTable,Top\n"}, "bom.csv, row 1: .*--column bom.quantity="),
         ({"bom": "level,item,quantity\n0,Table,1\n2,Top,1\n"}, "row 3, level: .*more than one"),
         (
             {
@@ -138,6 +134,17 @@ def test_faults_name_their_table_row_and_cause(factory, tables, error):
     ("tables", "warning"),
     [
         ({"items": "item,lead_time\nTop,5\n"}, "no lead time, so they take none: Bar"),
+        ({"receipts": "item,quantity,date\nTops,2,9\n"}, 'receipts.csv, row 2, item: .*mean "Top"'),
+        ({"receipts": "item,quantity,date\nTop,2,\n"}, "row 2, date: .*its lead time"),
+        ({"bom": TABLES["bom"] + "Leg,Chips,-1\n"}, 'row 5, quantity: "Chips" .*By-products'),
+        (
+            {"orders": TABLES["orders"] + "SO-1,Freight,1,20\n"},
+            'row 3, item: .*"Freight".*left out',
+        ),
+        ({"orders": TABLES["orders"] + "SO-2,Top,-1,20\n"}, "row 3, quantity: .*negative"),
+        ({"stock": "item,quantity\nTop,-3\n"}, "negative"),
+        ({"items": "item,lead_time,Queue days\nTop,5,2\nBar,6,\n"}, '"Queue days" .*could change'),
+        ({"items": "item,lead_time,Reorder point\nTop,5,2\nBar,6,\n"}, "ignores reorder points"),
         ({"forecast": "item,week,quantity\nTable,1,5\nTable,2,5\n"}, "forecasts: 2"),
         ({"items": "item,lead_time,on hnd\nTop,5,1\nBar,6,\n"}, "If it means on_hand"),
         ({"notes": "who,what\nSales,Call\n"}, "not read: notes"),

@@ -5,7 +5,7 @@ import pytest
 from factories import job, lots
 
 import jaxrelease as jr
-from jaxrelease.tables.factory import netting
+from jaxrelease.tables.factory.netting import levels
 
 
 def random_factory(seed, size=9):
@@ -65,6 +65,7 @@ def needs_of(tables, problem):
     return needs, phantoms
 
 
+@pytest.mark.filterwarnings("ignore:.*routings of phantoms")
 @pytest.mark.parametrize("seed", range(25))
 def test_supply_covers_needs_with_less_than_a_lot_over(seed):
     problem = jr.read(tables := random_factory(seed), now=0)
@@ -129,7 +130,7 @@ def test_work_grows_with_the_lots_and_not_with_the_paths():
 
 @pytest.mark.parametrize("item", [{}, {"min_lot": 0.1}])
 def test_too_large_an_explosion_is_refused(monkeypatch, item):
-    monkeypatch.setattr(netting, "MAX_ROWS", 50)
+    monkeypatch.setattr(levels, "MAX_ROWS", 50)
     with pytest.raises(jr.InputError, match="more than the limit of 50 jobs"):
         jr.read(ladder(40, **item), now=0)
 

@@ -61,9 +61,7 @@ def _shifts(buckets: Sequence[_Bucket], day: int, usual: bool, is_dated: bool) -
 
 def working_time(book: Workbook, name: str, now: datetime.date) -> WorkingTime:
     entries = book.by("calendarbucket", "calendar").get(name, [])
-    buckets = [
-        _bucket(e) for e in sorted(entries, key=lambda e: e.read("priority", e.numbers.number) or 0)
-    ]
+    buckets = [_bucket(e) for e in sorted(entries, key=lambda e: e.number("priority") or 0)]
     calendar, today = book.named("calendar").get(name), int(day_number(now))
     usual = bool(calendar and calendar.amount("defaultvalue"))
     lasting = [own for own in buckets if own.first <= today and own.last >= today + _LASTING]

@@ -13,7 +13,7 @@ from .workbook import Workbook
 
 def priority(entry: Entry) -> float:
     """The lowest is preferred, and 0 is never used."""
-    return 1 if (own := entry.read("priority", entry.numbers.number)) is None else own
+    return 1 if (own := entry.number("priority")) is None else own
 
 
 def sizes_of(entry: Entry, each: float = 1) -> Sizes:
@@ -23,7 +23,7 @@ def sizes_of(entry: Entry, each: float = 1) -> Sizes:
 
 def _quantity(flow: Entry, column: str = "quantity") -> float:
     """Below 0 for what is used up."""
-    return flow.read(column, flow.numbers.number) or 0
+    return flow.number(column) or 0
 
 
 class Operations:

@@ -4,11 +4,14 @@ import datetime
 from collections.abc import Iterator, Sequence
 
 from ...cells.dates import moment
+from ...cells.names import key
 from ...cells.values import Spelling, as_text
-from ...columns.titles import key
-from ..entries import Entry, Findings, day_number
-from ..finding import Named, titles_in
+from ...columns.matching import titles_in
+from ..entries import Entry, day_number
+from ..findings import Findings
+from ..headers import Named
 from ..plain.catalogue import Catalogue
+from ..priorities import urgencies
 from ..records import Factory, Item, Open, Order, Step, Way
 from .operations import Operations, priority, sizes_of
 from .resources import Shop
@@ -35,8 +38,11 @@ def _catalogue(book: Workbook) -> Catalogue:
         item.is_by_batch = entry.word("type") == "make to order"
     for entry in book["buffer"]:
         if stocked := catalogue.known(entry):
-            quantity = 1e12 if entry.word("type") == "infinite" else entry.amount("onhand") or 0
-            stocked.stock[entry.text("batch")] += quantity
+            quantity = 1e12 if entry.word("type") == "infinite" else entry.number("onhand") or 0
+            stocked.stock[entry.text("batch")] += max(quantity, 0)
+            stocked.safety_stock += entry.amount("minimum") or 0
+            if quantity < 0:
+                entry.odd("onhand", f"{quantity:g} is negative.", "Such stock is taken as 0.")
             places.setdefault(stocked, set()).update([entry.word("location")] * bool(quantity))
     several = sum(len(own) > 1 for own in places.values())
     book.found.chosen["items in several places, whose stock is added up"] += several
@@ -105,6 +111,12 @@ def _under_way(book: Workbook, catalogue: Catalogue, operations: Operations) -> 
             elif operation := operations.find(entry):
                 item, (_, steps, *_) = operations.way(operation)
                 book.found.unmodelled["dates of confirmed manufacturing orders"] += 1
+                done = entry.amount("completedquantity")
+                steps = (
+                    [s._replace(cells=s.cells | {"quantity_done": done}) for s in steps]
+                    if done
+                    else steps
+                )
             else:
                 continue
             name, quantity = entry.text("reference") or "On order", entry.amount("quantity") or 0
@@ -126,9 +138,7 @@ def _orders(book: Workbook, catalogue: Catalogue, operations: Operations) -> Ite
         book.named("item"),
         [e for e in book["demand"] if _is_open(e, ("open", "quote"), "orders")],
     )
-    if len({entry.text("priority") for entry in entries}) > 1:
-        book.found.unmodelled["priorities of orders"] += len(entries)
-    for entry in entries:
+    for entry, urgency in zip(entries, urgencies(entries), strict=True):
         item, due = catalogue.known(entry), entry.time("due") if entry.has("name", "due") else None
         if not (item and due):
             continue
@@ -148,6 +158,7 @@ def _orders(book: Workbook, catalogue: Catalogue, operations: Operations) -> Ite
             cells,
             entry.place,
             entry.text("batch"),
+            urgency=urgency,
         )
 
 

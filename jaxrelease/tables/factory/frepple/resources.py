@@ -4,7 +4,7 @@ import datetime
 import math
 from collections import Counter
 
-from ....model.calendars.working_time import AROUND_THE_CLOCK
+from ....model.calendars.working_time import AROUND_THE_CLOCK, in_common
 from ....model.errors import suggestion
 from ....model.source import Settings
 from ...cells.shifts import calendar_entries
@@ -26,7 +26,7 @@ class Shop:
         )
         self._skills = {(e.text("resource"), e.text("skill")) for e in book["resourceskill"]}
         self._places, self._used = book.named("location"), dict[str, Entry]()
-        self._calendars = Counter[str]()
+        self._calendars, self._parts = Counter[str](), dict[str, tuple[str, ...]]()
 
     def _units(self, name: str, seen: tuple[str, ...] = ()) -> list[str]:
         """A resource that owns others stands for any of them."""
@@ -63,8 +63,10 @@ class Shop:
             for load in self._loads.get(own.text("name") or "", ()):
                 needs.setdefault(load.text("name") or load.place, []).extend(self._choices(load))
         place = self._places.get(operation.text("location") or "")
-        calendar = operation.text("available") or (place and place.text("available")) or _ALWAYS
-        self._calendars[calendar] += 1
+        named = (own.text("available") for own in (operation, place) if own)
+        both = tuple(dict.fromkeys(filter(None, named)))  # It works only when both do.
+        self._calendars[calendar := " and ".join(both) or _ALWAYS] += 1
+        self._parts[calendar] = both
         return {
             "resources": "; ".join("|".join(own) for own in needs.values() if own),
             "calendar": calendar,
@@ -86,9 +88,10 @@ class Shop:
             *self._calendars,
             *filter(None, (own.text("available") for own in self._used.values())),
         }
+        parts = {name: self._parts.get(name, (name,)) for name in sorted(names)}
         works = {
-            n: AROUND_THE_CLOCK if n == _ALWAYS else working_time(self._book, n, now)
-            for n in sorted(names)
+            name: in_common([working_time(self._book, n, now) for n in own] or [AROUND_THE_CLOCK])
+            for name, own in parts.items()
         }
         entries = [entry for name, work in works.items() for entry in calendar_entries(name, work)]
         if not self._calendars:

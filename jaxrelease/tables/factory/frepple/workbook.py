@@ -1,65 +1,24 @@
 """frePPLe's sheets and their fields."""
 
+import dataclasses
 import datetime
 import re
 from collections.abc import Sequence
 
 from ...cells.dates import Dates
+from ...cells.names import key
 from ...cells.values import Cell, Spelling, as_text
-from ...columns.titles import key
-from ..entries import Entry, Findings, Setting, Table
-from ..finding import Named, titles_in
-
-_OTHER_NAMES = {"salesorder": "demand", "inventorydetail": "", "deliveryorder": ""}
-_OTHER_FIELDS = {
-    "deliveryoperation": "operation",
-    "durationperunit": "durationper",
-    "minimumshipment": "minshipment",
-    "blockedbyoperation": "blockedby",
-    "postoptime": "posttime",
-    "transferbatchquantity": "transferbatch",
-    "quantityfixed": "fixedquantity",
-    "receiptdate": "enddate",
-}
-_SHEETS = (
-    "demand item location customer supplier itemsupplier operation suboperation operationmaterial "
-    "operationresource operationdependency resource skill resourceskill buffer calendar "
-    "calendarbucket parameter purchaseorder manufacturingorder bucket bucketdetail"
-)
-#: Sheets, and then fields, that change frePPLe's plan but not ours.
-_UNMODELLED_SHEETS = {
-    "itemdistribution": "transfers between sites",
-    "distributionorder": "transfers between sites",
-    "forecast": "forecasts",
-    "forecastplan": "forecasts",
-    "setuprule": "set-up rules",
-}
-_UNMODELLED = {
-    "demand": {"maximumlateness": "limits on lateness"},
-    "buffer": {"minimum": "safety stocks", "minimumcalendar": "safety stocks"},
-    "operation": {
-        "sizemaximum": "largest lots",
-        "posttime": "pauses after an operation",
-        "releasefence": "release fences",
-    },
-    "operationmaterial": {"transferbatch": "transfer batches", "offset": "offsets of material"},
-    "operationdependency": {
-        "hardsafetyleadtime": "pauses after an operation",
-        "safetyleadtime": "pauses after an operation",
-    },
-    "itemsupplier": {
-        "resource": "suppliers' capacities",
-        "sizemaximum": "largest lots",
-        "hardsafetyleadtime": "safety lead times",
-        "extrasafetyleadtime": "safety lead times",
-    },
-    "resource": {"maximumcalendar": "capacities that change", "efficiencycalendar": "efficiencies"},
-}
+from ...columns.matching import Claim, titles_in
+from ...systems.frepple import IGNORED_FIELDS, IGNORED_SHEETS, OTHER_FIELDS, OTHER_SHEETS, SHEETS
+from ..entries import Entry, Setting, Table
+from ..findings import Findings
+from ..headers import Named
 
 
 def sheet_kind(name: str) -> str:
-    kind = key(name).removesuffix("s")
-    return _OTHER_NAMES.get(kind, kind)
+    """What follows a point or a bracket, as in "buffer.mfg", only tells files apart."""
+    kind = key(re.split(r"[.(]", name)[0]).removesuffix("s")
+    return OTHER_SHEETS.get(kind, kind)
 
 
 class Workbook:
@@ -68,14 +27,14 @@ class Workbook:
         setting = Setting(found, Dates([], spelling.date_order), spelling.decimal, "hour")
         for named in (named for named in sheets if named.filled > 1):
             titles, kind = titles_in(named.sheet.rows[0]), sheet_kind(named.name)
-            at = {_OTHER_FIELDS.get(key(title), key(title)): n for n, title in enumerate(titles)}
-            entries = Table(kind, named.label, named.sheet, 0, titles, at, {}).entries(setting)
+            claims = {at: Claim(0, OTHER_FIELDS.get(key(t), key(t))) for at, t in enumerate(titles)}
+            entries = Table(kind, named.label, named.sheet, 0, titles, claims).entries(setting)
             self._entries.setdefault(kind, []).extend(entries)
-            if kind not in _SHEETS.split():
-                found.unmodelled[_UNMODELLED_SHEETS.get(kind, f'rows of "{named.name}"')] += len(
+            if kind not in SHEETS:
+                found.unmodelled[IGNORED_SHEETS.get(kind, f'rows of "{named.name}"')] += len(
                     entries
                 )
-            for column, what in _UNMODELLED.get(kind, {}).items():
+            for column, what in IGNORED_FIELDS.get(kind, {}).items():
                 cells = (as_text(entry.cells.get(column)) for entry in entries)
                 found.unmodelled[what] += sum(
                     bool(c.strip("0:.")) or (c == "0" and kind == "demand") for c in cells
@@ -114,4 +73,4 @@ class Workbook:
             return None
         cell = own.cells["value"]
         plain = re.sub(r"(?<= 00:00:00) AM$", "", cell) if isinstance(cell, str) else cell
-        return own._replace(cells={"value": plain}).time("value")
+        return dataclasses.replace(own, cells={"value": plain}).time("value")

@@ -1,232 +1,225 @@
-"""Bills of material, flat or indented and in any number of versions, with their routings."""
+"""The ways of making each item, from its bills and its routings."""
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 
-from ...cells.values import as_text
-from .. import titles
-from ..entries import Entry, Findings
+from ...cells.values import yes_or_no
+from ..entries import Entry
+from ..findings import Findings
 from ..records import Item, Line, Period, Step, Way
-from .catalogue import Catalogue, lead_time, other_unit, sizes_of
-from .routings import Routing, read_routing
+from .catalogue import Catalogue, lead_time
+from .routings import joined, no_such_step, read_routing, step_called
+from .suppliers import Suppliers
+from .versions import Bills, Version
+from .work_centres import WorkCentres
 
-_KITS = ("kit", "phantom", "1", "true")
-_UNUSED = ("cancelled", "canceled", "obsolete", "inactive", "draft", "archived")
-
-
-@dataclass(eq=False)
-class _Version:
-    head: Entry  #: The row that begins it.
-    name: str | None
-    lines: list[tuple[Item, Entry]] = field(default_factory=list)
-    operations: list[Entry] = field(default_factory=list)
-
-    @property
-    def base(self) -> float:
-        return self.head.amount("base") or 1
-
-    @property
-    def is_unused(self) -> bool:
-        status, at = self.head.word("status"), self.head.table.at.get("status")
-        is_code = at is not None and self.head.table.titles[at].casefold() == "docstatus"
-        return self.head.flag("active") is False or status in (("0", "2") if is_code else _UNUSED)
+_KITS, _OUTSIDE = (
+    ("kit", "phantom", "1", "true"),
+    ("subcontract", "subcontracting", "subcontracted"),
+)
+_BOUGHT = ("purchased", "purchase", "buy", "bought")
+_UNKNOWN_VARIANT = (
+    'this is for some variants only, and it is not known which "{0}" is. Call it by its full '
+    'name, as in "{0} (Oak)", or export the products with their Variant Values.'
+)
 
 
-Versions = dict[Item, list[_Version]]
-
-
-def _depths(entries: Sequence[Entry]) -> list[int | None]:
-    """From levels such as 2 or "..2", or from outline numbers such as 1.2.1."""
-    texts = [
-        re.sub(r"(\.0)+$|\.$", "", as_text(e.cells.get("level")).replace(",", ".")) for e in entries
-    ]
-    is_outline = any(re.fullmatch(r"\d+(\.\d+)+", text) for text in texts)
-    form = r"(\d+(?:\.\d+)*)" if is_outline else r"[.\s_-]*(\d{1,3})"
-    found = [re.fullmatch(form, text) for text in texts]
-    for entry, text, own in zip(entries, texts, found, strict=True):
-        if not own:
-            entry.fail("level", f'"{text}" is not a level such as 2, or a number such as 1.2.')
-    if is_outline:
-        return [own and own[1].count(".") + (own[1] != "0") for own in found]
-    return [own and int(own[1]) for own in found]
-
-
-def _indented(entries: Sequence[Entry], catalogue: Catalogue, found: Findings) -> Versions:
-    """An assembly may be spelt out wherever it is used, but always alike."""
-    versions: Versions = {}
-    above: list[tuple[int, _Version]] = []
-    for entry, depth in zip(entries, _depths(entries), strict=True):
-        if depth is None or not (item := catalogue.named(entry, "item")):
-            continue
-        while above and above[-1][0] >= depth:
-            above.pop()
-        if above and depth > above[-1][0] + 1:
-            entry.fail("level", "this row is more than one level below the row above it.")
-        elif above:
-            above[-1][1].lines.append((item, entry))
-        elif entry.amount("quantity") not in (None, 0, 1):
-            found.chosen["top rows whose quantity is not 1, with the rows below still for one"] += 1
-        if "lead_time" in entry.cells or "cost" in entry.cells:
-            catalogue.listed.setdefault(item, entry)
-            item.cost = item.cost or entry.amount("cost") or None
-        above.append((depth, _Version(entry, None)))
-        versions.setdefault(item, []).append(above[-1][1])
-    spelt_out = {item: [own for own in each if own.lines] for item, each in versions.items()}
-    for item, each in spelt_out.items():
-        parts = [
-            sorted((part.name, e.amount("quantity") or 0) for part, e in v.lines) for v in each
-        ]
-        for other in (version for version, own in zip(each, parts, strict=True) if own != parts[0]):
-            other.head.fail("item", f'"{item.name}" has other parts at {each[0].head.place}.')
-    return {item: each[:1] for item, each in spelt_out.items() if each}
-
-
-def _flat(entries: Sequence[Entry], catalogue: Catalogue) -> Versions:
-    """A blank parent means the one above. Beside its lines, each parent begins a bill."""
-    table, versions = entries[0].table, dict[Item, list[_Version]]()
-    are_beside = titles.spelt(table.titles[table.at["component"]])[0] == "line"
-    are_beside &= any("item" not in entry.cells for entry in entries)
-    names = [entry.text("version") for entry in entries]
-    # An ID that differs on every row is the line's, as is a reference such as a part's position.
-    is_of_lines = "version" in table.at and not are_beside and _is_of_lines(entries, names)
-    version = None
-    for entry, name in zip(entries, [None] * len(names) if is_of_lines else names, strict=True):
-        if "item" not in entry.cells and entry.text("level") == "0":
-            catalogue.named(entry, "component")
-            continue
-        if "item" in entry.cells or version is None:
-            if not (item := catalogue.named(entry, "item")):
-                continue
-            own = versions.setdefault(item, [])
-            version = next((v for v in own if v.name == name and (name or not are_beside)), None)
-            own += [version := _Version(entry, name)] if version is None else []
-        assert version is not None
-        version.operations += [entry] * any(column.startswith("op ") for column in entry.cells)
-        is_line = "component" in entry.cells or "quantity" in entry.cells or not are_beside
-        if is_line and (component := catalogue.named(entry, "component")):
-            version.lines.append((component, entry))
-    return versions
-
-
-def _is_of_lines(entries: Sequence[Entry], names: Sequence[str | None]) -> bool:
-    table = entries[0].table
-    is_vague = table.titles[table.at["version"]].casefold() in (
-        "id",
-        "reference",
-        "rev",
-        "revision",
-    )
-    is_beside = titles.spelt(table.titles[table.at["component"]])[0] == "line"
-    if not is_vague or is_beside:
-        return False
-    parts: dict[tuple[str | None, str | None], set[str | None]] = {}
-    for entry, name in zip(entries, names, strict=True):
-        parts.setdefault((entry.text("item"), entry.text("component")), set()).add(name)
-    is_revision = table.titles[table.at["version"]].casefold().startswith("rev")
-    return not (is_revision and any(len(own) > 1 for own in parts.values()))
-
-
-def _scrap(entry: Entry) -> float:
-    at = entry.table.at.get("scrap")
-    is_percent = at is not None and bool(re.search("%|percent", entry.table.titles[at].casefold()))
-    share = entry.amount("scrap", entry.numbers.share) or 0
-    share /= (
-        100
-        if is_percent
-        and not as_text(entry.cells.get("scrap")).endswith("%")
-        and (share >= 1 or isinstance(entry.cells.get("scrap"), str))
-        else 1
-    )
-    if share >= 1:
-        entry.fail("scrap", f"{share:g} is not a share below 1. For {share:g}%, write {share:g}%.")
+def _loss(entry: Entry, column: str) -> float:
+    """The share of what goes in that is lost."""
+    if (share := entry.share(column) or 0) >= 1:
+        entry.fail(column, f"{share:g} is not a share below 1. For {share:g}%, write {share:g}%.")
     return share if share < 1 else 0
 
 
-def _lines(item: Item, version: _Version, routing: Routing) -> Iterator[Line]:
-    for component, entry in version.lines:
-        quantity = entry.amount("quantity") if entry.has("quantity") else None
-        text = entry.text("step")
-        step = routing.step(text) if text else None
-        fault = (cause := other_unit(entry, component)) and f"{entry.where('uom')}: {cause}"
+def _each_and_fixed(entry: Entry, quantity: float) -> tuple[float, float]:
+    """A column of fixed quantities either marks a quantity as fixed, or holds one of its own."""
+    each, fixed = (
+        quantity * (1 + (entry.share("attrition") or 0)),
+        entry.amount("setup_quantity") or 0,
+    )
+    if (is_fixed := yes_or_no(entry.cells.get("is_fixed", False))) is None:
+        return each, fixed + (entry.amount("is_fixed") or 0)
+    return (0, fixed + (quantity or 1)) if is_fixed else (each, fixed)
+
+
+class Ways:
+    """An item gets its ways when they are first asked for, since a variant may turn up late."""
+
+    def __init__(
+        self,
+        bills: Bills,
+        routings: Sequence[Entry],
+        catalogue: Catalogue,
+        centres: WorkCentres,
+        suppliers: Suppliers,
+        found: Findings,
+    ) -> None:
+        self._catalogue, self.centres, self._found = catalogue, centres, found
+        self._suppliers = suppliers
+        self._bills, self._routes = bills, dict[Item, dict[str | None, list[Entry]]]()
+        self._read_routes(bills.take_operations(routings))
+        self._bought, self._begun = set[Item](), set[Item]()
+        for version in (version for own in bills.versions.values() for version in own):
+            for item, entry in version.lines:
+                self._bought |= {item} if entry.word("structure") in _BOUGHT else set()
+                item.is_phantom |= entry.word("structure") == "phantom" or bool(
+                    entry.flag("phantom")
+                )
+
+    def _read_routes(self, entries: Sequence[Entry]) -> None:
+        """By item and version. A blank item means the one above."""
+        catalogue, item, name, strays = self._catalogue, None, None, []
+        for entry in entries:
+            if "item" in entry.cells or "version" in entry.cells or item is None:
+                name, count = entry.text("version"), len(catalogue.items)
+                item, version = self._bills.called(entry.text("item") or name or "")
+                if item is None:
+                    item = (
+                        catalogue.known(entry, "version")
+                        if name and "item" not in entry.cells
+                        else catalogue.named(entry)
+                    )
+                name = version.name or version.names[0] if version and not name else name
+                strays += [(entry, item.name)] if item and len(catalogue.items) > count else []
+            if item:
+                self._routes.setdefault(item, {}).setdefault(name and name.casefold(), []).append(
+                    entry
+                )
+        for entry, stray in strays:
+            hint = catalogue.nearest(stray)
+            if hint and catalogue.items[hint.split('"')[1]] not in self._routes:
+                self._found.said.warnings.append(
+                    f'{entry.where("item")}: no bill has "{stray}".{hint}'
+                )
+
+    def _base(self, item: Item, version: Version) -> float:
+        """The good pieces that the bill makes."""
+        head = version.head
+        is_head = "component" not in head.table.at and "level" not in head.table.at
+        stated = head.amount("base") or (is_head and head.amount("quantity")) or 1
+        unit = "uom" if is_head and "uom" in head.cells else "base_uom"
+        factor = self._catalogue.factor(head, item, unit) if unit in head.cells else 1
+        return stated * factor * (1 - _loss(head, "loss"))
+
+    def _line(
+        self, item: Item, part: Item, entry: Entry, steps: Sequence[Step], base: float
+    ) -> Line:
+        factor, cause = self._catalogue.converted(entry, part)
+        fault, text = cause and f"{entry.where('uom')}: {cause}", entry.text("step")
+        step = step_called(steps, text) if text else None
         if text and step is None and not item.is_phantom:
-            fault = f"{entry.where('step')}: {routing.lacks(item.name, text)}"
-        each = (quantity or 0) / version.base / (1 - _scrap(entry))
-        yield Line(component, each, entry.place, step, entry.valid("from", "until"), fault=fault)
+            fault = f"{entry.where('step')}: {no_such_step(steps, item.name, text)}"
+        if self._catalogue.variants.applies(entry, item) is None:
+            fault = f"{entry.where('variants')}: {_UNKNOWN_VARIANT.format(item.name)}"
+        if "quantity" not in entry.cells and "stock_quantity" in entry.cells:
+            quantity, factor = entry.amount("stock_quantity"), 1
+        else:
+            quantity = entry.amount("quantity") if entry.has("quantity") else None
+        kept = (1 - _loss(entry, "scrap")) * (entry.share("efficiency") or 1)
+        each, fixed = (own * factor / kept for own in _each_and_fixed(entry, quantity or 0))
+        valid, multiple = entry.valid("from", "until"), (entry.amount("multiple") or 0) * factor
+        bill = entry.text("component_version")
+        return Line(part, each / base, entry.place, step, valid, fixed, fault, multiple, bill)
 
+    def _lines(
+        self, item: Item, version: Version, steps: Sequence[Step], base: float
+    ) -> Iterator[Line]:
+        for part, entry in version.lines:
+            if (entry.number("quantity") or 0) < 0:
+                outcome = "By-products are not modelled, so such a line is left out."
+                entry.odd("quantity", f'"{part.name}" has a negative quantity.', outcome)
+            elif entry.word("structure") == "reference":
+                self._found.left_out["lines that are only for reference"] += 1
+            elif entry.flag("from_supplier") and self._is_made_outside(item, version):
+                self._found.left_out["parts that a subcontractor supplies"] += 1
+            elif self._catalogue.variants.applies(entry, item) is not False:
+                yield self._line(item, part, entry, steps, base)
 
-def _operations(
-    entries: Sequence[Entry], catalogue: Catalogue, versions: Versions, found: Findings
-) -> dict[Item, dict[str | None, list[Entry]]]:
-    """By item and version. A blank item means the one above."""
-    bills = {own.name: item for item, each in versions.items() for own in each if own.name}
-    operations: dict[Item, dict[str | None, list[Entry]]] = {}
-    item, name, strays = None, None, []
-    for entry in entries:
-        if "item" in entry.cells or "version" in entry.cells or item is None:
-            name, count = entry.text("version"), len(catalogue.items)
-            is_by_bill = "item" not in entry.cells and name
-            item = bills.get(name or "") if is_by_bill else catalogue.named(entry, "item")
-            if is_by_bill and item is None:
-                item = catalogue.known(entry, "version")
-            strays += [(entry, item.name)] if item and len(catalogue.items) > count else []
-        if item:
-            operations.setdefault(item, {}).setdefault(name, []).append(entry)
-    for entry, stray in strays:
-        if (hint := catalogue.nearest(stray)) and catalogue.items[
-            hint.split('"')[1]
-        ] not in operations:
-            found.said.warnings.append(f'{entry.where("item")}: no bill has "{stray}".{hint}')
-    return operations
+    def _is_made_outside(self, item: Item, version: Version) -> bool:
+        listed = self._catalogue.listed.get(item)
+        return version.head.word("type") in _OUTSIDE or bool(
+            listed and listed.flag("is_subcontracted")
+        )
 
+    def _operations(self, item: Item, version: Version | None, base: float) -> list[Step]:
+        template = self._catalogue.variants.template_of(item)
+        routes = self._routes.get(item) or (self._routes.get(template, {}) if template else {})
+        named = (
+            routes[name] for name in (*(version.names if version else ()), None) if name in routes
+        )
+        entries = (
+            (version and version.operations) or next(named, None) or next(iter(routes.values()), [])
+        )
+        applies = self._catalogue.variants.applies
+        used = [
+            e for e in entries if e.flag("active") is not False and applies(e, item) is not False
+        ]
+        return read_routing(used, self.centres, base)
 
-def _way(
-    item: Item, version: _Version | None, entries: Sequence[Entry], listed: Entry | None
-) -> Way:
-    base = version.base if version else 1
-    if version and version.operations:
-        routing = read_routing(version.operations, "op ", base)
-    else:
-        routing = read_routing(entries, "", base)
-    lines = list(_lines(item, version, routing)) if version else []
-    own = lead_time(version.head, "make_time") if version else None
-    steps = routing.steps or [*filter(None, [own or lead_time(listed, "make_time", "lead_time")])]
-    untimed = [Step("", {"mean": 0}, "")]
-    return Way(False, steps or untimed, lines, sizes_of(listed), is_timed=bool(steps))
+    def _with_kits(self, steps: list[Step], lines: Sequence[Line]) -> list[Step]:
+        """A kit's operations become its parent's, for the parent's quantity."""
+        for part in (line.component for line in lines):
+            is_kit = any(
+                own.head.word("type") in _KITS for own in self._bills.versions.get(part, ())
+            )
+            if is_kit and (ways := self.of(part)) and part.is_phantom:
+                steps = joined(steps, [step for step in ways[0].steps if step.called])
+        return steps
+
+    def _made(self, item: Item, version: Version | None) -> list[Way]:
+        base, listed = self._base(item, version) if version else 1, self._catalogue.listed.get(item)
+        steps = self._operations(item, version, base)
+        lines = list(self._lines(item, version, steps, base)) if version else []
+        names, head = (version.names, version.head) if version else ((), None)
+        whole = lead_time(head, "make_time") or lead_time(listed, "make_time", "lead_time")
+        if version and self._is_made_outside(item, version):
+            lines = [line._replace(step=None) for line in lines]
+            ways = self._suppliers.ways(item, self._found, version.head.text("supplier"))
+            ways = [
+                w if w.is_timed or not whole else w._replace(steps=[whole], is_timed=True)
+                for w in ways
+            ]
+            return [way._replace(lines=lines, names=names) for way in ways]
+        if item.is_phantom and steps and not (head and head.word("type") in _KITS):
+            self._found.unmodelled["routings of phantoms"] += 1
+        steps = self._with_kits(steps, lines) or [*filter(None, [whole])]
+        sizes, untimed = self._suppliers.sizes(item), [Step("", {"mean": 0}, "")]
+        return [Way(False, steps or untimed, lines, sizes, is_timed=bool(steps), names=names)]
+
+    def _versions(self, item: Item) -> list[Version]:
+        """Those in use, with the default first. A variant's own come before its template's."""
+        template = self._catalogue.variants.template_of(item)
+        own = self._bills.versions.get(item, [])
+        self._found.left_out["bills that are not active"] += sum(v.is_unused for v in own)
+        own = [*own, *(self._bills.versions.get(template, ()) if template else ())]
+        used = [version for version in own if not version.is_unused]
+        return sorted(used, key=lambda v: (not v.head.flag("default"), v.head.amount("rank") or 0))
+
+    def of(self, item: Item) -> list[Way]:
+        """Whatever cannot be made is bought. A bill that contains itself is found out later."""
+        if item in self._begun:
+            return item.ways
+        self._begun.add(item)
+        used, routes = self._versions(item), self._routes.get(item, {})
+        if item in self._bought or not (used or routes):
+            self._found.left_out["bills of assemblies that are bought whole"] += bool(used)
+            item.ways = self._suppliers.ways(item, self._found)
+            return item.ways
+        is_open = not used[0].head.flag("default") if len(used) > 1 else len(routes) > 1
+        self._found.chosen["items with several versions, made by the first that is valid"] += (
+            is_open
+        )
+        listed = self._catalogue.listed.get(item)
+        is_marked = bool(listed and listed.word("source") in ("0", "buy", "b", "false"))
+        self._found.chosen["items marked as bought that have a bill, which are made"] += is_marked
+        item.is_phantom |= any(
+            v.head.word("type") in _KITS or v.head.flag("phantom") for v in used[:1]
+        )
+        versions: Sequence[Version | None] = used or [None]
+        ways = [way for version in versions for way in self._made(item, version)]
+        item.ways = list(map(_while_any_line_holds, ways)) if len(used) > 1 else ways
+        return item.ways
 
 
 def _while_any_line_holds(way: Way) -> Way:
     periods = [line.valid for line in way.lines] or [Period()]
     return way._replace(valid=Period(min(p.first for p in periods), max(p.last for p in periods)))
-
-
-def read_bills(
-    tables: Sequence[Sequence[Entry]],
-    routings: Sequence[Entry],
-    catalogue: Catalogue,
-    found: Findings,
-) -> None:
-    """Gives each made item its ways, with the default version first."""
-    versions: Versions = {}
-    for entries in filter(None, tables):
-        is_flat = "component" in entries[0].table.at
-        read = _flat(entries, catalogue) if is_flat else _indented(entries, catalogue, found)
-        for item, own in read.items():
-            versions.setdefault(item, []).extend(own)
-    operations = _operations(routings, catalogue, versions, found)
-    for item in dict.fromkeys([*versions, *operations]):
-        used = [own for own in versions.get(item, ()) if not own.is_unused]
-        found.left_out["bills that are not active"] += len(versions.get(item, ())) - len(used)
-        used.sort(key=lambda own: (not own.head.flag("default"), own.head.amount("rank") or 0))
-        routes = operations.get(item, {})
-        is_open = (len(used) > 1 and not used[0].head.flag("default")) or (
-            len(used) < 2 and len(routes) > 1
-        )
-        found.chosen["items with several versions, made by the first that is valid"] += is_open
-        item.is_phantom |= bool(used) and used[0].head.word("type") in _KITS
-        for version in [*used, None][: len(used) or bool(routes)]:
-            entries = routes.get(version.name if version else None) or next(
-                iter(routes.values()), []
-            )
-            way = _way(item, version, entries, catalogue.listed.get(item))
-            item.ways.append(_while_any_line_holds(way) if len(used) > 1 else way)

@@ -1,34 +1,27 @@
-"""The items, by whatever their tables call them, with their stock and their suppliers."""
+"""The items, by whatever their tables call them, and in their own units."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ....model.errors import suggestion
+from ...cells.names import key, name_key
 from ...cells.values import Cells
-from ...columns.titles import key
-from ...history.cells import name_key
-from ..entries import Entry, Findings
-from ..records import Item, Sizes, Step, Way
+from ..entries import Entry
+from ..records import Item, Sizes, Step
+from . import units
+from .variants import Variants, values_in
 
 _CODED = re.compile(r"(?:.*: )?\[([^\]]+)\] ?(.*)")
 _SPREAD = ("sd", "min", "mode", "max", "values", "weights", "distribution")
-_SAME_UNITS = {
-    name: names[0]
-    for names in map(
-        str.split,
-        (
-            "each ea pc pcs piece pieces unit units nos no st stk stück",
-            "kg kgs kilogram kilograms",
-            "g gram grams",
-            "m meter meters metre metres",
-            "l liter liters litre litres",
-        ),
-    )
-    for name in names
-}
-_NOT_OURS = ("virtual locations", "partners/", "partner locations")
 #: Suggestions cost a pass over the items each, so only so many are looked for.
 _MOST_SEARCHES = 20
+LEFT_OUT = "Such a row is left out."
+
+
+class Converted(NamedTuple):
+    factor: float  #: To the item's own unit.
+    fault: str | None = None
 
 
 class Catalogue:
@@ -37,7 +30,10 @@ class Catalogue:
     def __init__(self) -> None:
         self.items: dict[str, Item] = {}
         self.listed: dict[Item, Entry] = {}  #: Each one's row in the table of items.
+        self.units, self.variants = units.Units(), Variants(self.find)
+        self.stocked_in: dict[str, str] = {}  #: By `name_key`: the unit of its stock.
         self._others: dict[str, set[Item]] = {}
+        self._rows: dict[Entry | None, Item] = {}
         self._searches = 0
 
     def find(self, name: str) -> Item | None:
@@ -59,16 +55,39 @@ class Catalogue:
             self._others.setdefault(name_key(other), set()).add(item)
         return item
 
-    def named(self, entry: Entry, column: str) -> Item | None:
+    def add_listed(self, entry: Entry, name: str, *others: str | None) -> Item:
+        self._rows[entry] = self.add(name, *others)
+        return self._rows[entry]
+
+    def _found(self, name: str) -> Item | None:
+        """A variant of a known template need be listed nowhere."""
+        if (item := self.find(name)) is None and self.variants.template_called(name):
+            item = self.add(name)
+        if item:
+            self.variants.note(item, name)
+        return item
+
+    def named(self, entry: Entry, column: str = "item") -> Item | None:
         """An item that need be in no other table."""
+        if column == "item" and entry.head in self._rows:
+            return self._rows[entry.head]
         name = entry.text(column) if entry.has(column) else None
-        return (name and (self.find(name) or self.add(name))) or None
+        return (name and (self._found(name) or self.add(name))) or None
 
     def known(self, entry: Entry, column: str = "item") -> Item | None:
         name = entry.text(column) if entry.has(column) else None
-        if name and (item := self.find(name)) is None:
+        if name and (item := self._found(name)) is None:
             entry.fail(column, f'there is no item "{name}".{self.nearest(name)}')
         return item if name else None
+
+    def if_known(self, entry: Entry, outcome: str = LEFT_OUT) -> Item | None:
+        """For a row that can be left out."""
+        if entry.head in self._rows:
+            return self._rows[entry.head]
+        if (item := self._found(name) if (name := entry.text("item")) else None) is None:
+            cause = f'there is no item "{name}".{self.nearest(name)}' if name else "this is blank."
+            entry.odd("item", cause, outcome)
+        return item
 
     def nearest(self, name: str) -> str:
         self._searches += 1
@@ -77,20 +96,36 @@ class Catalogue:
         others = (other for other in self.items if other != name)
         return suggestion(name, others) if self._searches <= _MOST_SEARCHES else ""
 
+    def _adopt(self, item: Item, unit: str, entry: Entry) -> None:
+        """An item with no unit takes its template's, its stock's, or else the first one met."""
+        template = self.variants.template_of(item)
+        if own := (template and template.unit) or self.stocked_in.get(name_key(item.name)):
+            unit = own
+        elif entry.table.export and units.unit_called(unit).measure == "count":
+            unit = units.PIECES
+        item.unit, item.is_whole = unit, units.is_whole(unit)
 
-def other_unit(entry: Entry, item: Item) -> str | None:
-    """Words, if the row counts the item in another unit than it has been counted in."""
-    if (unit := entry.text("uom")) is None:
-        return None
-    item.unit = item.unit or unit
-    if len({_SAME_UNITS.get(key(own), key(own)) for own in (unit, item.unit)}) == 1:
-        return None
-    return f'"{item.name}" is counted in {unit} here, but in {item.unit} elsewhere. Use one unit.'
+    def converted(self, entry: Entry, item: Item, column: str = "uom") -> Converted:
+        """By the row's own factor, if it has one."""
+        stated = entry.amount("factor")
+        if (in_stock := entry.amount("stock_quantity")) and (quantity := entry.number("quantity")):
+            stated = in_stock / quantity
+        unit = entry.text("stock_uom") if stated else entry.text(column) or entry.text("stock_uom")
+        if unit and item.unit is None and not self.units.has(item, unit):
+            self._adopt(item, entry.text("stock_uom") or unit, entry)
+        if (factor := self.units.factor(item, unit) if unit else 1) is not None:
+            return Converted((stated or 1) * factor)
+        return Converted(
+            1,
+            f'"{item.name}" is counted in {unit} here, but in {item.unit} elsewhere. Say how many '
+            f"{item.unit} one {unit} is, in a table Units with item, uom and factor.",
+        )
 
-
-def check_unit(entry: Entry, item: Item) -> None:
-    if cause := other_unit(entry, item):
-        entry.fail("uom", cause)
+    def factor(self, entry: Entry, item: Item, column: str = "uom") -> float:
+        factor, fault = self.converted(entry, item, column)
+        if fault:
+            entry.fail(column, fault)
+        return factor
 
 
 def lead_time(entry: Entry | None, *columns: str) -> Step | None:
@@ -106,86 +141,46 @@ def lead_time(entry: Entry | None, *columns: str) -> Step | None:
     return Step("", cells, entry.place) if is_timed else None
 
 
-def sizes_of(*entries: Entry | None) -> Sizes:
-    """Each from the first row that has it."""
-    least, multiple = (
-        next(filter(None, (entry.amount(column) for entry in entries if entry)), 0)
-        for column in ("min_lot", "lot_multiple")
-    )
-    return Sizes(least, multiple)
+def sizes_of(entry: Entry | None, factor: float = 1) -> Sizes:
+    least, multiple = (entry and entry.amount(column) for column in ("min_lot", "lot_multiple"))
+    return Sizes((least or 0) * factor, (multiple or 0) * factor)
+
+
+def _name_of(entry: Entry, name: str) -> str:
+    """A list of products may keep its code and its variant apart from its name."""
+    is_only_a_name = key(entry.table.title("item")) == "name"
+    if is_only_a_name and (values := values_in(entry.text("variants"))) and name[-1] != ")":
+        name = f"{name} ({', '.join(value for _, value in values)})"
+    is_plain = is_only_a_name and not _CODED.fullmatch(name)
+    return f"[{code}] {name}" if is_plain and (code := entry.text("code")) else name
 
 
 def read_items(entries: Sequence[Entry], catalogue: Catalogue) -> None:
     for entry in entries:
         if not (name := entry.has("item") and entry.text("item")):
             continue
-        code, description = entry.text("code"), entry.text("description")
-        is_only_a_name = key(entry.table.titles[entry.table.at["item"]]) == "name"
-        if code and is_only_a_name and not _CODED.fullmatch(name):
-            name = f"[{code}] {name}"
-        item = catalogue.add(name, code, description)
+        name, description = _name_of(entry, name), entry.text("description")
+        item = catalogue.add_listed(entry, name, entry.text("code"), description, entry.text("id"))
         first = catalogue.listed.setdefault(item, entry)
-        if first is not entry and first.text("location") == entry.text("location"):
-            if first.cells != entry.cells:
-                entry.fail("item", f'"{name}" is listed twice: see {first.place}.')
-            continue
-        item.description, item.is_phantom = description, bool(entry.flag("phantom"))
-        item.cost = item.cost or entry.amount("cost") or None
-        item.stock[None] += entry.amount("on_hand") or 0
-        check_unit(entry, item)
+        is_again = first is not entry and first.text("location") == entry.text("location")
+        if is_again and first.table is entry.table and first.cells != entry.cells:
+            entry.fail("item", f'"{name}" is listed twice: see {first.place}.')
+        if is_again:  # Another table, such as one of templates, may say more of it.
+            catalogue.listed[item] = entry = first.under(entry)
+            item.stock[None] = item.safety_stock = 0
+        item.description, item.is_phantom = entry.text("description"), bool(entry.flag("phantom"))
+        factor = catalogue.factor(entry, item)
+        item.cost = item.cost or (entry.amount("cost") or 0) / factor or None
+        item.stock[None] += (entry.number("on_hand") or 0) * factor
+        item.safety_stock += (entry.amount("safety_stock") or 0) * factor
+    for item, entry in catalogue.listed.items():
+        catalogue.variants.listed(item, entry)
 
 
-def read_stock(entries: Sequence[Entry], catalogue: Catalogue, found: Findings) -> None:
-    """It takes the place of what the table of items says of the same item."""
-    places: dict[Item, set[str]] = {}
-    for entry in entries:
-        if entry.word("location").startswith(_NOT_OURS):
-            found.left_out["stock in partners' and virtual locations"] += 1
-        elif (item := catalogue.known(entry)) and (quantity := entry.amount("on_hand")) is not None:
-            check_unit(entry, item)
-            item.stock[None] = item.stock[None] * (item in places) + quantity
-            places.setdefault(item, set()).add(entry.word("location"))
-    found.chosen["items in several places, whose stock is added up"] += sum(
-        len(own) > 1 for own in places.values()
-    )
-
-
-def _offers(entries: Sequence[Entry], catalogue: Catalogue) -> Iterator[tuple[Item, list[Entry]]]:
-    """The preferred supplier comes first, with its smallest quantity."""
-    offers: dict[Item, list[Entry]] = {}
-    for entry in entries:
-        if item := catalogue.named(entry, "item"):
-            offers.setdefault(item, []).append(entry)
-    for item, own in offers.items():
-        first = min(own, key=lambda entry: entry.amount("rank") or 0).text("supplier")
-        yield (
-            item,
-            sorted(own, key=lambda e: (e.text("supplier") != first, e.amount("min_lot") or 0)),
-        )
-
-
-def read_purchases(entries: Sequence[Entry], catalogue: Catalogue, found: Findings) -> None:
-    """Every item that cannot be made is bought."""
-    offers = dict(_offers(entries, catalogue))
-    for item in catalogue.items.values():
-        listed, offer = catalogue.listed.get(item), next(iter(offers.get(item, ())), None)
-        if item.ways:
-            is_marked = listed and listed.word("source") in ("0", "buy", "b", "false")
-            found.chosen["items marked as bought that have a bill, which are made"] += bool(
-                is_marked
-            )
-            continue
-        if offer:
-            several = len({entry.text("supplier") for entry in offers[item]}) > 1
-            found.chosen["items with several suppliers, bought from the first"] += several
-        counted = None if offer and other_unit(offer, item) else offer
-        found.left_out["suppliers' lot sizes and prices in another unit"] += counted is not offer
-        item.cost = item.cost or (counted and counted.amount("cost")) or None
-        is_made = listed and listed.word("source") in ("1", "make", "m", "manufacture", "true")
-        columns = ("lead_time", *["make_time"] * bool(is_made))
-        step = lead_time(offer, "lead_time") or lead_time(listed, *columns)
-        supplier = next(
-            filter(None, (own.text("supplier") for own in (offer, listed) if own)), None
-        )
-        steps, sizes = [step or Step("", {"mean": 0}, "")], sizes_of(listed, counted)
-        item.ways = [Way(True, steps, (), sizes, supplier=supplier, is_timed=bool(step))]
+def read_units(entries: Sequence[Entry], catalogue: Catalogue) -> None:
+    for entry in (entry for entry in entries if entry.has("uom", "factor")):
+        if (factor := entry.amount("factor")) == 0:
+            entry.fail("factor", "a factor must be above 0.")
+        is_for_one = "item" in entry.cells or entry.head
+        item = catalogue.named(entry) if is_for_one else None
+        catalogue.units.add(item, entry.text("uom") or "", factor or 1)

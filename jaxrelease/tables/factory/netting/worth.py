@@ -4,9 +4,10 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 
-from .entries import Findings
-from .netting import Lot, Netted
-from .records import Item, Line, Step
+from ..findings import Findings
+from ..records import Item, Line, Open, Step, Way
+from .lots import Netted
+from .supplies import Lot
 
 
 class Worth:
@@ -14,7 +15,9 @@ class Worth:
 
     def __init__(self, netted: Netted, found: Findings) -> None:
         sizes = {lot.item: lot.quantity for lot in reversed(netted.lots)}
-        lines = {lot.item: lot.lines for lot in netted.lots if lot.lines}
+        lines = {
+            lot.item: lot.lines for lot in netted.lots if lot.lines and isinstance(lot.origin, Way)
+        }
         items = sorted({*netted.levels, *sizes}, key=lambda item: -netted.levels.get(item, 0))
         known = [item.cost * size for item, size in sizes.items() if item.cost]
         self.is_known = any(item.cost for item in items)
@@ -32,17 +35,28 @@ class Worth:
     def of(self, item: Item, quantity: float) -> float:
         return self._each[item] * quantity
 
+    def so_far(self, lot: Lot) -> float:
+        """Of a work order: the parts that it has, and its share of the work."""
+        if not isinstance(lot.origin, Open) or lot.origin.is_bought:
+            return 0
+        whole = self.of(lot.item, lot.quantity)
+        lines = [line for line in lot.item.ways[0].lines if line.component in self._each]
+        parts = min(whole, sum(self._line(line, lot) for line in lines))
+        lacking = sum(self._line(line, lot) for line in lot.lines)
+        return max(parts - lacking, 0) + lot.origin.so_far.share * (whole - parts)
+
     def by_step(self, lot: Lot) -> list[float]:
         """Steps that run side by side share the value."""
         depths = _depths(lot.steps)
         parts, beside = [0.0] * (max(depths) + 1), Counter(depths)
+        parts[0] = self.so_far(lot)
         for line in lot.lines:
             parts[0 if line.step is None else depths[line.step]] += self._line(line, lot)
         added = max(self.of(lot.item, lot.quantity) - sum(parts), 0) / len(parts)
         return [(sum(parts[: depth + 1]) + added * (depth + 1)) / beside[depth] for depth in depths]
 
     def _line(self, line: Line, lot: Lot) -> float:
-        return self.of(line.component, line.quantity * lot.quantity + line.fixed)
+        return self.of(line.component, line.needed(lot.quantity))
 
 
 def _depths(steps: Sequence[Step]) -> list[int]:

@@ -1,0 +1,112 @@
+"""Which of last week's jobs each of a factory's jobs is, whatever it is called now.
+
+A job is known by its order, line, item and step. Its name changes when another line of the order
+ships, when a work order opens for it, or when it has been ordered.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from ...model.lots import SEPARATOR, SO_FAR
+from ..cells.values import Cells, as_text
+
+_UNDER_WAY = ("work order", "receipt")
+_STEP = re.compile(r"(?:(\d+)(?: |$))?(.*)", re.DOTALL)
+
+
+class _Served(NamedTuple):
+    number: str
+    line: str  #: Blank in a plan from before lines were written.
+    due: str
+
+
+class _Identity(NamedTuple):
+    name: str
+    item: str  #: Blank for an order itself.
+    step: str
+    is_under_way: bool
+    reference: str  #: Its work order or purchase, or the order that it was made for.
+    served: list[_Served]
+    quantity: str
+
+
+def _identities(rows: Mapping[str, Cells]) -> list[_Identity]:
+    def served(name: str) -> Iterator[_Served]:
+        own = rows.get(name, {})
+        for line in as_text(own.get("line")).split(SEPARATOR):
+            yield _Served(name.partition(" (")[0], line, as_text(own.get("due")))
+
+    found = []
+    for name, row in rows.items():
+        item, step, order, orders = (
+            as_text(row.get(c)) for c in ("item", "step", "order", "orders")
+        )
+        is_order, is_under_way = row.get("lot") == "order", row.get("lot") in _UNDER_WAY
+        own = [name] if is_order else filter(None, orders.split(SEPARATOR))
+        lines = [line for one in own for line in served(one)]
+        what = name, item * (not is_order), step, is_under_way, order, lines
+        found.append(_Identity(*what, as_text(row.get("quantity"))))
+    return sorted(found, key=lambda own: own.is_under_way)
+
+
+def _number(step: str) -> str:
+    return (_STEP.findall(step)[0][0] or step).lstrip("0")
+
+
+def _operation(step: str) -> str:
+    return (_STEP.findall(step)[0][1] or step).casefold()
+
+
+#: What two jobs of one item and step may have in common, from the surest.
+_Keys = Callable[[_Identity], Iterable[object]]
+_BY_LINE: tuple[_Keys, ...] = (
+    lambda own: [own.reference] * own.is_under_way,
+    lambda own: [(line, own.quantity) for line in own.served],
+    lambda own: own.served,
+    lambda own: [(s.number, s.line) for s in own.served],
+)
+_BY_ORDER: tuple[_Keys, ...] = (
+    lambda own: [(s.number, s.due) for s in own.served],
+    lambda own: [s.number for s in own.served],
+)
+
+
+class _Matching:
+    def __init__(self, old: Mapping[str, Cells], new: Mapping[str, Cells]) -> None:
+        self.old, self.new, self.found = _identities(old), _identities(new), dict[str, str]()
+
+    def pair(self, keys: _Keys, among: Callable[[_Identity], bool] = lambda own: True) -> None:
+        """Of several that fit, one of the same name is preferred."""
+        for step in str, _number, _operation:
+            index: dict[object, dict[str, None]] = {}
+            for own in self.old:
+                for key in keys(own):
+                    index.setdefault((own.item, step(own.step), key), {})[own.name] = None
+            taken = set[str]()
+            for own in filter(among, self.new):
+                fits = [index.get((own.item, step(own.step), key), {}) for key in keys(own)]
+                same = [own.name] * any(own.name in names for names in fits)
+                free = (n for names in (same, *fits) for n in names if n not in self.found)
+                if (name := next(free, None)) is not None:
+                    self.found[name] = own.name
+                    taken.add(own.name)
+            self.old = [own for own in self.old if own.name not in self.found]
+            self.new = [own for own in self.new if own.name not in taken]
+
+
+def renames(old: Mapping[str, Cells], new: Mapping[str, Cells]) -> dict[str, str]:
+    """From the old names of the jobs that are still there to their new ones. Both are by name."""
+    matching = _Matching(old, new)
+    has_lines = any("line" in row for row in old.values())
+    for keys in *_BY_LINE, *_BY_ORDER * (not has_lines):
+        matching.pair(keys)
+    matching.pair(lambda own: [own.name])
+    # Netting may give a lot to another order, and what was planned may have been opened for none.
+    matching.pair(lambda own: [None], among=lambda own: own.is_under_way)
+    return matching.found
+
+
+def is_a_record(row: Cells) -> bool:
+    """Whether it tells of what is settled: a purchase that is on its way, or finished steps."""
+    return row.get("lot") == "receipt" or row.get("step") == SO_FAR

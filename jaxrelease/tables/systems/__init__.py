@@ -1,0 +1,1 @@
+"""What each system's fields mean, by its own source: one plain table for each."""
