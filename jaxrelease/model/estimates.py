@@ -7,7 +7,7 @@ from typing import Any
 from .durations.distributions import Quantiles
 from .durations.kinds import DURATION_COLUMNS, scaled_fields
 from .job import Job
-from .resources.needs import needs_text, parse_needs
+from .resources.needs import needs_of, needs_text, parse_needs
 
 
 def estimate(job: Job) -> float:
@@ -33,10 +33,7 @@ def rough_mean(job: Job) -> float:
 
 def _scaled_alternatives(text: str | None, factor: float, known: Container[str]) -> str | None:
     """With a factor of 0 they lose their own times, which must be above 0."""
-    try:
-        needs = parse_needs(text or "", known)
-    except ValueError:
-        return text
+    needs = needs_of(text, known)
     if not any(choice.mean for need in needs for choice in need):
         return text
     scaled = [tuple(c._replace(mean=(c.mean or 0) * factor or None) for c in n) for n in needs]

@@ -264,10 +264,11 @@ def _taking_over(
 ) -> Problem:
     """Where the previous order no longer fits the links, the releases are kept without it."""
     compare(filled, previous, said)
-    pools = (sorted(own.get("resources", ())) for own in (parsed.shop.settings, previous.settings))
-    taken = functools.partial(
-        take_over, filled, previous, parsed.reader, next(pools) == next(pools)
+    new, old = (
+        {*map(tuple, own.get("resources", ()))} for own in (parsed.shop.settings, previous.settings)
     )
+    altered = {name for name, *_ in new ^ old}
+    taken = functools.partial(take_over, filled, previous, parsed.reader, altered)
     with warnings.catch_warnings(action="ignore", category=PlanningWarning):
         for unplaced in set(), upstream_of_changes(filled, previous):
             own, fresh = Remarks(*map(list, said)), parsed._replace(faults=[*parsed.faults])

@@ -65,3 +65,18 @@ def test_two_running_jobs_do_not_take_over_one_unit():
     rows = [{"job": name, "actual_start": start} | common for name, start in (("A", 1), ("B", 0))]
     plan = jr.evaluate(jr.read(rows, now=2, previous=last), paths=2)
     assert plan.assigned == {"A": "Oven#1", "B": "Oven#2"}
+
+
+def test_a_changed_resource_unsettles_only_the_jobs_that_may_use_it():
+    shop = [{"resource": "Oven", "count": 2}, {"resource": "Old"}, {"resource": "New"}]
+    rows = [
+        {"job": "Bake", "resources": "Oven", "mean": 4, "due": 20},
+        {"job": "Mill", "resources": "Old|New", "mean": 4, "due": 20},
+    ]
+    chosen = [{"assigned": unit, "release": 0} for unit in ("Oven#2", "New")]
+    planned = [row | own for row, own in zip(rows, chosen, strict=True)]
+    last = jr.evaluate(jr.read(planned, now=0, resources=shop), paths=2)
+    shop[1]["count"] = 2
+    bake, mill = jr.read(rows, now=0, resources=shop, previous=last).jobs
+    assert (bake.assigned, bake.sequence) == ("Oven#2", 1)
+    assert (mill.assigned, mill.sequence) == (None, None)

@@ -84,6 +84,14 @@ def parse_needs(
     return tuple(needs)
 
 
+def needs_of(text: str | None, known: Container[str]) -> tuple[Need, ...]:
+    """None at all where the text is faulty, which building the shop will report."""
+    try:
+        return parse_needs(text, known) if text else ()
+    except ValueError:
+        return ()
+
+
 def needs_text(needs: Sequence[Need], time: Callable[[float], str]) -> str:
     def text(choice: Choice) -> str:
         units = f"[{choice.percent}%]" if choice.percent % 100 else f"[{choice.percent // 100}]"

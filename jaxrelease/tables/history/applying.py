@@ -10,7 +10,7 @@ from ...model.history.learning import Learnt
 from ...model.history.past_jobs import UNSEEN, numbered
 from ...model.history.ratios import Ratios
 from ...model.job import Job
-from ...model.resources.needs import Need, needs_text, parse_needs
+from ...model.resources.needs import Need, needs_of, needs_text
 from ...model.validation import number_fault
 from ..cells.names import name_key
 from ..rows.job_rows import Row
@@ -20,13 +20,6 @@ _STATED = 12
 #: It also tells a job from others on its resource, by at most this factor.
 _MOST_UNLIKE = 3
 Traits = tuple[str, str, str]
-
-
-def needs_of(job: Job, known: Container[str]) -> tuple[Need, ...]:
-    try:
-        return parse_needs(job.resources, known) if job.resources else ()
-    except ValueError:
-        return ()
 
 
 def main_resources(job: Job, needs: Sequence[Need]) -> list[str]:
@@ -110,7 +103,7 @@ def with_learnt_durations(
     rows: Sequence[Row], kinds: Sequence[tuple[str, str]], known: Container[str], learnt: Learnt
 ) -> dict[int, Row]:
     """The rows that change, by position. `kinds` has each one's item and family."""
-    needs = [needs_of(row.job, known) for row in rows]
+    needs = [needs_of(row.job.resources, known) for row in rows]
     stated = {
         at: own
         for at, row in enumerate(rows)

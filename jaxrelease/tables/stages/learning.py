@@ -13,13 +13,14 @@ from ...model.history.past_jobs import PastJobs
 from ...model.history.ratios import EXACT, fit
 from ...model.lots import BOUGHT_FAMILY
 from ...model.remark import assumed
+from ...model.resources.needs import needs_of
 from ..cells.names import name_key
 from ..cells.values import as_name, trimmed, unguarded
 from ..defaults.filled import Filled
 from ..defaults.shared_risks import sharing_risks
 from ..defaults.spreads import TYPICAL_CORRELATION
 from ..history import stored
-from ..history.applying import main_resources, needs_of, with_learnt_durations
+from ..history.applying import main_resources, with_learnt_durations
 from ..history.cells import Setting
 from ..history.loading import Booked, Request, load_history, open_sheets
 from ..history.titles import columns_in
@@ -61,7 +62,7 @@ def _doubts(past: PastJobs, has_orders: bool, said: Remarks) -> None:
 
 def _main(filled: Filled, known: set[str]) -> Iterator[str]:
     for job in filled.jobs:
-        yield from main_resources(job, needs_of(job, known))
+        yield from main_resources(job, needs_of(job.resources, known))
 
 
 def _unseen(resources: set[str], past: PastJobs, said: Remarks) -> None:

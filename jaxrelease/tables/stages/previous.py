@@ -8,6 +8,7 @@ from ...model.job import FIRST
 from ...model.link_text import find_link
 from ...model.orders import followers, is_shared_finish
 from ...model.problem import Problem
+from ...model.resources.needs import needs_of
 from ..cells.values import Cell, Cells, as_text
 from ..columns.titles import LENGTHS
 from ..defaults.filled import Filled
@@ -85,13 +86,19 @@ def _differs(row: Row, old: Cells, columns: tuple[str, ...]) -> bool:
     )
 
 
-def _carried(row: Row, old: Cells, has_order: bool, same_pools: bool) -> Iterator[tuple[str, Cell]]:
-    """What the row has itself stands."""
+def _carried(row: Row, old: Cells, is_placed: bool, on_unit: bool) -> Iterator[tuple[str, Cell]]:
+    """What the row has itself stands. A place on one of several machines goes with that machine."""
     columns = [] if row.job.started else ["release", "firm"]
-    if not _differs(row, old, _PLACE[:2]):
-        columns += ["assigned"] * (same_pools and not has_order)
-        columns += ["sequence"] * (not has_order and not _differs(row, old, _PLACE))
+    if is_placed and not _differs(row, old, _PLACE[:2]):
+        on_machine = on_unit or "|" not in (row.job.resources or "")
+        columns += ["assigned"] * on_unit
+        columns += ["sequence"] * (on_machine and not _differs(row, old, _PLACE))
     yield from ((c, old[c]) for c in columns if c in old and c not in row.cells)
+
+
+def _may_use(row: Row, resources: Collection[str]) -> bool:
+    needs = needs_of(row.job.resources, resources)
+    return row.job.resource in resources or any(c.name in resources for n in needs for c in n)
 
 
 def _stating(row: Row, column: str, cell: Cell, reader: RowReader) -> Row:
@@ -139,20 +146,21 @@ def take_over(
     filled: Filled,
     previous: Previous,
     reader: RowReader,
-    same_pools: bool,
+    altered: Collection[str],
     unplaced: Container[str],
 ) -> Filled:
-    """The `unplaced` jobs do not keep their places in the order."""
+    """Units are chosen afresh on `altered` resources, and places too for `unplaced` jobs."""
     has_own = any("sequence" in row.cells for row in filled.rows)
     rows, taken = list(filled.rows), set[str]()
     for at, row in sorted(enumerate(rows), key=lambda own: _claim_on_units(own[1])):
-        old, keeps_units = previous.cells.get(row.job.name, {}), same_pools
+        old, keeps_units = previous.cells.get(row.job.name, {}), not _may_use(row, altered)
         if row.job.started and row.job.actual_finish is None:
             units = as_text(row.cells.get("assigned") or old.get("assigned")).split("; ")
             whole = {unit for unit in units if "%" not in unit}
             keeps_units &= taken.isdisjoint(whole)
             taken |= whole
-        for column, cell in _carried(row, old, has_own or row.job.name in unplaced, keeps_units):
+        is_placed = not has_own and row.job.name not in unplaced
+        for column, cell in _carried(row, old, is_placed, keeps_units):
             rows[at] = _stating(rows[at], column, cell, reader)
     return filled._replace(rows=rows)
 
