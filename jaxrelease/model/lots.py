@@ -24,6 +24,7 @@ class Lot(NamedTuple):
     orders: Sequence[str]
     supplier: str | None
     reference: str  #: The order that it was made or bought for, or its own if it is under way.
+    uom: str = ""  #: Blank for plain pieces.
 
     @property
     def is_bought(self) -> bool:
@@ -46,6 +47,7 @@ class Need(NamedTuple):
     kind: Literal["make", "buy", "phantom"] | None = None  #: For the rest.
     lot: float = 0
     parents: Mapping[str | None, float] = {}  #: How much goes into each item, or into the order.
+    uom: str | None = None  #: Unless it is counted in plain pieces.
 
 
 def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
@@ -64,7 +66,9 @@ def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
             served.split(SEPARATOR) if served else [],
             _text(cells.get("supplier", "")),
         )
-        new = Lot(item, quantity, kind, [], orders, supplier or None, order)
+        new = Lot(
+            item, quantity, kind, [], orders, supplier or None, order, _text(cells.get("uom", ""))
+        )
         lots.setdefault((order, item, kind, at if new.is_bought else None), new).jobs.append(at)
     return list(lots.values())
 

@@ -10,7 +10,7 @@ from ..model.errors import listing
 from ..model.outcome import Outcome
 from ..model.remark import RemarkKind, only
 from . import answers, purchases, remarks
-from .formatting import quantity, when
+from .formatting import quantity_of, when
 from .worklists.lists import worklists
 from .worklists.readiness import present
 
@@ -77,7 +77,7 @@ def _to_buy(plan: Outcome, until: float) -> Iterator[str]:
     found = purchases.purchases(plan)
     due = [own for own in found if own.release is not None and own.release < until]
     due = purchases.by_the_day(plan, due)
-    if today := [f"{quantity(own.lot.quantity)} × {own.lot.item}" for own in due]:
+    if today := [quantity_of(own.lot.quantity, own.lot.uom, own.lot.item) for own in due]:
         yield f"Order today: {listing(today, _NAMED)}."
     yield from purchases.on_open_purchases(plan, [p for p in found if p.action != "could wait"])
 

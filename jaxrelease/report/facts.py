@@ -201,7 +201,7 @@ def as_json(plan: Outcome) -> dict[str, Any]:
             if is_product[i]
         ],
         "lots": [
-            {"item": lot.item, "quantity": lot.quantity, "kind": lot.kind}
+            {"item": lot.item, "quantity": lot.quantity, "uom": lot.uom or None, "kind": lot.kind}
             | {"release": time(release), "orders": lot.orders}
             for lot, release in purchases.planned_lots(plan)
         ],

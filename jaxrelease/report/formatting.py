@@ -117,3 +117,7 @@ def column(plan: Outcome, name: str) -> list[Any]:
         1 if name in ("achieved_service_level", "criticality") else plan.detail.graph.holding.mean()
     )
     return (values.round(6 - math.floor(math.log10(scale or 1))) + 0.0).tolist()
+
+
+def quantity_of(amount: float, uom: str | None, item: str) -> str:
+    return f"{quantity(amount)} {f'{uom} of' if uom else '×'} {item}"

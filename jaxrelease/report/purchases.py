@@ -12,7 +12,7 @@ from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
 from ..model.lots import Lot
 from ..model.outcome import Outcome
-from .formatting import quantity, span, when
+from .formatting import quantity, quantity_of, span, when
 
 #: A purchase is hurried if it causes this share of the lateness of an order so often late.
 _TO_BLAME, _AT_RISK = 0.2, 0.05
@@ -55,7 +55,7 @@ def _wanted(plan: Outcome) -> np.ndarray:
     np.minimum.at(
         wanted := np.full(len(graph), np.inf), graph.waits.arcs.tail, starts[graph.waits.arcs.head]
     )
-    return np.where(np.isinf(wanted), starts, wanted)
+    return np.where(np.isinf(wanted), np.where(graph.has_due, due, starts), wanted)
 
 
 def _last_arrivals(graph: Graph) -> np.ndarray:
@@ -137,7 +137,7 @@ def by_the_day(plan: Outcome, found: list[Purchase]) -> list[Purchase]:
 
 
 def _called(own: Purchase) -> str:
-    return f"{quantity(own.lot.quantity)} × {own.lot.item} ({own.lot.reference})"
+    return f"{quantity_of(own.lot.quantity, own.lot.uom, own.lot.item)} ({own.lot.reference})"
 
 
 def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
@@ -160,7 +160,7 @@ def next_to_order(plan: Outcome, found: list[Purchase]) -> list[list[str]]:
         [
             own.lot.item,
             own.lot.orders[0] if own.lot.orders else "",
-            quantity(own.lot.quantity),
+            f"{quantity(own.lot.quantity)} {own.lot.uom}".strip(),
             when(plan, own.release),
         ]
         for own in found

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...model.lots import Need
-from ..formatting import quantity
+from ..formatting import quantity, quantity_of
 
 #: So many lines of trees are printed, but an order is never cut short.
 _MOST_LINES = 300
@@ -33,8 +33,9 @@ def _tree(needs: Sequence[Need]) -> Iterator[str]:
     while stack:
         depth, need, amount = stack.pop()
         share = f", of {quantity(need.quantity)} in all" * (len(need.parents) > 1)
+        what = quantity_of(amount, need.uom, need.item)
         met = "as above" if need.item in told else _met(need)
-        yield f"{'  ' * min(depth, 20)}{quantity(amount)} × {need.item}{share}: {met}"
+        yield f"{'  ' * min(depth, 20)}{what}{share}: {met}"
         told.add(need.item)
         stack += [(depth + 1, *own) for own in below.pop(need.item, [])[::-1]]
 

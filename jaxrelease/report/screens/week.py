@@ -4,7 +4,7 @@ from typing import Any
 
 from ...model.outcome import Outcome
 from .. import purchases
-from ..formatting import quantity
+from ..formatting import quantity_of
 from ..worklists.lists import floor_rule, hours_left, worklists
 from .times import of_time
 
@@ -12,7 +12,7 @@ from .times import of_time
 def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
     return {
         "job": own.lot.jobs[0],
-        "what": f"{quantity(own.lot.quantity)} × {own.lot.item}",
+        "what": quantity_of(own.lot.quantity, own.lot.uom, own.lot.item),
         "supplier": own.lot.supplier or "",
         "orders": ", ".join(own.lot.orders),
         "action": own.action,

@@ -22,6 +22,7 @@ from ..systems.fields import Field, State
 from ..systems.plain_states import state_of
 from ..systems.recognition import Export
 from .findings import Findings
+from .listed_rows import headings, is_total, join_lists
 from .records import Period
 
 T = TypeVar("T")
@@ -29,8 +30,11 @@ _NUMERIC = {*LENGTHS, *RATES, "lead_time", "make_time", "bill_time", "cycle_time
 _NUMERIC |= {"quantity", "base", "cost", "on_hand", "min_lot", "lot_multiple", "scrap", "delivered"}
 _NUMERIC |= {"service_level", "factor", "stock_quantity", "safety_stock", "required", "issued"}
 _NUMERIC |= {"loss", "attrition", "efficiency", "setup_quantity", "supplied", "consumed"}
+_NUMERIC |= {"min_purchase", "share_delivered"}
 #: Beside tables of lines, a row that has one of these begins another record.
 _NAMING = {"order", "item", "variant", "version", "resource", "component"}
+_IDS = ("order", "version", "id", "code")
+_TAKEN_AS_ONE = "Such rows are taken as one record. If they are several, export their IDs too."
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 #: In days: a date with no time lasts until just before the next.
 _WHOLE_DAY = 1 - 1e-6
@@ -64,6 +68,10 @@ class Table:
         """Where each column is."""
         return {claim.column: at for at, claim in self.claims.items()}
 
+    @property
+    def is_as_listed(self) -> bool:
+        return bool(self.export and self.export.system.exports_as_listed)
+
     def claim(self, column: str) -> Claim:
         return self.claims[self.at[column]] if column in self.at else Claim(0, column)
 
@@ -86,6 +94,7 @@ class Table:
     def _rows(self, setting: Setting) -> Iterator[list["Entry"]]:
         """Each row's own entry, and then one for each part."""
         reader, width = self._reader(setting), len(self.titles)
+        heading = headings(self.lines) if self.is_as_listed else ()
         for number, line in self.lines.items():
             entries = []
             for table in self, *self.parts:
@@ -93,7 +102,7 @@ class Table:
                 entries.append(Entry(table, f"{self.label}, row {number}", cells, reader, setting))
             if overflows(self.sheet, line, width):
                 entries[0].fail(None, "there are more cells than headings.")
-            elif _is_total(line, entries[0].cells):
+            elif number in heading or is_total(line, entries[0].cells):
                 setting.found.left_out["rows of totals"] += 1
             else:
                 yield entries
@@ -101,6 +110,9 @@ class Table:
     def entries(self, setting: Setting) -> list["Entry"]:
         """Its own and its parts'. A line has the record that it stands beside as its `head`."""
         rows = list(self._rows(setting))
+        for at, table in enumerate((self, *self.parts)):
+            if lists := {c.column for c in table.claims.values() if c.field and c.field.is_list}:
+                join_lists([row[at].cells for row in rows], lists)
         return _with_heads(rows) if self.parts else [own for (own,) in rows if own.cells]
 
 
@@ -114,6 +126,8 @@ def _with_heads(rows: Sequence[Sequence["Entry"]]) -> list["Entry"]:
         if head is None or own.cells.keys() & naming:
             head = heads.setdefault(repr(own.cells), own) if is_repeated else own
             found += [own] * (head is own)
+            if head is not own and own.table.is_as_listed and own.cells.keys().isdisjoint(_IDS):
+                own.odd(None, f"this begins just as {head.place} does.", _TAKEN_AS_ONE)
         elif own.cells:
             head.cells = own.cells | head.cells
         for line in (line for line in lines if line.cells):
@@ -122,12 +136,6 @@ def _with_heads(rows: Sequence[Sequence["Entry"]]) -> list["Entry"]:
             found += [line] * (not (is_repeated and len(lines) > 1 and same in seen))
             seen.add(same)
     return found
-
-
-def _is_total(line: Sequence[Cell], cells: Cells) -> bool:
-    first = as_text(next(cell for cell in line if cell is not None)).casefold()
-    names = [column for column in cells if column in ("order", "item", "component")]
-    return first.rstrip(":") in ("total", "totals", "grand total", "sum") and len(names) < 2
 
 
 def day_number(time: Any, end_of_day: bool = False) -> float:

@@ -22,6 +22,7 @@ _OF_A_LOT = (
     "line",
     "item",
     "description",
+    "uom",
     "step",
     "lot",
     "orders",
@@ -104,6 +105,7 @@ class _Rows:
         owner = origin.name if isinstance(origin, Open) else served[0]
         shared = {"order": owner, "item": lot.item.name, "description": lot.item.description}
         shared |= {"lot": _kind(lot), "orders": SEPARATOR.join(served), "supplier": origin.supplier}
+        shared["uom"] = lot.item.shown_unit
         is_receipt = _kind(lot) == "receipt"
         for step, value in zip(lot.steps, self._worth.by_step(lot), strict=True):
             name = f"{owner}: {'buy ' * (_kind(lot) == 'buy')}{lot.item.name} {step.label}".strip()

@@ -105,6 +105,7 @@ class Item:
     unit: str | None = None
     cost: float | None = None
     safety_stock: float = 0
+    shown_unit: str | None = None  #: Its unit, unless that is plain pieces.
     is_whole: bool = False  #: Whether it comes only in whole numbers.
     is_phantom: bool = False
     is_by_batch: bool = False  #: Whether it serves only the orders of the batch that it is for.

@@ -198,7 +198,7 @@ def _states(cells: HistoryCells) -> list[State | None]:
     for word, (own, of_order, order) in zip(words, rows, strict=True):
         above = of_order if order is not None or of_order else above
         own = own or (State.OPEN if key(word) == "onhold" else None)
-        own = own or (State.CANCELLED if above is State.CANCELLED else None)
+        own = above if above is State.CANCELLED else own
         found.append(State.DRAFT if own is State.OPEN and is_a_systems else own)
     return found
 

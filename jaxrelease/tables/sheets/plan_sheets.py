@@ -16,10 +16,11 @@ from .shop_sheets import COLUMNS
 
 _KEY = ("Column", "Meaning")
 _TITLES: dict[str, tuple[str, ...]] = {"Dispatch": dispatch_sheet.TITLES, "Columns": _KEY}
-_LOTS = ("item", "quantity", "kind", "release", "orders")
+_LOTS = ("item", "quantity", "kind", "release", "orders", "uom")
 _PURCHASES = (
     "item",
     "quantity",
+    "uom",
     "supplier",
     "action",
     "order_on",
@@ -68,12 +69,15 @@ def _lots(plan: Outcome) -> Iterator[Page]:
         return plan.date(own, end=end)
 
     if lots := purchases.planned_lots(plan):
-        rows = [[*lot[:3], time(release), SEPARATOR.join(lot.orders)] for lot, release in lots]
+        rows = [
+            [*lot[:3], time(release), SEPARATOR.join(lot.orders), lot.uom or None]
+            for lot, release in lots
+        ]
         yield Page("Lots", _LOTS, rows)
     if bought := purchases.by_the_day(plan, purchases.purchases(plan)):
         rows = [
             [
-                *(lot.item, lot.quantity, lot.supplier, action, time(release)),
+                *(lot.item, lot.quantity, lot.uom or None, lot.supplier, action, time(release)),
                 lot.reference if lot.kind == "receipt" else None,
                 time(arrives, True) if promised is None else time(promised),
                 *(time(wanted, True), SEPARATOR.join(lot.orders)),

@@ -12,6 +12,8 @@ from ...model.lots import SEPARATOR, SO_FAR
 from ..cells.values import Cells, as_text
 
 _UNDER_WAY = ("work order", "receipt")
+#: Parents are followed only so far, since those of an edited plan may run in a circle.
+_DEEPEST = 30
 _STEP = re.compile(r"(?:(\d+)(?: |$))?(.*)", re.DOTALL)
 
 
@@ -29,6 +31,7 @@ class _Identity(NamedTuple):
     reference: str  #: Its work order or purchase, or the order that it was made for.
     served: list[_Served]
     quantity: str
+    feeds: str  #: The work order that it goes into, if any.
 
 
 def _identities(rows: Mapping[str, Cells]) -> list[_Identity]:
@@ -36,6 +39,13 @@ def _identities(rows: Mapping[str, Cells]) -> list[_Identity]:
         own = rows.get(name, {})
         for line in as_text(own.get("line")).split(SEPARATOR):
             yield _Served(name.partition(" (")[0], line, as_text(own.get("due")))
+
+    def fed(row: Cells) -> str:
+        for _ in range(_DEEPEST):
+            row = rows.get(as_text(row.get("parent")), {})
+            if row.get("lot") != "make":
+                break
+        return as_text(row.get("order")) if row.get("lot") == "work order" else ""
 
     found = []
     for name, row in rows.items():
@@ -46,7 +56,7 @@ def _identities(rows: Mapping[str, Cells]) -> list[_Identity]:
         own = [name] if is_order else filter(None, orders.split(SEPARATOR))
         lines = [line for one in own for line in served(one)]
         what = name, item * (not is_order), step, is_under_way, order, lines
-        found.append(_Identity(*what, as_text(row.get("quantity"))))
+        found.append(_Identity(*what, as_text(row.get("quantity")), fed(row)))
     return sorted(found, key=lambda own: own.is_under_way)
 
 
@@ -62,6 +72,7 @@ def _operation(step: str) -> str:
 _Keys = Callable[[_Identity], Iterable[object]]
 _BY_LINE: tuple[_Keys, ...] = (
     lambda own: [own.reference] * own.is_under_way,
+    lambda own: [own.feeds] * bool(own.feeds),
     lambda own: [(line, own.quantity) for line in own.served],
     lambda own: own.served,
     lambda own: [(s.number, s.line) for s in own.served],

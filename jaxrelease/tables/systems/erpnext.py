@@ -119,6 +119,7 @@ WORKSTATION = Model(
         Field("workstation_type", "Workstation Type", "resource_type"),
         Field("holiday_list", "Holiday List", ignored="days off, which --holidays can give"),
         Field("disabled", "Disabled", ignored="workstations that are out of use"),
+        Field("status", "Status"),  # What it is doing at the moment.
     ],
     [
         Child(
@@ -286,7 +287,8 @@ SALE = Model(
         Field("transaction_date", "Date", "ordered"),
         Field("status", "Status", "status", states=states(open="To Pay", draft="On Hold")),
         _DOCSTATUS,
-        Field("total_qty per_delivered po_date", "Total Quantity, % Delivered"),
+        Field("per_delivered", "% Delivered", "share_delivered"),
+        Field("total_qty po_date", "Total Quantity"),
     ],
     [
         Child("items", "Items, Sales Order Item", SALE_LINE),
@@ -319,7 +321,8 @@ PURCHASE = Model(
         Field("schedule_date", "Required By, Reqd By Date", "expected"),
         Field("status", "Status", "status", states=states(open="To Pay, On Hold")),
         _DOCSTATUS,
-        Field("transaction_date total_qty per_received", "Date, Total Quantity, % Received"),
+        Field("per_received", "% Received", "share_delivered"),
+        Field("transaction_date total_qty", "Date, Total Quantity"),
     ],
     [Child("items", "Items, Purchase Order Item", PURCHASE_LINE)],
 )
@@ -333,7 +336,7 @@ ITEM = Model(
         Field("item_name", "Item Name", "description"),
         Field("stock_uom", "Default Unit of Measure", "uom"),
         Field("lead_time_days", "Lead Time in days, Lead Time Days", "lead_time", "eday"),
-        Field("min_order_qty", "Minimum Order Qty", "min_lot"),
+        Field("min_order_qty", "Minimum Order Qty", "min_purchase"),
         Field("safety_stock", "Safety Stock", "safety_stock"),
         Field("valuation_rate", "Valuation Rate", "cost"),
         Field("is_stock_item", "Maintain Stock, Is Stock Item", "is_stocked"),
@@ -418,5 +421,5 @@ ERPNEXT = System(
     "ERPNext",
     [BILL, ROUTING, OPERATION, WORKSTATION, WORK_ORDER, JOB_CARD, SALE, PURCHASE, ITEM, BIN],
     paths=[r"(?P<field>.+) \((?P<child>[^()]+)\)", r"(?P<child>\w+)\.(?P<field>\w+)"],
-    unusable={"work in progress": "that has been issued to work orders"},
+    unusable={r"work in progress|wip\b": "that has been issued to work orders"},
 )

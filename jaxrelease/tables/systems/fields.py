@@ -36,6 +36,7 @@ class Field(NamedTuple):
     ignored: str = ""  #: What it says, if that could change a plan and we cannot honour it.
     usual: str = ""  #: The values, besides 0 and no, with which it would change nothing.
     says_nothing_of_delivery: bool = False  #: Of a state that stays the same once all has gone.
+    is_list: bool = False  #: Its values have commas between, or each a row of its own.
 
 
 class Child(NamedTuple):
@@ -75,5 +76,9 @@ class System:
     names_its_files: bool = False
     #: Whether "Stool (Oak)" is a variant of "Stool".
     has_variants: bool = False
+    #: Whether it never repeats a record beside its lines, and heads groups like "Saw (12)".
+    exports_as_listed: bool = False
+    #: Whether a supplier is passed over for less than its minimum.
+    picks_suppliers_by_quantity: bool = False
     #: Why stock is of no use, by a pattern for the name of its location.
     unusable: Mapping[str, str] = field(default_factory=dict)

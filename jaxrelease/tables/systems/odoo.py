@@ -7,7 +7,9 @@ own unit, with nothing taken off.
 from .fields import Child, Field, Model, System, states
 
 _UNIT = "Unit of Measure, Product Unit of Measure, Unit, UoM"
-_VARIANTS = Field("bom_product_template_attribute_value_ids", "Apply on Variants", "variants")
+_VARIANTS = Field(
+    "bom_product_template_attribute_value_ids", "Apply on Variants", "variants", is_list=True
+)
 _ACTIVE = Field("active", "Active", "active")
 _ID = Field("id", "ID, External ID")
 _NOT_FIRM = "draft, sent, Quotation, Quotation Sent, RFQ, RFQ Sent, To Approve"
@@ -25,7 +27,7 @@ OPERATION = Model(
         Field("time_cycle_manual", "Manual Duration, Default Duration", "run_time", "minute"),
         # Odoo 19 has this label, and there a cycle makes the bill's quantity.
         Field("", "Cycles", "cycle_time", "minute"),
-        Field("blocked_by_operation_ids", "Blocked By", "after"),
+        Field("blocked_by_operation_ids", "Blocked By", "after", is_list=True),
         _VARIANTS,
         _ACTIVE,
         Field("time_mode time_mode_batch", "Duration Computation, Based on"),
@@ -74,7 +76,7 @@ BILL = Model(
         Field("code", "Reference", "reference"),
         Field("type", "BoM Type", "type"),
         Field("sequence", "Sequence", "rank"),
-        Field("subcontractor_ids", "Subcontractors", "supplier"),
+        Field("subcontractor_ids", "Subcontractors", "supplier", is_list=True),
         Field("produce_delay", "Manufacturing Lead Time, Manuf. Lead Time", "make_time", "eday"),
         _ACTIVE,
         Field(
@@ -102,7 +104,9 @@ WORK_CENTRE = Model(
         Field("time_efficiency", "Time Efficiency", "efficiency", "%"),
         Field("time_start", "Setup Time, Time before prod.", "setup_time", "minute"),
         Field("time_stop", "Cleanup Time, Time after prod.", "cleanup_time", "minute"),
-        Field("alternative_workcenter_ids", "Alternative Workcenters", "alternatives"),
+        Field(
+            "alternative_workcenter_ids", "Alternative Workcenters", "alternatives", is_list=True
+        ),
         Field(
             "resource_calendar_id",
             "Working Hours",
@@ -174,7 +178,7 @@ WORK_ORDER = Model(
         Field("qty_production", "Original Production Quantity", "quantity"),
         Field("qty_produced", "Quantity Done, Quantity", "quantity_done"),
         Field("state", "Status, State", "status", states=_WORK_STATES),
-        Field("blocked_by_workorder_ids", "Blocked By", "after"),
+        Field("blocked_by_workorder_ids", "Blocked By", "after", is_list=True),
         *_OF_WORK,
         Field("duration_unit duration_percent", "Duration Per Unit, Duration Deviation (%)"),
         Field(
@@ -371,6 +375,7 @@ _OF_A_PRODUCT = [
         "product_template_variant_value_ids product_template_attribute_value_ids",
         "Variant Values, Attribute Values",
         "variants",
+        is_list=True,
     ),
     Field("uom_id", "Unit of Measure, Unit", "uom"),
     Field("uom_po_id", "Purchase UoM, Purchase Unit, Purchase Unit of Measure", "purchase_uom"),
@@ -378,7 +383,7 @@ _OF_A_PRODUCT = [
     Field("qty_available", "Quantity On Hand, On Hand", "on_hand"),  # With what is reserved.
     Field("produce_delay", "Manufacturing Lead Time, Manuf. Lead Time", "make_time", "eday"),
     Field("detailed_type type", "Product Type, Type", "type"),
-    Field("route_ids", "Routes", "source"),
+    Field("route_ids", "Routes", "source", is_list=True),
     Field("days_to_prepare_mo", "Days to prepare Manufacturing Order", ignored="days to prepare"),
     Field("incoming_qty", "Incoming", ignored="quantities on order with no date"),
     Field("sale_delay", "Customer Lead Time"),
@@ -426,5 +431,7 @@ ODOO = System(
     ],
     names_its_files=True,
     has_variants=True,
+    exports_as_listed=True,
+    picks_suppliers_by_quantity=True,
     unusable={"(production|inventory adjustment|vendors|customers)$": "outside the warehouse"},
 )

@@ -122,6 +122,7 @@ def test_an_order_s_lines_are_one_product_for_each_date(factory):
         ({"items": "item,min,max\nTop,5,2\nBar,1,2\n"}, "items.csv, row 2, m"),
         ({"orders": "order,item,quantity,due\nA,Table,1,5,9\n"}, "row 2: .*more cells than"),
         ({"orders": "order,item,quantity,due,status\nA,Table,2,9,closed\n"}, "no open order"),
+        ({"orders": "order,item,quantity,due\nA,Table,few,9\n"}, 'row 2, quantity: "few"'),
         ({"orders": None}, "no table of orders"),
     ],
 )

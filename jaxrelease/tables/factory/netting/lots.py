@@ -13,7 +13,7 @@ from ....model.errors import InputError
 from ....model.lots import REFILL, Need
 from ..records import Factory, Item, Line, Open, Order, Sizes, Way, rounded_up
 from .levels import check_size, check_sure_size, levels_below
-from .supplies import Lot, Supplies, Taker
+from .supplies import Bill, Lot, Supplies, Taker
 
 
 class _Wanted(NamedTuple):
@@ -37,6 +37,16 @@ class Netted(NamedTuple):
 def _lot_size(needed: float, sizes: Sizes, item: Item) -> float:
     size = rounded_up(max(needed, sizes.least), sizes.multiple)
     return float(f"{rounded_up(size, item.is_whole):.12g}")
+
+
+def _bill(wanted: Sequence[_Wanted]) -> Bill:
+    item = wanted[0].item
+    named = item.bill_named(next(filter(None, (own.bill for own in wanted)), None))
+    return named.names if named else ()
+
+
+def _unless_usual(bill: Bill, item: Item) -> Bill:
+    return () if not bill or bill == item.ways[0].names else bill
 
 
 def _parts(lot: Lot) -> list[_Wanted]:
@@ -65,12 +75,9 @@ class _Netting:
         order = self.orders[at]
         return math.isinf(order.when) and order.urgency.rank >= 0, order.urgency.rank, order.when
 
-    def _way(
-        self, item: Item, order: Order, bill: str | None, needed: float
-    ) -> tuple[Way, list[Line]]:
+    def _way(self, item: Item, order: Order, bill: Bill, needed: float) -> tuple[Way, list[Line]]:
         time = self._now if math.isinf(order.when) else max(order.when, self._now)
-        named = item.bill_named(bill)
-        ways = [w for w in item.ways if (w.names == named.names if named else w.valid.has(time))]
+        ways = [w for w in item.ways if (w.names == bill if bill else w.valid.has(time))]
         if not ways:
             raise InputError(
                 f'{order.place}: no way to get "{item.name}" is valid at this due date.'
@@ -81,17 +88,13 @@ class _Netting:
         self.faults |= dict.fromkeys(line.fault for line in lines if line.fault)
         return way, [line for line in lines if line.quantity or line.fixed]
 
-    def _new_lot(
-        self, item: Item, way: Way, lines: Sequence[Line], needs: dict[Taker, float], at: int
-    ) -> Lot:
-        order, size = self.orders[at], _lot_size(sum(needs.values()), way.sizes, item)
+    def _new_lot(self, item: Item, way: Way, lines: Sequence[Line], needed: float, at: int) -> Lot:
+        order, size = self.orders[at], _lot_size(needed, way.sizes, item)
         if not size <= 1e15:
             raise InputError(f'{order.place}: this needs over 1e15 of "{item.name}".')
         self.lots.append(lot := Lot(item, size, way.steps, at, way, lines, orders={at: None}))
         self._rows += len(way.steps)
         check_size(self._rows, self._label)
-        self.supplies.add_lot(lot, order)
-        self.supplies.take(item, needs, order, at)
         return lot
 
     def _lacked_by(self, lots: Iterable[Lot | None]) -> list[_Wanted]:
@@ -112,21 +115,22 @@ class _Netting:
             parents[own.parent] = parents.get(own.parent, 0) + own.quantity
         if item.is_task:
             needs = dict.fromkeys(needs, max(needs.values()) / len(needs))
-        total, taken = sum(needs.values()), self.supplies.take(item, needs, self.orders[at], at)
+        total, bill = sum(needs.values()), _unless_usual(_bill(wanted), item)
+        taken = self.supplies.take(item, bill, needs, self.orders[at], at)
         if item.safety_stock and self.supplies.left(item, self.orders[at]) < item.safety_stock:
             self.drawn.setdefault(item, at)
         under_way = sum(n for lot, n in taken.items() if lot and isinstance(lot.origin, Open))
         left_over = sum(n for lot, n in taken.items() if lot and isinstance(lot.origin, Way))
         need = Need(item.name, wanted[0].parent, total, taken[None], under_way, left_over)
-        return need._replace(parents=parents), needs, self._lacked_by(taken)
+        return need._replace(parents=parents, uom=item.shown_unit), needs, self._lacked_by(taken)
 
     def _meet(self, wanted: Sequence[_Wanted], at: int) -> tuple[Need, list[_Wanted]]:
         """One order's needs for an item. Also gives what that in turn needs."""
         item, (need, needs, parts) = wanted[0].item, self._taken(wanted, at)
         if not needs:
             return need, parts
-        bill = next(filter(None, (own.bill for own in wanted)), None)
-        way, lines = self._way(item, self.orders[at], bill, sum(needs.values()))
+        order, bill = self.orders[at], _bill(wanted)
+        way, lines = self._way(item, order, bill, sum(needs.values()))
         if item.is_phantom and not way.is_bought:
             parts += [
                 _Wanted(line.component, taker, line.needed(own), item.name, line.bill)
@@ -134,7 +138,9 @@ class _Netting:
                 for taker, own in needs.items()
             ]
             return need._replace(kind="phantom"), parts
-        lot = self._new_lot(item, way, lines, needs, at)
+        lot = self._new_lot(item, way, lines, sum(needs.values()), at)
+        self.supplies.add_lot(lot, bill := _unless_usual(bill, item), order)
+        self.supplies.take(item, bill, needs, order, at)
         need = need._replace(kind="buy" if way.is_bought else "make", lot=lot.quantity)
         return need, [*parts, *_parts(lot)]
 

@@ -37,6 +37,12 @@ class _Supply:
 
 #: By lot; and under None, from stock.
 Taken = defaultdict[Lot | None, float]
+#: The names of a bill that was asked for, unless it is the item's usual one.
+Bill = tuple[str, ...]
+
+
+def _batch(item: Item, order: Order) -> str | None:
+    return (order.batch or order.name) if item.is_by_batch and order.name != REFILL else None
 
 
 def _number(order: Order) -> str:
@@ -54,8 +60,9 @@ class Supplies:
         self._coming = defaultdict[Item, list[_Supply]](list)
         self._own: dict[tuple[Item, str], deque[_Supply]] = {}
         self._pegged: dict[int, _Supply] = {}
-        self._held: dict[tuple[Lot | int, Item], deque[_Supply]] = {}
+        self._held = defaultdict[Item, deque[_Supply]](deque)
         self._all_held = defaultdict[Item, float](float)
+        self._made = defaultdict[tuple[Item, str | None, Bill], deque[_Supply]](deque)
         self.under_way: list[Lot] = []
         numbers = set(map(_number, factory.orders))
         opens = [(item, own) for item in factory.items for own in item.under_way]
@@ -74,7 +81,7 @@ class Supplies:
         self._hold_stock(lot)
 
     def _hold_stock(self, lot: Lot) -> None:
-        """What a work order lacks is its own, as far as it is in stock."""
+        """Stock is kept for what work orders lack. They get it in the turn of their orders."""
         wanted = defaultdict[Item, float](float)
         for line in lot.lines:
             wanted[line.component] += line.needed(lot.quantity)
@@ -82,7 +89,7 @@ class Supplies:
             item = min(wanted, key=self._levels.__getitem__)
             needed, free = wanted.pop(item), sum(item.stock.values()) - self._all_held[item]
             if (held := min(needed, free)) > DUST * needed:
-                self._held[lot, item] = deque([_Supply(held, None)])
+                self._held[item].append(_Supply(held, None))
                 self._all_held[item] += held
             for line in item.ways[0].lines if item.is_phantom and needed > held else ():
                 wanted[line.component] += line.needed(needed - held)
@@ -94,7 +101,7 @@ class Supplies:
         return {at: self.under_way[at].quantity - own.left for at, own in self._pegged.items()}
 
     def _free(self, item: Item, order: Order) -> deque[_Supply]:
-        batch = (order.batch or order.name) if item.is_by_batch and order.name != REFILL else None
+        batch = _batch(item, order)
         if (item, batch) not in self._queues:
             stock = item.stock[batch] if batch else sum(item.stock.values()) - self._all_held[item]
             coming = [own for own in self._coming[item] if batch in (None, own.batch)]
@@ -102,7 +109,8 @@ class Supplies:
         return self._queues[item, batch]
 
     def left(self, item: Item, order: Order) -> float:
-        return sum(own.left for own in self._free(item, order))
+        queues = self._free(item, order), self._made[item, _batch(item, order), ()]
+        return sum(own.left for queue in queues for own in queue)
 
     def _give(
         self, queue: deque[_Supply], taker: Taker, need: float, at: int, taken: Taken
@@ -127,21 +135,26 @@ class Supplies:
             return 1, 0
         return -self._levels[taker.lot.item], taker.step or 0
 
-    def take(self, item: Item, needs: dict[Taker, float], order: Order, at: int) -> Taken:
-        """A work order's own stock, then the order's own lots, and then what is free.
+    def take(
+        self, item: Item, bill: Bill, needs: dict[Taker, float], order: Order, at: int
+    ) -> Taken:
+        """Work orders' own stock, the order's own lots, what is free, and then what is left over.
 
         Leaves the `needs` that are not met.
         """
-        taken, shared = (
-            Taken(float),
-            (self._own.get((item, _number(order))), self._free(item, order)),
+        taken, held = Taken(float), self._held.get(item)
+        own, made = (
+            self._own.get((item, _number(order))),
+            self._made[item, _batch(item, order), bill],
         )
-        for taker in sorted(needs, key=self._depth) if any(shared) or self._held else ():
-            for queue in filter(None, (self._held.get((taker.lot, item)), *shared)):
+        shared = own, self._free(item, order), made
+        for taker in sorted(needs, key=self._depth) if any(shared) or held else ():
+            is_under_way = isinstance(taker.lot, Lot) and isinstance(taker.lot.origin, Open)
+            for queue in filter(None, (held if is_under_way else None, *shared)):
                 needs[taker] = self._give(queue, taker, needs[taker], at, taken)
             if not needs[taker]:
                 del needs[taker]
         return taken
 
-    def add_lot(self, lot: Lot, order: Order) -> None:
-        self._free(lot.item, order).append(_Supply(lot.quantity, lot))
+    def add_lot(self, lot: Lot, bill: Bill, order: Order) -> None:
+        self._made[lot.item, _batch(lot.item, order), bill].append(_Supply(lot.quantity, lot))

@@ -7,7 +7,7 @@ from ..entries import Entry
 from ..findings import Findings
 from ..records import Item, Line, Period, Step, Way
 from .catalogue import Catalogue, lead_time
-from .routings import joined, no_such_step, read_routing, step_called
+from .routings import for_pieces, joined, no_such_step, read_routing, step_called
 from .suppliers import Suppliers
 from .versions import Bills, Version
 from .work_centres import WorkCentres
@@ -155,15 +155,21 @@ class Ways:
         ]
         return read_routing(used, self.centres, base)
 
-    def _with_kits(self, steps: list[Step], lines: Sequence[Line]) -> list[Step]:
-        """A kit's operations become its parent's, for the parent's quantity."""
-        for part in (line.component for line in lines):
-            is_kit = any(
-                own.head.word("type") in _KITS for own in self._bills.versions.get(part, ())
-            )
-            if is_kit and (ways := self.of(part)) and part.is_phantom:
-                steps = joined(steps, [step for step in ways[0].steps if step.called])
-        return steps
+    def operations_of_a_kit(self, item: Item) -> list[Step]:
+        is_kit = any(own.head.word("type") in _KITS for own in self._bills.versions.get(item, ()))
+        ways = self.of(item) if is_kit else []
+        return [step for way in ways[:1] for step in way.steps if step.called and item.is_phantom]
+
+    def _with_kits(
+        self, own: list[Step], whole: Step | None, lines: Sequence[Line], head: Entry | None
+    ) -> list[Step]:
+        """Odoo takes a kit's operations for its parent's own, whatever the number of kits."""
+        in_one, is_odoo = [*filter(None, [whole])], bool(head and head.table.export)
+        steps = own or in_one * (not is_odoo)
+        for line in lines:
+            kit = self.operations_of_a_kit(line.component)
+            steps = joined(steps, kit if is_odoo else [for_pieces(s, line.quantity) for s in kit])
+        return steps or in_one
 
     def _made(self, item: Item, version: Version | None) -> list[Way]:
         base, listed = self._base(item, version) if version else 1, self._catalogue.listed.get(item)
@@ -172,6 +178,7 @@ class Ways:
         names, head = (version.names, version.head) if version else ((), None)
         whole = lead_time(head, "make_time") or lead_time(listed, "make_time", "lead_time")
         if version and self._is_made_outside(item, version):
+            self._found.unmodelled["routings of subcontracted items"] += bool(steps)
             lines = [line._replace(step=None) for line in lines]
             ways = self._suppliers.ways(item, self._found, version.head.text("supplier"))
             ways = [
@@ -181,7 +188,7 @@ class Ways:
             return [way._replace(lines=lines, names=names) for way in ways]
         if item.is_phantom and steps and not (head and head.word("type") in _KITS):
             self._found.unmodelled["routings of phantoms"] += 1
-        steps = self._with_kits(steps, lines) or [*filter(None, [whole])]
+        steps = self._with_kits(steps, whole, lines, head)
         sizes, untimed = self._suppliers.sizes(item), [Step("", {"mean": 0}, "")]
         return [Way(False, steps or untimed, lines, sizes, is_timed=bool(steps), names=names)]
 

@@ -97,13 +97,14 @@ class Catalogue:
         return suggestion(name, others) if self._searches <= _MOST_SEARCHES else ""
 
     def _adopt(self, item: Item, unit: str, entry: Entry) -> None:
-        """An item with no unit takes its template's, its stock's, or else the first one met."""
-        template = self.variants.template_of(item)
-        if own := (template and template.unit) or self.stocked_in.get(name_key(item.name)):
-            unit = own
-        elif entry.table.export and units.unit_called(unit).measure == "count":
-            unit = units.PIECES
+        """An item that states no unit takes its template's, its stock's, or the first one met."""
+        if entry.table.kind != "items":
+            template = self.variants.template_of(item)
+            unit = self.stocked_in.get(name_key(item.name), unit)
+            unit = units.PIECES if units.unit_called(unit).measure == "count" else unit
+            unit = (template and template.unit) or unit
         item.unit, item.is_whole = unit, units.is_whole(unit)
+        item.shown_unit = None if units.is_pieces(unit) else unit
 
     def converted(self, entry: Entry, item: Item, column: str = "uom") -> Converted:
         """By the row's own factor, if it has one."""

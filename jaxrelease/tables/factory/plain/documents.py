@@ -78,9 +78,14 @@ def open_lines(
         quantity = entry.number("quantity" if "quantity" in entry.cells else "stock_quantity")
         if why := _why_no_part(entry):
             found.left_out[f"{what} {why}"] += 1
+        elif quantity is None and entry.cells.keys() & {"quantity", "stock_quantity"}:
+            continue  # Reading the cell has given its fault.
         elif quantity is None or quantity < 0:
             entry.odd("quantity", "this is negative." if quantity else "this is blank.", LEFT_OUT)
         elif item := catalogue.if_known(entry):
-            if (left := still_to_come(entry, item, catalogue)) > 0:
+            if fault := catalogue.converted(entry, item).fault:
+                entry.odd("uom", fault, LEFT_OUT)
+            elif (left := still_to_come(entry, item, catalogue)) > 0:
                 yield entry, item, left
-            found.left_out[f"{what} with nothing still to come"] += left <= 0
+            else:
+                found.left_out[f"{what} with nothing still to come"] += 1

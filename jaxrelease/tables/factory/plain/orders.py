@@ -46,6 +46,12 @@ def _bill_of(entry: Entry, item: Item, ways: Ways) -> str | None:
 
 def _warn_if_delivery_is_unknown(lines: Sequence[Entry], what: str) -> None:
     """Some systems leave an order's state as it is when the goods have gone."""
+    for entry in lines:
+        states = entry.word("status") + entry.word("order_status")
+        is_in_part = "part" in states or 0 < (entry.amount("share_delivered") or 0) < 100
+        if is_in_part and "delivered" not in {*entry.table.at, *entry.cells}:
+            outcome = f"All of it is taken to be open: export the quantities {what} too."
+            entry.odd(None, f"some has been {what}, but no column says how much.", outcome)
     for entry in {entry.table: entry for entry in reversed(lines)}.values():
         field, told = entry.claim("status").field, {"delivered", "order_status"}
         has = {*entry.table.at, *(entry.head.table.at if entry.head else ())}
@@ -74,6 +80,9 @@ def read_orders(
         if _is_a_service(item, catalogue, ways):
             found.left_out["order lines for services"] += 1
         elif number := entry.has("order") and entry.text("order"):
+            if ways.operations_of_a_kit(item):
+                outcome = "A kit that is sold by itself takes only its components' time."
+                entry.odd("item", f'"{item.name}" is a kit with operations.', outcome)
             (when, cells), bill = _product(entry), _bill_of(entry, item, ways)
             first = Order(number, [], when, {}, entry.place, number=number, urgency=urgency)
             own: tuple[str, str, str | None] = number, as_text(cells.get("due")), None
@@ -92,6 +101,16 @@ def read_orders(
         own._replace(name=f"{own.name} ({own.lines[0][0].name})") if counts[own.name] > 1 else own
         for own in orders.values()
     ]
+
+
+def named_bills(entries: Sequence[Entry], catalogue: Catalogue) -> dict[tuple[str, Item], str]:
+    """By order number, in lower case, and item."""
+    lines = lines_of(entries) if any("version" in entry.cells for entry in entries) else []
+    return {
+        (entry.word("order"), item): name
+        for entry in lines
+        if (name := entry.text("version")) and (item := catalogue.find(entry.text("item") or ""))
+    }
 
 
 def read_receipts(

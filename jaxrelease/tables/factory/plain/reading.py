@@ -8,7 +8,7 @@ from ..entries import Entry, Setting, Table
 from ..records import Factory
 from .bills import Ways
 from .catalogue import Catalogue, read_items, read_units
-from .orders import read_orders, read_receipts
+from .orders import named_bills, read_orders, read_receipts
 from .stock import read_safety_stocks, read_stock
 from .suppliers import Suppliers
 from .versions import Bills
@@ -31,10 +31,11 @@ def read_factory(tables: Sequence[Table], setting: Setting, now: float) -> Facto
     read_units(rows["units"], catalogue)
     suppliers.rules = read_safety_stocks(rows["safety stocks"], catalogue)
     work = rows["work orders"] + rows["work order steps"]
-    read_work_orders(work, rows["work order components"], catalogue, ways, found)
+    named = named_bills(sold := rows["orders"] + rows["order lines"], catalogue)
+    read_work_orders(work, rows["work order components"], catalogue, ways, named, found)
     read_stock(rows["stock"], catalogue, now, found)
     read_receipts(rows["receipts"] + rows["receipt lines"], catalogue, ways, found)
-    orders = read_orders(rows["orders"] + rows["order lines"], catalogue, ways, found)
+    orders = read_orders(sold, catalogue, ways, found)
     for item in list(catalogue.items.values()):
         ways.of(item)
     return Factory(orders, list(catalogue.items.values()), now, {}, centres.sheets())

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ....model.errors import listing
 from ....model.graph.arcs import topological
 from ....model.link_text import find_link
+from ...cells.numbers import Numbers
 from ...cells.values import CellError, Cells, as_text
 from ..entries import Entry
 from ..records import Step
@@ -36,9 +37,10 @@ def same_step(steps: Sequence[Step], step: Step) -> int | None:
     return next((at for at in found if at is not None), None)
 
 
-def no_such_step(steps: Sequence[Step], item: str, text: str) -> str:
+def no_such_step(steps: Sequence[Step], item: str | None, text: str) -> str:
     has = listing([step.label for step in steps], 8) or "none"
-    return f'the routing of "{item}" has no step "{text}". Its steps: {has}.'
+    routing = f'the routing of "{item}"' if item else "this routing"
+    return f'{routing} has no step "{text}". Its steps: {has}.'
 
 
 def _plain(number: str) -> str:
@@ -95,12 +97,13 @@ def _ranked(entries: Sequence[Entry]) -> list[tuple[float, Entry]]:
 
 def _links(entry: Entry, steps: Sequence[Step], over: Sequence[Step]) -> dict[int, str]:
     """Its `after`, by step. A link to a step that is `over` no longer binds."""
-    found = {}
+    found, whole = {}, entry.under(entry.head, ("order", "item"))
     between = r";|,(?!\d)" if entry.numbers.mark == "," else "[;,]"
     for text in filter(None, map(str.strip, re.split(between, entry.text("after") or ""))):
+        text = text.removeprefix(f"{whole.text('order')} - ")  # As Odoo calls a work order.
         link = find_link(text, lambda name: step_called([*steps, *over], name) is not None)
         if link is None:
-            entry.fail("after", no_such_step(steps, entry.text("item") or "this item", text))
+            entry.fail("after", no_such_step(steps, whole.text("item"), text))
         elif (at := step_called(steps, link.name)) is not None:
             found[at] = link.text(()).removeprefix(link.name).replace(",", ".")
     return found
@@ -136,6 +139,17 @@ def read_routing(
         steps[at]._replace(before=tuple(own), links={a: text for a, text in own.items() if text})
         for at, own in zip(order, renumbered, strict=True)
     ]
+
+
+def for_pieces(step: Step, count: float) -> Step:
+    """As a step of something that takes `count` of its pieces."""
+    if count in (0, 1) or "run_time" not in step.cells:
+        return step
+    if "batch_size" in step.cells:
+        return step._replace(cells=step.cells | {"batch_size": step.cells["batch_size"] / count})
+    parts = Numbers([], ",", ".").duration(step.cells["run_time"], "hour")
+    time = " ".join(f"{as_text(amount * count)}{unit or ''}" for amount, unit in parts)
+    return step._replace(cells=step.cells | {"run_time": time})
 
 
 def joined(first: Sequence[Step], then: Sequence[Step]) -> list[Step]:

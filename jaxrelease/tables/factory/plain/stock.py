@@ -12,7 +12,7 @@ from .catalogue import Catalogue
 
 _PLACES = {
     "virtual locations|partners/|partner locations": "in partners' and virtual locations",
-    r"(.*[/ -])?(scrap|scrapped|quarantine|reject|rejects|rejected)( - \w+)?$": "set aside",
+    r"(.*[/ -])?(scrap(ped)?|quarantine|reject(s|ed)?)( warehouse)?( - \w+)?$": "set aside",
 }
 #: With InvenTree's codes.
 _UNUSABLE = "rejected quarantine quarantined damaged destroyed lost blocked hold onhold qchold "

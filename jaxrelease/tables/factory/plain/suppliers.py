@@ -1,5 +1,6 @@
 """The ways of buying an item: from the preferred supplier, on the terms for each quantity."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from ..entries import Entry
@@ -41,17 +42,17 @@ class Suppliers:
             offers[0].odd("until", "these terms do not hold now.", outcome)
         return current or [e for e, period in periods.items() if period.last > self._now] or offers
 
-    def _preferred(self, item: Item, wanted: str | None, found: Findings) -> list[Entry]:
-        """One supplier's, from the smallest quantity."""
-        offers = self._current(item)
+    def _preferred(self, item: Item, wanted: str | None, found: Findings) -> list[list[Entry]]:
+        """The offers of each supplier that may be chosen, from the smallest quantity."""
+        offers, suppliers = self._current(item), dict[str | None, list[Entry]]()
         offers = [e for e in offers if wanted and (e.text("supplier") or "") in wanted] or offers
-        if not offers:
-            return []
-        several = len({entry.text("supplier") for entry in offers}) > 1
-        found.chosen["items with several suppliers, bought from the first"] += several
-        first = min(offers, key=lambda entry: entry.amount("rank") or 0).text("supplier")
-        own = (entry for entry in offers if entry.text("supplier") == first)
-        return sorted(own, key=lambda entry: entry.amount("min_lot") or 0)
+        for entry in sorted(offers, key=lambda entry: entry.amount("rank") or 0):
+            suppliers.setdefault(entry.text("supplier"), []).append(entry)
+        found.chosen["items with several suppliers, bought from the first"] += len(suppliers) > 1
+        exports = (entry.table.export for entry in offers)
+        has_choice = any(own and own.system.picks_suppliers_by_quantity for own in exports)
+        chosen = list(suppliers.values())[: None if has_choice else 1]
+        return [sorted(own, key=lambda entry: entry.amount("min_lot") or 0) for own in chosen]
 
     def _way(self, item: Item, offer: Entry | None, found: Findings) -> tuple[Way, float]:
         """With the quantity from which the offer holds."""
@@ -71,12 +72,19 @@ class Suppliers:
             filter(None, (own.text("supplier") for own in (offer, listed) if own)), None
         )
         steps = [step or Step("", {"mean": 0}, "")]
-        way = Way(True, steps, (), self.sizes(item, sizes), supplier=supplier, is_timed=bool(step))
+        own = self.sizes(item, Sizes((listed and listed.amount("min_purchase")) or 0), sizes)
+        way = Way(True, steps, (), own, supplier=supplier, is_timed=bool(step))
         return way, sizes.least
 
     def ways(self, item: Item, found: Findings, wanted: str | None = None) -> list[Way]:
         """Those for the largest quantities come first. The last holds for any."""
-        offers: Sequence[Entry | None] = self._preferred(item, wanted, found) or [None]
-        (smallest, least), *rest = (self._way(item, offer, found) for offer in offers)
-        breaks = {start: way for way, start in reversed(rest) if start > least}
-        return [*(way._replace(from_quantity=start) for start, way in breaks.items()), smallest]
+        breaks: dict[float, Way] = {}
+        for offers in self._preferred(item, wanted, found):
+            least = min(breaks, default=math.inf)
+            for way, start in (self._way(item, offer, found) for offer in offers):
+                if start < least:
+                    breaks.setdefault(start, way)
+        if not breaks:
+            return [self._way(item, None, found)[0]]
+        *larger, last = sorted(breaks, reverse=True)
+        return [*(breaks[start]._replace(from_quantity=start) for start in larger), breaks[last]]

@@ -87,8 +87,12 @@ def unit_called(name: str) -> Unit:
     return _UNITS.get(name) or _UNITS.get(singular) or Unit(singular, 1)
 
 
+def is_pieces(name: str) -> bool:
+    return unit_called(name) == _UNITS[PIECES]
+
+
 def is_whole(name: str) -> bool:
-    return (unit := unit_called(name)) == _UNITS[PIECES] or unit.measure in _WHOLE.split()
+    return is_pieces(name) or unit_called(name).measure in _WHOLE.split()
 
 
 class Units:

@@ -8,6 +8,11 @@ from ...formats.sheet import Sheet
 from ..entries import Entry
 
 
+def _pace(centre: Entry) -> list[float]:
+    usual = {"batch_size": 1, "efficiency": 100, "setup_time": 0, "cleanup_time": 0}
+    return [centre.amount(column) or default for column, default in usual.items()]
+
+
 class WorkCentres:
     def __init__(self, entries: Sequence[Entry], hours: Sequence[Entry]) -> None:
         self._named = {name_key(entry.text("resource") or ""): entry for entry in entries}
@@ -27,6 +32,8 @@ class WorkCentres:
         names = [name, *(others or "").split(",")] if name else self._of_type(kind) if kind else []
         names = list(dict.fromkeys(filter(None, map(str.strip, names))))
         self._used.update(names)
+        if own and any(_pace(self._named.get(name_key(n), own)) != _pace(own) for n in names[1:]):
+            operation.setting.found.unmodelled["alternative work centres' own times"] += 1
         return (
             {"resources": "|".join(names)} if names[1:] else {"resource": names[0]} if names else {}
         )

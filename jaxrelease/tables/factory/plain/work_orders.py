@@ -1,7 +1,7 @@
 """Work under way: its steps that are left, the parts that it lacks, and the order it is for."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ....model.durations.progress import OVERRUN_SHARE
@@ -22,6 +22,9 @@ _TIMED = ("mean", "run_time", "setup_time", "max", "values", "resources")
 _PROGRESS = ("actual_start", "actual_finish", "quantity_done", "actual_duration")
 #: Only for weighing finished work against the rest.
 _HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 8, "week": 40, "month": 160}
+_REWORK = "Rework is not modelled, so those pieces still count as stock."
+#: The bills that orders name, by order number and item.
+Named = Mapping[tuple[str, Item], str]
 
 
 @dataclass
@@ -94,6 +97,8 @@ def _with_progress(entry: Entry, share: float, delivered: float) -> Entry:
     """A system's step, whose time is for the whole order, with a job's cells for what is left."""
     if not entry.claim("mean").field:
         return entry
+    if "mean" not in entry.cells:
+        entry.odd("mean", "this is blank.", "Such a step is taken to need no time.")
     cells, now, start = dict(entry.cells), entry.setting.now, entry.time("start")
     is_running = entry.state() is State.RUNNING and None not in (now, start)
     if is_running and day_number(start) <= day_number(now):
@@ -115,8 +120,8 @@ def _restated(entry: Entry, cells: dict[str, Cell]) -> Entry:
 
 
 class _Reader:
-    def __init__(self, catalogue: Catalogue, ways: Ways, found: Findings) -> None:
-        self._catalogue, self._ways, self._found = catalogue, ways, found
+    def __init__(self, catalogue: Catalogue, ways: Ways, named: Named, found: Findings) -> None:
+        self._catalogue, self._ways, self._named, self._found = catalogue, ways, named, found
 
     def _steps(self, rows: _Rows, way: Way, share: float) -> tuple[list[Step], list[Step]]:
         """Those that are done, and those that are left. With none listed, its item's are left."""
@@ -187,7 +192,8 @@ class _Reader:
 
     def read(self, rows: _Rows, item: Item, quantity: float) -> Open:
         head = rows.head
-        way = (self._ways.of(item) and item.bill_named(head.text("version"))) or item.ways[0]
+        bill = head.text("version") or self._named.get((head.word("sales_order"), item))
+        way = (self._ways.of(item) and item.bill_named(bill)) or item.ways[0]
         share = quantity / ((head.amount("quantity") or 1) * self._catalogue.factor(head, item))
         done, steps = self._steps(rows, way, share)
         marks = [*(row.cells for row in (head, *rows.steps)), *(step.cells for step in steps)]
@@ -200,6 +206,9 @@ class _Reader:
         has_begun |= any(own.keys() & _PROGRESS[:2] for own in marks)
         stated = head.job_cells(_DELIVERY)
         stated |= {c: cell for step in steps for c, cell in step.cells.items() if c in _DELIVERY}
+        parts = self._parts(rows, way, steps, quantity, has_begun)
+        for own in (own for own in parts if own.component is item):
+            self._found.odd(own.place, f'a work order for "{item.name}" takes that item.', _REWORK)
         return Open(
             head.text("order") or "Under way",
             quantity,
@@ -211,11 +220,7 @@ class _Reader:
             is_bought=False,
             delivery=stated,
             for_order=head.text("sales_order"),
-            lines=[
-                own
-                for own in self._parts(rows, way, steps, quantity, has_begun)
-                if own.component is not item
-            ],
+            lines=[own for own in parts if own.component is not item],
             so_far=_so_far(done, steps, quantity, head),
         )
 
@@ -257,10 +262,11 @@ def read_work_orders(
     parts: Sequence[Entry],
     catalogue: Catalogue,
     ways: Ways,
+    named: Named,
     found: Findings,
 ) -> None:
     """One that was opened for another supplies that one's order."""
-    gathered, reader = _gathered(entries, parts), _Reader(catalogue, ways, found)
+    gathered, reader = _gathered(entries, parts), _Reader(catalogue, ways, named, found)
     warn_of_unknown_states([_head_of(rows) for rows in gathered], "work orders", found)
     sources = {rows.head.text("order"): rows.head.text("sales_order") for rows in gathered}
     for rows in gathered:
