@@ -12,7 +12,7 @@ from ...model.job import TIMES
 from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.numbers import Numbers, split_list
 from ..cells.reader import CellReader, sound
-from ..cells.units import parse_unit
+from ..cells.units import parse_unit, unit_named
 from ..cells.values import Cell, CellError, Cells, as_text
 from ..columns.lines import filled_lines, overflows, tidy
 from ..columns.matching import Claim
@@ -30,11 +30,14 @@ _NUMERIC = {*LENGTHS, *RATES, "lead_time", "make_time", "bill_time", "cycle_time
 _NUMERIC |= {"quantity", "base", "cost", "on_hand", "min_lot", "lot_multiple", "scrap", "delivered"}
 _NUMERIC |= {"service_level", "factor", "stock_quantity", "safety_stock", "required", "issued"}
 _NUMERIC |= {"loss", "attrition", "efficiency", "setup_quantity", "supplied", "consumed"}
-_NUMERIC |= {"min_purchase", "share_delivered"}
+_NUMERIC |= {"min_purchase", "open_quantity", "share_delivered"}
 #: Beside tables of lines, a row that has one of these begins another record.
 _NAMING = {"order", "item", "variant", "version", "resource", "component"}
 _IDS = ("order", "version", "id", "code")
 _TAKEN_AS_ONE = "Such rows are taken as one record. If they are several, export their IDs too."
+_PER_SO_MANY = re.compile(r"(\w*) ?(?:\bper|/) ?([1-9]\d*)\b")
+#: As Business Central writes a lead time. Elsewhere "m" is minutes.
+_MONTHS = re.compile(r"\d+M")
 _YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 #: In days: a date with no time lasts until just before the next.
 _WHOLE_DAY = 1 - 1e-6
@@ -267,8 +270,12 @@ class Entry:
         """As a job's cell, which names its unit if the table does."""
         own_unit = self.read("unit", lambda _, cell: parse_unit(cell))
         unit = own_unit or self.claim(column).unit or unit
+        if column == "run_time" and (per := _PER_SO_MANY.search(self.table.title(column))):
+            unit, factor = unit or unit_named(per[1]), factor / int(per[2])
 
         def parse(reader: CellReader, cell: Cell) -> Cell:
+            if column in ("lead_time", "make_time") and _MONTHS.fullmatch(as_text(cell)):
+                cell = f"{cell[:-1]} months"
             parts = reader.duration(cell, unit or self.setting.unit)
             if column != "transfer_time" and any(amount < 0 for amount, _ in parts):
                 raise CellError(f"{as_text(cell)} is negative.")

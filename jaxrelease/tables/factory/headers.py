@@ -2,12 +2,13 @@
 
 import dataclasses
 import functools
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ..cells.names import key
-from ..cells.values import Cell, trimmed
-from ..columns.matching import NAMED, Claim, Match, match, named_unit, titles_in
+from ..cells.values import Cell, as_text, trimmed
+from ..columns.matching import KNOWN, NAMED, Claim, Match, match, named_unit, titles_in
 from ..formats.sheet import Sheet
 from ..systems.fields import Field, Model
 from ..systems.recognition import Export, recognised
@@ -17,6 +18,8 @@ from .entries import Table
 ROWS_ABOVE_HEADER = 25
 #: The name of a table of orders that the page adds to the user's, in our own titles.
 QUOTED = "orders (quoted)"
+_NAMES_A_PART = {"material", "partnumber", "partno", "sku"}
+_FIRST, _POSITION = re.compile(r"0*10?(\.0)?"), re.compile(r"0*\d{1,3}(\.\d+)*")
 
 
 class Named(NamedTuple):
@@ -79,8 +82,24 @@ def _as_a_lines(claim: Claim, model: Model) -> Claim:
     )
 
 
-def _matched(kind: str, row: list[str], named: Named) -> Match:
+def _without_positions(found: Match, kind: str, below: Sequence[Sequence[Cell]]) -> Match:
+    """Beside a "Material" or a "Part Number", an "Item" that counts from 1 or 10 is a position."""
+    rivals = [at for at, own in enumerate(found.claims) if any(c.column == "item" for c in own)]
+    keys = [key(found.titles[at]) for at in rivals]
+    if "item" not in keys or _NAMES_A_PART.isdisjoint(keys) or kind in ("items", "stock"):
+        return found
+    at = rivals[keys.index("item")]
+    cells = [text for row in below if row[at:] and (text := as_text(trimmed(row[at])))]
+    if not (cells and _FIRST.fullmatch(cells[0]) and all(map(_POSITION.fullmatch, cells))):
+        return found
+    is_outline = kind == "bom" and any(re.search(r"\.[1-9]", cell) for cell in cells)
+    meant = [Claim(KNOWN, "level" if is_outline else "line")]
+    return found._replace(claims=[*found.claims[:at], meant, *found.claims[at + 1 :]])
+
+
+def _matched(kind: str, row: list[str], at: int, named: Named) -> Match:
     found = match(row, titles.vocabulary(kind), named.name)
+    found = _without_positions(found, kind, named.sheet.rows[at + 1 : at + 101])
     if {"component", "base"} <= (own := _own_columns(found)) and "quantity" not in own:
         # A plain bill that has some of a system's titles. Its one quantity is the component's.
         found = match(row, dataclasses.replace(found.vocabulary, adopt=_as_a_lines), named.name)
@@ -127,5 +146,5 @@ def lacks(table: Table) -> list[str]:
 def as_table(kind: str, named: Named) -> Table:
     """Under the row that is most like a header of this kind."""
     rows = enumerate(top_rows(named.sheet.rows))
-    tables = (_table(kind, named, at, _matched(kind, row, named)) for at, row in rows)
+    tables = (_table(kind, named, at, _matched(kind, row, at, named)) for at, row in rows)
     return max(tables, key=lambda t: (not lacks(t), sum(len(p.at) for p in (t, *t.parts))))

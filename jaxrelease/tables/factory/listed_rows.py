@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ..cells.values import Cell, Cells, as_text
 
+_TOTALS = ("total", "totals", "grand total", "sum")
 _HEADING = re.compile(r".+ \((\d+)\)")
 _NUMBER = re.compile(r"[-\d.,:' ]*")
 
@@ -13,7 +14,8 @@ _NUMBER = re.compile(r"[-\d.,:' ]*")
 def is_total(line: Sequence[Cell], cells: Cells) -> bool:
     first = as_text(next(cell for cell in line if cell is not None)).casefold()
     names = [column for column in cells if column in ("order", "item", "component")]
-    return first.rstrip(":") in ("total", "totals", "grand total", "sum") and len(names) < 2
+    words = first, as_text(cells.get("location")).casefold()
+    return any(word.rstrip(":") in _TOTALS for word in words) and len(names) < 2
 
 
 def _size(line: Sequence[Cell]) -> int | None:

@@ -63,9 +63,16 @@ _ITEM = (
     "article"
 )
 _QUANTITY = "quantity, qty"
+_OPEN = (
+    "open quantity, open qty, qty open, outstanding quantity, outstanding qty, qty outstanding, "
+)
+_OPEN += "remaining quantity, remaining qty, quantity remaining"
 _UNIT = "uom, unit of measure, stock uom, default unit of measure, unit measure code, product uom, "
 _UNIT += "unit of measure code, base unit of measure, uom name"
-_IN_UNITS = {"uom": f"{_UNIT}, unit, units", "factor": "conversion factor, uom conversion factor"}
+_IN_UNITS = {
+    "uom": f"{_UNIT}, unit, units",
+    "factor": "conversion factor, uom conversion factor, qty per unit of measure",
+}
 _STATUS = "status, state"
 _BILL = "version, bom, bom no, bom id, bom number, bom name, bom code, parent bom"
 _SALES_ORDER = "sales order, sales order no, sales order number, customer order, so, so number"
@@ -98,7 +105,8 @@ _PLACE = "location, warehouse, location id, site, plant"
 _WORK_ORDER = "work order, wo, manufacturing order, production order, work order no, "
 _WORK_ORDER += "work order number, order, order no"
 _COMPONENT = (
-    "component, component item, component id, component part, child, child item, child part"
+    "component, component item, component id, component part, child, child item, child part, "
+    "sub part"
 )
 _OF_A_LINE = {
     "quantity": "qty per, quantity per, per assembly qty, qty per parent, qty per assembly, "
@@ -119,10 +127,11 @@ _ORDERS = {
     "line": "line, line no, line number, order line, position",
     "item": _ITEM,
     "quantity": f"{_QUANTITY}, order qty, order quantity, qty ordered",
+    "open_quantity": _OPEN,
     "delivered": "delivered, delivered qty, qty delivered, shipped qty, delivered quantity, "
     "quantity delivered, quantity shipped, qty shipped, shipped",
     "due": "due, due date, delivery date, commitment date, promise date, required date, "
-    "need date, deadline, ship date",
+    "need date, need by date, deadline, ship date",
     **_IN_UNITS,
     "status": _STATUS,
     "priority": "priority, order priority, urgency",
@@ -136,7 +145,8 @@ _ORDERS = {
 }
 _RECEIPTS = {
     "item": _ITEM,
-    "quantity": f"open quantity, open qty, {_QUANTITY}",
+    "quantity": f"{_QUANTITY}, order qty, order quantity, qty ordered",
+    "open_quantity": _OPEN,
     "delivered": "received qty, qty received, received quantity, quantity received",
     "date": "expected date, due, due date, delivery date, receipt date, expected arrival, "
     "required by, schedule date, arrival, eta, end date, date",
@@ -190,7 +200,7 @@ COLUMNS = {
     },
     "routings": {
         "item": f"{_ITEM}, bill of material, bill of materials",
-        "version": "version, bom, bom no, routing, alternative",
+        "version": "version, version code, bom, bom no, routing, alternative",
         "step": "step, step no, operation no, operation number, op no, op seq, sequence, seq, "
         "sequence id, operation sequence",
         "base": "base quantity, base qty",
@@ -211,7 +221,8 @@ COLUMNS = {
         "uom": f"{_UNIT}, unit, units",
         "supplier": "supplier, vendor, default supplier",
         "location": _PLACE,
-        "source": "make flag, routes, make or buy, make buy, procurement type",
+        "source": "make flag, routes, make or buy, make buy, procurement type, "
+        "replenishment system",
         "variant_of": "variant of",
     },
     "units": {
@@ -238,6 +249,7 @@ COLUMNS = {
         "lot_multiple": _SIZES["lot_multiple"],
         "cost": "cost, price, unit price, standard price",
         "rank": "priority, sequence",
+        "default": "preferred, is preferred, is default, default, primary",
         **_IN_UNITS,
         **_VALID,
     },
@@ -257,7 +269,7 @@ COLUMNS = {
 }
 #: Each needs one column of every group.
 REQUIRED = {
-    "orders": ("order", "item", "quantity stock_quantity"),
+    "orders": ("order", "item", "quantity stock_quantity open_quantity"),
     "bom": ("item variant", "component level", "quantity stock_quantity"),
     "bom lines": ("version item", "component", "quantity stock_quantity"),
     "routings": ("item version", "mean run_time setup_time mode max values resources"),
@@ -266,7 +278,7 @@ REQUIRED = {
     "stock": ("item", "on_hand"),
     "safety stocks": ("item", "safety_stock"),
     "suppliers": ("item variant", "lead_time mode max values min_lot cost supplier"),
-    "receipts": ("item", "quantity stock_quantity", "date expected"),
+    "receipts": ("item", "quantity stock_quantity open_quantity", "date expected"),
     "work orders": ("item", "quantity"),
     "work order steps": ("order",),
     "work order components": ("order", "component", "required"),

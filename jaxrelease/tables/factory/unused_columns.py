@@ -27,20 +27,28 @@ _IGNORED = {
     }.items()
     for title in own.split(",")
 }
-#: A title with one of the first words could change a plan, unless it has one of the second.
+#: An unknown column could change a plan if its title has one of the first words. With none of the
+#: second, so could one that has one of the third, and one that holds numbers or dates.
+_SURE = re.compile(
+    r"\b((lot|batch|pack) size|(need|requir|deliver|ship)\w* by|work cent\w+|(document|order) type"
+    r"|(routing|bom|bill) (no|number|id))\b"
+)
+_IDLE = re.compile(
+    r"\b(price|pricing|cost|rate|amount|value|total|tax|discount|margin|currency|weight|size"
+    r"|volume|creat\w*|modif\w*|updat\w*|last|sell|bill\w*|invoice|invoicing|pay\w*|account|web\w*"
+    r"|warranty|serial|no|number|id|by|name|series|description|activity|message|phone|zip|idx"
+    r"|pos|position|line|row|rev|revision|barcode|ean|drawing|class|colou?r|comments?|notes?)\b"
+)
 _WEIGHTY = re.compile(
     r"\b(qty|quantit\w*|date|due|deadline|time|days?|hours?|hrs|minutes?|mins?|weeks?|duration"
     r"|lead|delay|lag|overlap|queue|wait|move|setup|yield|scrap\w*|loss|waste|reject\w*|factor"
     r"|ratio|conversion|efficiency|capacity|batch|lot|multiple|rounding|minimum|max|maximum|stock"
     r"|uom|unit|priority|status|state|valid|effective|expir\w*|hold|blocked|active|phantom|kit"
     r"|optional|fixed|frozen|variants?|subcontract\w*|outsourc\w*|issued|shipped|delivered"
-    r"|received|complete\w*|done|remaining|open|cancel\w*|closed|obsolete|dn[pf])\b"
+    r"|received|complete\w*|done|remaining|open|cancel\w*|closed|obsolete|dn[pf]|delet\w*|plant"
+    r"|site|version|alternat\w*|preferred|formula|format|procurement|replenishment|consumable)\b"
 )
-_IDLE = re.compile(
-    r"\b(price|pricing|cost|rate|amount|value|total|tax|discount|margin|currency|weight|size"
-    r"|volume|creat\w*|modif\w*|updat\w*|last|sell|bill\w*|invoic\w*|pay\w*|account|web\w*"
-    r"|warranty|serial|no|number|id|by|name|series|description|activity|message)\b"
-)
+_NUMBER = re.compile(r"-?\d[\d.,]* ?%?")
 
 
 def _changes_nothing(cell: Cell, usual: str) -> bool:
@@ -51,7 +59,10 @@ def _changes_nothing(cell: Cell, usual: str) -> bool:
 
 def _could_matter(title: str, cells: Sequence[Cell]) -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", title).casefold()
-    return not _IDLE.search(words) and bool(_WEIGHTY.search(words) or looks_like_date(cells[0]))
+    if _SURE.search(words) or _IDLE.search(words):
+        return bool(_SURE.search(words))
+    are_numbers = all(_NUMBER.fullmatch(as_text(cell)) for cell in cells[:100])
+    return are_numbers or looks_like_date(cells[0]) or bool(_WEIGHTY.search(words))
 
 
 def remark_on(table: Table, found: Findings) -> Iterator[str]:

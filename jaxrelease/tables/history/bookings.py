@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ...model.errors import Remarks
+from ...model.errors import Remarks, listing
 from ...model.graph.arcs import root_of
+from ...model.lots import BOUGHT_FAMILY
 from ...model.resources.needs import parse_needs
 from ..cells.dates import moment
 from ..cells.names import key
@@ -152,7 +153,8 @@ def _labels(cells: HistoryCells) -> tuple[list[str], list[str]]:
     """Each row's name; and with its step or ID, which tell it from others of that name."""
     parts = [cells.names(column) for column in ("job", "name", "id", "step")]
     names = [next(filter(None, own), "") for own in zip(*parts, strict=True)]
-    tells = parts[2] if cells.columns.sheet.project else parts[3]
+    has_own_ids = cells.columns.sheet.project or "id" in cells.columns.fields
+    tells = parts[2] if has_own_ids else parts[3]
     return names, [
         f"{name} {tell}" if tell else name for name, tell in zip(names, tells, strict=True)
     ]
@@ -188,7 +190,7 @@ def _times(
     return _Times(starts, ends, dates)
 
 
-def _states(cells: HistoryCells) -> list[State | None]:
+def _states(cells: HistoryCells, said: Remarks) -> list[State | None]:
     """A plain "open" may mean running. A system's never does, and its dates are then plans."""
     found, above, is_a_systems = list[State | None](), None, "status" in cells.columns.fields
     words = cells.names("status")
@@ -200,6 +202,13 @@ def _states(cells: HistoryCells) -> list[State | None]:
         own = own or (State.OPEN if key(word) == "onhold" else None)
         own = above if above is State.CANCELLED else own
         found.append(State.DRAFT if own is State.OPEN and is_a_systems else own)
+    if unknown := {
+        f'"{word}"': 0 for word, own in zip(words, found, strict=True) if word and not own
+    }:
+        said.warnings.append(
+            f"{cells.label}: work marked {listing(list(unknown))} is learnt from as if it had no "
+            'status. If it was not finished, mark it "running" or "cancelled".'
+        )
     return found
 
 
@@ -214,7 +223,11 @@ def read_bookings(cells: HistoryCells, now: Any, said: Remarks) -> list[Booking]
     (names, labels), estimates, booked = _labels(cells), list(_estimates(cells)), _booked(cells)
     starts, ends, dates = _times(cells, estimates, is_timed := not any(booked), said)
     (orders, items), families = _orders(cells, names), cells.names("family")
-    states, calendars, totals = _states(cells), cells.names("calendar"), _summaries(cells, names)
+    states, calendars, totals = (
+        _states(cells, said),
+        cells.names("calendar"),
+        _summaries(cells, names),
+    )
     has_ends = any(end is not None for end in ends)
     past = (
         t for s, *own in zip(states, starts, ends, strict=True) if s not in _NO_WORK for t in own
@@ -226,6 +239,8 @@ def read_bookings(cells: HistoryCells, now: Any, said: Remarks) -> list[Booking]
         has_begun = state is State.OPEN or (start is not None and (has_ends or is_timed))
         why = "unreadable" * (at in cells.faults) or TOTALS * totals[at] or _NO_WORK.get(state, "")
         if is_timed and start is not None and not why:
+            if families[at] == BOUGHT_FAMILY and type(start) is type(end) is datetime.date:
+                start = moment(start, end_of_day=True)  # A lead time counts from the next day.
             actual = _worked(cells, start, now if end is None else end, job, calendars[at])
             by_day = datetime.date in (type(start), type(end))
             why = "booked by the day, but shorter" * (by_day and 0 < (job.length or 0) < day)

@@ -15,6 +15,7 @@ _TITLES = {
     "actual_finish": "received, received on, receipt date, date received, received date, arrived, "
     "arrival, effective date",
     "mean": "lead time, quoted lead time, planned lead time",
+    "status": "status, state",
 }
 #: A sheet with one of these tells of work.
 _OF_WORK = {"work": "resource, machine, estimate, mean, actual start"}
@@ -28,7 +29,7 @@ def as_jobs(sheet: Sheet, lead_times: Mapping[str, Cell]) -> Sheet:
     for row, line in enumerate(sheet.rows[:ROWS_ABOVE_HEADER]):
         best = match(titles_in(line), _VOCABULARY).best()
         places = {claim.column: at for at, claim in best.items()}
-        if places.keys() | {"mean"} == _TITLES.keys():
+        if places.keys() | {"mean", "status"} == _TITLES.keys():
             unit = best[places["mean"]].unit if "mean" in places else None
             rows = [_job(cells, places, unit, lead_times) for cells in sheet.rows[row + 1 :]]
             return sheet._replace(rows=[*[[]] * row, ["family", *_TITLES], *rows], merged=())
@@ -38,10 +39,10 @@ def as_jobs(sheet: Sheet, lead_times: Mapping[str, Cell]) -> Sheet:
 def _job(
     line: Cell, places: Mapping[str, int], unit: str | None, lead_times: Mapping[str, Cell]
 ) -> list[Cell]:
-    item, start, finish, stated = (
+    item, start, finish, stated, status = (
         trimmed(line[places[c]]) if places.get(c, len(line)) < len(line) else None for c in _TITLES
     )
     if stated is not None and unit and not as_text(stated)[-1].isalpha():
         stated = f"{as_text(stated)} {unit}"
     estimate = lead_times.get(name_key(as_name(item))) if stated is None else stated
-    return [BOUGHT_FAMILY, item, start, finish, estimate] if item or start or finish else []
+    return [BOUGHT_FAMILY, item, start, finish, estimate, status] if item or start or finish else []

@@ -74,6 +74,7 @@ _BY_LINE: tuple[_Keys, ...] = (
     lambda own: [own.reference] * own.is_under_way,
     lambda own: [own.feeds] * bool(own.feeds),
     lambda own: [(line, own.quantity) for line in own.served],
+    lambda own: [(s.number, s.line, own.quantity) for s in own.served],
     lambda own: own.served,
     lambda own: [(s.number, s.line) for s in own.served],
 )

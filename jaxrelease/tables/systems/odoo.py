@@ -185,7 +185,7 @@ WORK_ORDER = Model(
             "qty_remaining qty_producing", "Quantity To Be Produced, Currently Produced Quantity"
         ),
         Field("qty_reported_from_previous_wo", "Carried Quantity", ignored="pieces carried over"),
-        _ID,
+        Field("id", "ID, External ID", "id"),  # An order may have two steps of one name.
     ],
     [
         Child("production_id", "Manufacturing Order", _ITS_ORDER, is_head=True),

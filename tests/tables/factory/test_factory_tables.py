@@ -19,6 +19,10 @@ BILLS = {
     "Leg,Bar,0.5,2001-01-01,9999-12-31\nLeg,Bar,7,,2000-12-31\n",
     "versions": "item,version,is default,component,quantity\nTable,a,no,Leg,3\nTable,b,yes,Top,1\n"
     "Table,b,yes,Leg,4\nLeg,a,,Bar,0.5\nLeg,b,,Bar,9\n",
+    "positions": "Material,Item,Component,Qty\nTable,0010,Top,1\nTable,0020,Leg,4\nLeg,0010,Bar,0.5\n",
+    "CAD": "Item,Part Number,Qty\n1,Table,\n1.1,Top,1\n1.2,Leg,4\n1.2.1,Bar,0.5\n",
+    "closed": "item,version,status,component,qty\nTable,1,Closed,Top,9\nTable,2,Certified,Top,1\n"
+    "Table,2,Certified,Leg,4\nLeg,1,Under Development,Bar,9\nLeg,2,Certified,Bar,0.5\n",
     "top rows": "ProductAssemblyID,ComponentID,BOMLevel,PerAssemblyQty\nLeg,Bar,2,0.5\n,Table,0,1\n"
     "Table,Top,1,1\nTable,Leg,1,4\n",
 }
@@ -146,6 +150,9 @@ def test_faults_name_their_table_row_and_cause(factory, tables, error):
         ({"stock": "item,quantity\nTop,-3\n"}, "negative"),
         ({"items": "item,lead_time,Queue days\nTop,5,2\nBar,6,\n"}, '"Queue days" .*could change'),
         ({"items": "item,lead_time,Reorder point\nTop,5,2\nBar,6,\n"}, "ignores reorder points"),
+        ({"items": "item,lead_time,Width\nTop,5,2\nBar,6,\n"}, '"Width" .*could change'),
+        ({"items": "item,lead_time,Fixed lot size\nTop,5,2\nBar,6,\n"}, 'size" .*could change'),
+        ({"orders": "order,item,qty,due,Document Type\nA,Top,1,9,Return\n"}, 'Type" .*could'),
         ({"forecast": "item,week,quantity\nTable,1,5\nTable,2,5\n"}, "forecasts: 2"),
         ({"items": "item,lead_time,on hnd\nTop,5,1\nBar,6,\n"}, "If it means on_hand"),
         ({"notes": "who,what\nSales,Call\n"}, "not read: notes"),

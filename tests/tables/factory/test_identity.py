@@ -49,3 +49,10 @@ def test_a_work_order_s_parts_stay_with_it_when_it_supplies_another_order(factor
     old, problem = replanned(factory, before, work | {"orders": ORDERS + "B,1,Leg,4,40\n"})
     assert kept(problem, "B: buy Bar") == old["A: buy Bar"]
     assert kept(problem, "WO-2: buy Bar") == old["B: buy Bar"]
+
+
+def test_lines_with_no_numbers_keep_their_jobs_when_both_slip(factory):
+    lines = "order,item,quantity,due\nA,Leg,2,{}\nA,Leg,3,{}\n"
+    before, after = ({"orders": lines.format(*dues)} for dues in ((20, 30), (30, 40)))
+    old, problem = replanned(factory, before, after)
+    assert {job.name: job.release for job in problem.jobs} == old

@@ -237,3 +237,41 @@ def test_the_tree_shows_each_user_s_share_of_a_part(factory):
 def test_a_unit_that_cannot_be_converted_says_what_to_add(factory):
     with pytest.raises(jr.InputError, match=r"bom.csv, row 4, uom: .*Units"):
         factory({"bom": bill("2,kg", "uom"), "items": IN_METRES})
+
+
+@pytest.mark.parametrize(
+    ("tables", "tops"),
+    [
+        ({"stock": "item,location,quantity\nTop,A,1\nTop,Total,1\n"}, [1]),
+        ({"orders": "order,item,qty,shipped,outstanding qty,due\nA,Top,9,4,5,20\n"}, [5]),
+        ({"receipts": "item,open qty,received qty,date\nTop,1,7,3\n"}, [1]),
+        (
+            {
+                "purchase order headers": "purchase order,date,status\nP1,3,Cancelled\n",
+                "purchase order lines": "purchase order,item,quantity,status\nP1,Top,2,Open\n",
+            },
+            [2],
+        ),
+    ],
+)
+def test_nothing_is_counted_twice_or_after_it_was_cancelled(factory, tables, tops):
+    assert lots(factory(tables))["Top"] == tops
+
+
+def test_an_item_that_is_marked_as_bought_needs_none_of_its_bill(factory):
+    items = "item,lead_time,procurement type\nTop,5,F\nLeg,1M,F\n"
+    problem = factory({"items": items}, unit="days")
+    assert "Bar" not in lots(problem)
+    assert job(problem, "SO-1: buy Leg").mean >= 20
+
+
+def test_a_named_column_keeps_what_its_title_says(factory):
+    tables = {
+        "bom": "item,component,Qty (mm)\nLeg,Bar,350\n",
+        "orders": "order,item,quantity,due\nSO-1,Leg,200,20\n",
+        "routings": "item,step,Run (hours per 100)\nLeg,10,6\n",
+        "items": IN_METRES,
+    }
+    columns = {"bom.quantity": "Qty (mm)", "routings.run_time": "Run (hours per 100)"}
+    problem = factory(tables, columns=columns, unit="hours")
+    assert (lots(problem)["Bar"], job(problem, "SO-1: Leg 10").mean) == ([70], 12)

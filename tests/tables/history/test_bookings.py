@@ -91,3 +91,27 @@ def test_a_cancelled_order_s_finished_steps_are_not_learnt_from(table):
     rows = [f"W{n},Completed,T,1,Turn,120,{120 * own},Completed" for n, own in enumerate(RATIOS)]
     rows += [f"X{n},Cancelled,T,1,Turn,120,60,Completed" for n in range(50)]
     assert ratio(table("\n".join([head, *rows]))) == 1.5
+
+
+def test_a_status_that_is_not_known_is_named():
+    with pytest.warns(jr.PlanningWarning, match='work marked "Odd" is learnt from'):
+        assert ratio(past(status="Odd")) == 1.5
+
+
+def test_odoo_s_two_steps_of_one_name_are_two(table):
+    rows = ["ID,Work Order,Manufacturing Order,Work Center,Expected Duration,Real Duration"]
+    rows += [f"{n},Turn,MO/{n // 2},Lathe,120,{120 * own}" for n, own in enumerate(RATIOS)]
+    assert ratio(table("\n".join(rows))) == 1.5
+
+
+def test_receipts_count_from_the_day_after_the_order_unless_cancelled(factory):
+    def receipt(day, days, status):
+        received = days and (day + datetime.timedelta(days)).date()
+        return {"item": "Bar", "ordered": day.date(), "received": received, "status": status}
+
+    history = [receipt(day, 11 + at % 3, "received") for at, day in enumerate(MONDAYS)]
+    history += [receipt(day, None, "cancelled") for day in MONDAYS]
+    orders = "order,item,quantity,due\nSO-1,Table,2,2030-06-03\n"
+    problem = factory({"orders": orders}, history=history, now="2030-03-01")
+    bar = problem.jobs[problem.names.index("SO-1: buy Bar")]
+    assert np.median(bar.values) == pytest.approx(12, rel=0.03)

@@ -16,7 +16,7 @@ _KITS, _OUTSIDE = (
     ("kit", "phantom", "1", "true"),
     ("subcontract", "subcontracting", "subcontracted"),
 )
-_BOUGHT = ("purchased", "purchase", "buy", "bought")
+_BOUGHT = ("purchased", "purchase", "buy", "bought", "f")
 _UNKNOWN_VARIANT = (
     'this is for some variants only, and it is not known which "{0}" is. Call it by its full '
     'name, as in "{0} (Oak)", or export the products with their Variant Values.'
@@ -207,7 +207,10 @@ class Ways:
             return item.ways
         self._begun.add(item)
         used, routes = self._versions(item), self._routes.get(item, {})
-        if item in self._bought or not (used or routes):
+        listed = self._catalogue.listed.get(item)
+        # A system's mark is often just its default, and a flag may only say that it can be bought.
+        is_bought = listed and not listed.table.export and listed.word("source") in _BOUGHT
+        if item in self._bought or is_bought or not (used or routes):
             self._found.left_out["bills of assemblies that are bought whole"] += bool(used)
             item.ways = self._suppliers.ways(item, self._found)
             return item.ways
@@ -215,7 +218,6 @@ class Ways:
         self._found.chosen["items with several versions, made by the first that is valid"] += (
             is_open
         )
-        listed = self._catalogue.listed.get(item)
         is_marked = bool(listed and listed.word("source") in ("0", "buy", "b", "false"))
         self._found.chosen["items marked as bought that have a bill, which are made"] += is_marked
         item.is_phantom |= any(

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ....model.errors import suggestion
 from ...cells.names import key, name_key
 from ...cells.values import Cells
+from ...columns.matching import BRACKET
 from ..entries import Entry
 from ..records import Item, Sizes, Step
 from . import units
@@ -22,6 +23,13 @@ LEFT_OUT = "Such a row is left out."
 class Converted(NamedTuple):
     factor: float  #: To the item's own unit.
     fault: str | None = None
+
+
+def _unit_in_title(entry: Entry) -> str | None:
+    """From the likes of "Qty (kg)"."""
+    title = entry.table.title("quantity") or entry.table.title("required")
+    found = BRACKET.fullmatch(title or entry.table.title("on_hand") * (entry.table.kind == "stock"))
+    return found[2] if found and units.is_standard(found[2]) else None
 
 
 class Catalogue:
@@ -112,6 +120,7 @@ class Catalogue:
         if (in_stock := entry.amount("stock_quantity")) and (quantity := entry.number("quantity")):
             stated = in_stock / quantity
         unit = entry.text("stock_uom") if stated else entry.text(column) or entry.text("stock_uom")
+        unit = unit or (_unit_in_title(entry) if column == "uom" and not stated else None)
         if unit and item.unit is None and not self.units.has(item, unit):
             self._adopt(item, entry.text("stock_uom") or unit, entry)
         if (factor := self.units.factor(item, unit) if unit else 1) is not None:

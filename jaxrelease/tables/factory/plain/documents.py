@@ -1,5 +1,6 @@
 """What orders, purchases and work orders share: heads with their lines, and what is still open."""
 
+import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
@@ -11,6 +12,7 @@ from ..records import Item
 from .catalogue import LEFT_OUT, Catalogue
 
 _OF_THE_WHOLE = ("order", "status", "customer", "supplier", "ordered", "priority", "sales_order")
+_QUANTITIES = ("open_quantity", "quantity", "stock_quantity")
 _NOT_OPEN = (State.DRAFT, State.DONE, State.CANCELLED)
 
 
@@ -37,9 +39,11 @@ def lines_of(entries: Sequence[Entry], also: Collection[str] = ()) -> list[Entry
 
 
 def is_open(entry: Entry, what: str, found: Findings) -> bool:
-    for column in "status", "order_status":
-        if entry.state(column) in _NOT_OPEN:
-            found.left_out[f'{what} marked "{entry.text(column)}"'] += 1
+    """A line is not, whatever it says itself, if its head is not."""
+    head = [entry.head] if entry.head and entry.head.table is not entry.table else []
+    for own, column in itertools.product((entry, *head), ("status", "order_status")):
+        if own.state(column) in _NOT_OPEN:
+            found.left_out[f'{what} marked "{own.text(column)}"'] += 1
             return False
     return True
 
@@ -56,6 +60,8 @@ def still_to_come(entry: Entry, item: Item, catalogue: Catalogue) -> float:
         catalogue.factor(entry, item),
         sum(entry.number(c) or 0 for c in ("delivered", "lost")),
     )
+    if "open_quantity" in entry.cells:
+        return (entry.number("open_quantity") or 0) * factor
     if "quantity" not in entry.cells and "stock_quantity" in entry.cells:
         return (entry.number("stock_quantity") or 0) - gone * factor
     return ((entry.number("quantity") or 0) - gone) * factor
@@ -75,13 +81,14 @@ def open_lines(
     """With the quantity that is still to come."""
     warn_of_unknown_states(entries, what, found)
     for entry in (entry for entry in entries if is_open(entry, what, found)):
-        quantity = entry.number("quantity" if "quantity" in entry.cells else "stock_quantity")
+        column = next((column for column in _QUANTITIES if column in entry.cells), "quantity")
+        quantity = entry.number(column)
         if why := _why_no_part(entry):
             found.left_out[f"{what} {why}"] += 1
-        elif quantity is None and entry.cells.keys() & {"quantity", "stock_quantity"}:
+        elif quantity is None and column in entry.cells:
             continue  # Reading the cell has given its fault.
         elif quantity is None or quantity < 0:
-            entry.odd("quantity", "this is negative." if quantity else "this is blank.", LEFT_OUT)
+            entry.odd(column, "this is negative." if quantity else "this is blank.", LEFT_OUT)
         elif item := catalogue.if_known(entry):
             if fault := catalogue.converted(entry, item).fault:
                 entry.odd("uom", fault, LEFT_OUT)

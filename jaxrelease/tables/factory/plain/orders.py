@@ -49,7 +49,7 @@ def _warn_if_delivery_is_unknown(lines: Sequence[Entry], what: str) -> None:
     for entry in lines:
         states = entry.word("status") + entry.word("order_status")
         is_in_part = "part" in states or 0 < (entry.amount("share_delivered") or 0) < 100
-        if is_in_part and "delivered" not in {*entry.table.at, *entry.cells}:
+        if is_in_part and {"delivered", "open_quantity"}.isdisjoint(entry.table.at):
             outcome = f"All of it is taken to be open: export the quantities {what} too."
             entry.odd(None, f"some has been {what}, but no column says how much.", outcome)
     for entry in {entry.table: entry for entry in reversed(lines)}.values():

@@ -46,7 +46,7 @@ class Suppliers:
         """The offers of each supplier that may be chosen, from the smallest quantity."""
         offers, suppliers = self._current(item), dict[str | None, list[Entry]]()
         offers = [e for e in offers if wanted and (e.text("supplier") or "") in wanted] or offers
-        for entry in sorted(offers, key=lambda entry: entry.amount("rank") or 0):
+        for entry in sorted(offers, key=lambda e: (not e.flag("default"), e.amount("rank") or 0)):
             suppliers.setdefault(entry.text("supplier"), []).append(entry)
         found.chosen["items with several suppliers, bought from the first"] += len(suppliers) > 1
         exports = (entry.table.export for entry in offers)

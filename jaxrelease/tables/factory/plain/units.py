@@ -87,6 +87,10 @@ def unit_called(name: str) -> Unit:
     return _UNITS.get(name) or _UNITS.get(singular) or Unit(singular, 1)
 
 
+def is_standard(name: str) -> bool:
+    return unit_called(name).measure in _STANDARD
+
+
 def is_pieces(name: str) -> bool:
     return unit_called(name) == _UNITS[PIECES]
 

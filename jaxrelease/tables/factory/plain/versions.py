@@ -33,7 +33,7 @@ class Version:
             "2",
         ):
             return True
-        is_off = head.flag("active") is False
+        is_off = head.flag("active") is False or head.word("status") == "closed"
         return is_off or head.state() in unused or head.state("order_status") in unused
 
 
