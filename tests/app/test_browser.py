@@ -173,9 +173,8 @@ def test_the_factory(planner, server, tmp_path, python):
     assert page.locator("path.range").first.get_attribute("d")
     drag(planner, "SO-103: Cart frame 20 Weld")
     book(planner, "2031-03-04T08:00", "SO-103: buy Gas strut started", "PO-71: Castor finished")
-    expect(page.locator(".buying tr", has_text=re.compile("Gas strut.*SO-103"))).to_contain_text(
-        "On order"
-    )
+    ordered = page.locator(".buying tr", has_text=re.compile("Gas strut.*SO-103"))
+    expect(ordered).to_contain_text("2031-03-18")  # After its lead time.
     planner.what_if("We add a unit", resource="Assembly")
     assert saving(planner) > 0
     planner.press("Keep")

@@ -65,6 +65,12 @@ def test_a_part_that_ends_out_of_hours_is_awaited_until_then():
     assert waits == "Mill on Mill, Mon 2031-03-03 20:00"
 
 
+def test_a_wrapped_line_is_tall_enough_to_print(tmp_path):
+    job = {"job": "Weld " * 15, "resource": "Bay", "mean": 1, "due": 9, "tardiness_cost": 1}
+    jr.write(jr.evaluate(jr.read([job]), [0], paths=2), tmp_path / "plan.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["Dispatch"].row_dimensions[2].height == 45
+
+
 def test_steel_that_is_overdue_has_not_come(tmp_path):
     late = {"purchase order": "PO-1", "item": "Steel", "quantity": 8, "date": "2031-02-20"}
     lists = worklists(plan := shop(receipts=[late]))

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,12 @@ _LONGEST_TEXT = 32_767
 _MOST_PAGE_BREAKS = 1023
 #: In characters. Longer texts are wrapped.
 _WIDEST_PRINTED = 30
+_LINE, _TALLEST = 15, 409  #: In points.
+
+
+def _lines(cell: Cell) -> int:
+    text = as_text(cell)
+    return len(textwrap.wrap(text, _WIDEST_PRINTED)) if len(text) > _WIDEST_PRINTED else 1
 
 
 class _Book:
@@ -64,8 +71,11 @@ class _Book:
             sheet.set_column(at, at, max(len(title) + 4, longest + 2, 17 * dated), style)
             sheet.write_string(0, at, title, self._head)
         for number, row in enumerate(rows, 1):
+            lines = [_lines(cell) if printed and number >= heading else 1 for cell in row]
+            if max(lines[:printed], default=1) > 1:  # LibreOffice would print them over each other.
+                sheet.set_row(number, min(_LINE * max(lines[:printed]), _TALLEST))
             for at, cell in enumerate(row):
-                if printed and number >= heading and len(as_text(cell)) > _WIDEST_PRINTED:
+                if lines[at] > 1:
                     sheet.write_string(number, at, as_text(cell), self._wrapped)
                 elif cell is not None:
                     self._write(sheet, (number, at), cell, titles[at])
