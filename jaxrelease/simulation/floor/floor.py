@@ -149,7 +149,8 @@ class Floor:
 def _added(parts: list[Any]) -> Any:
     sums = blanks(len(parts[0]), SUMS)
     for name in SUMS.names or ():
-        sums[name] = (np.min if name == "soonest" else np.sum)([part[name] for part in parts], 0)
+        own = np.array([part[name] for part in parts])
+        sums[name] = own.min(0) if name == "soonest" else own.sum(0)
     return sums
 
 
