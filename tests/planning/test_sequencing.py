@@ -75,7 +75,8 @@ def test_resequencing_mends_the_papers_example(song):
     plan = jr.optimize(spoiled, resequence=True)
     assert plan.sequence["10"] < plan.sequence["2"]
     assert plan.cost.total < 25.6
-    assert plan.comparisons["starting_sequence"].cost == kept.cost
+    # The same paths are added up in another order, so the last bit may differ.
+    assert vars(plan.comparisons["starting_sequence"].cost) == pytest.approx(vars(kept.cost), 1e-12)
     assert jr.evaluate(spoiled, plan).cost == plan.cost
 
 
