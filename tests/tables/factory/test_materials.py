@@ -275,3 +275,15 @@ def test_a_named_column_keeps_what_its_title_says(factory):
     columns = {"bom.quantity": "Qty (mm)", "routings.run_time": "Run (hours per 100)"}
     problem = factory(tables, columns=columns, unit="hours")
     assert (lots(problem)["Bar"], job(problem, "SO-1: Leg 10").mean) == ([70], 12)
+
+
+def test_a_supplier_s_carton_does_not_become_the_item_s_unit(factory):
+    suppliers = "item,supplier,lead_time,uom\nBar,Mill,6,CTN\n"
+    tables = {
+        "bom": bill("2,EA", "uom"),
+        "suppliers": suppliers,
+        "items": "item,lead_time\nBar,\nTop,5\n",
+    }
+    orders = "order,item,quantity,due\nA,Bar,1,9\nB,Leg,2,20\n"
+    with pytest.warns(jr.PlanningWarning, match="in unknown units"):
+        assert lots(factory(tables | {"orders": orders}))["Bar"] == [1, 4]

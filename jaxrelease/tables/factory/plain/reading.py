@@ -29,6 +29,7 @@ def read_factory(tables: Sequence[Table], setting: Setting, now: float) -> Facto
     suppliers = Suppliers(rows["suppliers"], catalogue, now)
     ways = Ways(bills, rows["routings"], catalogue, centres, suppliers, found)
     read_units(rows["units"], catalogue)
+    bills.settle_units()
     suppliers.rules = read_safety_stocks(rows["safety stocks"], catalogue)
     work = rows["work orders"] + rows["work order steps"]
     named = named_bills(sold := rows["orders"] + rows["order lines"], catalogue)

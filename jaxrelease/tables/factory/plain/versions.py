@@ -179,6 +179,13 @@ class Bills:
             if version := self._begun.get(entry.head) if entry.head else self._apart(entry):
                 self._line(version, entry)
 
+    def settle_units(self) -> None:
+        """An item with no unit yet is counted as the bills use it, and not as it is bought."""
+        for version in (version for own in self.versions.values() for version in own):
+            for item, entry in version.lines:
+                if item.unit is None:
+                    self._catalogue.converted(entry, item)
+
     def take_operations(self, entries: Sequence[Entry]) -> list[Entry]:
         """Those beside a bill, and those of a routing that bills name. Returns the others."""
         routings: dict[str | None, list[Entry]] = {}
