@@ -270,7 +270,8 @@ def _taking_over(
     altered = {name for name, *_ in new ^ old}
     taken = functools.partial(take_over, filled, previous, parsed.reader, altered)
     with warnings.catch_warnings(action="ignore", category=PlanningWarning):
-        for unplaced in set(), upstream_of_changes(filled, previous):
+        for is_retry in False, True:
+            unplaced = upstream_of_changes(filled, previous) if is_retry else set()
             own, fresh = Remarks(*map(list, said)), parsed._replace(faults=[*parsed.faults])
             with contextlib.suppress(InputError):
                 problem = _completed(table, fresh, taken(unplaced), request, own)
