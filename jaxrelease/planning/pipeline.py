@@ -21,8 +21,8 @@ from .evaluation.scoring import score
 from .grid import Grid
 from .plan import Plan
 from .proposing.fixed_buffers import best_baselines
+from .proposing.floor.search import OnTheFloor
 from .proposing.in_sequence import InSequence
-from .proposing.on_the_floor import OnTheFloor
 from .proposing.proposer import Draft, Proposer, Rival
 from .proposing.usual_practice import tuned_floor, usual_practice
 from .request import Request

@@ -1,5 +1,6 @@
 """How many cores there are to use. It does not start JAX."""
 
+import functools
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +12,12 @@ from typing import Any
 def cores() -> int:
     """Those that this process may use, within a container's quota of CPU time."""
     visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min([visible or 1, *(math.ceil(quota) for quota in quotas(Path("/")))])
+    return min([visible or 1, *_allowed()])
+
+
+@functools.cache
+def _allowed() -> list[int]:
+    return [math.ceil(quota) for quota in quotas(Path("/"))]
 
 
 def in_parallel(function: Callable[..., Any], items: Iterable[Any]) -> list[Any]:

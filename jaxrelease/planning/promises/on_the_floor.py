@@ -12,7 +12,7 @@ import numpy as np
 from ...model.graph.graph import Graph
 from ...model.graph.quoting import met_by
 from ...simulation.simulator import Choice
-from ..proposing.floor_starts import within
+from ..proposing.floor.starts import within
 from ..stopwatch import Stopwatch, Tick
 from .commitments import Commitments
 from .in_sequence import SequenceWays

@@ -4,7 +4,7 @@ import math
 
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...runtime.array_pointers import as_pointers
-from ...runtime.numba_loops import compiled, small_piece
+from ...runtime.numba_loops import compiled, piece, small_piece
 from .pricing import price, sum_up
 from .state import EVENTS, NOBODY, QUEUES, TO_FINISH, TOUCHED, State, convert, lagged, pop, push
 
@@ -23,11 +23,21 @@ def touch(f: State, resource: int) -> None:
 
 
 @small_piece
-def begin(f: State, job: int, start: float, drawn: int, scale: float) -> None:
+def expect(f: State, job: int) -> None:
+    """Now that it is known when it will be ready. With no resource to take, it needs no event."""
+    if f.started[job] or f.first_held[job] == f.first_held[job + 1]:
+        f.loose[f.status[0].loose] = job
+        f.status[0].loose += 1
+    else:
+        push(f, EVENTS, convert(f, f.calendar[job], CLOCK, f.ready[job], False), job)
+
+
+@small_piece
+def begin(f: State, job: int, start: float, scale: float) -> None:
     """Its finish is known from here on, and so is what it asks of its successors."""
     f.start[job], f.waiting[job], f.begun[f.status[0].begun] = start, -1, job
     f.status[0].begun += 1
-    f.finish[job] = start + f.durations[drawn + job] * scale
+    f.finish[job] = start + f.length[job] * scale
     if f.holds[job]:
         ends = convert(f, f.calendar[job], CLOCK, f.finish[job], True)
         own = f.resource_calendar[f.lane_resource[f.held[f.first_held[job]]]]
@@ -41,12 +51,12 @@ def begin(f: State, job: int, start: float, drawn: int, scale: float) -> None:
         head, kind = f.arc_head[arc], f.arc_kind[arc]
         if f.arc_resource[arc] < 0 or f.keeps[f.arc_resource[arc]]:
             time = lagged(f, job, kind, f.arc_lag[arc], f.arc_calendar[arc], f.calendar[head])
-            time -= f.durations[drawn + head] * planned_scale(f, head) if kind & TO_FINISH else 0.0
+            time -= f.length[head] * planned_scale(f, head) if kind & TO_FINISH else 0.0
             if time > f.ready[head]:
                 f.ready[head], f.link[head], f.link_kind[head] = time, job, kind
             f.waiting[head] -= 1
             if f.waiting[head] == 0:
-                push(f, EVENTS, convert(f, f.calendar[head], CLOCK, f.ready[head], False), head)
+                expect(f, head)
 
 
 @small_piece
@@ -113,7 +123,7 @@ def note_turn(f: State, job: int, option: int) -> None:
 
 
 @small_piece
-def seat(f: State, job: int, drawn: int) -> None:
+def seat(f: State, job: int) -> None:
     start, scale = f.ready[job], 0.0
     for need in range(f.first_need[job], f.first_need[job + 1]):
         option = f.chosen[need]
@@ -128,14 +138,11 @@ def seat(f: State, job: int, drawn: int) -> None:
         if f.rank[job] < f.last_rank[resource]:
             f.harm[resource] += f.stake[job] * (start - f.ready[job])
         f.last_rank[resource] = f.rank[job]
-    begin(f, job, start, drawn, scale if scale else f.plain_scale[job])
+    begin(f, job, start, scale if scale else f.plain_scale[job])
 
 
 @small_piece
-def arrive(f: State, job: int, drawn: int) -> None:
-    if f.first_held[job] == f.first_held[job + 1]:
-        begin(f, job, f.ready[job], drawn, planned_scale(f, job))
-        return
+def arrive(f: State, job: int) -> None:
     for need in range(f.first_need[job], f.first_need[job + 1]):
         for option in range(f.first_option[need], last_option(f, need, f.status[0].anywhere)):
             push(f, QUEUES + f.option_resource[option], f.rank[job], job)
@@ -158,7 +165,7 @@ def leave(f: State, job: int) -> None:
 
 
 @small_piece
-def dispatch(f: State, drawn: int) -> bool:
+def dispatch(f: State) -> bool:
     """Start ready jobs in order of rank, wherever there is news. True if some were passed over."""
     aside, anywhere = 0, f.status[0].anywhere
     while f.filled[TOUCHED]:
@@ -168,7 +175,7 @@ def dispatch(f: State, drawn: int) -> bool:
             job = pop(f, QUEUES + resource)
             if f.waiting[job] == 0:
                 if choose(f, job, anywhere) or (anywhere and choose(f, job, False)):
-                    seat(f, job, drawn)
+                    seat(f, job)
                 else:
                     f.aside_job[aside], f.aside_resource[aside], aside = job, resource, aside + 1
             if aside < PATIENCE or f.filled[EVENTS] == 0:
@@ -179,33 +186,44 @@ def dispatch(f: State, drawn: int) -> bool:
 
 
 @small_piece
-def admit(f: State, job: int, release: float, shift: float) -> None:
+def admit(f: State, job: int, release: float, rank: float, shift: float) -> None:
     f.present[f.status[0].present] = job
     f.status[0].present += 1
-    f.ready[job], f.waiting[job], f.shift[job] = release, f.needed[job], shift
-    f.rank[job] = f.priority[job] + shift
+    f.ready[job], f.shift[job] = release, shift
+    f.waiting[job] = 0 if f.started[job] else f.needed[job]
+    f.rank[job] = rank
     f.link[job] = f.ahead[job] = f.turns[job].before = f.turns[job].resource = NOBODY
     f.turns[job].freed = -math.inf
     f.holds[job] = f.first_held[job + 1] - f.first_held[job] if f.started[job] else 0
     for at in range(f.first_held[job], f.first_held[job] + f.holds[job]):
         f.users[f.held[at]] += 1
-    if f.waiting[job] == 0 and not f.started[job]:
-        push(f, EVENTS, convert(f, f.calendar[job], CLOCK, release, False), job)
+    if f.waiting[job] == 0:
+        expect(f, job)
 
 
 @small_piece
-def reset(f: State, path: int) -> None:
+def admit_all(f: State, path: int, run: int) -> None:
+    known, is_trial = f.status[0].known, f.status[0].trials > 0
+    for job in range(known):
+        f.length[job], at = f.durations[path * known + job], run * known + job
+        release = f.trial_release[at] if is_trial else f.release[job]
+        admit(f, job, release, f.trial_priority[at] if is_trial else f.priority[job], 0.0)
+    for at in range(f.first_arrival[path], f.first_arrival[path + 1]):
+        first, shift = f.first_job[f.arrival_order[at]], f.arrival_shift[at]
+        for job in range(first, f.first_job[f.arrival_order[at] + 1]):
+            f.length[job] = f.stock[f.arrival_drawn[at] + job - first]
+            time = max(f.arrival_time[at], f.release[job] + shift)
+            release = convert(f, SHOP, f.calendar[job], time, False)
+            admit(f, job, release, f.priority[job] + shift, shift)
+
+
+@piece
+def reset(f: State, path: int, run: int) -> None:
     lanes, f.status[0].present, f.status[0].begun = f.first_lane[f.status[0].resources], 0, 0
     for lane in range(lanes):
         f.users[lane], f.free[lane], f.lane_job[lane] = 0, f.status[0].now, NOBODY
         f.lane_family[lane], f.lane_kind[lane] = f.first_family[lane], f.first_kind[lane]
-    for job in range(f.status[0].known):
-        admit(f, job, f.release[job], 0.0)
-    for at in range(f.first_arrival[path], f.first_arrival[path + 1]):
-        order, shift = f.arrival_order[at], f.arrival_shift[at]
-        for job in range(f.first_job[order], f.first_job[order + 1]):
-            time = max(f.arrival_time[at], f.release[job] + shift)
-            admit(f, job, convert(f, SHOP, f.calendar[job], time, False), shift)
+    admit_all(f, path, run)
     for resource in range(f.status[0].resources):
         f.idle_count[resource] = f.filled[QUEUES + resource] = 0
         f.last_rank[resource] = -math.inf
@@ -216,26 +234,40 @@ def reset(f: State, path: int) -> None:
             f.idle_count[resource] += 1
 
 
+@small_piece
+def begin_loose(f: State) -> None:
+    while f.status[0].loose:
+        f.status[0].loose -= 1
+        job = f.loose[f.status[0].loose]
+        begin(f, job, f.ready[job], 1.0 if f.started[job] else planned_scale(f, job))
+
+
+@piece
+def work(f: State) -> None:
+    overlooked = False
+    while True:
+        begin_loose(f)
+        if f.filled[EVENTS] == 0:
+            return
+        now = f.key[f.first_key[EVENTS]] + f.status[0].tolerance
+        while f.filled[EVENTS] and f.key[f.first_key[EVENTS]] <= now:
+            job = pop(f, EVENTS)
+            if job < 0:
+                leave(f, -1 - job)
+            else:
+                arrive(f, job)
+        # With nothing else to come, no job may be left waiting.
+        for resource in range(f.status[0].resources * (overlooked and f.filled[EVENTS] == 0)):
+            touch(f, resource)
+        overlooked = dispatch(f) or overlooked
+
+
 @compiled
 def simulate(state: State) -> None:
     f: State = as_pointers(state)
-    for path in range(f.status[0].paths):
-        reset(f, path)
-        overlooked, drawn = False, path * f.status[0].jobs
-        for job in range(f.status[0].known):
-            if f.started[job]:
-                begin(f, job, f.ready[job], drawn, 1.0)
-        while f.filled[EVENTS]:
-            now = f.key[f.first_key[EVENTS]] + f.status[0].tolerance
-            while f.filled[EVENTS] and f.key[f.first_key[EVENTS]] <= now:
-                job = pop(f, EVENTS)
-                if job < 0:
-                    leave(f, -1 - job)
-                else:
-                    arrive(f, job, drawn)
-            # With nothing else to come, no job may be left waiting.
-            for resource in range(f.status[0].resources * (overlooked and f.filled[EVENTS] == 0)):
-                touch(f, resource)
-            overlooked = dispatch(f, drawn) or overlooked
-        price(f, path)
-        sum_up(f, path)
+    each = max(1, f.status[0].trials)
+    for run in range(f.status[0].paths * each):
+        reset(f, run // each, run)
+        work(f)
+        price(f, run)
+        sum_up(f, run)

@@ -21,14 +21,17 @@ class Paths(NamedTuple):
 
     durations: np.ndarray
     first_arrival: np.ndarray
+    arrival_drawn: np.ndarray
     arrival_order: np.ndarray
     arrival_time: np.ndarray
     arrival_shift: np.ndarray
+    stock: np.ndarray
 
     @classmethod
     def without_arrivals(cls, durations: np.ndarray) -> "Paths":
-        none = np.zeros(0)
-        return cls(durations, np.zeros(len(durations) + 1, int), none.astype(int), none, none)
+        no_places, no_times = np.zeros(0, int), np.zeros(0)
+        firsts = np.zeros(len(durations) + 1, int)
+        return cls(durations, firsts, no_places, no_places, no_times, no_times, no_times)
 
     @property
     def size(self) -> int:
@@ -50,6 +53,19 @@ class Orders(NamedTuple):
     priority: np.ndarray
     anywhere: bool = False  #: Whether a job takes any alternative that is free.
     keeps: Any = False  #: By resource: whether it keeps to the graph's sequence after all.
+
+
+class Trials(NamedTuple):
+    """Plans for the known jobs to run in place of the one, by path, then trial, then job."""
+
+    release: np.ndarray
+    priority: np.ndarray
+
+    def some(self, first: int, count: int) -> "Trials":
+        return Trials(*(own[first : first + count] for own in self))
+
+
+_NO_TRIALS = Trials(np.zeros((0, 0, 0)), np.zeros((0, 0, 0)))
 
 
 class Wanted(NamedTuple):
@@ -85,11 +101,11 @@ class Floor:
         self.has_options = options > needs and not graph.calendars
         self._started, self._least = graph.started, graph.own_time(graph.floor)
 
-    def _space(self, paths: int, wanted: Wanted | None) -> Arrays:
+    def _space(self, runs: int, wanted: Wanted | None) -> Arrays:
         own = self._arrays
         sizes = {
             "start finish ready waiting holds present begun rank shift": self._jobs,
-            "link link_kind ahead": self._jobs,
+            "link link_kind ahead loose length": self._jobs,
             "chosen": len(own["first_option"]),
             "aside_job aside_resource": len(own["option_size"]),
             "idle users free lane_family lane_kind lane_job": len(own["lane_resource"]),
@@ -100,43 +116,72 @@ class Floor:
         space = {
             n: np.zeros(size, KINDS[n]) for names, size in sizes.items() for n in names.split()
         }
-        space |= {"held": own["held"].copy(), "costs": blanks(paths, COSTS)}
+        space |= {"held": own["held"].copy(), "costs": blanks(runs, COSTS)}
         space |= {"slopes": blanks(self._jobs, SLOPES), "turns": blanks(self._jobs, TURN)}
         if wanted is None:
             return space | _NO_DETAILS
-        trace = blanks(self._known * paths * wanted.trace, TRACE)
+        trace = blanks(self._known * runs * wanted.trace, TRACE)
         return space | {"sums": blanks(self._known, SUMS), "trace": trace}
 
-    def state(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> State:
+    def _allowed(self, release: np.ndarray) -> np.ndarray:
+        least = self._least[: self._known]
+        return np.where(self._started[: self._known], least, np.maximum(release, least))
+
+    def state(
+        self,
+        orders: Orders,
+        paths: Paths,
+        wanted: Wanted | None = None,
+        trials: Trials = _NO_TRIALS,
+    ) -> State:
         own, known = self._arrays, self._known
-        keeps, status = np.broadcast_to(orders.keeps, self._resources), own["status"].copy()
-        status.paths, status.anywhere = paths.size, orders.anywhere
-        levels = wanted or Wanted(np.full(known, np.inf))
+        keeps, status = np.full(self._resources, orders.keeps), own["status"].copy()
+        status.paths, status.trials = paths.size, trials.release.shape[1]
+        levels, status.anywhere = wanted or Wanted(np.full(known, np.inf)), orders.anywhere
         status.wants_slopes, status.wants_trace = levels.slopes, levels.trace
         binds = np.append(keeps, True)[own["arc_resource"]]
-        allowed = np.where(self._started, self._least, np.maximum(orders.release, self._least))
         plan = {
-            "release": np.r_[allowed[:known], orders.release[known:]],
+            "release": np.concatenate(
+                [self._allowed(orders.release[:known]), orders.release[known:]]
+            ),
             "needed": np.bincount(own["arc_head"][binds], minlength=self._jobs),
             "priority": orders.priority,
+            "trial_release": self._allowed(trials.release) if trials.release.size else (),
+            "trial_priority": trials.priority,
             "deadline": levels.deadline,
             "pressure": np.zeros(known) + levels.pressure,
             "keeps": keeps,
         }
-        space = self._space(paths.size, wanted) | {"status": status}
+        runs = paths.size * max(1, trials.release.shape[1])
+        space = self._space(runs, wanted) | {"status": status}
         return State(**own | space | flat(plan | paths._asdict()))
 
-    def simulated(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> State:
+    def simulated(
+        self,
+        orders: Orders,
+        paths: Paths,
+        wanted: Wanted | None = None,
+        trials: Trials = _NO_TRIALS,
+    ) -> State:
         """Its working space is left as it was on the last path."""
-        dispatching.simulate(state := self.state(orders, paths, wanted))
+        dispatching.simulate(state := self.state(orders, paths, wanted, trials))
         return state
 
-    def run(self, orders: Orders, paths: Paths, wanted: Wanted | None = None) -> Result:
+    def run(
+        self,
+        orders: Orders,
+        paths: Paths,
+        wanted: Wanted | None = None,
+        trials: Trials = _NO_TRIALS,
+    ) -> Result:
         """On as many cores as are worth it."""
-        threads = int(np.clip(paths.size * self._jobs // _A_THREAD, 1, cores()))
-        each = -(-paths.size // threads)
-        shares = [paths.some(first, each) for first in range(0, paths.size, each)]
-        parts = in_parallel(lambda share: self.simulated(orders, share, wanted), shares)
+        work = paths.size * max(1, trials.release.shape[1]) * self._jobs
+        each = -(-paths.size // min(max(work // _A_THREAD, 1), cores()))
+
+        def share(first: int) -> State:
+            return self.simulated(orders, paths.some(first, each), wanted, trials.some(first, each))
+
+        parts = in_parallel(share, range(0, paths.size, each))
         costs = np.concatenate([part.costs for part in parts]).view(np.recarray)
         harm = np.sum([part.harm for part in parts], 0)
         if wanted is None:

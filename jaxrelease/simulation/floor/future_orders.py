@@ -28,6 +28,8 @@ _MOST_JOBS, _FOR_EACH = 2000, 1.0
 _ROOM = 4
 #: Added to a stream's number, for the durations of the orders to come.
 _TO_COME = 100
+#: Each order that comes takes its durations from a stock, which has about so many in all.
+_STOCK, _FEWEST_EACH = 150_000, 64
 
 
 def _copy(kind: Kind, mark: str, due: float) -> Iterator[Job]:
@@ -85,6 +87,7 @@ class FutureOrders:
         self.graph = _on_machines_of_their_own(_with_copies(problem, kinds, due), len(known))
         self._due = float(self.graph.shop_time(due))
         self._to_come = Batches(self.graph, self._seed, len(known))
+        self._stocks = dict[int, np.ndarray]()
 
     def busiest(self) -> Busiest | None:
         graph, known = self.graph, int(self.first_job[0])
@@ -134,15 +137,25 @@ class FutureOrders:
         if not self.arrivals:
             yield from (Paths.without_arrivals(np.ascontiguousarray(own.T)) for own in known)
             return
-        timing, mixing = np.random.default_rng([self._seed, Stream.ARRIVALS, stream]).spawn(2)
-        for parts in zip(known, self._to_come.in_lots(_TO_COME + stream, count, lot), strict=True):
-            durations = np.empty((parts[0].shape[1], len(self.graph)))
-            np.concatenate([part.T for part in parts], 1, out=durations)
+        timing, mixing, luck = np.random.default_rng([self._seed, Stream.ARRIVALS, stream]).spawn(3)
+        stock, places = self._stock(stream), self.first_job - self.first_job[0]
+        for durations in (np.ascontiguousarray(own.T) for own in known):
             times = self._begin + self._times(self.arrivals, len(durations), timing)
             comes = times <= self._end
             orders, times = mixing.random(times.shape).argsort(1)[comes], times[comes]
-            firsts, shifts = np.r_[0, comes.sum(1).cumsum()], times + self._notice[orders]
-            yield Paths(durations, firsts, orders, times, shifts - self._due)
+            rows = (luck.random(comes.shape)[comes] * len(stock)).astype(int)
+            firsts, drawn = np.r_[0, comes.sum(1).cumsum()], rows * places[-1] + places[orders]
+            shifts = times + self._notice[orders] - self._due
+            yield Paths(durations, firsts, drawn, orders, times, shifts, stock)
+
+    def _stock(self, stream: int) -> np.ndarray:
+        """By row, then job. Drawing for all the graph's room on every path would take longer than
+        to simulate the few orders that come."""
+        if stream not in self._stocks:
+            rows = max(_FEWEST_EACH, _STOCK // self._to_come.jobs)
+            drawn = next(self._to_come.in_lots(_TO_COME + stream, rows, rows))
+            self._stocks[stream] = np.ascontiguousarray(drawn.T)
+        return self._stocks[stream]
 
 
 def _with_copies(problem: Problem, kinds: list[Kind], due: float) -> Graph:

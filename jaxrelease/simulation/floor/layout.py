@@ -17,7 +17,7 @@ _REAL = (
     "release rank durations due own_due earliness tardiness stake arc_lag wait_lag wait_rate "
     "option_scale plain_scale changeovers worked harm start finish ready free last_rank key "
     "priority deadline pressure arrival_time arrival_shift on_start on_finish shift "
-    "toll_lag toll_since toll_rate"
+    "toll_lag toll_since toll_rate trial_release trial_priority stock length"
 )
 KINDS: dict[str, Any] = dict.fromkeys(State._fields, np.int64)
 KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
@@ -169,7 +169,7 @@ def _status(graph: Graph, known: int) -> Any:
     status.near = (_NEAR * graph.mean[queued].mean() if queued.any() else 0) or 1
     status.now, status.tolerance = graph.now, tables.tolerance or tolerance(graph)
     status.cell, status.cells = tables.cell, tables.is_open.shape[1]
-    status.jobs, status.known, status.resources = len(graph), known, len(graph.shop.resources)
+    status.known, status.resources = known, len(graph.shop.resources)
     return status
 
 

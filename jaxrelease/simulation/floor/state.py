@@ -11,10 +11,11 @@ from ...runtime.numba_loops import small_piece
 from ...runtime.records import record
 
 #: The table's own jobs are `known`. They come first, and then those of the orders that may come.
-#: `cell` and `tolerance` are the calendars'. Two jobs within `near` nearly changed places.
+#: `cell` and `tolerance` are the calendars'. Two jobs within `near` nearly changed places. Each
+#: path is run for so many `trials`, each a plan of its own; with none, for the one plan.
 STATUS = record(
     "now cell tolerance near",
-    "jobs known resources paths cells present begun",
+    "known resources paths trials cells present begun loose",
     "anywhere wants_slopes wants_trace",
 )
 #: Of one path: the known orders' three, and all of those to come.
@@ -43,14 +44,18 @@ class State(NamedTuple):
     # The plan and the paths.
     release: Any  #: For an order to come, in the shop's time and before its `shift`.
     priority: Any  #: Ready jobs are taken in this order, after that shift too.
+    trial_release: Any  #: By path, then trial, then known job.
+    trial_priority: Any
     deadline: Any  #: Of a known job's service level,
     pressure: Any  #: and a cost for each unit of time beyond it.
     keeps: Any  #: By resource: whether it keeps to the plan's sequence after all.
-    durations: Any  #: By path, then job.
+    durations: Any  #: By path, then known job.
+    stock: Any  #: Of durations for the orders to come.
     first_arrival: Any  #: By path.
     arrival_order: Any
     arrival_time: Any
     arrival_shift: Any  #: From the order's due date in the graph to that on this path.
+    arrival_drawn: Any  #: Where its durations lie in the `stock`, job after job.
     first_job: Any  #: By order.
     # By job.
     calendar: Any
@@ -114,13 +119,15 @@ class State(NamedTuple):
     place: Any
     count: Any
     # Results. The last two are None where only costs will ever be wanted.
-    costs: Any  #: By path.
+    costs: Any  #: By path, then trial.
     harm: Any  #: Of overtaking, by resource.
     sums: Any  #: By known job.
     trace: Any  #: By path, then known job.
     # Working space.
     present: Any  #: The jobs on this path,
     begun: Any  #: and in the order in which they began.
+    loose: Any  #: A stack of those that can begin, since they need no resource.
+    length: Any  #: As drawn.
     rank: Any
     shift: Any
     link: Any  #: The tail of the arc that set `ready`,
@@ -166,8 +173,9 @@ def pop(f: State, heap: int) -> int:
     top, key, item = f.item[base], f.key[base + size], f.item[base + size]
     f.filled[heap] = size
     while 2 * at + 1 < size:
+        # A right child that is missing is the entry in hand, which ends the loop if it wins.
         child = 2 * at + 1
-        child += child + 1 < size and f.key[base + child + 1] < f.key[base + child]
+        child += f.key[base + child + 1] < f.key[base + child]
         if f.key[base + child] >= key:
             break
         f.key[base + at], f.item[base + at], at = f.key[base + child], f.item[base + child], child

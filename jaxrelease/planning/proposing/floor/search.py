@@ -6,26 +6,26 @@ from collections.abc import Sequence
 import jax
 import numpy as np
 
-from ...model.outcome import Checkpoint
-from ...runtime import interruption
-from ...simulation.floor.floor import Paths
-from ...simulation.random_streams import Stream
-from ...simulation.simulator import Choice, PathBudget
-from ..choosing import CommonPaths, beats
-from ..dates.appraisal import Checks
-from ..dates.frozen_jobs import earlier_releases
-from ..dates.steadiness import FOR_ORDER, FOR_RELEASES, Allowance
-from ..grid import Grid
-from ..levels.sample import LevelSample
-from ..request import Request
-from ..sequencing.open_choices import freed, open_resources
-from ..timing.descent.optimizers import THEIR_GAP
-from .floor_descent import Descent, Pressures
-from .floor_starts import from_a_sequence, needs_a_sequence, within
-from .floor_steps import TheirSteps
+from ....model.outcome import Checkpoint
+from ....runtime import interruption
+from ....simulation.floor.floor import Paths
+from ....simulation.random_streams import Stream
+from ....simulation.simulator import Choice, PathBudget
+from ...choosing import CommonPaths, beats
+from ...dates.appraisal import Checks
+from ...dates.frozen_jobs import earlier_releases
+from ...dates.steadiness import FOR_ORDER, FOR_RELEASES, Allowance
+from ...grid import Grid
+from ...levels.sample import LevelSample
+from ...request import Request
+from ...sequencing.open_choices import freed, open_resources
+from ...timing.descent.optimizers import THEIR_GAP
+from ..proposer import Draft, Rival
+from ..usual_practice import tuned_floor, usual_practice
+from .descent import Descent, Pressures
 from .one_at_a_time import MOST_JOBS, moved_singly
-from .proposer import Draft, Rival
-from .usual_practice import tuned_floor, usual_practice
+from .starts import from_a_sequence, needs_a_sequence, within
+from .steps import TheirSteps
 
 _A_STEP = PathBudget(work=70_000, fewest=32, most=128)
 _A_CHECK = PathBudget(work=450_000, fewest=128, most=768)

@@ -7,12 +7,12 @@ import jax
 import numpy as np
 from jax import Array
 
-from ...model.graph.graph import Graph
-from ...model.graph.scales import natural_frame
-from ...simulation.compiled_code import stored
-from ...simulation.devices import Team
-from ...simulation.sizes import bucket, padded
-from ..timing.descent.optimizers import Adam, Optimizer, as_in_the_paper, first_state, update_of
+from ....model.graph.graph import Graph
+from ....model.graph.scales import natural_frame
+from ....simulation.compiled_code import stored
+from ....simulation.devices import Team
+from ....simulation.sizes import bucket, padded
+from ...timing.descent.optimizers import Adam, Optimizer, as_in_the_paper, first_state, update_of
 
 #: The floor affords few steps, so this Adam forgets sooner than the one for a sequence.
 _ADAM = Adam(momentum=0.7, memory=0.9)

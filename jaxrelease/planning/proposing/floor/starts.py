@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...model.graph.graph import Graph
-from ...simulation.floor.priorities import Precedence
-from ...simulation.floor.simulator import FloorSimulator
-from ...simulation.random_streams import Stream
-from ...simulation.simulator import Choice
-from ..choosing import CommonPaths
-from ..request import Request
-from ..sequencing.open_choices import open_resources
-from .in_sequence import InSequence
+from ....model.graph.graph import Graph
+from ....simulation.floor.priorities import Precedence
+from ....simulation.floor.simulator import FloorSimulator
+from ....simulation.random_streams import Stream
+from ....simulation.simulator import Choice
+from ...choosing import CommonPaths
+from ...request import Request
+from ...sequencing.open_choices import open_resources
+from ..in_sequence import InSequence
 
 #: The share of a time limit that the search for a sequence may take.
 _FOR_SEQUENCE = 0.6

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.graph.graph import Graph
-from ...simulation.floor.floor import Paths
-from ...simulation.floor.priorities import Precedence
-from ...simulation.floor.simulator import FloorSimulator, costs_of
-from ...simulation.simulator import Choice
-from ..stopwatch import Stopwatch
-from .floor_steps import OurSteps, TheirSteps
+from ....model.graph.graph import Graph
+from ....simulation.floor.floor import Paths
+from ....simulation.floor.priorities import Precedence
+from ....simulation.floor.simulator import FloorSimulator, costs_of
+from ....simulation.simulator import Choice
+from ...stopwatch import Stopwatch
+from .steps import OurSteps, TheirSteps
 
 #: The first step, in mean durations, and the share of it that the last is.
 _FIRST_STEP, _LAST = 0.35, 0.1

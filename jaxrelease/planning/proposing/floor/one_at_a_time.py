@@ -5,9 +5,9 @@ Slopes cannot show that a job should be released far sooner, to fill a gap that 
 
 import numpy as np
 
-from ...model.graph.graph import Graph
-from ...simulation.simulator import Choice
-from ..choosing import CommonPaths
+from ....model.graph.graph import Graph
+from ....simulation.simulator import Choice
+from ...choosing import CommonPaths
 
 #: In mean durations.
 _MOVES = (-3, -2, -1, -0.5, -0.25, 0.25, 0.5, 1, 2)

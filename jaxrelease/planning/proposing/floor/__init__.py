@@ -1,0 +1,1 @@
+"""The search for a cheap plan on a floor that dispatches."""
