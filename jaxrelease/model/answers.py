@@ -28,6 +28,7 @@ class Quoted(NamedTuple):
     harms: tuple[Risk, ...]  #: Promises that could not be spared, for the order that was given.
     soonest: float  #: The date if it went ahead of everything,
     would_harm: tuple[Risk, ...]  #: and the promises that would then suffer.
+    is_hasty: bool = False  #: Whether the time limit ended before an earlier date was looked for.
 
 
 #: In turn: it was due before now; it waits for a resource, behind known work or behind orders to

@@ -16,17 +16,12 @@ _BEYOND_DOUBT = 8
 _GLANCE = 128
 
 
-def _identity(choice: Choice) -> tuple:
-    order = choice.priority is not None and choice.priority.tobytes()
-    return choice.graph, choice.release.tobytes(), order
-
-
 def cheapest(simulator: Simulator, choices: Sequence[Choice]) -> Choice:
     """Of a few, once. Of equals, the first."""
-    if len(distinct := list({_identity(choice): choice for choice in choices}.values())) == 1:
+    if len(distinct := list({choice.identity: choice for choice in choices}.values())) == 1:
         return distinct[0]
     costs = costs_on(simulator, distinct, Stream.CHOICE, simulator.counts.comparing)
-    return distinct[int(np.argmin([own.whole.mean() for own in costs]))]
+    return distinct[int(np.argmin([own.judged.mean() for own in costs]))]
 
 
 def beats(simulator: Simulator, new: Choice, old: Choice, share: float = 1e-4) -> bool:
@@ -34,7 +29,7 @@ def beats(simulator: Simulator, new: Choice, old: Choice, share: float = 1e-4) -
     loaded, gains = (simulator.load(old), simulator.load(new)), np.zeros(0)
     for paths in simulator.paths(Stream.STEADY, simulator.counts.comparing):
         was, now = (plan.costs(paths) for plan in loaded)
-        gains = np.r_[gains, was.whole - now.whole - share * was.own.sum(0)]
+        gains = np.r_[gains, was.judged - now.judged - share * was.own.sum(0)]
         lead, error = Estimate.of(gains - cost_noise(old.graph))
         if abs(lead) > _BEYOND_DOUBT * error:
             break
@@ -49,22 +44,30 @@ class CommonPaths:
         self._known: dict[tuple, Costs] = {}
 
     def costs(self, choice: Choice, count: int | None = None) -> Costs:
-        if (key := (*_identity(choice), count)) not in self._known:
+        if (key := (*choice.identity, count)) not in self._known:
             paths = self._paths.first(count or self._paths.size)
             self._known[key] = self._simulator.load(choice).costs(paths)
         return self._known[key]
 
     def cost(self, choice: Choice) -> float:
         """With that of the orders to come."""
-        return float(self.costs(choice).whole.mean())
+        return float(self.costs(choice).judged.mean())
 
     def cheapest(self, choices: Iterable[Choice]) -> Choice:
         return min(choices, key=self.cost)
 
+    def is_cheaper(self, new: Choice, old: Choice, share: float) -> bool:
+        """As `beats`, on these paths."""
+        was, now = self.costs(old), self.costs(new)
+        gain = Estimate.of(was.judged - now.judged - share * was.own.sum(0) - cost_noise(old.graph))
+        return gain.mean > 2 * gain.standard_error
+
     def more_than(self, choice: Choice, than: Choice, most: float = math.inf) -> float:
         """How much more it costs; or infinity, if a few paths show that to be over the `most`."""
         if most < math.inf and self._paths.size > 2 * _GLANCE:
-            more = Estimate.of(self.costs(choice, _GLANCE).whole - self.costs(than, _GLANCE).whole)
+            more = Estimate.of(
+                self.costs(choice, _GLANCE).judged - self.costs(than, _GLANCE).judged
+            )
             if more.mean - 2 * more.standard_error > most:
                 return math.inf
         return self.cost(choice) - self.cost(than)

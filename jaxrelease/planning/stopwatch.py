@@ -28,11 +28,11 @@ class Stopwatch:
     def left(self) -> float:
         return 0.0 if interruption.is_requested() else self._end - time.monotonic()
 
-    def is_up(self) -> bool:
-        """By the first host's clock, so all hosts must ask together."""
+    def is_up(self, within: float = 0) -> bool:
+        """Now, or `within` some seconds. By the first host's clock, so all must ask together."""
         if interruption.is_requested():
             return True
-        return self.limited and bool(devices.agreed(np.array(self.left() <= 0)))
+        return self.limited and bool(devices.agreed(np.array(self.left() <= within)))
 
     def used(self, seconds: float) -> float:
         """The share that is gone of what was once so many seconds, by the first host's clock."""

@@ -36,6 +36,10 @@ def _quote(plan: Outcome, quoted: Quoted) -> str:
     text = f"{quoted.job} can be promised for {due}{chance}."
     if quoted.harms:
         text += f" No order that we found spares {harms(plan, quoted.harms)}."
+    if quoted.is_hasty:
+        return (
+            f"{text} It goes behind all other work: there was no time to look for a better place."
+        )
     graph = plan.detail.graph
     gain = graph.shop_time(quoted.due) - graph.shop_time(quoted.soonest)
     is_slight = gain <= _LITTLE * (graph.shop_time(quoted.due) - graph.shop_time(graph.now))

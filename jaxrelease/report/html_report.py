@@ -64,6 +64,8 @@ def _render(plan: Outcome) -> str:
         lateness=list(answers.on_lateness(plan, figures.MOST_CURVES)),
         remedies=answers.on_remedies(plan),
         savings=savings.sentences(plan),
+        saving=savings.over_practice(plan),
+        counted=savings.orders_counted(plan),
         advice=[
             *savings.on_leaving_room(plan),
             *savings.on_keeping_the_sequence(plan),

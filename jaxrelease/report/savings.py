@@ -1,5 +1,6 @@
 """The plan against its rivals, a sentence each."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 
@@ -7,7 +8,7 @@ from ..model.errors import listing
 from ..model.outcome import Comparison, Outcome
 from .advice import DISPATCH_RULE
 from .facts import count, moved_most, with_error
-from .formatting import amount, units
+from .formatting import amount, span, units
 
 #: A difference of less than this share is not worth a planner's while.
 _SLIGHT = 0.01
@@ -33,22 +34,31 @@ def _extra(freer: Comparison, stricter: Comparison | None) -> str | None:
     return _difference(gap, freer.cost.total) if is_told else None
 
 
-def against_practice(plan: Outcome) -> str:
+def over_practice(plan: Outcome) -> Comparison | None:
+    """With orders to come, on those too. None if the saving is within twice its error."""
     usual = plan.comparisons["usual_practice"]
-    verb = "saves {} over" if usual.saving >= 0 else "costs {} more than"
+    if room := plan.detail.room:
+        usual = Comparison(dataclasses.replace(usual.cost, total=room.usual), *room.saving)
+    return usual if abs(usual.saving) > 2 * usual.standard_error else None
+
+
+def orders_counted(plan: Outcome) -> str:
+    """Whose holding and lateness a saving is of."""
+    if not (plan.detail.room and (horizon := plan.detail.scenario.horizon)):
+        return "these orders alone"
+    return f"these orders and those that come within {span(plan, float(f'{horizon:.2g}'))}"
+
+
+def against_practice(plan: Outcome) -> str:
+    usual, orders = plan.comparisons["usual_practice"], orders_counted(plan)
     pad = (usual.w or 0) * plan.detail.graph.shop.mean.mean()
     lead = f"{usual.k:g} × duration" + f" + {amount(pad, 2)} {units(plan)}" * bool(pad)
-    if room := plan.detail.room:
-        both = Comparison(usual.cost, *room.saving)
-        verb = "saves {} over" if both.saving >= 0 else "costs {} more than"
-        return (
-            f"On these orders and those to come, it {verb.format(_difference(both, room.usual))} "
-            f"usual practice: MRP lead times of {lead}."
-        )
-    return (
-        f"For these orders alone, it {verb.format(_difference(usual, usual.cost.total))} usual "
-        f"practice: MRP lead times of {lead}."
-    )
+    change = "about the same as"
+    if found := over_practice(plan):
+        way = "less" if found.saving > 0 else "more"
+        change = f"{_difference(found, found.cost.total)} {way} than"
+    rival = f"with usual practice: MRP lead times of {lead}"
+    return f"For {orders}, holding and lateness cost {change} {rival}."
 
 
 def _matters(plan: Outcome, rival: Comparison) -> bool:
@@ -107,9 +117,9 @@ def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
     costs = [amount(rivals[key].cost.total) for key in ("twkcp", "backward")]
     line = f"Held to one sequence, fixed buffers cost {costs[0]} (TWKCP) or {costs[1]} (backward)"
     start = rivals.get("starting_sequence")
-    yield line + (
-        f"; sequencing saves {amount(max(start.saving, 0))} on these orders." if start else "."
-    )
+    if start and start.saving > 2 * start.standard_error:
+        line += f"; sequencing saves {amount(start.saving)} on these orders"
+    yield f"{line}."
     free, usual = rivals.get("no_service_levels"), rivals["usual_practice"]
     if free and free.saving < usual.saving < 0:
         ignored = "the levels" + " and the grid" * ("unrounded" in rivals)

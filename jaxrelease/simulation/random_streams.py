@@ -16,6 +16,7 @@ class Stream(enum.IntEnum):
     ARRIVALS = 7
     QUOTES = 8
     STEADY = 9
+    NUDGES = 10
 
     def generator(self, seed: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(self,)))

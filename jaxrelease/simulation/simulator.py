@@ -28,6 +28,12 @@ class Choice(NamedTuple):
     def at(self, release: np.ndarray) -> "Choice":
         return self._replace(release=release)
 
+    @property
+    def identity(self) -> tuple:
+        """To remember results by."""
+        order = self.priority is not None and self.priority.tobytes()
+        return self.graph, self.release.tobytes(), order
+
 
 class PathBudget(NamedTuple):
     work: float  #: In jobs times paths.
@@ -47,10 +53,17 @@ class PathCounts(NamedTuple):
 class Costs(NamedTuple):
     own: np.ndarray  #: (3, paths): the known orders' holding, earliness and tardiness.
     to_come: np.ndarray  #: (paths,)
+    #: What using busy resources late will cost later plans, up to a constant. It is never reported.
+    crowding: np.ndarray
 
     @property
     def whole(self) -> np.ndarray:
         return self.own.sum(0) + self.to_come
+
+    @property
+    def judged(self) -> np.ndarray:
+        """By which plans are chosen."""
+        return self.whole + self.crowding
 
     @classmethod
     def joined(cls, lots: "list[Costs]") -> "Costs":

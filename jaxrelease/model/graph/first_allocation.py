@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ..calendars.conversion import SHOP
 from ..errors import InputError
 from ..resources.needs import distinct
 from ..resources.pools import Offer, Pool
@@ -79,6 +80,15 @@ def _with_running_apart(graph: Graph, allocation: Allocation) -> Allocation:
     return allocation._replace(seats=seats)
 
 
+def slowness_of(graph: Graph) -> np.ndarray:
+    """The shop's working time that passes in a unit of each resource's own."""
+    resources = range(len(graph.shop.resources))
+    if not graph.calendars:
+        return np.ones(len(resources))
+    density = graph.calendars.density
+    return density[SHOP] / density[[graph.calendar_of_resource(r) for r in resources]]
+
+
 def hand_out(
     graph: Graph,
     order: Sequence[int],
@@ -86,15 +96,19 @@ def hand_out(
     wanted: np.ndarray,
     padding: np.ndarray,
     can_work: CanWork = lambda *_: True,
+    slowness: Sequence[float] = (),
 ) -> Allocation:
-    """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean."""
+    """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean.
+
+    With a `slowness` for each resource, its jobs take so many times as long again.
+    """
     shop = graph.shop
     if not shop.has_choices:
         seats = [
             tuple(Seat(need[0], (0,) * need[0].size) for need in needs) for needs in shop.needs
         ]
         return Allocation(order, seats)
-    floor = _Floor(graph, wanted, padding, can_work)
+    floor = _Floor(graph, wanted, padding, can_work, slowness)
     seated = {job: floor.seat(job, pins[job]) for job in order}
     return Allocation(order, [seated[job] for job in range(len(graph))])
 
@@ -103,8 +117,14 @@ class _Floor:
     """The jobs seated so far, with the times that they are expected to have."""
 
     def __init__(
-        self, graph: Graph, wanted: np.ndarray, padding: np.ndarray, can_work: CanWork
+        self,
+        graph: Graph,
+        wanted: np.ndarray,
+        padding: np.ndarray,
+        can_work: CanWork,
+        slowness: Sequence[float],
     ) -> None:
+        self._slowness = slowness or [1.0] * len(graph.shop.resources)
         self._graph, self._padding, self._can_work = graph, padding, can_work
         self._pools = [Pool(graph.shop, r, graph.now) for r in range(len(graph.shop.resources))]
         self._start = np.maximum(wanted, graph.floor).tolist()
@@ -114,12 +134,10 @@ class _Floor:
             self._links[arc.head].append(arc)
 
     def _length(self, job: int, seats: Sequence[Seat]) -> float:
-        graph = self._graph
-        return (
-            graph.mean[job]
-            if graph.started[job]
-            else graph.shop.length(job, seats) * self._padding[job]
-        )
+        if (graph := self._graph).started[job]:
+            return graph.mean[job]
+        slowness = max((self._slowness[seat.option.resource] for seat in seats), default=1)
+        return graph.shop.length(job, seats) * self._padding[job] * slowness
 
     def _ready(self, job: int, length: float) -> float:
         times = (

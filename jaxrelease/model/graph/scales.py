@@ -1,6 +1,7 @@
 """The problem's own units, which make a plan independent of the user's."""
 
 import math
+import weakref
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,11 +23,16 @@ class Frame(NamedTuple):
         return np.asarray(times, float) * self.time + self.origin
 
 
+_frames = weakref.WeakKeyDictionary[Graph, Frame]()
+
+
 def natural_frame(graph: Graph) -> Frame:
     """Time from the middle of the schedule, in typical spreads; cost in typical holding rates."""
-    spread = max(math.sqrt(np.mean(graph.sd**2)), 0.05 * graph.mean.mean())
-    rate = graph.holding.mean() or graph.tardiness.max()
-    return Frame(graph.middle, float(spread or 1), float(rate or 1))
+    if graph not in _frames:
+        spread = max(math.sqrt(np.mean(graph.sd**2)), 0.05 * graph.mean.mean())
+        rate = graph.holding.mean() or graph.tardiness.max()
+        _frames[graph] = Frame(graph.middle, float(spread or 1), float(rate or 1))
+    return _frames[graph]
 
 
 def finest_place(graph: Graph) -> int:

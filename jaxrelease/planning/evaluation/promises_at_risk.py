@@ -11,9 +11,9 @@ from ...model.graph.scales import natural_frame
 from ...simulation.random_streams import Stream
 from ...simulation.simulator import Choice, PathBudget, Simulator, Totals
 
-_PATHS = PathBudget(work=600_000, fewest=1000, most=4000)
+_PATHS = PathBudget(work=150_000, fewest=1000, most=4000)
 #: A quote takes nearly all that the promises may lose, so it takes more paths to tell.
-_AFTER_A_QUOTE = PathBudget(work=6_000_000, fewest=2000, most=8000)
+_AFTER_A_QUOTE = PathBudget(work=1_500_000, fewest=2000, most=8000)
 #: A promise is at risk if it loses so much of its chance, or is likely late and gets later.
 LOSS = 0.03
 

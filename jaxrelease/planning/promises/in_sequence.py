@@ -5,6 +5,7 @@ with all released at once, and the search for a sequence gets a judge that looks
 """
 
 import dataclasses
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -39,6 +40,9 @@ class SequenceWays:
         self, start: Choice, wanted: Wanted, made: Commitments, watch: Stopwatch, tick: Tick
     ) -> Choice:
         return _searched(start.graph, _Judge(self._offers, wanted, made, True), watch, tick, 1)
+
+    def behind_all(self, start: Choice, rest: Sequence[Wanted]) -> Choice:
+        return start.at(start.graph.earliest)
 
     def ahead_of_all(self, start: Choice, wanted: Wanted, made: Commitments) -> Choice:
         graph = reordered(start.graph, ~wanted.own)

@@ -1,6 +1,6 @@
 """Trying ways of fitting a new order in, and the date that each would meet. For either floor."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +65,9 @@ class Offers:
             finishes[job] = own
         return Offer(choice, graph.public_time(finishes.T, True).T)
 
-    def most_wanted(self, ways: Iterable[Choice], wanted: Wanted, made: Commitments) -> Offer:
+    def most_wanted(
+        self, ways: Iterable[Choice], wanted: Wanted, made: Commitments, briefly: bool = False
+    ) -> Offer:
         """The earliest of those that harm least."""
 
         def merit(offer: Offer) -> tuple[float, float]:
@@ -75,7 +77,7 @@ class Offers:
 
         ranked, verified = sorted(ways, key=lambda way: merit(self.tried(way, briefly=True))), []
         for way in ranked[:_VERIFIED]:
-            verified.append(offer := self.tried(way))
+            verified.append(offer := self.tried(way, briefly))
             if not made.harm(offer.finishes).any():
                 break
         return min(verified, key=merit)
@@ -88,11 +90,15 @@ class Offers:
         # These chances are of the very paths that levels are held on, so they need no margin.
         return (kept - 2.1 * np.sqrt(kept * (1 - kept) / self._dating)).clip(0)
 
-    def finishes(self, choice: Choice, wanted: Wanted) -> np.ndarray:
-        """The quoted jobs', on the paths that a date is found on."""
-        jobs = np.array(wanted.jobs)
-        return finishes_on(self.simulator, choice, jobs, Stream.LEVELS, self._dating)
+    def finishes(self, choice: Choice, wanted: Sequence[Wanted]) -> list[np.ndarray]:
+        """Each quote's jobs', on the paths that a date is found on."""
+        jobs = np.concatenate([own.jobs for own in wanted])
+        if self._is_dating:
+            found = self.tried(choice).finishes[jobs]
+        else:
+            found = finishes_on(self.simulator, choice, jobs, Stream.LEVELS, self._dating)
+        return np.split(found, np.cumsum([len(own.jobs) for own in wanted[:-1]], dtype=int))
 
-    def date(self, choice: Choice, wanted: Wanted) -> float:
+    def date(self, finishes: np.ndarray, wanted: Wanted) -> float:
         error = (wanted.chance * (1 - wanted.chance) / self._dating) ** 0.5
-        return met_by(self.finishes(choice, wanted), wanted.chance + _SAFE * error)
+        return met_by(finishes, wanted.chance + _SAFE * error)

@@ -5,7 +5,7 @@ among the promised ones, and also held back, beside the best order for a floor t
 """
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -49,15 +49,20 @@ def _ways(start: Choice, searched: Graph, own: np.ndarray) -> Iterator[Choice]:
 
 
 class FloorWays:
-    """`absent` marks the work of quotes that have yet to be served."""
+    """`absent` marks the work of quotes that have yet to be served.
 
-    def __init__(self, offers: Offers, in_sequence: Offers, absent: np.ndarray) -> None:
+    With no offers `in_sequence`, no sequence is searched for.
+    """
+
+    def __init__(self, offers: Offers, in_sequence: Offers | None, absent: np.ndarray) -> None:
         self._offers, self._in_sequence, self._absent = offers, in_sequence, absent
 
     def _searched(
         self, graph: Graph, wanted: Wanted, made: Commitments, watch: Stopwatch, tick: Tick
     ) -> Graph:
         """As if the floor waited, and sparing what the promises would have there."""
+        if self._in_sequence is None:
+            return graph
         waiting = self._in_sequence.tried(start := Choice(graph, graph.earliest)).finishes
         kept = made._replace(finishes=waiting)
         kept = kept._replace(allowed=kept.allowed + (kept.least - made.least).clip(0))
@@ -77,16 +82,26 @@ class FloorWays:
         graphs = start.graph, self._searched(start.graph, wanted, made, watch, tick)
         searched = Choice(graphs[1], graphs[1].earliest, _soonest(graphs[1]))
         best = self._offers.tried(self.seen(within(searched.graph, searched)), briefly=True)
-        for _ in range(_ROUNDS if self._offers.simulator.scenario.arrivals else 1):
+        for left in reversed(range(_ROUNDS if self._offers.simulator.scenario.arrivals else 1)):
             due = start.graph.due.copy()
             due[wanted.jobs] = met_by(best.finishes[wanted.jobs], wanted.chance)
             dated = [dataclasses.replace(graph, due=due) for graph in graphs]
             seen = {graph: self.seen(Choice(graph, due)).graph for graph in dated}
             ways = _ways(start._replace(graph=dated[0]), dated[1], wanted.own)
             ways = (within(way.graph, way)._replace(graph=seen[way.graph]) for way in ways)
-            best = self._offers.most_wanted(ways, wanted, made)
+            best = self._offers.most_wanted(ways, wanted, made, briefly=bool(left))
         whole = next(graph for graph in dated if seen[graph] is best.choice.graph)
         return best.choice._replace(graph=whole)
+
+    def behind_all(self, start: Choice, rest: Sequence[Wanted]) -> Choice:
+        """The work of the quotes that have yet to be served, one after another."""
+        graph, priority, turn = start.graph, _priority(start), np.zeros(len(start.graph))
+        for place, wanted in enumerate(rest, 1):
+            turn[wanted.own] = place
+        self._absent, alone = self._absent & (turn == 0), _soonest(graph)
+        last = priority.max() + turn * (np.ptp(alone) + 1) + alone - alone.min()
+        release = np.where(turn > 0, graph.earliest, start.release)
+        return within(graph, Choice(graph, release, np.where(turn > 0, last, priority)))
 
     def ahead_of_all(self, start: Choice, wanted: Wanted, made: Commitments) -> Choice:
         graph, priority = start.graph, _priority(start)

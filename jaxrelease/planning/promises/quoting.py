@@ -1,7 +1,7 @@
 """Finding the dates that a table asks for, one after another, and then planning to them."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from ...model.quoted_dates import rounded_up, with_quotes
 from ...simulation.sequence.simulator import SequenceSimulator
 from ...simulation.simulator import Choice, Simulator
 from ..pipeline import Settled, floor_for, settle
+from ..proposing.floor.starts import needs_a_sequence
 from ..request import Request
 from ..sequencing.open_choices import freed, open_resources
 from ..stopwatch import Stopwatch
@@ -24,8 +25,8 @@ from .in_sequence import SequenceWays
 from .offers import Offers, Wanted, reordered
 from .on_the_floor import FloorWays
 
-#: Of what is left of a time limit, the share for finding the dates.
-_FOR_QUOTES = 0.4
+#: Of what is left of a time limit, the share for finding the dates, and for a plan to them.
+_FOR_QUOTES, _FOR_A_PLAN = 0.4, 0.6
 #: A quote among other promises gets this share of its lead time on top. The very earliest date
 #: is met by few orders of work, and on `shop` the best of those cost up to a fifth more.
 _ROOM = 0.007
@@ -45,6 +46,7 @@ class _Answer(NamedTuple):
     due: float
     soonest: float  #: If it went ahead of everything,
     would_harm: tuple[Risk, ...]  #: and who would then suffer.
+    is_hasty: bool = False  #: Whether there was no time to look for an earlier date.
 
 
 def _wanted(request: Request, promised: np.ndarray) -> Iterator[tuple[Quote, Wanted]]:
@@ -80,7 +82,9 @@ class _Quoting:
         self._offers = Offers(floor, self._request.level_paths(floor))
         self._ways: SequenceWays | FloorWays = SequenceWays(self._offers)
         if not floor.keeps_sequence:
-            waiting = Offers(SequenceSimulator(problem.graph, request.seed), dating=1)
+            waiting = None
+            if needs_a_sequence(floor, first):
+                waiting = Offers(SequenceSimulator(problem.graph, request.seed), dating=1)
             self._ways = FloorWays(self._offers, waiting, new)
         self._begin(new)
 
@@ -97,7 +101,11 @@ class _Quoting:
         self._choice = choice._replace(graph=reordered(graph, new))
 
     def _date(self, choice: Choice, wanted: Wanted, room: float = 0) -> float:
-        due = self._offers.date(self._ways.seen(choice), wanted)
+        (finishes,) = self._offers.finishes(self._ways.seen(choice), [wanted])
+        return self._date_for(finishes, wanted, room)
+
+    def _date_for(self, finishes: np.ndarray, wanted: Wanted, room: float = 0) -> float:
+        due = self._offers.date(finishes, wanted)
         return rounded_up(self._request.problem, due + room * (due - self._first.now))[0]
 
     def _serve(self, quote: Quote, wanted: Wanted, watch: Stopwatch) -> _Answer:
@@ -114,10 +122,27 @@ class _Quoting:
         self._made = made.adding(wanted.jobs, due, finishes, _JOSTLED * (not floor.keeps_sequence))
         return _Answer(quote, wanted, due, soonest, would_harm)
 
+    def _in_haste(self, rest: Sequence[tuple[Quote, Wanted]]) -> Iterator[_Answer]:
+        """All go behind the work that is known, and one simulation gives their dates."""
+        wanted = [own for _, own in rest]
+        self._choice = self._ways.behind_all(self._choice, wanted)
+        for (quote, own), finishes in zip(
+            rest, self._offers.finishes(self._choice, wanted), strict=True
+        ):
+            due = self._date_for(
+                finishes, own, _ROOM_AFTER_A_MISS * self._offers.simulator.is_random
+            )
+            yield _Answer(quote, own, due, due, (), is_hasty=True)
+
     def answers(self) -> list[_Answer]:
-        watch = self._request.watch.part(_FOR_QUOTES)
-        left = len(wanted := list(_wanted(self._request, self._promised)))
-        return [self._serve(*own, watch.part(1 / (left - at))) for at, own in enumerate(wanted)]
+        """One by one, for as long as there is time for another."""
+        watch, found = self._request.watch.part(_FOR_QUOTES), list[_Answer]()
+        wanted = list(_wanted(self._request, self._promised))
+        for done, own in enumerate(wanted):
+            if done and watch.is_up(within=watch.spent() / done):
+                return [*found, *self._in_haste(wanted[done:])]
+            found.append(self._serve(*own, watch.part(1 / (len(wanted) - done))))
+        return found
 
     def planned(self, answers: list[_Answer]) -> Settled:
         """To the dates, and with levels that spare the other promises."""
@@ -126,20 +151,27 @@ class _Quoting:
         first = final.first.reallocated(choice.graph.allocation)
         levels = np.maximum(final.levels, self._offers.levels(choice, self._before) * self._spares)
         final = final._replace(first=first, levels=levels, hint=choice._replace(graph=first))
-        settled = settle(final._replace(effort=effort_for(final.problem), for_quotes=True))
+        final = final._replace(
+            effort=effort_for(final.problem), watch=final.watch.part(_FOR_A_PLAN)
+        )
+        settled = settle(final._replace(for_quotes=True))
         own = settled.draft.choice
         graph = dataclasses.replace(choice.graph.reallocated(own.graph.allocation), due=first.due)
         self._choice = own._replace(graph=graph)
         return settled
 
-    def requoted(self, answer: _Answer, may_fall: bool) -> _Answer:
-        """With the plan's own date, if it misses the quoted one too often, or far too seldom."""
-        wanted, finishes = answer.wanted, self._offers.finishes(self._choice, answer.wanted)
+    def _requoted(self, answer: _Answer, finishes: np.ndarray, may_fall: bool) -> _Answer:
+        wanted = answer.wanted
         if met_by(finishes, wanted.chance) > answer.due + tolerance(self._first):
-            return answer._replace(due=self._date(self._choice, wanted, _ROOM_AFTER_A_MISS))
+            return answer._replace(due=self._date_for(finishes, wanted, _ROOM_AFTER_A_MISS))
         if may_fall and met_by(finishes, (1 + wanted.chance) / 2) < answer.due:
-            return answer._replace(due=min(answer.due, self._date(self._choice, wanted)))
+            return answer._replace(due=min(answer.due, self._date_for(finishes, wanted)))
         return answer
+
+    def requoted(self, answers: list[_Answer], may_fall: bool) -> list[_Answer]:
+        """With the plan's own dates, where it misses a quoted one too often, or far too seldom."""
+        finishes = self._offers.finishes(self._choice, [answer.wanted for answer in answers])
+        return [self._requoted(*own, may_fall) for own in zip(answers, finishes, strict=True)]
 
     def quoted(self, answers: list[_Answer]) -> Iterator[Quoted]:
         """The harm that is told of is the final plan's. The last quote is the one that tells it."""
@@ -148,16 +180,28 @@ class _Quoting:
         for answer in asked:
             name, own = self._first.names[answer.quote.jobs[0]], harms * (answer is asked[-1])
             soonest = min(answer.due, answer.soonest)
-            yield Quoted(name, answer.due, answer.wanted.chance, own, soonest, answer.would_harm)
+            yield Quoted(
+                name,
+                answer.due,
+                answer.wanted.chance,
+                own,
+                soonest,
+                answer.would_harm,
+                answer.is_hasty,
+            )
 
 
 def settle_quotes(request: Request, restated: Restated) -> tuple[Settled, tuple[Quoted, ...]]:
     """The plan for the problem with its dates, and what to say of them."""
     quoting = _Quoting(request, restated)
-    settled = quoting.planned(answers := quoting.answers())
+    answers, watch = quoting.answers(), Stopwatch()
+    settled = quoting.planned(answers)
+    a_plan = watch.spent()
     for left in reversed(range(_REQUOTES)):
-        better = [quoting.requoted(answer, may_fall=bool(left)) for answer in answers]
-        if request.watch.is_up() or [own.due for own in better] == [own.due for own in answers]:
+        better = quoting.requoted(answers, may_fall=bool(left))
+        if request.watch.is_up(within=a_plan / 2) or [own.due for own in better] == [
+            own.due for own in answers
+        ]:
             break
         settled = quoting.planned(answers := better)
     return settled, tuple(quoting.quoted(answers))

@@ -24,7 +24,7 @@ _STEPS = (0, 0), (0, 1), (0, -1), (1, 0), (1, -1), (1, -2), (-1, 0), (-1, 1), (-
 #: By planned finishes alone, a new order's first steps would go ahead of an old one's last.
 #: Planning again mends that where it pays, so chances that ignored it would be too low.
 _HEAD_STARTS = (0, 1, 2, 4, 8)
-_TUNING = PathBudget(work=100_000, fewest=16, most=256)
+_TUNING = PathBudget(work=15_000, fewest=32, most=256)
 
 
 def usual_mean(graph: Graph) -> float:

@@ -56,7 +56,10 @@ class Orders(NamedTuple):
 
 
 class Trials(NamedTuple):
-    """Plans for the known jobs to run in place of the one, by path, then trial, then job."""
+    """Plans for the known jobs to run in place of the one, by path, then trial, then job.
+
+    Their releases must be allowed ones.
+    """
 
     release: np.ndarray
     priority: np.ndarray
@@ -92,9 +95,11 @@ class Floor:
     `first_job` has where each order that may come begins in the graph, and where the last ends.
     """
 
-    def __init__(self, graph: Graph, sequence: bool = False, first_job: Any = None) -> None:
+    def __init__(
+        self, graph: Graph, sequence: bool = False, first_job: Any = None, crowding: Any = 0
+    ) -> None:
         first_job = [len(graph)] if first_job is None else first_job
-        self._arrays, self._known = lay_out(graph, sequence, first_job), int(first_job[0])
+        self._arrays, self._known = lay_out(graph, sequence, first_job, crowding), int(first_job[0])
         self._jobs, self._resources = len(graph), len(graph.shop.resources)
         options, needs = len(self._arrays["option_size"]), len(self._arrays["first_option"]) - 1
         #: Alternatives on other calendars would need the job's times in each.
@@ -123,10 +128,6 @@ class Floor:
         trace = blanks(self._known * runs * wanted.trace, TRACE)
         return space | {"sums": blanks(self._known, SUMS), "trace": trace}
 
-    def _allowed(self, release: np.ndarray) -> np.ndarray:
-        least = self._least[: self._known]
-        return np.where(self._started[: self._known], least, np.maximum(release, least))
-
     def state(
         self,
         orders: Orders,
@@ -140,13 +141,12 @@ class Floor:
         levels, status.anywhere = wanted or Wanted(np.full(known, np.inf)), orders.anywhere
         status.wants_slopes, status.wants_trace = levels.slopes, levels.trace
         binds = np.append(keeps, True)[own["arc_resource"]]
+        allowed = np.where(self._started, self._least, np.maximum(orders.release, self._least))
         plan = {
-            "release": np.concatenate(
-                [self._allowed(orders.release[:known]), orders.release[known:]]
-            ),
+            "release": np.concatenate([allowed[:known], orders.release[known:]]),
             "needed": np.bincount(own["arc_head"][binds], minlength=self._jobs),
             "priority": orders.priority,
-            "trial_release": self._allowed(trials.release) if trials.release.size else (),
+            "trial_release": trials.release,
             "trial_priority": trials.priority,
             "deadline": levels.deadline,
             "pressure": np.zeros(known) + levels.pressure,

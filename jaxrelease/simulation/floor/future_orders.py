@@ -1,6 +1,7 @@
 """The table's graph with room for the orders to come, and paths on which some of them do."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterator
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.calendars.working_time import Timetable
-from ...model.graph.first_allocation import hand_out
+from ...model.graph.first_allocation import hand_out, slowness_of
 from ...model.graph.graph import Graph
 from ...model.job import Job
 from ...model.link_text import find_link
@@ -21,9 +22,15 @@ from ..sampling.batches import Batches
 from .floor import Paths
 from .lead_times import LeadTimes
 
-#: Orders come until the last known one is due. But they bring at most so many jobs, or so many for
-#: each known one if that is more: beyond that the known ones can hardly feel them.
+#: Orders come until the last known one is due, less this share of their notice. Later ones would
+#: hardly have begun by then.
+_TOO_LATE = 0.3
+#: They bring at most so many jobs, or so many for each known one if that is more.
 _MOST_JOBS, _FOR_EACH = 2000, 1.0
+#: Here MRP releases the orders to come, so early that holding them up looks like a saving. Real
+#: plans release them late, and must then start them sooner. So on a resource that they fill, this
+#: share of what putting a job off seems to save is lost again. It was found week by week.
+_CROWDING = 0.15
 #: The graph has room for as many orders as come on average, and so many standard deviations more.
 _ROOM = 4
 #: Added to a stream's number, for the durations of the orders to come.
@@ -89,18 +96,30 @@ class FutureOrders:
         self._to_come = Batches(self.graph, self._seed, len(known))
         self._stocks = dict[int, np.ndarray]()
 
-    def busiest(self) -> Busiest | None:
+    @functools.cached_property
+    def loads(self) -> np.ndarray:
+        """The share of each resource's time that they need."""
         graph, known = self.graph, int(self.first_job[0])
-        if not (self.arrivals and graph.shop.resources):
-            return None
         work, lengths = np.zeros(len(graph.shop.resources)), graph.mean * graph.stretch
+        if not self.arrivals:
+            return work
         for seats, length in zip(graph.allocation.seats[known:], lengths[known:], strict=True):
             for option, _ in seats:
                 work[option.resource] += length * option.units * bool(option.size)
         counts = [resource.count for resource in graph.shop.resources]
-        if not (loads := work * self.arrivals.rate / len(self._notice) / counts).any():
+        return work * self.arrivals.rate / len(self._notice) / counts
+
+    def crowding(self, graph: Graph) -> np.ndarray:
+        """What putting each job of the whole graph off costs later plans, for a unit of time."""
+        loads = self.loads.clip(0, 1).tolist()
+        used = ([loads[o.resource] for o, _ in own if o.size] for own in graph.allocation.seats)
+        load = np.array([max(own, default=0.0) for own in used])
+        return _CROWDING * load * (-graph.slope).clip(0) * ~graph.started
+
+    def busiest(self) -> Busiest | None:
+        if not (loads := self.loads).any():
             return None
-        return Busiest(graph.shop.resources[int(loads.argmax())].name, float(loads.max()))
+        return Busiest(self.graph.shop.resources[int(loads.argmax())].name, float(loads.max()))
 
     def beside(self, known: Graph) -> Graph:
         """The whole graph, with the machines, links and dates that `known` has."""
@@ -176,8 +195,8 @@ def _on_machines_of_their_own(graph: Graph, known: int) -> Graph:
         return graph
     order = sorted(graph.allocation.order, key=lambda job: job < known)
     wanted = LeadTimes(graph.flat).plan(Practice(), graph.shop.mean).release
-    pins, padding = graph.shop.pinned, np.ones(len(graph))
-    seats = hand_out(graph.flat, order, pins, wanted, padding, graph.can_work).seats
+    pins, padding, slowness = graph.shop.pinned, np.ones(len(graph)), slowness_of(graph).tolist()
+    seats = hand_out(graph.flat, order, pins, wanted, padding, graph.can_work, slowness).seats
     seats = [*graph.allocation.seats[:known], *seats[known:]]
     return graph.reallocated(graph.allocation._replace(seats=seats))
 
@@ -195,4 +214,4 @@ def _horizon(graph: Graph, arrivals: Arrivals, begin: float) -> float:
     dues = graph.shop_time(graph.due)[graph.has_due & ~graph.finished]
     jobs = arrivals.rate * np.mean([len(kind.jobs) for kind in arrivals.kinds])
     most = max(_MOST_JOBS, _FOR_EACH * len(graph)) / jobs
-    return float(min(np.max(dues, initial=begin + notice) - begin, most))
+    return float(min(np.max(dues, initial=begin + notice) - begin - _TOO_LATE * notice, most))

@@ -57,6 +57,7 @@ class Keys:
         self._shared = usual[np.lexsort((usual, self._queue))] + hairs
 
     def of(self, priority: np.ndarray) -> np.ndarray:
-        keys = np.empty(len(priority))
-        keys[np.lexsort((priority, self._queue))] = self._shared
+        """Of one plan's priorities, or of several along the last axis."""
+        keys, queues = np.empty(priority.shape), np.broadcast_to(self._queue, priority.shape)
+        np.put_along_axis(keys, np.lexsort((priority, queues)), self._shared, -1)
         return keys

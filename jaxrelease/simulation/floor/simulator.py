@@ -17,22 +17,22 @@ from ...model.scenario import Practice
 from ...model.sequence_columns import ranks
 from ..random_streams import Stream
 from ..simulator import Choice, Costs, PathBudget, PathCounts, Slopes, Times, Totals
-from .floor import Floor, Orders, Paths, Result, Wanted
+from .floor import Floor, Orders, Paths, Result, Trials, Wanted
 from .future_orders import FutureOrders
 from .lead_times import LeadTimes
 from .priorities import Keys, Precedence
 from .units import as_it_went, without_queues
 
 _BUDGETS = {
-    "scoring": PathBudget(10_000_000, 1000, 20_000),
-    "comparing": PathBudget(250_000, 128, 4000),
-    "levels": PathBudget(3_600_000, 1024, 6144),
-    "trying": PathBudget(200_000, 128, 2000),
+    "scoring": PathBudget(2_400_000, 1000, 20_000),
+    "comparing": PathBudget(125_000, 256, 4000),
+    "levels": PathBudget(1_000_000, 1024, 6144),
+    "trying": PathBudget(75_000, 128, 2000),
 }
 #: What is in memory at once.
 _A_LOT = PathBudget(500_000, 128, 2048)
-#: So many graphs stay laid out.
-_KEPT = 8
+#: So many graphs stay laid out, and so many plans' finishes are remembered.
+_KEPT = 12
 
 
 class _SetUp:
@@ -48,7 +48,8 @@ class _SetUp:
 
     @functools.cached_property
     def floor(self) -> Floor:
-        return Floor(self._future.beside(self.binding), False, self._future.first_job)
+        future, whole = self._future, self._future.beside(self.binding)
+        return Floor(whole, False, future.first_job, future.crowding(whole))
 
 
 class FloorSimulator:
@@ -62,6 +63,7 @@ class FloorSimulator:
         self.counts = PathCounts(**{name: self.afford(own) for name, own in _BUDGETS.items()})
         self._set_ups = weakref.WeakKeyDictionary[Graph, _SetUp]()
         self._lead_times = LeadTimes(self.future.graph) if self.future.arrivals else None
+        self._sample = dict[tuple[Practice, Stream, int], KeptPaths]()
         self.adopt(problem.scenario.rule or Practice())
 
     def adopt(self, rule: Practice) -> None:
@@ -88,7 +90,10 @@ class FloorSimulator:
         return next(self.future.paths(stream, count, count))
 
     def sample(self, stream: Stream, count: int) -> "KeptPaths":
-        return KeptPaths(self, self.all_at_once(stream, count))
+        """The last one is kept, since every stage that holds the levels asks for it."""
+        if (key := (self.rule, stream, count)) not in self._sample:
+            self._sample = {key: KeptPaths(self, self.all_at_once(stream, count))}
+        return self._sample[key]
 
     def _set_up(self, graph: Graph) -> _SetUp:
         own = self._set_ups.pop(graph, None) or _SetUp(graph, self.future)
@@ -119,6 +124,15 @@ class FloorSimulator:
         orders = Orders(release, np.r_[self.priority(choice), to_come.priority])
         return Loaded(own.floor, own.binding, choice.release, orders)
 
+    def costs_of_trials(self, choice: Choice, paths: Paths, trials: Trials) -> np.ndarray:
+        """As `judged`, by path and trial, on the choice's machines."""
+        own, loaded = self._set_up(choice.graph), self.load(choice)
+        ranked = Trials(
+            own.binding.allowed(trials.release), own.keys(self.rule).of(trials.priority)
+        )
+        costs = costs_of(loaded.floor.run(loaded.orders, paths, trials=ranked))
+        return costs.judged.reshape(paths.size, -1)
+
     def schedule(self, choice: Choice, starts: np.ndarray) -> tuple[Graph, Schedule]:
         """As the floor's rule has it, if each job takes its mean and no other order comes."""
         graph, keys = self.binding(choice.graph), self.priority(choice)
@@ -132,7 +146,8 @@ class FloorSimulator:
 
 def costs_of(result: Result) -> Costs:
     costs = result.costs
-    return Costs(np.array([costs.holding, costs.earliness, costs.tardiness]), costs.to_come.copy())
+    own = np.array([costs.holding, costs.earliness, costs.tardiness])
+    return Costs(own, costs.to_come.copy(), costs.crowding.copy())
 
 
 class Loaded:
@@ -190,11 +205,14 @@ class _Run:
 class KeptPaths:
     def __init__(self, simulator: FloorSimulator, paths: Paths) -> None:
         self._simulator, self.paths, self.size = simulator, paths, paths.size
+        self._known = dict[tuple, np.ndarray]()
 
     def first(self, count: int) -> "KeptPaths":
         return KeptPaths(self._simulator, self.paths.first(count))
 
     def job_by_job(self, choice: Choice) -> Iterator[tuple[int, np.ndarray]]:
-        loaded = self._simulator.load(choice)
-        finishes = loaded.in_detail(self.paths, trace=True).trace.finish.T
-        return ((job, finishes[job]) for job in loaded.graph.order)
+        if (finishes := self._known.pop(choice.identity, None)) is None:
+            trace = self._simulator.load(choice).in_detail(self.paths, trace=True).trace
+            finishes = np.ascontiguousarray(trace.finish.T)
+        self._known = dict([*self._known.items(), (choice.identity, finishes)][-_KEPT:])
+        return ((job, finishes[job]) for job in self._simulator.binding(choice.graph).order)

@@ -141,9 +141,7 @@ def test_a_history_gives_the_pace_the_rhythm_the_notice_and_the_kinds():
     arrivals = problem.scenario.arrivals
     assert arrivals.rate == pytest.approx(0.4) and {kind.notice for kind in arrivals.kinds} == {17}
     paths = next(FutureOrders(problem, problem.graph, 0).paths(0, 50, 50))
-    assert np.allclose(
-        paths.arrival_time, np.tile(np.repeat([5, 10, 15, 20, 25], 2), 50), atol=0.01
-    )
+    assert np.allclose(paths.arrival_time, np.tile(np.repeat([5, 10, 15, 20], 2), 50), atol=0.01)
     assert jr.read(jr.to_records(problem)).source.scenario.arrivals == arrivals
     assert not jr.read(jr.to_records(problem), arrivals=0).source.scenario.arrivals
     assert not jr.read(rows, now=0, history=list(past(10)), arrivals=0).source.scenario.dispatches

@@ -11,12 +11,10 @@ from ....simulation.floor.priorities import Precedence
 from ....simulation.floor.simulator import FloorSimulator, costs_of
 from ....simulation.simulator import Choice
 from ...stopwatch import Stopwatch
-from .steps import OurSteps, TheirSteps
+from .steps import OurSteps, StepPlan, TheirSteps
 
-#: The first step, in mean durations, and the share of it that the last is.
-_FIRST_STEP, _LAST = 0.35, 0.1
-#: The result is the mean of this last share of the steps. However short of time, so many are taken.
-_AVERAGED, _FEWEST_STEPS = 0.25, 8
+#: In mean durations.
+_FIRST_STEP = 0.35
 #: A step changes a pressure by at most this factor, and it stays within the second of its first.
 _PRESSING, _MOST_PRESSURE = 1.4, 300
 
@@ -57,6 +55,7 @@ class Descent(NamedTuple):
     watch: Stopwatch
     pressures: Pressures | None = None
     theirs: TheirSteps | None = None  #: Then it moves the releases, and we only the priorities.
+    moving: np.ndarray | bool = True  #: Marks the jobs that it may move.
 
     def _measure(self, choice: Choice, paths: Paths) -> _Measured:
         pressures = self.pressures
@@ -82,23 +81,22 @@ class Descent(NamedTuple):
         """The order stays as far as the graph `within` settles it; by default, the start's."""
         graph, order = self.simulator.binding(start.graph), Precedence(within or start.graph)
         unit = size * _FIRST_STEP * np.mean(graph.mean[~graph.started].tolist() or [0])
-        release = graph.allowed(self._lifted(start))
+        release = graph.allowed(np.where(self.moving, self._lifted(start), start.release))
         priority = order.allowed(self.simulator.priority(start))
-        on_releases, on_priorities, visited = OurSteps(graph), OurSteps(graph), []
-        for step in range(steps):
-            share, choice = 1 - (1 - _LAST) * step / steps, Choice(start.graph, release, priority)
-            paths = self.pool.some(step * self.step_paths % self.pool.size, self.step_paths)
+        on_releases, on_priorities, plan = OurSteps(graph), OurSteps(graph), StepPlan(steps)
+        for step, share in enumerate(plan.shares(self.watch)):
+            choice, length = Choice(start.graph, release, priority), unit * share * self.moving
+            lot = step % (self.pool.size // self.step_paths)
+            paths = self.pool.some(lot * self.step_paths, self.step_paths)
             cost, slope, by_priority, misses = self._measure(choice, paths)
             if self.theirs:
                 measure = functools.partial(self._at, choice, paths)
                 change = self.theirs.change(release, cost, slope, measure)
             else:
-                change = unit * share * on_releases.direction(slope)
-            visited.append(release := graph.allowed(release + change))
-            priority = order.allowed(priority + unit * share * on_priorities.direction(by_priority))
+                change = length * on_releases.direction(slope)
+            plan.visit(release := graph.allowed(release + change))
+            priority = order.allowed(priority + length * on_priorities.direction(by_priority))
             if self.pressures:
                 self.pressures.adjust(misses, share)
-            if step + 1 >= _FEWEST_STEPS and self.watch.is_up():
-                break
-        release = np.mean(visited[-max(1, round(_AVERAGED * len(visited))) :], 0)
+        release = np.where(self.moving, plan.result(), start.release)
         return Choice(start.graph, graph.allowed(release), priority)

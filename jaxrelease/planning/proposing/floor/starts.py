@@ -9,15 +9,16 @@ from ....model.graph.graph import Graph
 from ....simulation.floor.priorities import Precedence
 from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.random_streams import Stream
-from ....simulation.simulator import Choice
+from ....simulation.simulator import Choice, Simulator
 from ...choosing import CommonPaths
 from ...request import Request
 from ...sequencing.open_choices import open_resources
 from ..in_sequence import InSequence
+from .machines import has_open_machines, other_machines
 
 #: The share of a time limit that the search for a sequence may take.
 _FOR_SEQUENCE = 0.6
-#: Orders to come will upset any sequence. It then gets this share of the effort, for its machines.
+#: Orders to come will upset any sequence. It then gets this share of the effort, for its families.
 _WITH_ARRIVALS = 0.2
 #: Jobs are held back to these quantiles of their start in sequence, taken on so many paths.
 _HELD, _HELD_PATHS = (0.1, 0.25, 0.4, 0.55), 64
@@ -31,14 +32,17 @@ def within(graph: Graph, choice: Choice) -> Choice:
     return choice._replace(priority=Precedence(graph).allowed(choice.priority))
 
 
-def needs_a_sequence(floor: FloorSimulator, graph: Graph) -> bool:
-    """Descent chooses no machine and sees no changeover. And with no orders to come, the best plan
-    for a floor that waits is a good start."""
-    shop = graph.shop
-    pairs = (p for own in zip(shop.needs, shop.pinned, strict=True) for p in zip(*own, strict=True))
-    is_open = any(len(need) > 1 and not pin for need, pin in pairs)
-    would_help = is_open or any(resource.changeovers for resource in shop.resources)
-    return not floor.scenario.arrivals or (would_help and bool(open_resources(graph)))
+def needs_a_sequence(floor: Simulator, graph: Graph) -> bool:
+    """Descent groups no families. And with no orders to come, the best plan for a floor that waits
+    is a good start."""
+    has_changeovers = any(graph.shop.resources[r].changeovers for r in open_resources(graph))
+    return has_changeovers or not floor.scenario.arrivals
+
+
+def from_usual_practice(floor: FloorSimulator, graph: Graph, checks: CommonPaths) -> Choice:
+    """On the machines that suit it best."""
+    graphs = [graph, *other_machines(floor, graph)] if has_open_machines(graph) else [graph]
+    return checks.cheapest(within(own, floor.usual(own)) for own in graphs)
 
 
 def _on_the_floor(found: Choice, like: Graph) -> Choice:

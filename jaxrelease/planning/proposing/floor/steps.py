@@ -1,6 +1,6 @@
 """Optax's steps, one at a time, for slopes that come from outside JAX."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import jax
@@ -12,12 +12,37 @@ from ....model.graph.scales import natural_frame
 from ....simulation.compiled_code import stored
 from ....simulation.devices import Team
 from ....simulation.sizes import bucket, padded
+from ...stopwatch import Stopwatch
 from ...timing.descent.optimizers import Adam, Optimizer, as_in_the_paper, first_state, update_of
 
 #: The floor affords few steps, so this Adam forgets sooner than the one for a sequence.
 _ADAM = Adam(momentum=0.7, memory=0.9)
+#: The last step is this share of the first. The result is the mean of this last share of them.
+_LAST, _AVERAGED = 0.1, 0.25
+#: However short of time, so many are taken.
+_FEWEST = 4
 #: From releases to their mean cost and its slopes, on one step's paths.
 Measure = Callable[[np.ndarray], tuple[float, np.ndarray]]
+
+
+class StepPlan:
+    """One round of ever smaller steps, and where they led."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps, self._visited = steps, list[np.ndarray]()
+
+    def shares(self, watch: Stopwatch) -> Iterator[float]:
+        """Each step's size, as a share of the first."""
+        for step in range(self._steps):
+            if step >= _FEWEST and watch.is_up():
+                return
+            yield 1 - (1 - _LAST) * step / self._steps
+
+    def visit(self, place: np.ndarray) -> None:
+        self._visited.append(place)
+
+    def result(self) -> np.ndarray:
+        return np.mean(self._visited[-max(1, round(_AVERAGED * len(self._visited))) :], 0)
 
 
 @stored("optimizer", "team")

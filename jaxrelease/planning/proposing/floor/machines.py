@@ -1,0 +1,52 @@
+"""Choosing among a job's machines, by rules that the floor's true cost then judges."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....model.graph.arcs import topological
+from ....model.graph.first_allocation import given_order, hand_out, slowness_of
+from ....model.graph.graph import Graph
+from ....model.resources.shop import Option
+from ....model.scenario import Practice
+from ....simulation.floor.lead_times import LeadTimes
+from ....simulation.floor.simulator import FloorSimulator
+
+#: The orders to come are taken to slow a resource by at most this share of its time.
+_MOST_LOAD = 0.7
+
+
+def has_open_machines(graph: Graph) -> bool:
+    jobs = zip(graph.shop.needs, graph.shop.pinned, graph.started, strict=True)
+    pairs = (pair for *own, begun in jobs if not begun for pair in zip(*own, strict=True))
+    return any(len(need) > 1 and not pin for need, pin in pairs)
+
+
+def _seated(graph: Graph, wanted: np.ndarray, slowness: np.ndarray) -> Graph:
+    """Job by job, on whichever machine would finish it soonest."""
+    keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(graph.allocation.order)
+    arcs = [*graph.links, *(arc for own in given_order(graph) for arc in own)]
+    order = topological(len(graph), arcs, list(zip(*(key.tolist() for key in keys), strict=True)))
+    seats, is_kept = graph.allocation.seats, graph.started.tolist()
+    pins = [seats[job] if is_kept[job] else pin for job, pin in enumerate(graph.shop.pinned)]
+    ones = np.ones(len(graph))
+    found = hand_out(graph.flat, order, pins, wanted, ones, graph.can_work, slowness.tolist())
+    return graph.reallocated(found)
+
+
+def _options(graph: Graph) -> tuple[Option, ...]:
+    return tuple(seat.option for seats in graph.allocation.seats for seat in seats)
+
+
+def other_machines(floor: FloorSimulator, graph: Graph) -> Iterator[Graph]:
+    """For work that starts as MRP has it, or at the last moment; with room for the orders to come,
+    or without."""
+    plain, flat, seen = slowness_of(graph), graph.flat, {_options(graph)}
+    crowded = plain / (1 - floor.future.loads.clip(0, _MOST_LOAD))
+    for rule in floor.rule, Practice():
+        wanted = LeadTimes(flat).plan(rule, graph.shop.mean).release
+        for slowness in plain, crowded:
+            other = _seated(graph, np.where(graph.pinned, flat.floor, wanted), slowness)
+            if _options(other) not in seen:
+                seen.add(_options(other))
+                yield other

@@ -1,0 +1,146 @@
+"""From starts to the cheapest plan that rounds of steps can find, on common paths."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....model.outcome import Checkpoint
+from ....simulation.floor.simulator import FloorSimulator
+from ....simulation.random_streams import Stream
+from ....simulation.simulator import Choice, PathBudget
+from ...choosing import CommonPaths, beats
+from ...request import Request
+from ...timing.descent.optimizers import THEIR_GAP
+from . import one_at_a_time, probing
+from .descent import Descent, Pressures
+from .steps import TheirSteps
+
+_A_SLOPE = PathBudget(work=70_000, fewest=32, most=128)
+#: With orders to come, slopes only lead to where probing begins, and need fewer paths.
+_A_ROUGH_SLOPE = PathBudget(work=6000, fewest=24, most=128)
+_A_PROBE = PathBudget(work=12_000, fewest=40, most=256)
+_A_CHECK = PathBudget(work=450_000, fewest=128, most=768)
+_A_ROUGH_CHECK = PathBudget(work=45_000, fewest=192, most=768)
+#: The steps' pool holds so many steps' paths.
+_POOL = 8
+#: Of a time limit, this share is for all that comes before scoring, or before the service levels.
+_FOR_SEARCH, _BEFORE_LEVELS = 0.7, 0.3
+#: The steps of a round, and with orders to come. Later rounds' steps are this share as large.
+_STEPS, _ROUGH_STEPS, _FINER = 24, 16, 0.4
+#: Rounds go on while each gains this share. After so many, the steps get finer still.
+_GAIN, _ROUNDS = 0.005, 6
+#: The same share for rough slopes, and for probing.
+_ROUGH_GAIN, _PROBED_GAIN = 0.04, 0.02
+#: Spare time, or a caller's optimiser, buys so many rounds without a gain; and a gain may then be
+#: so many times smaller.
+_PATIENCE, _PATIENT_GAIN = 3, 20
+
+
+class Refiner:
+    def __init__(self, request: Request, floor: FloorSimulator) -> None:
+        self._request, self._floor = request, floor
+        watch = request.watch.part(_BEFORE_LEVELS if request.levels.any() else _FOR_SEARCH)
+        self._probes = floor.is_random and (~request.first.started).sum() <= probing.MOST_JOBS
+        self._is_rough = self._probes and bool(floor.scenario.arrivals) and not request.optimizer
+        paths = floor.afford(_A_ROUGH_SLOPE if self._is_rough else _A_SLOPE)
+        most = max(floor.afford(_A_SLOPE if request.levels.any() else _A_PROBE), paths)
+        pool = floor.all_at_once(Stream.STEPS, _POOL * most)
+        self.descent = Descent(floor, pool, paths, watch)
+        checks = floor.afford(_A_ROUGH_CHECK if self._is_rough else _A_CHECK)
+        self.checks = CommonPaths(floor, floor.all_at_once(Stream.CHECKS, checks))
+        self._round, self.history = _ROUGH_STEPS if self._is_rough else _STEPS, list[Checkpoint]()
+        self.steps = min(self._round, request.max_steps)
+
+    def pressed(self, start: Choice, pressures: Pressures, size: float) -> Choice:
+        """It takes all of a slope's paths to tell how often a deadline is missed."""
+        paths, watch = self._floor.afford(_A_SLOPE), self._request.watch
+        descent = self.descent._replace(step_paths=paths, watch=watch, pressures=pressures)
+        return descent.run(start, min(_STEPS, self._request.max_steps), size)
+
+    def note(self, best: Choice) -> Choice:
+        steps = self.steps * len(self.history)
+        paths = steps * self.descent.step_paths
+        self.history.append(Checkpoint(steps, paths, self.checks.cost(best)))
+        return best
+
+    def _is_spent(self) -> bool:
+        return self.history[-1].steps >= self._request.max_steps
+
+    def _gains(self, new: Choice, old: Choice, share: float) -> bool:
+        return self.checks.more_than(old, new) > share * self.checks.costs(old).whole.mean()
+
+    def _rounds(
+        self,
+        best: Choice,
+        stepper: Descent | probing.Probing,
+        gain: float,
+        first: float,
+        patient: bool,
+    ) -> tuple[Choice, bool]:
+        """The plan after rounds of steps, and whether the last of them gained little."""
+        stalls, converged = 0, False
+        for done in itertools.count():
+            if stalls >= (_PATIENCE if patient else 1) or self._is_spent():
+                break
+            if done and stepper.watch.is_up():
+                return best, True  # The caller asked for the best in that time, and has it.
+            size = first * _FINER ** (stalls + done // _ROUNDS)
+            new = self.note(self.checks.cheapest([best, stepper.run(best, self.steps, size)]))
+            converged = not self._gains(new, best, gain)
+            has_gained = self._gains(new, best, gain / _PATIENT_GAIN if patient else gain)
+            stalls, best = 0 if has_gained else stalls + 1, new
+        return best, converged and self.steps == self._round
+
+    def _from_each(self, starts: Sequence[Choice], descent: Descent) -> Choice:
+        best, tick = self.checks.cheapest(starts), self._request.ticks("Planning for the floor")
+        for done, start in enumerate(sorted(starts, key=self.checks.cost), 1):
+            if not self._is_spent() and not (done > 1 and descent.watch.is_up()):
+                best = self.note(self.checks.cheapest([best, descent.run(start, self.steps)]))
+            tick(done / (len(starts) + 2))
+        return best
+
+    def _with_far_moves(self, best: Choice) -> Choice:
+        """From the plan, and from releasing all at once in its order."""
+        graph, floor = self._floor.binding(best.graph), self._floor
+        if len(graph) > one_at_a_time.MOST_JOBS or floor.scenario.arrivals or self._is_spent():
+            return best
+        at_once = best.at(np.where(np.isfinite(graph.earliest), graph.earliest, best.release.min()))
+        found = (one_at_a_time.moved_singly(self.checks, graph, own) for own in (best, at_once))
+        return self.checks.cheapest(found)
+
+    def by_their_steps(self, start: Choice) -> tuple[Choice, bool]:
+        theirs = TheirSteps(self._request.optimizer, start.graph, start.release)
+        descent = self.descent._replace(theirs=theirs)
+        best = self._from_each([self.note(start)], descent)
+        best, converged = self._rounds(best, descent, _GAIN, _FINER, patient=True)
+        # Steps that are far too small or too large stall too.
+        ours = self.descent.run(best, _STEPS) if converged else best
+        return best, converged and not beats(self._floor, ours, best, THEIR_GAP)
+
+    def descended(self, starts: Sequence[Choice]) -> tuple[Choice, bool]:
+        """The cheapest plan, which may be a start itself, and whether steps had stopped paying."""
+        first = self.note(self.checks.cheapest(starts))
+        best = self._with_far_moves(self._from_each(starts, self.descent))
+        if not self._is_rough:
+            return self._rounds(best, self.descent, _GAIN, _FINER, self.descent.watch.limited)
+        if self._gains(best, first, _ROUGH_GAIN):
+            return self._rounds(best, self.descent, _ROUGH_GAIN, 1, patient=False)
+        return best, self.steps == self._round
+
+    def fitted_in(self, given: Choice, new: np.ndarray) -> Choice:
+        """With only the new jobs moved."""
+        if not new.any():
+            return given
+        return self.checks.cheapest(
+            [given, self.descent._replace(moving=new).run(given, self.steps)]
+        )
+
+    def probed(self, best: Choice, converged: bool, told: np.ndarray) -> tuple[Choice, bool]:
+        """`told` marks the jobs that should move only for a gain."""
+        floor, watch = self._floor, self.descent.watch
+        if not self._probes or watch.is_up():
+            return best, converged
+        rng, paths = Stream.NUDGES.generator(floor.seed), floor.afford(_A_PROBE)
+        stepper = probing.Probing(floor, self.descent.pool, paths, watch, rng, told)
+        return self._rounds(best, stepper, _PROBED_GAIN, 1, watch.limited)
