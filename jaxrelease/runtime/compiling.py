@@ -28,16 +28,21 @@ def announced() -> Iterator[None]:
         end()
 
 
+class _Rehearsal(threading.Thread):
+    def run(self) -> None:
+        with contextlib.suppress(Exception):
+            super().run()
+
+
+def is_rehearsal() -> bool:
+    """Whether this is a call by `ahead`."""
+    return isinstance(threading.current_thread(), _Rehearsal)
+
+
 def ahead(*rehearsals: Callable[[], object]) -> None:
-    """Make these calls in the background, for the code that they compile or load.
+    """Make these calls in the background and side by side, for the code that they compile or load.
 
-    The real call waits for that code, and meets any fault again. Both compilers let go of the
-    interpreter for most of their time.
+    The real call waits for that code, and meets any fault again.
     """
-
-    def rehearse() -> None:
-        for rehearsal in rehearsals:
-            with contextlib.suppress(Exception):
-                rehearsal()
-
-    threading.Thread(target=rehearse, daemon=True).start()
+    for rehearsal in rehearsals:
+        _Rehearsal(target=rehearsal, daemon=True).start()

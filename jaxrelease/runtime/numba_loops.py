@@ -1,6 +1,8 @@
 """Compiling loops with Numba."""
 
 import functools
+import pkgutil
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -10,23 +12,84 @@ from numba import types
 from numba.core import event
 from numba.extending import lower_builtin, type_callable
 
-from . import compiling
+from . import compiling, second_process
 from .cache_folder import source_digest
+from .cores import cores
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 #: Dividing by zero gives what it does in NumPy, so that the loops need no tests for it.
 _OPTIONS = {"error_model": "numpy"}
 
 
+class _NotOnDisk(Exception):
+    """Stops Numba from compiling in this process."""
+
+
 class _Listener(event.Listener):
-    def on_start(self, _: Any) -> None:
+    def on_start(self, started: Any) -> None:
         compiling.begin()
+        if started.data["dispatcher"] is getattr(_thread, "only_loads", None):
+            raise _NotOnDisk
 
     def on_end(self, _: Any) -> None:
         compiling.end()
 
 
+_thread = threading.local()
 event.register("numba:compile", _Listener())
+
+
+class _Loop:
+    """A function whose machine code is kept on disk.
+
+    Numba compiles one function at a time, and mostly holds the interpreter. So a rehearsal leaves
+    that to a second process, and loads the result.
+    """
+
+    def __init__(self, function: Callable[..., Any], kept: Any) -> None:
+        self._name, self._kept = f"{function.__module__}:{function.__name__}", kept
+        #: A call waits for a rehearsal with the same types, so that nothing is compiled twice.
+        self._locks: dict[tuple[types.Type, ...], threading.Lock] = {}
+        self.__wrapped__ = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        rehearses = compiling.is_rehearsal() and cores() > 1
+        if rehearses or any(lock.locked() for lock in list(self._locks.values())):
+            kinds = tuple(map(numba.typeof, arguments))
+            with self._locks.setdefault(kinds, threading.Lock()):
+                if rehearses and kinds not in self._kept.signatures:
+                    self._rehearse(kinds)
+        try:
+            return self._kept(*arguments)
+        except Exception:
+            if self._kept.signatures:
+                raise
+        self._kept.recompile()  # Nothing was loaded, so the file may be damaged. This discards it.
+        return self._kept(*arguments)
+
+    def compile(self, kinds: tuple[types.Type, ...]) -> None:
+        self._kept.compile(kinds)
+
+    def _rehearse(self, kinds: tuple[types.Type, ...]) -> None:
+        # Numba takes over a second to find that there is nothing to load.
+        files = Path(self._kept.stats.cache_path).glob(f"*{self.__wrapped__.__qualname__}*")
+        if not (any(files) and self._loads(kinds)):
+            with compiling.announced():
+                second_process.call(_compile, self._name, kinds)
+
+    def _loads(self, kinds: tuple[types.Type, ...]) -> bool:
+        _thread.only_loads = self._kept
+        try:
+            self.compile(kinds)
+        except _NotOnDisk:
+            return False
+        finally:
+            _thread.only_loads = None
+        return True
+
+
+def _compile(name: str, kinds: tuple[types.Type, ...]) -> None:
+    pkgutil.resolve_name(name).compile(kinds)
 
 
 def compiled(function: Function) -> Function:
@@ -35,21 +98,9 @@ def compiled(function: Function) -> Function:
     # Numba looks for changes in the function's own file only, but its pieces lie beside it.
     function.__qualname__ += "_" + source_digest(Path(function.__code__.co_filename).parent)[:8]
     try:
-        kept = numba.njit(cache=True, **options)(function)
+        return cast(Function, _Loop(function, numba.njit(cache=True, **options)(function)))
     except RuntimeError:
         return cast(Function, numba.njit(**options)(function))
-
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
-        try:
-            return kept(*arguments)
-        except Exception:
-            if kept.signatures:
-                raise
-        kept.recompile()  # Nothing was loaded, so the file may be damaged. This discards it.
-        return kept(*arguments)
-
-    return cast(Function, call)
 
 
 def _widened(kind: types.Type) -> types.Type:
