@@ -49,7 +49,7 @@ def warnings(plan: Outcome, held_back: bool, tolerance: float) -> Iterator[str]:
     if plan.converged is False:
         yield (
             "The optimiser did not converge, so a cheaper plan may exist. "
-            "Try the default optimiser, another step size, or a larger max_steps."
+            "Try the default optimiser, another step size, or a larger max_steps or time limit."
         )
     if (room := plan.detail.room) and room.busiest and room.busiest.load > 1:
         yield (

@@ -10,6 +10,7 @@ import pytest
 from helpers import part, product, random_jobs, seeds, simulate
 
 import jaxrelease as jr
+from experiments import problems
 from jaxrelease.simulation import expected_cost
 from jaxrelease.simulation.kernel import network
 
@@ -42,6 +43,15 @@ def test_three_gradients_agree(seed, float64):
     # The last case has no ties, so a small step meets no kink.
     moved = [simulate(jobs, s + 1e-7 * unit, x)[0].mean() for unit in np.eye(len(s))]
     np.testing.assert_allclose(tuned, (np.array(moved) - cost) / 1e-7, atol=1e-5)
+
+
+@pytest.mark.parametrize("size", [16, 33])
+def test_durations_fetched_ahead_reach_their_own_steps(size, float64):
+    """A chain takes one step for each job: one whole stretch of fetches, or two and a bit."""
+    problem, rng = problems.chain(size), np.random.default_rng(0)
+    s, x = -2.0 * np.arange(size), rng.uniform(0, 4, (size, 128))
+    costs = jax.vmap(functools.partial(jr.sample_cost, problem), (None, 1))(s, x)
+    np.testing.assert_allclose(jr.expected_cost(problem, s, x), costs.mean(), atol=1e-9, rtol=0)
 
 
 @pytest.mark.parametrize("width", [2, 8])

@@ -128,8 +128,10 @@ class LevelSample:
         graph, deadlines = self.graph, self.graph.deadlines(release) + self._tolerance
         quantile, excess = np.full(len(graph), -np.inf), np.zeros(len(graph))
         lateness, worst = np.empty((len(self._dated), self._sample.size)), np.empty((len(graph), 2))
+        needs_bounds = self._certain.any()
         for job, finish in self._sample.job_by_job(self._choice.at(release)):
-            graph.bound(job, release[job], worst)
+            if needs_bounds:
+                graph.bound(job, release[job], worst)
             quantile[job] = worst[job, 1] if self._certain[job] else self._quantile(job, finish)
             if self.lenient and quantile[job] > deadlines[job] and self._error[job]:
                 share = np.mean(finish <= deadlines[job]) + 4 * self._error[job]

@@ -1,6 +1,7 @@
 """For a floor that keeps its sequence, as in the paper: descent times an order, and annealing
 proposes others."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from ...model.graph.graph import Graph
 from ...runtime import compiling, interruption
 from ...simulation.floor.floor import rehearse as rehearse_floor
+from ...simulation.random_streams import Stream
 from ...simulation.sequence.simulator import SequenceSimulator
 from ...simulation.simulator import Choice
 from ..choosing import beats
@@ -28,6 +30,8 @@ _A_LOOK = 0.05
 _EFFORT, _FEWEST_TRIALS, _MOST_TRIALS = 200_000, 30, 1000
 #: Turning times between calendars makes a trial about so many times as slow.
 _ON_CALENDARS = 3
+#: Of a time limit, the shares for timing the first order, and for timing without the levels.
+_BEFORE_A_SEARCH, _BEFORE_LEVELS = 1 / 3, 0.6
 
 
 class _Found(NamedTuple):
@@ -37,7 +41,7 @@ class _Found(NamedTuple):
 
 
 def _compile_ahead(graph: Graph) -> None:
-    """Have Numba's loops made ready on one core, while JAX times the first order on another."""
+    """Have Numba's loops made ready, while JAX times the first order."""
 
     def annealer() -> None:
         if free := open_resources(graph):
@@ -56,17 +60,19 @@ class InSequence:
         self._timer = ReleaseOptimizer(request, self.simulator)
         self._open = freed(first) if request.resequence else first
 
-    def _timed(self, graph: Graph, start: np.ndarray | None, stage: str) -> Draft:
-        timer, ticks = self._timer, self._request.ticks
-        free = timer.unconstrained(graph, start, ticks(stage))
-        timing, limits = timer.constrained(graph, free, ticks("Meeting the service levels"))
+    def _timed(self, graph: Graph, start: np.ndarray | None, stage: str, share: float = 1) -> Draft:
+        """Within a `share` of what is left of a time limit."""
+        timer, ticks, watch = self._timer, self._request.ticks, self._timer.allowance(share)
+        part = _BEFORE_LEVELS if timer.levels.any() else 1
+        free = timer.unconstrained(graph, start, ticks(stage), watch.part(part))
+        timing, limits = timer.constrained(graph, free, ticks("Meeting the service levels"), watch)
         rivals = {"no_service_levels": Rival(Choice(graph, free.release))}
         choice, rivals = Choice(graph, timing.release), rivals if timer.levels.any() else {}
         return Draft(choice, timing.converged, timing.history, limits, rivals)
 
-    def _begun(self, graph: Graph, start: np.ndarray | None) -> Draft:
+    def _begun(self, graph: Graph, start: np.ndarray | None, share: float = 1) -> Draft:
         baselines = best_baselines(graph, self.simulator)
-        draft = self._timed(graph, start, "Timing the releases")
+        draft = self._timed(graph, start, "Timing the releases", share)
         return draft._replace(rivals={**baselines, **draft.rivals})
 
     def _search(self, reserve: float) -> _Found:
@@ -87,7 +93,8 @@ class InSequence:
 
     def _for_quotes(self) -> tuple[Draft, _Found]:
         """The first order is timed only if the one that was searched for misses a level."""
-        request, found = self._request, self._search(self._request.watch.spent() / 2)
+        request, is_pressed = self._request, self._timer.allowance().limited
+        found = self._search(math.inf if is_pressed else request.watch.spent() / 2)
         is_new = found.graph is not self._open
         draft = self._begun(found.graph if is_new else request.first, None)
         if is_new and (missed := len(draft.limits) + displaced(found.graph)):
@@ -95,11 +102,19 @@ class InSequence:
             draft = first if len(first.limits) < missed else draft
         return draft, found
 
+    def _rehearse_scoring(self, choice: Choice) -> None:
+        """While the search would only wait for the annealer. Hosts may differ in that."""
+        if compiling.is_under_way() and jax.process_count() == 1:
+            paths = next(self.simulator.paths(Stream.CHOICE, 1))
+            self.simulator.load(choice).run(paths).slopes(1)
+
     def _bettered(self) -> tuple[Draft, _Found]:
         request = self._request
-        draft = self._begun(request.first, request.start)
+        draft = self._begun(request.first, request.start, _BEFORE_A_SEARCH)
         draft = draft._replace(rivals={**draft.rivals, "starting_sequence": Rival(draft.choice)})
-        found = self._search(request.watch.spent() * (1 + request.steady))
+        reserve = request.watch.spent() * (1 + request.steady)
+        self._rehearse_scoring(draft.choice)
+        found = self._search(reserve)
         if found.graph is self._open:
             return draft, found
         new = self._timed(found.graph, None, "Timing the new sequence")

@@ -55,7 +55,7 @@ def search(
     rng = Stream.SEQUENCE.generator(judge.seed)
     if watch.limited:
         rehearse(graph, free)
-        watch = watch.at_least(_LEAST_SECONDS + _LEAST_EACH * len(graph))
+        watch = watch.at_least(_LEAST_SECONDS + _LEAST_EACH * len(graph) * _openness(graph))
     budget = effort * BUDGET * count * max(1, len(graph) / _HUGE) ** 0.5 * _openness(graph)
     # Without holding costs or levels, the annealer's cost of fixed durations is the true one.
     inexact = uncertain or graph.holding.any() or judge.levels.any()
@@ -89,7 +89,7 @@ def _openness(graph: Graph) -> float:
         shop.sequence[j] is None or (shop.has_choices and None in shop.pinned[j]) for j in waiting
     )
     needy = min(1, 4 * len(waiting) / np.count_nonzero(~graph.started))
-    return max(0.1, min(1, 2 * loose / len(waiting)) * needy)
+    return float(np.clip(2 * loose / len(waiting), 0.1, 1)) * needy
 
 
 def _polish(

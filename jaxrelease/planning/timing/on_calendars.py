@@ -13,6 +13,7 @@ from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
 from ...simulation.random_streams import Stream
 from ..grid import Grid
+from ..stopwatch import Stopwatch
 from .descent.approximation import descend_through_blur, find_start, quick_start
 from .descent.sampled_cost import SampledCost
 from .linear_program import certain_cost
@@ -25,6 +26,11 @@ _FEW_JOBS, _SEVERAL_JOBS = 8, 20
 #: For each job, so many leaps in vain end a search. Where several uncertain durations add up, the
 #: dips are shallow, and the second is enough.
 _PATIENCE, _IF_SMOOTHED = 40, 1
+#: The stages of a descent through blur.
+_STAGES = 6
+#: Beyond so many jobs, it goes on from a rough timing, if there is one, in so many stages. That
+#: saves most of the time, and can cost 0.4%.
+_VERY_LARGE, _BRIEF_STAGES = 3000, 2
 
 
 def _some_jobs(graph: Graph, rng: np.random.Generator) -> tuple[int, np.ndarray]:
@@ -96,11 +102,16 @@ def leap(grid: Grid, release: np.ndarray, sampled: SampledCost | None, seed: int
     return best[1]
 
 
-def smoothed_start(sampled: SampledCost, grid: Grid, day: float) -> np.ndarray:
+def smoothed_start(
+    sampled: SampledCost, grid: Grid, day: float, rough: np.ndarray | None, watch: Stopwatch
+) -> np.ndarray:
     """A blur of two days makes a slope of a weekend. Tiny problems can afford several ways in."""
     if _SEVERAL_JOBS < len(sampled.graph) <= _MOST_JOBS:
-        return descend_through_blur(sampled, quick_start(sampled.graph), 2 * day)
+        return descend_through_blur(sampled, quick_start(sampled.graph), 2 * day, _STAGES, watch)
+    if rough is not None and (len(rough) > _VERY_LARGE or watch.limited):
+        stages = _BRIEF_STAGES if len(rough) > _VERY_LARGE else _STAGES
+        return descend_through_blur(sampled, rough, sampled.spread, stages, watch)
     first = find_start(sampled)
     blurs = (day, day / 3, 0) if len(first) <= _MOST_JOBS else (sampled.spread,)
-    best = min((descend_through_blur(sampled, first, blur) for blur in blurs), key=sampled.cost)
-    return leap(grid, best, sampled, sampled.seed)
+    ends = (descend_through_blur(sampled, first, blur, _STAGES, watch) for blur in blurs)
+    return leap(grid, min(ends, key=sampled.cost), sampled, sampled.seed)

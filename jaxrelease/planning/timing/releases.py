@@ -1,6 +1,7 @@
 """The best releases for a given order on the resources."""
 
 import functools
+import weakref
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
@@ -14,13 +15,13 @@ from ..grid import Grid
 from ..levels.sample import LevelSample
 from ..levels.shortfalls import Limit
 from ..request import Request
-from ..stopwatch import Tick
+from ..stopwatch import Stopwatch, Tick
 from .descent import approximation
 from .descent.approximation import Timing
 from .descent.brief_descent import Brief, descend_briefly
 from .descent.optimizers import as_in_the_paper
 from .descent.rare_overruns import with_rare_overruns
-from .descent.sampled_cost import SampledCost
+from .descent.sampled_cost import LARGE, SampledCost
 from .kinks import onto_kinks
 from .linear_program import best_starts, certain_cost
 from .on_calendars import leap, smoothed_start
@@ -29,6 +30,11 @@ from .within_levels import descend_within
 
 #: To tell one sequence from another, levels are held on so many times fewer paths, but on these.
 _ROUGH, _FEWEST_PATHS = 30, 2048
+#: Roughly the seconds for each job that tidying and scoring take; on calendars, the second.
+_AFTERWARDS = 5e-4, 2e-3
+#: After a smoothed start, steps begin halved so many times. A large problem, which gets few of
+#: them, has no time to recover from coarse ones, and takes the second.
+_HALVED = 3, 5
 
 
 class Candidate(NamedTuple):
@@ -59,13 +65,27 @@ class ReleaseOptimizer:
         self._simulator, self._level_paths = simulator, request.level_paths(simulator)
         self._optimizer, self._max_steps = request.optimizer, request.max_steps
         self._for_quotes, self._certain = request.for_quotes, not simulator.is_random
+        self._watch, self._rough = request.watch, weakref.WeakKeyDictionary[Graph, np.ndarray]()
+        self._latest: SampledCost | None = None
 
     @functools.cached_property
     def _sampled(self) -> SampledCost:
         return SampledCost(self.problem.graph, self.seed)
 
     def _sampled_for(self, graph: Graph) -> SampledCost:
-        return self._sampled if graph is self._sampled.graph else self._sampled.resequenced(graph)
+        if graph is self._sampled.graph:
+            return self._sampled
+        if self._latest is None or graph is not self._latest.graph:
+            self._latest = self._sampled.resequenced(graph)
+        return self._latest
+
+    def allowance(self, share: float = 1) -> Stopwatch:
+        """This share of the time that there is for steps. A small problem always has enough."""
+        graph = self.problem.graph
+        if len(graph) <= LARGE or not self._watch.limited:
+            return Stopwatch()
+        afterwards = len(graph) * _AFTERWARDS[bool(graph.calendars)]
+        return Stopwatch(share * (self._watch.left() - afterwards))
 
     def _level_sample(self, grid: Grid, rough: bool = False) -> LevelSample:
         paths = self._level_paths
@@ -81,7 +101,19 @@ class ReleaseOptimizer:
             starts = close_gaps(graph, grid, starts, 2 * grid.tick)
         return grid.clear_of_the_fence(grid.allowed(starts))
 
-    def unconstrained(self, graph: Graph, start: np.ndarray | None, tick: Tick) -> Timing:
+    def _start(self, sampled: SampledCost, grid: Grid, watch: Stopwatch) -> np.ndarray:
+        """A large problem goes on from where judging left it."""
+        graph = sampled.graph
+        rough = self._rough.get(graph) if len(graph) > LARGE else None
+        if rough is not None and watch.is_up():
+            return rough
+        if graph.calendars:
+            return smoothed_start(sampled, grid, graph.calendars.day, rough, watch)
+        return approximation.find_start(sampled) if rough is None else rough
+
+    def unconstrained(
+        self, graph: Graph, start: np.ndarray | None, tick: Tick, watch: Stopwatch
+    ) -> Timing:
         grid, seed = Grid(self.problem, graph), self.seed
         tick(0)
         if self._certain and isinstance(self._optimizer, str | None):
@@ -90,27 +122,25 @@ class ReleaseOptimizer:
                 release = graph.allowed(grid.up(graph.starts(release, graph.mean)))
             return Timing(grid.clear_of_the_fence(release), converged=True)
         sampled = self._sampled_for(graph)
-        run: Callable[..., Timing] = approximation.descend
-        if start is None and graph.calendars:
-            run = functools.partial(run, halved=3)
-            start = smoothed_start(sampled, grid, graph.calendars.day)
-        start = approximation.find_start(sampled) if start is None else graph.allowed(start)
+        halved = _HALVED[len(graph) > LARGE] if start is None and graph.calendars else 0
+        run: Callable[..., Timing] = functools.partial(approximation.descend, halved=halved)
+        start = graph.allowed(self._start(sampled, grid, watch) if start is None else start)
         if isinstance(self._optimizer, str):
             paper = as_in_the_paper(graph, sampled.frame.time, sampled.frame.rate)
             run = functools.partial(approximation.descend_with, paper)
         elif self._optimizer is not None:
             sampled = SampledCost(graph, self.seed, natural=False)
             run = functools.partial(approximation.descend_with, self._optimizer)
-        timing = run(sampled, start, self._max_steps, tick)
+        timing = run(sampled, start, self._max_steps, tick, watch=watch)
         if self._optimizer is None:
-            sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick)
+            sampled, timing = with_rare_overruns(sampled, timing, self._max_steps, tick, watch)
         release = tidy(sampled, grid, leap(grid, timing.release, sampled, seed))
         if self._optimizer is None and not self._for_quotes:
             release = onto_kinks(sampled, grid, release)
         return timing._replace(release=grid.clear_of_the_fence(release))
 
     def constrained(
-        self, graph: Graph, free: Timing, tick: Tick
+        self, graph: Graph, free: Timing, tick: Tick, watch: Stopwatch
     ) -> tuple[Timing, dict[int, Limit]]:
         """The plan that holds the service levels, and the limits of those it cannot hold."""
         if not self.levels.any():
@@ -126,6 +156,7 @@ class ReleaseOptimizer:
             free,
             tick,
             self._for_quotes,
+            watch,
         )
         return timing, sample.limits
 
@@ -133,7 +164,7 @@ class ReleaseOptimizer:
         """Quick releases and their cost on common paths. Rougher still if the `leader` is ahead."""
         if self._certain:
             timing, limits = self.constrained(
-                graph, Timing(self._exact(graph), True), lambda _: None
+                graph, Timing(self._exact(graph), True), lambda _: None, Stopwatch()
             )
             missed = len(limits) + displaced(graph)
             return Candidate(graph, timing.release, certain_cost(graph, timing.release), missed)
@@ -142,6 +173,7 @@ class ReleaseOptimizer:
         if leader and leader.brief and not leader.missed:
             bar = leader.brief
         brief = descend_briefly(sampled, bar)
+        self._rough[graph] = brief.release
         grid, missed = Grid(self.problem, graph), displaced(graph)
         release = grid.clear_of_the_fence(brief.release)
         if self.levels.any() and brief.glance:
@@ -156,9 +188,10 @@ class ReleaseOptimizer:
     def nearby(self, graph: Graph, start: np.ndarray, tick: Tick) -> np.ndarray:
         """The best releases near ones that were good until lately."""
         sampled, grid = self._sampled_for(graph), Grid(self.problem, graph)
-        timing = approximation.descend(sampled, graph.allowed(start), self._max_steps, tick, 2)
+        start, watch = graph.allowed(start), self.allowance()
+        timing = approximation.descend(sampled, start, self._max_steps, tick, 2, watch=watch)
         timing = timing._replace(release=tidy(sampled, grid, timing.release))
-        return self.constrained(graph, timing, tick)[0].release
+        return self.constrained(graph, timing, tick, watch)[0].release
 
     def cost_on(self, graph: Graph) -> Callable[[np.ndarray], float]:
         """Of releases, on the optimiser's own check paths."""

@@ -9,6 +9,7 @@ Three rules keep the loops fast, and tests read the compiled program to hold the
 """
 
 import functools
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -22,6 +23,8 @@ from .network import NEVER, Network
 #: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
 TILE = 128
 _LANES = 16
+#: So many steps' durations are fetched together, if they have no more than so many paths.
+_AHEAD, _SHORT_ROW = 16, 256
 
 
 class Sweep(NamedTuple):
@@ -29,6 +32,13 @@ class Sweep(NamedTuple):
     winner: Array  #: (slots, paths)
     cost: Array  #: (width, paths)
     gain: Any = None  #: (slots, paths): the slope of each turn between calendars, if there are any.
+
+
+class Push(NamedTuple):
+    """A further cost per unit of some jobs' finish times."""
+
+    jobs: Array
+    rates: Array  #: (those jobs, paths)
 
 
 def _at(array: Array, step: Array) -> Array:
@@ -72,6 +82,34 @@ def _blank(net: Network, like: Array, paths: int) -> Sweep:
     return Sweep(full(NEVER, shape=shape), full(0, jnp.int8, shape), cost, gain)
 
 
+def _each_step(
+    steps: Array,
+    fetch: Callable[[Array], Array],
+    advance: Callable[..., Any],
+    state: Any,
+    like: Array,
+) -> Any:
+    """Have each step `advance` the state with the rows that it can `fetch`, which are `like` these.
+
+    Durations lie in table order, so no processor foresees which row comes next. Fetched in a loop
+    of their own, many rows wait for memory at once, and not each in turn.
+    """
+    width, paths = like.shape
+    if width > 1 or not TILE <= paths <= _SHORT_ROW:
+        return lax.fori_loop(
+            jnp.int32(0), steps, lambda at, own: advance(at, fetch(at), own), state
+        )
+
+    def stretch(number: Array, carry: tuple[Any, Array]) -> tuple[Any, Array]:
+        first = number * _AHEAD
+        over = functools.partial(lax.fori_loop, first, jnp.minimum(first + _AHEAD, steps))
+        rows = over(lambda at, rows: _put(rows, fetch(at), at - first), carry[1])
+        return over(lambda at, own: advance(at, _block(rows, at - first, 1), own), carry[0]), rows
+
+    carry = state, lax.full_like(like, 0, shape=(_AHEAD, paths))
+    return lax.fori_loop(jnp.int32(0), (steps + _AHEAD - 1) // _AHEAD, stretch, carry)[0]
+
+
 def _forward(
     net: Network, release: Array, durations: Array, columns: Array, shift: Any, into: Sweep
 ) -> Sweep:
@@ -86,9 +124,12 @@ def _forward(
         ready, own = jnp.where(first > second, first, second), _at(release, step)
         return jnp.where(ready > own, ready, own)
 
-    def advance(step: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
+    def durations_of(step: Array) -> Array:
+        starts = _at(columns, step) + shift
+        return _windows(durations, _at(net.job, step), starts, into.cost.shape[1])
+
+    def advance(step: Array, taken: Array, state: tuple[Sweep, Array]) -> tuple[Sweep, Array]:
         (finish, winner, cost, gain), start = state
-        taken = _windows(durations, _at(net.job, step), _at(columns, step) + shift, cost.shape[1])
         done = start + taken * _at(net.scale, step)
         if net.turns is not None:
             done, slope = look_up(
@@ -103,14 +144,17 @@ def _forward(
         winner = _put(winner, won.astype(jnp.int8), step)
         return Sweep(finish, winner, cost, gain), start_of(finish, step + 1)
 
-    zero = jnp.int32(0)
-    return lax.fori_loop(zero, net.steps, advance, (into, start_of(into.finish, zero)))[0]
+    first = into, start_of(into.finish, jnp.int32(0))
+    return _each_step(net.steps, durations_of, advance, first, into.cost)[0]
 
 
 def _backward(
-    net: Network, sweep: Sweep, push: Array | None, totals: Array | None
+    net: Network, sweep: Sweep, push: tuple[Array, Array] | None, totals: Array | None
 ) -> tuple[Array, Any]:
-    """Overwrite each finish with ∂cost/∂start, and add the release's share of it to `totals`."""
+    """Overwrite each finish with ∂cost/∂start, and add the release's share of it to `totals`.
+
+    `push` has rows of further rates, and each slot's row.
+    """
     width = net.job.shape[1]
 
     def adjoint_of(buffer: Array, step: Array) -> Array:
@@ -119,7 +163,7 @@ def _backward(
             reader = _at(readers, step)
             held_up = _rows(sweep.winner, reader) == _at(read_as, step)
             adjoint += jnp.where(held_up, _rows(buffer, reader), 0)
-        adjoint = adjoint if push is None else adjoint + _block(push, step, width)
+        adjoint = adjoint if push is None else adjoint + _rows(push[0], _at(push[1], step))
         # A slot that turns has no inflow.
         return adjoint if sweep.gain is None else adjoint * _block(sweep.gain, step, width)
 
@@ -158,17 +202,21 @@ def forward(
     return sweep._replace(cost=sweep.cost + net.constant / len(sweep.cost))
 
 
-def backward(
-    net: Network, release: Array, sweep: Sweep, push: Array | None = None
-) -> tuple[Array, Array]:
-    """∂cost/∂release and ∂cost/∂duration on each path, both (jobs, paths).
+def _by_slot(net: Network, push: Push) -> tuple[Array, Array]:
+    """The rates with a blank row after them, and each slot's row."""
+    count = len(push.jobs)
+    rows = jnp.full(net.job.size, count, jnp.int32)
+    rows = rows.at[net.slot[push.jobs]].set(jnp.arange(count, dtype=jnp.int32))
+    return jnp.pad(push.rates, ((0, 1), (0, 0))), rows.reshape(net.job.shape)
 
-    `push` is a further cost per unit of each job's finish time, also (jobs, paths).
-    """
+
+def backward(
+    net: Network, release: Array, sweep: Sweep, push: Push | None = None
+) -> tuple[Array, Array]:
+    """∂cost/∂release and ∂cost/∂duration on each path, both (jobs, paths)."""
     job, scale = net.job.ravel(), net.scale.reshape(-1, 1)
-    if push is not None:
-        push = push[job] * (net.slot[job] == jnp.arange(len(job)))[:, None]
-    adjoint = fused(_backward, net, sweep.finish.shape[1])(sweep, push, None)[0]
+    pushed = None if push is None else _by_slot(net, push)
+    adjoint = fused(_backward, net, sweep.finish.shape[1])(sweep, pushed, None)[0]
     on_release = (sweep.winner[net.gate] == 0) & _is_free(net, release)[:, None]
     by_release = jnp.where(on_release, adjoint[net.gate], 0)
     taken = jnp.where(scale == 0, 0, scale * (adjoint[:-1] - net.inflow.reshape(-1, 1)))

@@ -7,11 +7,11 @@ import numpy as np
 
 from ....model.graph.graph import Graph
 from ....model.outcome import Checkpoint
-from ...stopwatch import Tick
+from ...stopwatch import Stopwatch, Tick
 from ..linear_program import best_starts
 from .gradient_steps import CHUNK
 from .optimizers import ADAM, THEIR_GAP, Stepper
-from .sampled_cost import SampledCost
+from .sampled_cost import LARGE, SampledCost
 
 #: Steps are in typical spreads of a duration: the first, and one too small to matter.
 FIRST_STEP, _SMALLEST_STEP = 0.3, 3e-5
@@ -27,6 +27,7 @@ _ALL_PROGRAMS, _ONE_PROGRAM = 500, 20_000
 _FEW_JOBS, _WIDE = 60, 0.2
 #: A caller's optimiser runs until so many chunks gain nothing.
 _THEIR_PATIENCE = 10
+_NO_LIMIT = Stopwatch()
 
 
 class _Stopping(NamedTuple):
@@ -45,6 +46,8 @@ _STOPPING = {
     math.inf: _Stopping(3e-4, 1, 5),
 }
 _GAIN = _STOPPING[30].gain
+#: On calendars a step takes many times as long, so a large problem stops as a huge one does.
+_LARGE_ON_CALENDARS = _STOPPING[math.inf]
 
 
 class Timing(NamedTuple):
@@ -131,6 +134,12 @@ class _Run:
         return Timing(self.release if last_is_good else self.best, converged, tuple(self.history))
 
 
+def _stopping(graph: Graph) -> _Stopping:
+    if graph.calendars and len(graph) > LARGE:
+        return _LARGE_ON_CALENDARS
+    return next(stopping for most, stopping in _STOPPING.items() if len(graph) <= most)
+
+
 def descend(
     sampled: SampledCost,
     start: np.ndarray,
@@ -138,6 +147,7 @@ def descend(
     tick: Tick,
     halved: int = 0,
     noisy: bool = False,
+    watch: Stopwatch = _NO_LIMIT,
 ) -> Timing:
     """The default: Adam, halving its step whenever the cost stalls, until halving gains nothing.
 
@@ -146,9 +156,9 @@ def descend(
     """
     run, rate = _Run(sampled, start, ADAM), FIRST_STEP / 2**halved
     mark, stalls, stage_costs = run.lowest, 0, list[float]()
-    gain, patience, halvings = next(s for most, s in _STOPPING.items() if len(start) <= most)
+    gain, patience, halvings = _stopping(sampled.graph)
     stages = max(3, halvings - halved)  # Settling is seen over the last three.
-    while run.history[-1].steps < max_steps:
+    while run.history[-1].steps < max_steps and not watch.is_up():
         cost = run.advance(rate, _COARSE_PATHS if rate > _COARSE_STEP and not noisy else math.inf)
         stalls = 0 if cost < mark * (1 - gain) else stalls + 1
         mark = min(mark, cost)
@@ -167,17 +177,21 @@ def descend(
     return run.result(converged=False)
 
 
-def descend_through_blur(sampled: SampledCost, start: np.ndarray, longest: float) -> np.ndarray:
+def descend_through_blur(
+    sampled: SampledCost, start: np.ndarray, longest: float, stages: int, watch: Stopwatch
+) -> np.ndarray:
     """Descend on calendars that are smoothed less and less, from a blur of `longest` on.
 
     Smoothed much, nights and weekends are mere slopes, which the steps can cross.
     """
     run, finest = _Run(sampled, start, ADAM), sampled.spread / 4
-    for blur in np.geomspace(max(longest, 2 * finest), finest, 6):
+    for blur in np.geomspace(max(longest, 2 * finest), finest, stages):
         sampled.blur(blur)
         for share in 1, 0.4:
             rate = share * FIRST_STEP * min(blur, sampled.spread) / sampled.frame.time
             run.advance(rate, _COARSE_PATHS)
+        if watch.is_up():
+            break
     return run.best
 
 
@@ -187,11 +201,12 @@ def descend_with(
     start: np.ndarray,
     max_steps: int,
     tick: Tick,
+    watch: Stopwatch = _NO_LIMIT,
 ) -> Timing:
     """Run the caller's optimiser, at its own step sizes, until it stalls."""
     run = _Run(sampled, start, optimizer)
     mark, stalls = math.inf, 0
-    while run.history[-1].steps < max_steps and stalls < _THEIR_PATIENCE:
+    while run.history[-1].steps < max_steps and stalls < _THEIR_PATIENCE and not watch.is_up():
         cost = run.advance()
         mark, stalls = (cost, 0) if cost < mark * (1 - _GAIN) else (mark, stalls + 1)
         tick(run.done)

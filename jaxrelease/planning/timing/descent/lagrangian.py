@@ -18,6 +18,9 @@ from ....simulation.kernel.network import Network
 #: How far each multiplier moves towards its force in one step.
 PACE = 0.05
 _BISECTIONS = 9
+#: A level that the steps' paths cannot meet presses harder at each step, until float32 overflows.
+#: At so many times its stiffness, it outweighs any cost already.
+_HARDEST = 1e8
 
 
 class Levels(NamedTuple):
@@ -25,6 +28,7 @@ class Levels(NamedTuple):
 
     job: Any
     waiter: Any
+    watched: Any  #: The jobs whose quantiles are found: at least those that have a level.
     level: Any  #: For each job, with 0 for none.
     due: Any  #: Infinite where there is none.
     stiffness: Any  #: ρᵢ is this plus λᵢ, per typical spread of a duration.
@@ -55,18 +59,18 @@ def pressed_gradient(
 ) -> tuple[Array, Array, Array]:
     """The cost, the Lagrangian's gradient and the next multipliers, averaged over devices."""
     sweep = sweeps.forward(net, release, pool, offsets, batch)
-    finish = sweep.finish[net.slot]
-    quantile, span = _quantiles(finish, levels.level)
+    finish, watched = sweep.finish[net.slot[levels.watched]], levels.watched
+    quantile, span = _quantiles(finish, levels.level[watched])
     job, waiter = levels.job, levels.waiter
     wanted = levels.pace * release[waiter] + levels.margin
     deadline = levels.due.at[job].min(wanted)
-    excess = lax.pmean(quantile, devices.AXIS) - deadline
+    excess = jnp.zeros_like(deadline).at[watched].set(lax.pmean(quantile, devices.AXIS)) - deadline
     force = multiplier + (levels.stiffness + multiplier) * excess
-    force = jnp.where(levels.level > 0, jnp.maximum(force, 0), 0)
+    force = jnp.where(levels.level > 0, jnp.clip(force, 0, _HARDEST * levels.stiffness), 0)
 
     near = (jnp.abs(finish - quantile[:, None]) <= span[:, None] / 24).astype(finish.dtype)
-    push = near * (force * batch / jnp.maximum(near.sum(1), 1))[:, None]
-    gradient = sweeps.backward(net, release, sweep, push)[0].mean(1)
+    push = near * (force[watched] * batch / jnp.maximum(near.sum(1), 1))[:, None]
+    gradient = sweeps.backward(net, release, sweep, sweeps.Push(watched, push))[0].mean(1)
     cost, gradient = lax.pmean((sweep.cost.sum(0).mean(), gradient), devices.AXIS)
     binding = (wanted == deadline[job]).astype(force.dtype)
     shared = jnp.zeros_like(force).at[job].add(binding)[job]

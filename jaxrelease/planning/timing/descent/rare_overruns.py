@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ....model.graph.graph import Graph
-from ...stopwatch import Tick
+from ...stopwatch import Stopwatch, Tick
 from . import approximation
 from .approximation import Timing
 from .sampled_cost import SampledCost
@@ -25,13 +25,13 @@ def _stakes(graph: Graph) -> np.ndarray:
 
 
 def with_rare_overruns(
-    sampled: SampledCost, timing: Timing, max_steps: int, tick: Tick
+    sampled: SampledCost, timing: Timing, max_steps: int, tick: Tick, watch: Stopwatch
 ) -> tuple[SampledCost, Timing]:
     """If far more is at stake than the plan costs, go on with paths on which overruns are common.
 
     Also returns the paths that later choices should use.
     """
-    if len(sampled.graph) > _MOST_JOBS or not timing.converged:
+    if len(sampled.graph) > _MOST_JOBS or not timing.converged or watch.is_up():
         return sampled, timing
     stakes, last = _stakes(sampled.graph), timing.history[-1]
     if stakes.sum() <= max(0, _HIGH_STAKES * last.cost):
@@ -39,7 +39,8 @@ def with_rare_overruns(
     # About one job on each path is stretched. More would make the weights too uneven.
     shares = np.clip(1.2 * stakes / stakes.sum(), 1e-12, 0.35)
     sampled = sampled.stretched(np.array([-NormalDist().inv_cdf(share) for share in shares]))
-    more = approximation.descend(sampled, timing.release, max_steps - last.steps, tick, 1, True)
+    steps = max_steps - last.steps
+    more = approximation.descend(sampled, timing.release, steps, tick, 1, True, watch)
     history = [
         point._replace(steps=last.steps + point.steps, paths=last.paths + point.paths)
         for point in more.history[1:]

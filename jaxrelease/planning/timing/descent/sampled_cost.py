@@ -23,6 +23,8 @@ from .optimizers import Stepper, first_state
 
 #: Further than this many spreads from the origin, float32 blurs a thousandth of a spread.
 _FLOAT32_REACH = 10_000
+#: Beyond so many jobs, steps take most of a plan's time, and wait for memory.
+LARGE = 500
 #: Turning times between calendars makes a sweep about so many times as slow.
 _ON_CALENDARS = 3
 #: Added to the jobs, so that a small table's plan takes less time than a larger one's.
@@ -90,8 +92,9 @@ class SampledCost:
         )
         schedule = np.r_[graph.latest_starts(graph.mean), graph.allowed(graph.ends)]
         reach = np.abs(frame.inward(schedule[np.isfinite(schedule)])).max()
-        # On calendars float64 keeps the edges of shifts sharp, and costs a CPU little.
-        fine = reach > _FLOAT32_REACH or (graph.calendars and not sizes.blocks)
+        # On calendars float64 keeps the edges of shifts sharp, and costs a small problem little.
+        is_sharp = graph.calendars and not sizes.blocks and len(graph) <= LARGE
+        fine = reach > _FLOAT32_REACH or is_sharp
         self.dtype: Any = np.float64 if fine else np.float32
         self._sampler = self._placed(build_sampler(graph, self.dtype, self.frame.time, self.jobs))
         self.groups = self._sampler.risk_group
