@@ -8,7 +8,7 @@ import jax
 
 from jaxrelease.runtime.cores import cores
 
-from . import accelerator, common, kernels, problems, waiting
+from . import accelerator, common, kernels, mornings, problems, waiting
 from .page import speed
 from .timing import command, written
 
@@ -37,6 +37,7 @@ def sequencing(given):
 
 PARTS = {
     "command": ("What a user waits for", waiting.targets),
+    "morning": ("Each morning", mornings.run),
     "shops": ("Small shops", waiting.small_shops),
     "promises": ("Quotes and causes", waiting.promises),
     "page": ("The planner's page", speed.run),
@@ -48,7 +49,8 @@ PARTS = {
 OPTIONS = {
     "parts": {"nargs": "+", "choices": list(PARTS), "help": "by default, all but accelerator"},
     "plant": {"type": Path, "help": "a table to resequence in place of a generated one"},
-    "routing": {"type": Path, "help": "a table with no sequence, for the first plan's time"},
+    "workshop": {"type": Path, "help": "a folder with week-0, week-1 and bookings.csv"},
+    "project": {"type": Path, "help": "a large project file, to plan with a spread"},
     "best": {"type": float, "help": "the best known cost of that table"},
 }
 

@@ -20,6 +20,8 @@ from . import common, problems
 from .kernels import kernel_seconds
 from .timing import command, fastest, importing_jax, own_cache, seconds, written
 
+HEADS = "Measure", "Measured", "Ratio", "Target", "Met"
+
 
 def _edits(size, count):
     """Plants with a job more or fewer than the one before."""
@@ -59,7 +61,7 @@ def _evaluating(problem, folder, paths):
     return ours * 1e9, min(before, fastest(lambda: draw((1000, 1000)), 50)) * 1e3
 
 
-def _row(measure, pair, unit, target, also=True):
+def ratio_row(measure, pair, unit, target, also=True):
     ratio = pair[0] / pair[1]
     figures = " ÷ ".join(f"{value:.3g}" for value in pair) + f" {unit}"
     return [measure, figures, f"{ratio:.2f}", target, "yes" if ratio <= target and also else "no"]
@@ -74,15 +76,17 @@ def _median_round(ours, theirs):
 def _small_things(folder, quick):
     rounds, large = (1, 40) if quick else (7, 10_000)
     edited = "The command on 12 jobs after an edit, over `import jax`"
-    yield _row(edited, _after_an_edit(folder, rounds), "s", 2.5)
-    yield _row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
+    yield ratio_row(edited, _after_an_edit(folder, rounds), "s", 2.5)
+    yield ratio_row("`optimize` after an edit, over a repeat", _in_python(rounds), "s", 1.3)
     for jobs, target in (large // 10, 1.2), (large, 1.0):
         times = kernel_seconds(problems.plant(jobs), 3 * rounds)[0]
         for way, how in ("wide", "as `optimize` compiles it"), ("one", "under a plain `jax.jit`"):
             measure = f"The kernel on one core over Numba, {jobs:,} jobs, {how}"
-            yield _row(measure, _median_round(times[way] * 1e3, times["numba"] * 1e3), "ms", target)
+            yield ratio_row(
+                measure, _median_round(times[way] * 1e3, times["numba"] * 1e3), "ms", target
+            )
     measure = "The `evaluate` command per job and path, over a normal draw"
-    yield _row(measure, _evaluating(problems.plant(large), folder, 10 * large), "ns", 6)
+    yield ratio_row(measure, _evaluating(problems.plant(large), folder, 10 * large), "ns", 6)
 
 
 def _planned(table, *flags):
@@ -99,17 +103,7 @@ def _example(name, most, folder, rounds):
     pairs = [(command(*line).seconds, importing_jax()) for _ in range(rounds)]
     measure = f"`plan --example {name}`, over `import jax`; it costs {cost['total']:,.0f} "
     measure += f"± {cost['standard_error']:.0f}, where {most:,} is allowed"
-    return _row(measure, np.median(pairs, 0), "s", 5, cost["total"] <= most)
-
-
-def _first_search(table, rounds):
-    pairs = []
-    for _ in range(rounds):
-        with tempfile.TemporaryDirectory() as folder, own_cache(folder):
-            plan = Path(folder) / "plan.csv"
-            pairs.append((command("plan", table, "-o", plan).seconds, importing_jax()))
-    measure = f"The first plan after installing, with a search ({table.stem}), over `import jax`"
-    return _row(measure, np.median(pairs, 0), "s", 12)
+    return ratio_row(measure, np.median(pairs, 0), "s", 5, cost["total"] <= most)
 
 
 def _shop_again(rounds):
@@ -122,7 +116,7 @@ def _shop_again(rounds):
         again = functools.partial(jr.optimize, problem, resequence=True)
         pairs.append((seconds(again), importing_jax()))
     measure = "`shop` again with `resequence` after an edit, in a warm process, over `import jax`"
-    return _row(measure, np.median(pairs[1:], 0), "s", 1)
+    return ratio_row(measure, np.median(pairs[1:], 0), "s", 1)
 
 
 def _quoting(folder, rounds):
@@ -136,7 +130,9 @@ def _quoting(folder, rounds):
             writer.writerows(row | {"due": "quote"} if row is asked else row for row in rows)
         _planned(table, *flags)
         pairs = [[_planned(t, *flags).seconds for t in (table, plain)] for _ in range(rounds)]
-        yield _row(f"A quote for `shop`'s {asked['job']}, over a plan", np.median(pairs, 0), "s", 2)
+        yield ratio_row(
+            f"A quote for `shop`'s {asked['job']}, over a plan", np.median(pairs, 0), "s", 2
+        )
 
 
 def _causes(problem, name, folder):
@@ -152,7 +148,9 @@ def _causes(problem, name, folder):
     whole = _planned(table).seconds
     with mock.patch.object(scoring, "find_causes", timed):
         jr.optimize(problem)
-    return _row(f"The causes of lateness, over the command, {name}", (sum(taken), whole), "s", 0.1)
+    return ratio_row(
+        f"The causes of lateness, over the command, {name}", (sum(taken), whole), "s", 0.1
+    )
 
 
 def promises(given):
@@ -162,7 +160,7 @@ def promises(given):
         rows.append(_causes(jr.example("shop"), "on `shop`", folder))
         rows.append(_causes(problems.plant(large), f"on {large:,} jobs", folder))
     return (
-        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        common.table(HEADS, rows),
         "A quote's row is the median of three commands, taking turns with the plan.",
     )
 
@@ -172,12 +170,11 @@ def small_shops(given):
     with tempfile.TemporaryDirectory() as folder, own_cache(folder):
         examples = [("shop", 6106), ("fabrication", 1130)][: 1 if given.quick else 2]
         rows = [_example(name, most, folder, rounds) for name, most in examples]
-    rows += [_first_search(given.routing, rounds)] if given.routing else []
     rows.append(_shop_again(rounds))
     return (
-        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        common.table(HEADS, rows),
         f"None of these tables gives a sequence at first. Each figure is the median of {rounds} "
-        "runs, taking turns with the import. The first plan has no compiled code of any kind.",
+        "runs, taking turns with the import.",
     )
 
 
@@ -201,7 +198,7 @@ def _resequencing(folder, quick, plant, best):
     gap = _cost(searched)["total"] / best - 1 if best else 0
     measure = f"{name} `--resequence` over the same without"
     measure += f"; {gap:+.1%} on the best known cost, where +3% is allowed" if best else ""
-    return runs, _row(measure, (searched.seconds, plain.seconds), "s", 6, gap <= 0.03)
+    return runs, ratio_row(measure, (searched.seconds, plain.seconds), "s", 6, gap <= 0.03)
 
 
 def targets(given):
@@ -212,7 +209,7 @@ def targets(given):
     smaller, _, larger = list(runs.values())[-3:]
     measure = "The command's first run on 100,000 jobs over that on 10,000, under 4 GB"
     rows += [
-        _row(measure, (larger.seconds, smaller.seconds), "s", 12, larger.memory < 4000),
+        ratio_row(measure, (larger.seconds, smaller.seconds), "s", 12, larger.memory < 4000),
         searched,
     ]
     commands = [
@@ -225,7 +222,7 @@ def targets(given):
         for name, run in (runs | searches).items()
     ]
     return (
-        common.table(["Measure", "Measured", "Ratio", "Target", "Met"], rows),
+        common.table(HEADS, rows),
         "An edit adds or removes a job; those two rows are medians. `evaluate` has 10,000 jobs and "
         "100,000 paths, and its time includes starting and reading. The draw is the best of "
         "repeated runs. The kernels take turns for 21 rounds, and the round with the median ratio "

@@ -1,4 +1,4 @@
-"""A generated shop run week by week: our plans against MRP and workload control."""
+"""A generated shop run day by day: our plans against MRP and workload control."""
 
 import itertools
 import multiprocessing
@@ -20,22 +20,20 @@ PAST, SETTLING, AFTER = 26, 8, 30
 
 
 class Way(NamedTuple):
-    """Of planning each Monday."""
+    """Of planning."""
 
-    runs: int
+    every: int  #: In days.
     options: dict
     history: bool = True
 
 
+RUNS, RIVALS = 8, ("MRP", "Workload control")
 WAYS = {
-    "**jaxrelease**, with `--history`": Way(20, {}),
-    "With no history: `--spread 25%` and `--arrivals`": Way(
-        6, {"spread": 0.25, "arrivals": ORDERS_A_WEEK / WEEK}, history=False
+    "**jaxrelease each morning**, with `--history`": Way(1, {}),
+    "Each Monday": Way(WEEK, {}),
+    "Each Monday, with no history: `--spread 25%` and `--arrivals`": Way(
+        WEEK, {"spread": 0.25, "arrivals": ORDERS_A_WEEK / WEEK}, history=False
     ),
-    "With no orders to come: `--arrivals 0 --floor dispatch`": Way(
-        4, {"arrivals": 0, "floor": "dispatch"}
-    ),
-    "Nor a floor that dispatches: `--arrivals 0`": Way(4, {"arrivals": 0}),
 }
 
 
@@ -48,7 +46,7 @@ def _row(name, task, start, now):
     return row if task.parent else row | delivery
 
 
-def _monday(tasks, start, now, last, way):
+def _morning(tasks, start, now, last, way):
     """The plan, from what a planner can know."""
     jobs, past = [], []
     for name, task in tasks.items():
@@ -73,16 +71,15 @@ def one_run(way, seed, weeks, setting):
     tasks, first = make_tasks(PAST + SETTLING + weeks + AFTER, seed), PAST + SETTLING
     start, plan, promised = rivals.mrp(tasks, *setting, PAST * WEEK), None, {}
     counted = {task.order for task in tasks.values() if 0 <= task.ordered / WEEK - first < weeks}
-    for now in itertools.count(PAST * WEEK, WEEK):
+    for now in itertools.count(PAST * WEEK, way.every):
         if counted <= start.keys():
             return *outcome(tasks, start, first, first + weeks), np.mean(list(promised.values()))
-        if plan := _monday(tasks, start, now, plan, way):
+        if plan := _morning(tasks, start, now, plan, way):
             promised = {
                 n: plan.achieved_service_level[n] for n in counted & set(plan.release)
             } | promised
             rank = {name: plan.sequence.get(name, 0) for name in plan.release}
-            waits = "floor" not in way.options and way.options.get("arrivals") == 0
-            Floor(tasks, start, plan.release, rank, waits).work(now + WEEK)
+            Floor(tasks, start, plan.release, rank).work(now + way.every)
 
 
 def _rival_runs(rival, setting, runs, weeks):
@@ -100,14 +97,15 @@ def _change(costs, usual):
     return f"{ratio - 1:+.1%} ± {100 * error:.1f}"
 
 
-def _line(name, runs, usual):
+def _line(name, runs, found):
     cost, on_time, *promised = runs.mean(0)
-    change = "" if runs is usual else _change(runs[:, 0], usual[: len(runs), 0])
+    changes = (
+        "" if runs is found[own] else _change(runs[:, 0], found[own][:, 0]) for own in RIVALS
+    )
     return [
         name,
-        len(runs),
         f"{cost:.0f}",
-        change,
+        *changes,
         f"{on_time:.0%}",
         *([f"{p:.0%}" for p in promised] or [""]),
     ]
@@ -122,8 +120,8 @@ def _tuned(pool, quick):
 
 
 def _save(folder, found, weeks, setting, control):
-    heads = ["Way", "Runs", "Cost of an order", "Against MRP on the same runs", "On time"]
-    rows = [_line(name, runs, found["MRP"]) for name, runs in found.items()]
+    heads = ["Way", "Cost of an order", "Against MRP", "Against workload control", "On time"]
+    rows = [_line(name, runs, found) for name, runs in found.items()]
     held = "held" if control[4] else "not held"
     common.save(
         folder / "weeks.md",
@@ -133,10 +131,11 @@ def _save(folder, found, weeks, setting, control):
         f"orders of about seven jobs come in an average week, at random, due in {NOTICE[0]} to "
         f"{NOTICE[1]} working days. Estimates are off by up to 35%, by machine, and the logarithm "
         f"of a duration has an sd of {SIGMA}. A day late costs nine times a day early.",
-        f"Each run begins with {PAST} weeks on MRP, which leave the history. Orders count from "
-        f"{SETTLING} weeks later, for {weeks} weeks. All ways meet the same orders and durations. "
-        "We plan each Monday with `--resequence`, from last week's plan; the rivals see each order "
-        "on the day it comes. The floor dispatches, but in the last way it keeps our sequence.",
+        f"Each of {len(found['MRP'])} runs begins with {PAST} weeks on MRP, which leave the "
+        f"history. Orders count from {SETTLING} weeks later, for {weeks} weeks. All ways meet the "
+        "same orders and durations. "
+        "We plan with `--resequence`, from the plan before; the rivals see each order on the day "
+        "it comes. The floor dispatches.",
         common.table([*heads, "Promised"], rows),
         "The rivals are tuned on other runs. MRP has the best of 125 settings: "
         f"{setting[0]:g} times the estimate plus {setting[1]:g} days. Workload control is LUMS COR "
@@ -149,17 +148,16 @@ def _save(folder, found, weeks, setting, control):
 def main():
     given = common.arguments(__doc__)
     weeks, os.environ["JAX_NUM_CPU_DEVICES"] = 3 if given.quick else 40, "1"
-    ways = {n: w._replace(runs=2) for n, w in list(WAYS.items())[:1]} if given.quick else WAYS
-    most = max(way.runs for way in ways.values())
+    ways, runs = (dict(list(WAYS.items())[1:2]), 2) if given.quick else (WAYS, RUNS)
     with multiprocessing.get_context("spawn").Pool(cores()) as pool:
         setting, control = _tuned(pool, given.quick)
-        usual = _rival_runs(rivals.mrp, setting, most, weeks)
+        usual = _rival_runs(rivals.mrp, setting, runs, weeks)
         found = {
             "MRP": usual,
-            "Workload control": _rival_runs(rivals.workload_control, control, most, weeks),
+            "Workload control": _rival_runs(rivals.workload_control, control, runs, weeks),
         }
         for name, way in ways.items():
-            cases = [(way, seed, weeks, setting) for seed in range(way.runs)]
+            cases = [(way, seed, weeks, setting) for seed in range(runs)]
             found[name] = np.array(pool.starmap(one_run, cases, 1))
-            print(*_line(name, found[name], usual), flush=True)
+            print(*_line(name, found[name], found), flush=True)
     _save(given.out, found, weeks, setting, control)

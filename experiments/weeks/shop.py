@@ -57,13 +57,12 @@ def make_tasks(weeks, seed):
 
 
 class Floor:
-    """It adds to `start`. A free machine takes its ready job of lowest rank, or keeps its line."""
+    """It adds to `start`. A free machine takes its ready job of lowest rank."""
 
-    def __init__(self, tasks, start, release, rank, in_sequence=False):
+    def __init__(self, tasks, start, release, rank):
         self.tasks, self.start, self._rank = tasks, start, rank
         self.queues, self.busy, self._events = defaultdict(list), {}, []
         self._lacks = {name: 1 for name in release if name not in start}
-        self._lines = defaultdict(list) if in_sequence else None
         for name in sorted(release, key=rank.get, reverse=True):
             if (parent := tasks[name].parent) in self._lacks:
                 self._lacks[parent] += 1
@@ -71,8 +70,6 @@ class Floor:
                 self._run(name, start[name])
             else:
                 self.release(name, release[name])
-                if in_sequence:
-                    self._lines[tasks[name].machine].append(name)
 
     def release(self, name, time):
         heapq.heappush(self._events, (time, "released", name))
@@ -101,11 +98,8 @@ class Floor:
             while self._events and self._events[0][0] == now:
                 self._happen(*heapq.heappop(self._events))
             for machine, queue in self.queues.items():
-                line = self._lines and self._lines[machine]
-                if queue and not self.busy.get(machine) and (not line or line[-1] == queue[0][1]):
+                if queue and not self.busy.get(machine):
                     self._run(heapq.heappop(queue)[1], now)
-                    if line:
-                        line.pop()
             if control:
                 control(self, now)
         return self.start

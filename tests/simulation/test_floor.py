@@ -14,7 +14,7 @@ from random_calendars import random_case
 import jaxrelease as jr
 from jaxrelease.planning.timing.linear_program import certain_cost
 from jaxrelease.simulation.floor import dispatching
-from jaxrelease.simulation.floor.floor import Floor, Orders, Paths, Wanted
+from jaxrelease.simulation.floor.floor import Floor, Orders, Paths, Trials, Wanted
 from jaxrelease.simulation.floor.simulator import costs_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
@@ -101,6 +101,19 @@ def test_a_floor_that_keeps_the_sequence_is_our_own_model(seed):
     )
     found = run(Floor(graph, sequence=True), release, release, graph.mean[None], keeps=True)
     assert cost(found) == pytest.approx(certain_cost(graph, release))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_trials_cost_what_each_plan_does_alone(seed):
+    graph, rng = shops.random_shop(seed).graph, np.random.default_rng(seed)
+    floor, paths = Floor(graph), Paths.without_arrivals(graph.mean * rng.uniform(0.5, 1.5, (3, 14)))
+    trials = Trials(graph.allowed(rng.uniform(0, 9, (3, 2, 14))), rng.random((3, 2, 14)))
+    together = floor.run(Orders(np.zeros(14), np.zeros(14)), paths, trials=trials)
+    alone = [
+        cost(floor.run(Orders(*(own[path, trial] for own in trials)), paths.some(path, 1)))
+        for path, trial in np.ndindex(3, 2)
+    ]
+    assert list(costs_of(together).whole) == alone and len(set(alone)) == 6
 
 
 def test_long_queues_for_crews_all_get_their_turn():

@@ -25,8 +25,9 @@ from .in_sequence import SequenceWays
 from .offers import Offers, Wanted, reordered
 from .on_the_floor import FloorWays
 
-#: Of what is left of a time limit, the share for finding the dates, and for a plan to them.
-_FOR_QUOTES, _FOR_A_PLAN = 0.4, 0.6
+#: Of what is left of a time limit, the share for finding dates that are asked for, or only assumed;
+#: and for a plan to them.
+_FOR_QUOTES, _FOR_ASSUMED, _FOR_A_PLAN = 0.4, 0.1, 0.7
 #: A quote among other promises gets this share of its lead time on top. The very earliest date
 #: is met by few orders of work, and on `shop` the best of those cost up to a fifth more.
 _ROOM = 0.007
@@ -136,8 +137,9 @@ class _Quoting:
 
     def answers(self) -> list[_Answer]:
         """One by one, for as long as there is time for another."""
-        watch, found = self._request.watch.part(_FOR_QUOTES), list[_Answer]()
-        wanted = list(_wanted(self._request, self._promised))
+        wanted, found = list(_wanted(self._request, self._promised)), list[_Answer]()
+        is_asked = not all(quote.assumed_for for quote, _ in wanted)
+        watch = self._request.watch.part(_FOR_QUOTES if is_asked else _FOR_ASSUMED)
         for done, own in enumerate(wanted):
             if done and watch.is_up(within=watch.spent() / done):
                 return [*found, *self._in_haste(wanted[done:])]

@@ -42,11 +42,20 @@ class Precedence:
         self._hair = np.full(len(graph), tolerance(graph))
 
     def allowed(self, priority: np.ndarray) -> np.ndarray:
-        """No job comes after one that waits for it, and the frozen ones come first."""
+        """No job comes after one that waits for it, and the frozen ones come first.
+
+        Of one plan's priorities, or of several along the last axis.
+        """
         if self._frozen.any():
-            others = priority[~self._frozen].min(initial=np.inf) - self._hair.sum()
-            priority = priority - self._frozen * max(0, priority[self._frozen].max() - others)
-        return self._arcs.pulled(priority, self._hair)
+            others = priority[..., ~self._frozen].min(-1, initial=np.inf) - self._hair.sum()
+            ahead = (priority[..., self._frozen].max(-1) - others).clip(0)
+            priority = priority - self._frozen * ahead[..., None]
+        if priority.ndim == 1:
+            return self._arcs.pulled(priority, self._hair)
+        by_job = priority.T.copy()
+        for tail, head in zip(self._arcs.tail[::-1], self._arcs.head[::-1], strict=True):
+            np.minimum(by_job[tail], by_job[head] - self._hair[tail], out=by_job[tail])
+        return by_job.T
 
 
 class Keys:

@@ -118,6 +118,13 @@ class FloorSimulator:
             priority = Precedence(choice.graph).allowed(own.lead_times.plan(self.rule).priority)
         return own.keys(self.rule).of(priority)
 
+    def spaced(self, choice: Choice, order: Precedence) -> np.ndarray:
+        """Its order of all jobs, as times that lie as far apart as the planned finishes do."""
+        keys, spaced = self.priority(choice), np.empty(len(choice.graph))
+        own = order.allowed(keys if choice.priority is None else choice.priority)
+        spaced[np.argsort(own, kind="stable")] = np.sort(keys)
+        return order.allowed(spaced)
+
     def load(self, choice: Choice) -> "Loaded":
         own, to_come = self._set_up(choice.graph), self._to_come
         release = np.r_[own.binding.allowed(choice.release), to_come.release]
@@ -127,9 +134,7 @@ class FloorSimulator:
     def costs_of_trials(self, choice: Choice, paths: Paths, trials: Trials) -> np.ndarray:
         """As `judged`, by path and trial, on the choice's machines."""
         own, loaded = self._set_up(choice.graph), self.load(choice)
-        ranked = Trials(
-            own.binding.allowed(trials.release), own.keys(self.rule).of(trials.priority)
-        )
+        ranked = trials._replace(priority=own.keys(self.rule).of(trials.priority))
         costs = costs_of(loaded.floor.run(loaded.orders, paths, trials=ranked))
         return costs.judged.reshape(paths.size, -1)
 

@@ -82,7 +82,7 @@ class Descent(NamedTuple):
         graph, order = self.simulator.binding(start.graph), Precedence(within or start.graph)
         unit = size * _FIRST_STEP * np.mean(graph.mean[~graph.started].tolist() or [0])
         release = graph.allowed(np.where(self.moving, self._lifted(start), start.release))
-        priority = order.allowed(self.simulator.priority(start))
+        priority = self.simulator.spaced(start, order)
         on_releases, on_priorities, plan = OurSteps(graph), OurSteps(graph), StepPlan(steps)
         for step, share in enumerate(plan.shares(self.watch)):
             choice, length = Choice(start.graph, release, priority), unit * share * self.moving

@@ -28,8 +28,8 @@ class _Moves(NamedTuple):
     order_priority: np.ndarray
 
 
-#: Of a nudge, in mean durations of the jobs that queue. The first step is as large.
-_NUDGE = _Moves(*np.array([0.27, 0.55, 0.2, 0.55]))
+#: Of a nudge, in mean durations of the jobs that queue; and the first step, in nudges.
+_NUDGE, _FIRST_STEP = _Moves(*np.array([0.35, 0.65, 0.6, 1.05])), 0.5
 #: A release is nudged by at least this share of its job's spread.
 _OF_SPREAD = 0.3
 #: A job that is released later also goes back in the queue, by this share as much.
@@ -38,7 +38,7 @@ _COUPLING = 0.5
 #: has been told of is taken back by this share of full size, so only a steady slope moves it.
 _DRAG = 0.3
 #: A move that ends below this share of its nudge cannot be told from none.
-_TOO_SMALL = 0.25
+_TOO_SMALL = 0.15
 #: With more jobs than this, one path's cost says too little about any of them.
 MOST_JOBS = 1500
 
@@ -49,7 +49,7 @@ class _Space:
     def __init__(self, simulator: FloorSimulator, start: Choice, within: Graph) -> None:
         self._graph = graph = simulator.binding(start.graph)
         self._start, self._order = start, Precedence(within)
-        self._priority = self._order.allowed(simulator.priority(start))
+        self._priority = simulator.spaced(start, self._order)
         queues = ~graph.started & [
             any(s.option.size for s in own) for own in graph.allocation.seats
         ]
@@ -71,27 +71,24 @@ class _Space:
         """The products that have several of them."""
         return np.bincount(self._graph.waits.product, jobs, len(jobs)) > 1
 
-    def plans(self, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The releases and the priorities."""
-        own, product = _Moves(*np.moveaxis(moves, -2, 0)), self._graph.waits.product
-        later = (own.release + own.order_release[..., product]) * self._is_timed
-        behind = own.priority + own.order_priority[..., product] + _COUPLING * later
-        release = self._start.release + later / self._graph.stretch
-        return release, self._priority + behind * self._is_ranked
+    def _later(self, moves: _Moves) -> np.ndarray:
+        return (
+            moves.release + moves.order_release[..., self._graph.waits.product]
+        ) * self._is_timed
+
+    def plans(self, moves: np.ndarray) -> Trials:
+        own, graph = _Moves(*np.moveaxis(moves, -2, 0)), self._graph
+        later = self._later(own)
+        behind = own.priority + own.order_priority[..., graph.waits.product] + _COUPLING * later
+        release = graph.allowed(self._start.release + later / graph.stretch)
+        return Trials(release, self._order.allowed(self._priority + behind * self._is_ranked))
 
     def bounded(self, moves: np.ndarray) -> np.ndarray:
         """A release that lay far before the earliest would no longer feel its nudges."""
         own, graph = _Moves(*moves), self._graph
-        short = (graph.earliest - self.plans(moves)[0]) * graph.stretch - _Moves(
-            *self.nudge
-        ).release
-        return np.array(own._replace(release=own.release + short.clip(0) * self._is_timed))
-
-    def choice(self, moves: np.ndarray) -> Choice:
-        release, priority = self.plans(moves)
-        return Choice(
-            self._start.graph, self._graph.allowed(release), self._order.allowed(priority)
-        )
+        spare = (self._start.release - graph.earliest) * graph.stretch + _Moves(*self.nudge).release
+        short = (-self._later(own) - spare).clip(0) * self._is_timed
+        return np.array(own._replace(release=own.release + short))
 
 
 class Probing(NamedTuple):
@@ -109,7 +106,7 @@ class Probing(NamedTuple):
         signs = 2.0 * self.rng.integers(2, size=(paths.size, is_free.sum()), dtype=np.int8) - 1
         nudges, slopes = np.zeros((paths.size, *moves.shape)), np.zeros(moves.shape)
         nudges[:, is_free] = size * space.nudge[is_free] * signs
-        trials = Trials(*space.plans(np.stack([moves + nudges, moves - nudges], 1)))
+        trials = space.plans(np.stack([moves + nudges, moves - nudges], 1))
         ahead, back = self.simulator.costs_of_trials(start, paths, trials).T
         slopes[is_free] = np.einsum("p,pm->m", ahead - back, signs) / paths.size
         return slopes
@@ -122,9 +119,9 @@ class Probing(NamedTuple):
         moves, adams = 0 * space.nudge, [OurSteps(start.graph) for _ in _NUDGE]
         for share in plan.shares(self.watch):
             slopes = self._slopes(start, space, moves, size**0.5)
-            step = size * share * space.nudge
+            step = _FIRST_STEP * size * share * space.nudge
             moves = moves + step * [a.direction(s) for a, s in zip(adams, slopes, strict=True)]
             moves = np.sign(moves) * (np.abs(moves) - _DRAG * step * self.told).clip(0)
             plan.visit(moves := space.bounded(moves))
         is_noise = self.told & (np.abs(moves := plan.result()) < _TOO_SMALL * space.nudge)
-        return space.choice(np.where(is_noise, 0, moves))
+        return Choice(start.graph, *space.plans(np.where(is_noise, 0, moves)))

@@ -19,7 +19,7 @@ from .steps import TheirSteps
 _A_SLOPE = PathBudget(work=70_000, fewest=32, most=128)
 #: With orders to come, slopes only lead to where probing begins, and need fewer paths.
 _A_ROUGH_SLOPE = PathBudget(work=6000, fewest=24, most=128)
-_A_PROBE = PathBudget(work=12_000, fewest=40, most=256)
+_A_PROBE = PathBudget(work=16_000, fewest=48, most=256)
 _A_CHECK = PathBudget(work=450_000, fewest=128, most=768)
 _A_ROUGH_CHECK = PathBudget(work=45_000, fewest=192, most=768)
 #: The steps' pool holds so many steps' paths.

@@ -1,0 +1,107 @@
+"""What planning every morning needs: a search without luck, steady dates, and a time limit."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from helpers import seeds
+
+import jaxrelease as jr
+from jaxrelease.model.outcome import Estimate
+from jaxrelease.planning.proposing.floor import probing, starts
+from jaxrelease.report import answers
+
+
+def orders(count=8, seed=0):
+    """Each has two parts of two steps, on three machines that are about 75% full."""
+    rng = np.random.default_rng(seed)
+
+    def job(name, parent, machine, value):
+        mean = round(rng.uniform(0.6, 2.2), 2)
+        times = {"mean": mean, "sd": 0.4 * mean, "holding_cost": value}
+        return {"job": name, "parent": parent, "resource": machine, **times}
+
+    for n in range(count):
+        due = 8 + 2.5 * n
+        yield job(f"O{n}", None, "Bench", 8) | {
+            "ordered": due - 26,
+            "due": due,
+            "tardiness_cost": 72,
+        }
+        for part in "ab":
+            first, second = (f"M{m}" for m in rng.permutation(3)[:2])
+            yield job(f"O{n}{part}2", f"O{n}", second, 3)
+            yield job(f"O{n}{part}1", f"O{n}{part}2", first, 1.5)
+
+
+def shop(seed=0):
+    return jr.read(list(orders(seed=seed)), now=0, arrivals=0.4)
+
+
+@pytest.fixture(scope="module")
+def plan():
+    return jr.optimize(shop(), paths=4000)
+
+
+@pytest.mark.slow
+def test_probing_gets_below_where_the_slopes_end_whatever_the_seed(monkeypatch):
+    to_come = {"now": "2030-02-11", "arrivals": "1 every 2 weeks", "notice": "10 weeks"}
+    problem = jr.example("shop", workweek="mon-fri", hours="08:00-16:00", **to_come)
+    plans = [jr.optimize(problem, seed=seed, paths=2) for seed in range(4)]
+    monkeypatch.setattr(probing, "MOST_JOBS", 0)
+    plans.append(jr.optimize(problem, paths=2))
+    settled = jr.read(jr.to_records(plans[0]))
+    *probed, sloped = (jr.evaluate(settled, own, seed=9).detail.path_costs.mean() for own in plans)
+    assert max(probed) < min(1.02 * min(probed), 0.98 * sloped)
+
+
+@pytest.mark.filterwarnings("ignore:Released before")
+@pytest.mark.parametrize("seed", seeds(3, quick=1))
+def test_orders_that_have_not_changed_keep_their_dates(plan, seed):
+    """Each search has another seed and spare time, and meets a table that differs by a hair."""
+    last = plan
+    for day in range(1, 3):
+        problem = jr.read(jr.to_records(last), now=day / 1000)
+        new = jr.optimize(problem, resequence=True, seed=9 * seed + day, time_limit=60, paths=4000)
+        moves = np.abs(np.asarray(new.release) - np.asarray(last.release))
+        gain = jr.evaluate(problem, seed=new.seed, paths=4000).detail.saving_by(new.detail)
+        assert moves.max() < 0.01 or gain.mean > 0
+        assert moves.max() < 5
+        last = new
+
+
+def test_machines_are_chosen_on_the_floor_and_by_their_hours(monkeypatch):
+    monkeypatch.delattr(starts, "InSequence")
+    job = {"resources": "Days|Shifts", "mean": "8h", "sd": "1h", "holding_cost": 1}
+    job |= {"tardiness_cost": 20, "ordered": "2030-05-27", "due": "2030-06-07"}
+    problem = jr.read(
+        [job | {"job": f"J{n}"} for n in range(16)],
+        resources=[{"resource": "Days"}, {"resource": "Shifts", "hours": "00:00-24:00"}],
+        **{"now": "2030-06-03", "workweek": "mon-fri", "hours": "08:00-16:00"},
+        arrivals="1 a week",
+    )
+    assert 11 <= list(jr.optimize(problem, paths=500).assigned.values()).count("Shifts") <= 13
+
+
+@pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
+@pytest.mark.parametrize("floor", ["sequence", "dispatch"])
+def test_quotes_that_there_is_no_time_for_go_last_and_still_hold(floor):
+    job = {"resource": "Saw", "mean": 1, "sd": 0.2, "holding_cost": 1, "tardiness_cost": 9}
+    rows = [job | {"job": f"Q{n}", "due": "quote"} for n in range(12)]
+    problem = jr.read([job | {"job": "Old", "due": 3}, *rows], now=0, floor=floor)
+    plan = jr.optimize(problem, time_limit=0, paths=4000)
+    assert [quote.is_hasty for quote in plan.detail.quoted] == [False] + [True] * 11
+    assert min(plan.achieved_service_level.values()) > 0.88
+    assert (np.diff([quote.due for quote in plan.detail.quoted]) > 0).all()
+    assert plan.detail.quoted[-1].due < 16 and "no time to look" in answers.on_quotes(plan)[-1]
+
+
+def test_a_saving_says_what_it_is_of_and_is_not_printed_within_its_error(plan, tmp_path):
+    assert "those that come within 18 days, holding and lateness cost" in plan.summary()
+    assert "less than with usual practice" in plan.summary()
+    room = plan.detail.room._replace(saving=Estimate(19, 10))
+    unsure = dataclasses.replace(plan, detail=plan.detail._replace(room=room))
+    assert "cost about the same as with usual practice" in unsure.summary()
+    for own, is_shown in (plan, True), (unsure, False):
+        jr.write_report(own, page := tmp_path / "plan.html")
+        assert ("than usual practice at its best" in page.read_text("utf-8")) == is_shown
