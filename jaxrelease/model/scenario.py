@@ -49,7 +49,6 @@ class Practice(NamedTuple):
 
     factor: float = 1.0
     pad: float = 0.0
-    head_start: float = 0.0  #: In priority, of the known orders over those to come.
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ class Scenario:
     dispatches: bool = False  #: Whether a free unit takes the first ready job, and never waits.
     arrivals: Arrivals | None = None
     horizon: float | None = None  #: For how long orders come.
-    rule: Practice | None = None  #: How those are released and ranked.
+    rule: Practice | None = None  #: The usual practice that the plan is compared with.
 
     def warn_if_ignored(self, function: str) -> None:
         """For a function that knows only the paper's floor."""
@@ -72,8 +71,8 @@ class Scenario:
             warn([f"{text}{more}, which it ignores. For the cost on that floor, use evaluate."])
 
     def has_futures_of(self, other: "Scenario") -> bool:
-        """Whether the same orders come in both, for as long and under the same rule."""
-        if (self.horizon, self.rule) != (other.horizon, other.rule):
+        """Whether the same orders come in both, and for as long."""
+        if self.horizon != other.horizon:
             return False
         if self.arrivals and other.arrivals:
             return _are_alike(self.arrivals, other.arrivals)

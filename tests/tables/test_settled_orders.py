@@ -17,7 +17,7 @@ from jaxrelease.report.screens.comparison import comparison_screen
 pytestmark = pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
 FORMATS = Path(__file__).parent / "formats"
 #: Neither has a short decimal form.
-HORIZON, RULE = 100 / 3, Practice(1.1, 2 / 3, 4)
+HORIZON, RULE = 100 / 3, Practice(1.1, 2 / 3)
 OFFICE = {"workweek": "mon-fri", "hours": "08:00-16:00", "now": "2031-03-03"}
 #: No costs, so that those are assumed from the durations. The last is due in 30 working days.
 ROWS = [
@@ -181,7 +181,7 @@ def test_a_problem_of_jobs_keeps_it_too():
     [
         ("horizon=[^;]*", "horizon=soon", 'horizon must be a length of time, not "soon"'),
         ("horizon=[^;]*", "horizon=nan", "horizon must be a length of time"),
-        ("rule=[^;]*", "rule=1,2", "rule must be three numbers"),
+        ("rule=[^;]*", "rule=1", "rule must be two numbers"),
         ("last_due=", "last_due=-", "last_due must be a length of time"),
         ("Body,4", "Body,four", "own_orders must be jobs with their means"),
         ("Body,4", "Cut,4", "own_orders must be jobs with their means"),
@@ -204,7 +204,7 @@ def test_version_4_is_written_only_where_something_is_settled():
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_version_4_opens_whole(suffix):
     problem = jr.read(FORMATS / f"4.{suffix}")
-    assert (problem.scenario.horizon, problem.scenario.rule) == (20, Practice(1.25, 0.5, 2))
+    assert (problem.scenario.horizon, problem.scenario.rule) == (20, Practice(1.25, 0.5))
     (kind,) = problem.scenario.arrivals.kinds
     assert (kind.notice, [job.mean for job in kind.jobs]) == (20, [2, 3])
 
@@ -220,7 +220,7 @@ def test_plans_that_met_other_futures_are_compared_on_the_known_orders(plan):
     before = dataclasses.replace(plan, cost=cost)
     assert re.match("It adds 500.*counting the orders", comparison_screen(before, other())["cost"])
     faster = plan.detail.scenario.arrivals._replace(rate=1)
-    for after in other(horizon=9), other(rule=Practice()), other(arrivals=faster):
+    for after in other(horizon=9), other(arrivals=faster):
         screen = comparison_screen(before, after)
         assert screen["cost"] == "It saves 20.0 ± 5.0 in cost."
         assert "the same" not in screen["method"]

@@ -21,9 +21,6 @@ _PADS = (0, 0.1, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 8
 #: judged on so many times fewer paths.
 _STRIDE, _FEWER = 3, 4
 _STEPS = (0, 0), (0, 1), (0, -1), (1, 0), (1, -1), (1, -2), (-1, 0), (-1, 1), (-1, 2)
-#: By planned finishes alone, a new order's first steps would go ahead of an old one's last.
-#: Planning again mends that where it pays, so chances that ignored it would be too low.
-_HEAD_STARTS = (0, 1, 2, 4, 8)
 _TUNING = PathBudget(work=15_000, fewest=32, most=256)
 
 
@@ -53,14 +50,10 @@ def tuned_floor(problem: Problem, drawn: Graph, graph: Graph, seed: int) -> Floo
         return floor
 
     def cost(rule: Practice, paths: Paths) -> float:
-        other = floor.under(rule)
-        return float(other.load(other.usual(graph)).costs(paths).whole.mean())
+        return float(floor.load(floor.usual(graph, rule)).costs(paths).whole.mean())
 
-    rule = best_rule(cost, paths := floor.all_at_once(Stream.CHOICE, floor.afford(_TUNING)), graph)
-    if floor.scenario.arrivals:
-        rules = (rule._replace(head_start=own * usual_mean(graph)) for own in _HEAD_STARTS)
-        rule = min(rules, key=lambda rule: cost(rule, paths))
-    return floor.under(rule)
+    floor.adopt(best_rule(cost, floor.all_at_once(Stream.CHOICE, floor.afford(_TUNING)), graph))
+    return floor
 
 
 def settings_of(rule: Practice, graph: Graph) -> tuple[float, float]:

@@ -212,7 +212,7 @@ def admit_all(f: State, path: int, run: int) -> None:
         first, shift = f.first_job[f.arrival_order[at]], f.arrival_shift[at]
         for job in range(first, f.first_job[f.arrival_order[at] + 1]):
             f.length[job] = f.stock[f.arrival_drawn[at] + job - first]
-            time = max(f.arrival_time[at], f.release[job] + shift)
+            time = max(f.arrival_time[at], f.latest[f.arrival_place[at] + job - first])
             release = convert(f, SHOP, f.calendar[job], time, False)
             admit(f, job, release, f.priority[job] + shift, shift)
 

@@ -26,12 +26,14 @@ class Paths(NamedTuple):
     arrival_time: np.ndarray
     arrival_shift: np.ndarray
     stock: np.ndarray
+    arrival_place: np.ndarray
+    latest: np.ndarray
 
     @classmethod
     def without_arrivals(cls, durations: np.ndarray) -> "Paths":
         no_places, no_times = np.zeros(0, int), np.zeros(0)
         firsts = np.zeros(len(durations) + 1, int)
-        return cls(durations, firsts, no_places, no_places, no_times, no_times, no_times)
+        return cls(durations, firsts, no_places, no_places, *[no_times] * 3, no_places, no_times)
 
     @property
     def size(self) -> int:
@@ -47,7 +49,7 @@ class Paths(NamedTuple):
 
 
 class Orders(NamedTuple):
-    """What the floor is told, for all the jobs of its graph."""
+    """What the floor is told: releases for the known jobs, and priorities for all."""
 
     release: np.ndarray
     priority: np.ndarray
@@ -104,7 +106,8 @@ class Floor:
         options, needs = len(self._arrays["option_size"]), len(self._arrays["first_option"]) - 1
         #: Alternatives on other calendars would need the job's times in each.
         self.has_options = options > needs and not graph.calendars
-        self._started, self._least = graph.started, graph.own_time(graph.floor)
+        self._started = graph.started[: self._known]
+        self._least = graph.own_time(graph.floor)[: self._known]
 
     def _space(self, runs: int, wanted: Wanted | None) -> Arrays:
         own = self._arrays
@@ -143,7 +146,7 @@ class Floor:
         binds = np.append(keeps, True)[own["arc_resource"]]
         allowed = np.where(self._started, self._least, np.maximum(orders.release, self._least))
         plan = {
-            "release": np.concatenate([allowed[:known], orders.release[known:]]),
+            "release": allowed,
             "needed": np.bincount(own["arc_head"][binds], minlength=self._jobs),
             "priority": orders.priority,
             "trial_release": trials.release,

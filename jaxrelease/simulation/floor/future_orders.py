@@ -20,16 +20,18 @@ from ...model.scenario import Arrivals, Kind, Practice
 from ..random_streams import Stream
 from ..sampling.batches import Batches
 from .floor import Paths
+from .latest_starts import LatestStarts
 from .lead_times import LeadTimes
+from .priorities import HEAD_START, queued_mean
 
 #: Orders come until the last known one is due, less this share of their notice. Later ones would
 #: hardly have begun by then.
 _TOO_LATE = 0.3
 #: They bring at most so many jobs, or so many for each known one if that is more.
 _MOST_JOBS, _FOR_EACH = 2000, 1.0
-#: Here MRP releases the orders to come, so early that holding them up looks like a saving. Real
-#: plans release them late, and must then start them sooner. So on a resource that they fill, this
-#: share of what putting a job off seems to save is lost again. It was found week by week.
+#: Here the orders to come keep their releases when known work is put off, where later plans would
+#: have to start them sooner. So on a resource that they fill, this share of what putting a job off
+#: seems to save is lost again.
 _CROWDING = 0.15
 #: The graph has room for as many orders as come on average, and so many standard deviations more.
 _ROOM = 4
@@ -75,6 +77,8 @@ class FutureOrders:
         self.arrivals, self.horizon = problem.scenario.arrivals, problem.scenario.horizon
         self.graph, self.first_job, self.jobs_a_path = drawn, np.array([len(drawn)]), len(drawn)
         self._known, self._seed = Batches(drawn, seed), seed
+        #: The mean duration of a job that queues; and the priorities of the jobs to come.
+        self.unit, self.priority = queued_mean(drawn, ~drawn.started), np.zeros(0)
         if self.arrivals:
             self._make_room(problem, self.arrivals)
 
@@ -94,6 +98,9 @@ class FutureOrders:
         self.graph = _on_machines_of_their_own(_with_copies(problem, kinds, due), len(known))
         self._due = float(self.graph.shop_time(due))
         self._to_come = Batches(self.graph, self._seed, len(known))
+        self.unit = queued_mean(self.graph, np.arange(len(self.graph)) >= len(known))
+        self._latest = LatestStarts(self.graph, self.first_job, self.unit)
+        self.priority = self._latest.planned_finishes[len(known) :] + HEAD_START * self.unit
         self._stocks = dict[int, np.ndarray]()
 
     @functools.cached_property
@@ -165,7 +172,16 @@ class FutureOrders:
             rows = (luck.random(comes.shape)[comes] * len(stock)).astype(int)
             firsts, drawn = np.r_[0, comes.sum(1).cumsum()], rows * places[-1] + places[orders]
             shifts = times + self._notice[orders] - self._due
-            yield Paths(durations, firsts, drawn, orders, times, shifts, stock)
+            yield Paths(
+                durations,
+                firsts,
+                drawn,
+                orders,
+                times,
+                shifts,
+                stock,
+                *self._latest.of(firsts, orders, shifts),
+            )
 
     def _stock(self, stream: int) -> np.ndarray:
         """By row, then job. Drawing for all the graph's room on every path would take longer than

@@ -17,7 +17,7 @@ _REAL = (
     "release rank durations due own_due earliness tardiness stake arc_lag wait_lag wait_rate "
     "option_scale plain_scale changeovers worked harm start finish ready free last_rank key "
     "priority deadline pressure arrival_time arrival_shift on_start on_finish shift "
-    "toll_lag toll_since toll_rate trial_release trial_priority stock length crowding"
+    "toll_lag toll_since toll_rate trial_release trial_priority stock length crowding latest"
 )
 KINDS: dict[str, Any] = dict.fromkeys(State._fields, np.int64)
 KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
@@ -26,7 +26,7 @@ Arrays = dict[str, Any]
 _NEAR = 0.3
 
 
-def _firsts(counts: Any) -> np.ndarray:
+def firsts(counts: Any) -> np.ndarray:
     return np.r_[0, np.cumsum(counts, dtype=int)]
 
 
@@ -51,8 +51,8 @@ def _arcs(graph: Graph, sequence: bool) -> Arrays:
         **_arc_arrays(graph, Arcs(*(column[order] for column in arcs)), "arc"),
         **_arc_arrays(graph, waits, "wait"),
         "arc_head": arcs.head[order],
-        "first_wait": _firsts(np.bincount(waits.head, minlength=len(graph))),
-        "first_arc": _firsts(np.bincount(arcs.tail, minlength=len(graph))),
+        "first_wait": firsts(np.bincount(waits.head, minlength=len(graph))),
+        "first_arc": firsts(np.bincount(arcs.tail, minlength=len(graph))),
         "arc_resource": resource[order],
         "wait_tail": waits.tail,
         "wait_rate": graph.waits.rate[by_head],
@@ -64,7 +64,7 @@ def _tolls(graph: Graph) -> Arrays:
     order = np.argsort(tolls.arcs.tail, kind="stable")
     return {
         **_arc_arrays(graph, Arcs(*(column[order] for column in tolls.arcs)), "toll"),
-        "first_toll": _firsts(np.bincount(tolls.arcs.tail, minlength=len(graph))),
+        "first_toll": firsts(np.bincount(tolls.arcs.tail, minlength=len(graph))),
         "toll_target": tolls.calendar[order],
         "toll_since": tolls.since[order],
         "toll_rate": tolls.rate[order],
@@ -100,8 +100,8 @@ def _needs(graph: Graph, kinds: list[dict[str | None, int]]) -> tuple[Arrays, li
     arrays = dict(
         zip(("option_resource", "option_size", "option_scale", "option_kind"), columns, strict=True)
     )
-    firsts = {"first_need": _firsts(needs), "first_option": _firsts(options)}
-    return arrays | firsts | {"plain_scale": plain}, most
+    starts = {"first_need": firsts(needs), "first_option": firsts(options)}
+    return arrays | starts | {"plain_scale": plain}, most
 
 
 def _lane_numbers(lanes: np.ndarray, used: list[Lane]) -> list[int]:
@@ -129,7 +129,7 @@ def _shop(graph: Graph) -> Arrays:
     demand = np.bincount(used, arrays["option_size"], count)
     demand = demand + np.bincount([lane[0] for lane, _ in begun], minlength=count)
     lanes = np.minimum(demand, [shop.capacity(resource) for resource in range(count)]).astype(int)
-    first_lane, held = _firsts(lanes), dict[int, list[int]]()
+    first_lane, held = firsts(lanes), dict[int, list[int]]()
     last_family, last_kind = np.full(lanes.sum(), NO_FAMILY), np.zeros(lanes.sum())
     numbers = [itertools.count(first) for first in first_lane]
     for (resource, _), jobs in begun:
@@ -138,7 +138,7 @@ def _shop(graph: Graph) -> Arrays:
         for job in (job for job in jobs if not graph.finished[job]):
             held.setdefault(job, []).append(lane)
             most[job] += 1
-    first_held = _firsts(most)
+    first_held = firsts(most)
     arrays["held"] = np.zeros(first_held[-1])
     for job, own in held.items():
         arrays["held"][first_held[job] : first_held[job + 1]] = own
@@ -146,7 +146,7 @@ def _shop(graph: Graph) -> Arrays:
         "family": family,
         "first_held": first_held,
         "resource_calendar": [max(0, graph.calendar_of_resource(r)) for r in range(count)],
-        "first_change": _firsts([len(table) ** 2 for table in tables]),
+        "first_change": firsts([len(table) ** 2 for table in tables]),
         "kinds": [len(table) for table in tables],
         "changeovers": [time for table in tables for row in table for time in row],
         "first_lane": first_lane,
@@ -154,7 +154,7 @@ def _shop(graph: Graph) -> Arrays:
         "lane_number": _lane_numbers(lanes, [lane for lane, _ in begun]),
         "first_family": last_family,
         "first_kind": last_kind,
-        "first_key": _firsts([2 * len(graph), count, *np.bincount(used, minlength=count)]),
+        "first_key": firsts([2 * len(graph), count, *np.bincount(used, minlength=count)]),
     }
 
 

@@ -1,11 +1,12 @@
 """From any numbers to priorities that a `sequence` column can hold.
 
 A plan gives the floor only an order on each resource. But orders to come must find a place in
-it. So the known jobs share out, in the plan's order, the planned finishes that usual practice would
-give them; and a job to come goes by its own.
+it. So the known jobs share out, in the plan's order, the planned finishes that fixed lead times
+would give them; and a job to come goes by its own.
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,20 @@ from ...model.graph.first_allocation import given_order
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
 from ...model.sequence_columns import queue_of
+
+#: Those lead times allow each job its mean, and so many mean durations of the jobs that queue.
+A_STEP = 3
+#: By planned finishes alone, a new order's first steps would go ahead of an old one's last, which
+#: later plans would not allow. So the known jobs are ahead by so many of those durations.
+HEAD_START = 2
+
+
+def queued_mean(graph: Graph, among: Any) -> float:
+    """In the shop's time, of the marked jobs that queue for a resource; if none does, of all."""
+    queues = [any(seat.option.size for seat in own) for own in graph.allocation.seats] & among
+    return float(
+        np.mean((graph.mean * graph.stretch)[queues if queues.any() else among].tolist() or [0])
+    )
 
 
 def _given(graph: Graph, queue: np.ndarray) -> list[Arc]:

@@ -1,6 +1,5 @@
-"""The `Simulator` of a floor that dispatches, where the orders to come are run by MRP."""
+"""The `Simulator` of a floor that dispatches, with the orders to come."""
 
-import copy
 import dataclasses
 import functools
 import weakref
@@ -20,7 +19,7 @@ from ..simulator import Choice, Costs, PathBudget, PathCounts, Slopes, Times, To
 from .floor import Floor, Orders, Paths, Result, Trials, Wanted
 from .future_orders import FutureOrders
 from .lead_times import LeadTimes
-from .priorities import Keys, Precedence
+from .priorities import A_STEP, Keys, Precedence
 from .units import as_it_went, without_queues
 
 _BUDGETS = {
@@ -41,10 +40,11 @@ class _SetUp:
     def __init__(self, graph: Graph, future: FutureOrders) -> None:
         self.binding, self._future = without_queues(graph), future
         self.lead_times = LeadTimes(self.binding)
-        self.keys = functools.lru_cache(1)(self._keys)
 
-    def _keys(self, rule: Practice) -> Keys:
-        return Keys(self.binding, self.lead_times.plan(rule).priority)
+    @functools.cached_property
+    def keys(self) -> Keys:
+        planned = self.lead_times.plan(Practice(1, A_STEP * self._future.unit))
+        return Keys(self.binding, planned.priority)
 
     @functools.cached_property
     def floor(self) -> Floor:
@@ -62,22 +62,16 @@ class FloorSimulator:
         self.is_random = bool(self.future.arrivals or drawn.sd.any())
         self.counts = PathCounts(**{name: self.afford(own) for name, own in _BUDGETS.items()})
         self._set_ups = weakref.WeakKeyDictionary[Graph, _SetUp]()
-        self._lead_times = LeadTimes(self.future.graph) if self.future.arrivals else None
-        self._sample = dict[tuple[Practice, Stream, int], KeptPaths]()
+        self._sample = dict[tuple[Stream, int], KeptPaths]()
         self.adopt(problem.scenario.rule or Practice())
 
     def adopt(self, rule: Practice) -> None:
-        self.rule, horizon, known = rule, self.future.horizon, len(self._drawn)
-        self.scenario, self._to_come = self._problem.scenario, Orders(np.zeros(0), np.zeros(0))
-        if self._lead_times:
-            self.scenario = dataclasses.replace(self.scenario, horizon=horizon, rule=rule)
-            usual = self._lead_times.plan(rule)
-            release = self.future.graph.cost_time(usual.release, False)
-            self._to_come = Orders(release[known:], usual.priority[known:] + rule.head_start)
-
-    def under(self, rule: Practice) -> "FloorSimulator":
-        (other := copy.copy(self)).adopt(rule)
-        return other
+        """As usual practice."""
+        self.rule, self.scenario = rule, self._problem.scenario
+        if self.future.arrivals:
+            self.scenario = dataclasses.replace(
+                self.scenario, horizon=self.future.horizon, rule=rule
+            )
 
     def afford(self, budget: PathBudget) -> int:
         paths = np.clip(budget.work // self.future.jobs_a_path, budget.fewest, budget.most)
@@ -91,7 +85,7 @@ class FloorSimulator:
 
     def sample(self, stream: Stream, count: int) -> "KeptPaths":
         """The last one is kept, since every stage that holds the levels asks for it."""
-        if (key := (self.rule, stream, count)) not in self._sample:
+        if (key := (stream, count)) not in self._sample:
             self._sample = {key: KeptPaths(self, self.all_at_once(stream, count))}
         return self._sample[key]
 
@@ -105,10 +99,10 @@ class FloorSimulator:
     def binding(self, graph: Graph) -> Graph:
         return self._set_up(graph).binding
 
-    def usual(self, graph: Graph) -> Choice:
+    def usual(self, graph: Graph, rule: Practice | None = None) -> Choice:
         """MRP's own plan for the known orders."""
         own = self._set_up(graph)
-        release, priority, *_ = own.lead_times.plan(self.rule)
+        release, priority, *_ = own.lead_times.plan(rule or self.rule)
         return Choice(graph, own.binding.allowed(release), priority)
 
     def priority(self, choice: Choice) -> np.ndarray:
@@ -116,7 +110,7 @@ class FloorSimulator:
         own, priority = self._set_up(choice.graph), choice.priority
         if priority is None:
             priority = Precedence(choice.graph).allowed(own.lead_times.plan(self.rule).priority)
-        return own.keys(self.rule).of(priority)
+        return own.keys.of(priority)
 
     def spaced(self, choice: Choice, order: Precedence) -> np.ndarray:
         """Its order of all jobs, as times that lie as far apart as the planned finishes do."""
@@ -126,15 +120,17 @@ class FloorSimulator:
         return order.allowed(spaced)
 
     def load(self, choice: Choice) -> "Loaded":
-        own, to_come = self._set_up(choice.graph), self._to_come
-        release = np.r_[own.binding.allowed(choice.release), to_come.release]
-        orders = Orders(release, np.r_[self.priority(choice), to_come.priority])
+        own, priority = (
+            self._set_up(choice.graph),
+            np.r_[self.priority(choice), self.future.priority],
+        )
+        orders = Orders(own.binding.allowed(choice.release), priority)
         return Loaded(own.floor, own.binding, choice.release, orders)
 
     def costs_of_trials(self, choice: Choice, paths: Paths, trials: Trials) -> np.ndarray:
         """As `judged`, by path and trial, on the choice's machines."""
         own, loaded = self._set_up(choice.graph), self.load(choice)
-        ranked = trials._replace(priority=own.keys(self.rule).of(trials.priority))
+        ranked = trials._replace(priority=own.keys.of(trials.priority))
         costs = costs_of(loaded.floor.run(loaded.orders, paths, trials=ranked))
         return costs.judged.reshape(paths.size, -1)
 

@@ -42,8 +42,8 @@ class State(NamedTuple):
 
     status: Any
     # The plan and the paths.
-    release: Any  #: For an order to come, in the shop's time and before its `shift`.
-    priority: Any  #: Ready jobs are taken in this order, after that shift too.
+    release: Any  #: By known job.
+    priority: Any  #: Ready jobs are taken in this order; those to come, after their `shift`.
     trial_release: Any  #: By path, then trial, then known job.
     trial_priority: Any
     deadline: Any  #: Of a known job's service level,
@@ -51,11 +51,13 @@ class State(NamedTuple):
     keeps: Any  #: By resource: whether it keeps to the plan's sequence after all.
     durations: Any  #: By path, then known job.
     stock: Any  #: Of durations for the orders to come.
+    latest: Any  #: Their releases, in the shop's time.
     first_arrival: Any  #: By path.
     arrival_order: Any
     arrival_time: Any
     arrival_shift: Any  #: From the order's due date in the graph to that on this path.
     arrival_drawn: Any  #: Where its durations lie in the `stock`, job after job.
+    arrival_place: Any  #: The same among the `latest`.
     first_job: Any  #: By order.
     # By job.
     calendar: Any

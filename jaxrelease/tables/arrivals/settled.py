@@ -95,8 +95,9 @@ def as_written(settings: Settings, problem: Problem, scenario: Scenario) -> Sett
 
 
 def _rule(text: str) -> Practice:
-    factor, pad, head_start = map(amount, text.split(","))
-    return Practice(factor, pad, head_start)
+    """A third number is a head start, which plans of format 4 may hold but no longer use."""
+    factor, pad, *_ = map(amount, text.split(",", 2))
+    return Practice(factor, pad)
 
 
 def _orders(entries: Sequence[Entry]) -> list[OwnOrder]:
@@ -138,7 +139,7 @@ def from_settings(stored: Mapping[str, Any], is_dated: bool, label: str) -> Sett
             ) from None
 
     horizon = parsed("horizon", amount, "a length of time")
-    rule = parsed("rule", _rule, "three numbers from 0")
+    rule = parsed("rule", _rule, "two numbers from 0")
     last_due = parsed("last_due", amount, "a length of time")
     orders = parsed("own_orders", _orders, "jobs with their means, and a notice for each product")
     quoted = parsed("quoted", lambda own: _moves(own, is_dated), "jobs with two due dates each")

@@ -8,7 +8,9 @@ from helpers import product, seeds
 
 import jaxrelease as jr
 from jaxrelease.planning.proposing.usual_practice import tuned_floor
+from jaxrelease.simulation.floor import future_orders
 from jaxrelease.simulation.floor.future_orders import FutureOrders
+from jaxrelease.simulation.floor.latest_starts import LatestStarts
 
 pytestmark = pytest.mark.filterwarnings("ignore:Resources. no job", "ignore:Changeovers. no job")
 
@@ -191,7 +193,7 @@ def test_more_orders_than_the_shop_can_take_are_warned_of():
         jr.evaluate(jr.read(ROWS, now=0, arrivals=0.5), paths=100)
 
 
-def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones():
+def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones(monkeypatch):
     def order(n):
         on = {"resource": "Lathe", "mean": 1, "sd": 0.3}
         delivery = {"ordered": 4 * n - 30, "due": 4 * n + 6, "tardiness_cost": 90}
@@ -199,11 +201,23 @@ def test_known_orders_get_a_head_start_where_first_steps_would_hold_up_last_ones
         yield {"job": f"Coat{n}", "parent": f"Last{n}", "mean": 2, "sd": 0.5, "holding_cost": 1}
         yield {"job": f"First{n}", "parent": f"Coat{n}", "holding_cost": 0.1, **on, "mean": 2.5}
 
+    def costs():
+        floor = tuned_floor(problem, problem.graph, problem.graph, 0)
+        return floor.load(floor.usual(problem.graph)).costs(floor.all_at_once(1, 2000))
+
     problem = jr.read([row for n in range(1, 8) for row in order(n)], now=0, arrivals=0.25)
-    floor = tuned_floor(problem, problem.graph, problem.graph, 0)
-    fresh = floor.all_at_once(1, 2000)
-    ahead, level = (
-        own.load(own.usual(problem.graph)).costs(fresh)
-        for own in (floor, floor.under(floor.rule._replace(head_start=0)))
-    )
+    ahead = costs()
+    monkeypatch.setattr(future_orders, "HEAD_START", 0)
+    level = costs()
     assert ahead.whole.mean() < level.whole.mean() and ahead.own.sum() < level.own.sum()
+
+
+def test_a_burst_of_orders_to_come_is_released_in_turn_and_a_lone_one_late():
+    job = product(resource="Lathe", mean=2, due=50)
+    problem = jr.Problem([job], now=0, arrivals=0.2, notice=20)
+    future = FutureOrders(problem, problem.graph, 0)
+    starts = LatestStarts(future.graph, future.first_job, future.unit)
+    _, (*burst, lone) = starts.of(np.array([0, 3, 4]), np.arange(4), np.zeros(4))
+    due = future.graph.due[-1]
+    assert due - 3.5 < lone < due - 2 and max(burst) == lone
+    assert np.diff(np.sort(burst)) == pytest.approx([2.1, 2.1])

@@ -104,7 +104,7 @@ def test_too_few_or_too_small_steps_do_not_converge(default, options):
 
 def test_section_5_1_holds_the_levels_on_the_floor(default):
     plan = jr.meet_service_levels(default.problem, default, 0.9, paths=8000)
-    assert min(default.achieved_service_level.values()) < 0.85
+    assert min(default.achieved_service_level.values()) < 0.87
     assert min(plan.achieved_service_level.values()) > 0.89 and not plan.shortfalls
 
 

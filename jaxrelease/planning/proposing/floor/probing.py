@@ -12,7 +12,7 @@ import numpy as np
 
 from ....model.graph.graph import Graph
 from ....simulation.floor.floor import Paths, Trials
-from ....simulation.floor.priorities import Precedence
+from ....simulation.floor.priorities import Precedence, queued_mean
 from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.simulator import Choice
 from ...stopwatch import Stopwatch
@@ -55,8 +55,7 @@ class _Space:
         ]
         self._is_timed = ~graph.pinned
         is_open = [place is None for place in within.shop.sequence] & np.isinf(graph.fence)
-        self._is_ranked, lengths = queues & is_open, graph.mean * graph.stretch
-        unit = np.mean(lengths[queues if queues.any() else ~graph.started].tolist() or [0])
+        self._is_ranked, unit = queues & is_open, queued_mean(graph, ~graph.started)
         self.nudge = np.array(
             _Moves(
                 np.maximum(_NUDGE.release * unit, _OF_SPREAD * graph.sd * graph.stretch)
