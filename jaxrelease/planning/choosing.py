@@ -21,7 +21,7 @@ def cheapest(simulator: Simulator, choices: Sequence[Choice]) -> Choice:
     if len(distinct := list({choice.identity: choice for choice in choices}.values())) == 1:
         return distinct[0]
     costs = costs_on(simulator, distinct, Stream.CHOICE, simulator.counts.comparing)
-    return distinct[int(np.argmin([own.judged.mean() for own in costs]))]
+    return distinct[int(np.argmin([own.whole.mean() for own in costs]))]
 
 
 def beats(simulator: Simulator, new: Choice, old: Choice, share: float = 1e-4) -> bool:
@@ -29,7 +29,7 @@ def beats(simulator: Simulator, new: Choice, old: Choice, share: float = 1e-4) -
     loaded, gains = (simulator.load(old), simulator.load(new)), np.zeros(0)
     for paths in simulator.paths(Stream.STEADY, simulator.counts.comparing):
         was, now = (plan.costs(paths) for plan in loaded)
-        gains = np.r_[gains, was.judged - now.judged - share * was.own.sum(0)]
+        gains = np.r_[gains, was.whole - now.whole - share * was.own.sum(0)]
         lead, error = Estimate.of(gains - cost_noise(old.graph))
         if abs(lead) > _BEYOND_DOUBT * error:
             break
@@ -51,7 +51,7 @@ class CommonPaths:
 
     def cost(self, choice: Choice) -> float:
         """With that of the orders to come."""
-        return float(self.costs(choice).judged.mean())
+        return float(self.costs(choice).whole.mean())
 
     def cheapest(self, choices: Iterable[Choice]) -> Choice:
         return min(choices, key=self.cost)
@@ -59,15 +59,13 @@ class CommonPaths:
     def is_cheaper(self, new: Choice, old: Choice, share: float) -> bool:
         """As `beats`, on these paths."""
         was, now = self.costs(old), self.costs(new)
-        gain = Estimate.of(was.judged - now.judged - share * was.own.sum(0) - cost_noise(old.graph))
+        gain = Estimate.of(was.whole - now.whole - share * was.own.sum(0) - cost_noise(old.graph))
         return gain.mean > 2 * gain.standard_error
 
     def more_than(self, choice: Choice, than: Choice, most: float = math.inf) -> float:
         """How much more it costs; or infinity, if a few paths show that to be over the `most`."""
         if most < math.inf and self._paths.size > 2 * _GLANCE:
-            more = Estimate.of(
-                self.costs(choice, _GLANCE).judged - self.costs(than, _GLANCE).judged
-            )
+            more = Estimate.of(self.costs(choice, _GLANCE).whole - self.costs(than, _GLANCE).whole)
             if more.mean - 2 * more.standard_error > most:
                 return math.inf
         return self.cost(choice) - self.cost(than)

@@ -53,17 +53,10 @@ class PathCounts(NamedTuple):
 class Costs(NamedTuple):
     own: np.ndarray  #: (3, paths): the known orders' holding, earliness and tardiness.
     to_come: np.ndarray  #: (paths,)
-    #: What using busy resources late will cost later plans, up to a constant. It is never reported.
-    crowding: np.ndarray
 
     @property
     def whole(self) -> np.ndarray:
         return self.own.sum(0) + self.to_come
-
-    @property
-    def judged(self) -> np.ndarray:
-        """By which plans are chosen."""
-        return self.whole + self.crowding
 
     @classmethod
     def joined(cls, lots: "list[Costs]") -> "Costs":

@@ -31,9 +31,9 @@ class Paths(NamedTuple):
 
     @classmethod
     def without_arrivals(cls, durations: np.ndarray) -> "Paths":
-        no_places, no_times = np.zeros(0, int), np.zeros(0)
+        blank = {name: np.zeros(0, KINDS[name]) for name in cls._fields}
         firsts = np.zeros(len(durations) + 1, int)
-        return cls(durations, firsts, no_places, no_places, *[no_times] * 3, no_places, no_times)
+        return cls(**blank | {"durations": durations, "first_arrival": firsts})
 
     @property
     def size(self) -> int:
@@ -97,11 +97,9 @@ class Floor:
     `first_job` has where each order that may come begins in the graph, and where the last ends.
     """
 
-    def __init__(
-        self, graph: Graph, sequence: bool = False, first_job: Any = None, crowding: Any = 0
-    ) -> None:
+    def __init__(self, graph: Graph, sequence: bool = False, first_job: Any = None) -> None:
         first_job = [len(graph)] if first_job is None else first_job
-        self._arrays, self._known = lay_out(graph, sequence, first_job, crowding), int(first_job[0])
+        self._arrays, self._known = lay_out(graph, sequence, first_job), int(first_job[0])
         self._jobs, self._resources = len(graph), len(graph.shop.resources)
         options, needs = len(self._arrays["option_size"]), len(self._arrays["first_option"]) - 1
         #: Alternatives on other calendars would need the job's times in each.

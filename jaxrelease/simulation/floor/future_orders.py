@@ -29,10 +29,6 @@ from .priorities import HEAD_START, queued_mean
 _TOO_LATE = 0.3
 #: They bring at most so many jobs, or so many for each known one if that is more.
 _MOST_JOBS, _FOR_EACH = 2000, 1.0
-#: Here the orders to come keep their releases when known work is put off, where later plans would
-#: have to start them sooner. So on a resource that they fill, this share of what putting a job off
-#: seems to save is lost again.
-_CROWDING = 0.15
 #: The graph has room for as many orders as come on average, and so many standard deviations more.
 _ROOM = 4
 #: Added to a stream's number, for the durations of the orders to come.
@@ -115,13 +111,6 @@ class FutureOrders:
                 work[option.resource] += length * option.units * bool(option.size)
         counts = [resource.count for resource in graph.shop.resources]
         return work * self.arrivals.rate / len(self._notice) / counts
-
-    def crowding(self, graph: Graph) -> np.ndarray:
-        """What putting each job of the whole graph off costs later plans, for a unit of time."""
-        loads = self.loads.clip(0, 1).tolist()
-        used = ([loads[o.resource] for o, _ in own if o.size] for own in graph.allocation.seats)
-        load = np.array([max(own, default=0.0) for own in used])
-        return _CROWDING * load * (-graph.slope).clip(0) * ~graph.started
 
     def busiest(self) -> Busiest | None:
         if not (loads := self.loads).any():

@@ -17,7 +17,7 @@ _REAL = (
     "release rank durations due own_due earliness tardiness stake arc_lag wait_lag wait_rate "
     "option_scale plain_scale changeovers worked harm start finish ready free last_rank key "
     "priority deadline pressure arrival_time arrival_shift on_start on_finish shift "
-    "toll_lag toll_since toll_rate trial_release trial_priority stock length crowding latest"
+    "toll_lag toll_since toll_rate trial_release trial_priority stock length latest"
 )
 KINDS: dict[str, Any] = dict.fromkeys(State._fields, np.int64)
 KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
@@ -177,15 +177,14 @@ def flat(arrays: Arrays) -> Arrays:
     return {name: np.ascontiguousarray(own, KINDS[name]).ravel() for name, own in arrays.items()}
 
 
-def lay_out(graph: Graph, sequence: bool, first_job: Any, crowding: Any) -> Arrays:
+def lay_out(graph: Graph, sequence: bool, first_job: Any) -> Arrays:
     """All that does not depend on the plan or the paths."""
     known = np.arange(len(graph)) < first_job[0]
     costs = {
         "first_job": first_job,
         "own_due": np.where(known, graph.due_or_never, np.inf),
         "started": graph.started,
-        "due": graph.shop_time(np.where(graph.has_due, graph.due, graph.due[graph.waits.product])),
-        "crowding": np.zeros(len(graph)) + crowding,
+        "due": graph.shop_time(graph.due),
         "earliness": graph.earliness,
         "tardiness": graph.tardiness,
         "stake": (graph.tardiness + graph.holding)[graph.waits.product],

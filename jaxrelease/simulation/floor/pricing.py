@@ -50,9 +50,6 @@ def price(f: State, path: int) -> None:
             paid = toll_paid(f, job, toll)
             holding += paid * (f.toll_owner[toll] < 0)
             late += paid * (f.toll_owner[toll] >= 0)
-        if f.crowding[job]:
-            start = convert(f, f.calendar[job], SHOP, f.start[job], False)
-            costs.crowding += f.crowding[job] * (start - f.due[job] - f.shift[job])
         if job >= status.known:
             costs.to_come += holding + early + late
         else:

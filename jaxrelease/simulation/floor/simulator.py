@@ -48,8 +48,7 @@ class _SetUp:
 
     @functools.cached_property
     def floor(self) -> Floor:
-        future, whole = self._future, self._future.beside(self.binding)
-        return Floor(whole, False, future.first_job, future.crowding(whole))
+        return Floor(self._future.beside(self.binding), False, self._future.first_job)
 
 
 class FloorSimulator:
@@ -128,11 +127,11 @@ class FloorSimulator:
         return Loaded(own.floor, own.binding, choice.release, orders)
 
     def costs_of_trials(self, choice: Choice, paths: Paths, trials: Trials) -> np.ndarray:
-        """As `judged`, by path and trial, on the choice's machines."""
+        """Of all orders, by path and trial, on the choice's machines."""
         own, loaded = self._set_up(choice.graph), self.load(choice)
         ranked = trials._replace(priority=own.keys.of(trials.priority))
         costs = costs_of(loaded.floor.run(loaded.orders, paths, trials=ranked))
-        return costs.judged.reshape(paths.size, -1)
+        return costs.whole.reshape(paths.size, -1)
 
     def schedule(self, choice: Choice, starts: np.ndarray) -> tuple[Graph, Schedule]:
         """As the floor's rule has it, if each job takes its mean and no other order comes."""
@@ -148,7 +147,7 @@ class FloorSimulator:
 def costs_of(result: Result) -> Costs:
     costs = result.costs
     own = np.array([costs.holding, costs.earliness, costs.tardiness])
-    return Costs(own, costs.to_come.copy(), costs.crowding.copy())
+    return Costs(own, costs.to_come.copy())
 
 
 class Loaded:

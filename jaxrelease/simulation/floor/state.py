@@ -18,8 +18,8 @@ STATUS = record(
     "known resources paths trials cells present begun loose",
     "anywhere wants_slopes wants_trace",
 )
-#: Of one path: the known orders' three, all of those to come, and the `crowding` of `Costs`.
-COSTS = record("holding earliness tardiness to_come crowding")
+#: Of one path: the known orders' three, and all of those to come.
+COSTS = record("holding earliness tardiness to_come")
 #: Of a known job, over the paths. `by_jumps` is a further slope in its release. `misses` counts
 #: those of its deadline. `soonest` is its soonest start, and no sum.
 SUMS = record("by_release by_duration by_rank by_jumps misses starts soonest")
@@ -63,12 +63,11 @@ class State(NamedTuple):
     calendar: Any
     started: Any
     family: Any
-    due: Any  #: Its own or its product's, in the shop's time;
+    due: Any  #: In the shop's time,
     own_due: Any  #: and for a known job in its own.
     earliness: Any
     tardiness: Any
     stake: Any
-    crowding: Any  #: For each unit of time that it starts later.
     on_start: Any  #: As in `Waits`.
     on_finish: Any
     needed: Any  #: The arcs into it that bind.

@@ -85,7 +85,7 @@ class _Loaded:
         self.source, self.graph, self.plan = source, graph, plan
 
     def costs(self, paths: Drawn) -> Costs:
-        return Costs(self.source.costs(self.plan, paths), *np.zeros((2, paths.size)))
+        return Costs(self.source.costs(self.plan, paths), np.zeros(paths.size))
 
     def run(self, paths: Drawn, with_slopes: bool = False) -> "_Run":
         return _Run(self, paths)
@@ -98,7 +98,7 @@ class _Run:
         self._source, self._graph, self._plan = loaded.source, loaded.graph, loaded.plan
         self._paths, self._batch = paths, self._source.score(self._plan, paths)
         (start, finish, in_time), origin = self._batch.sums, self._source.origin * paths.size
-        self.costs = Costs(self._batch.costs, *np.zeros((2, paths.size)))
+        self.costs = Costs(self._batch.costs, np.zeros(paths.size))
         self.totals = Totals(start + origin, finish + origin, in_time)
         self._swept: dict[int, tuple[np.ndarray, np.ndarray]] = {}
 

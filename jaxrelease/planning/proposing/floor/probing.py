@@ -100,7 +100,7 @@ class Probing(NamedTuple):
 
     def _slopes(self, start: Choice, space: _Space, moves: np.ndarray, size: float) -> np.ndarray:
         """In each kind of move, up to a factor."""
-        first = self.rng.integers(self.pool.size - self.step_paths + 1)
+        first = int(self.rng.integers(self.pool.size - self.step_paths + 1))
         paths, is_free = self.pool.some(first, self.step_paths), space.nudge > 0
         signs = 2.0 * self.rng.integers(2, size=(paths.size, is_free.sum()), dtype=np.int8) - 1
         nudges, slopes = np.zeros((paths.size, *moves.shape)), np.zeros(moves.shape)

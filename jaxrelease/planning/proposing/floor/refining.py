@@ -68,7 +68,7 @@ class Refiner:
         return self.history[-1].steps >= self._request.max_steps
 
     def _gains(self, new: Choice, old: Choice, share: float) -> bool:
-        return self.checks.more_than(old, new) > share * self.checks.costs(old).whole.mean()
+        return self.checks.cost(new) < self.checks.cost(old) * (1 - share)
 
     def _rounds(
         self,
