@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from .arcs import Arc, Arcs, topological
 from .graph import Graph
 
 CanWork = Callable[[int, Sequence[Option]], bool]
+#: From a resource, a start and a length to the finish.
+Ending = Callable[[int, float, float], float]
 Pins = Sequence[tuple[Seat | None, ...]]
 
 
@@ -80,13 +83,16 @@ def _with_running_apart(graph: Graph, allocation: Allocation) -> Allocation:
     return allocation._replace(seats=seats)
 
 
-def slowness_of(graph: Graph) -> np.ndarray:
-    """The shop's working time that passes in a unit of each resource's own."""
-    resources = range(len(graph.shop.resources))
-    if not graph.calendars:
-        return np.ones(len(resources))
-    density = graph.calendars.density
-    return density[SHOP] / density[[graph.calendar_of_resource(r) for r in resources]]
+def on_own_hours(graph: Graph, slowness: Any = 1.0) -> Ending:
+    """For `hand_out` on the graph's `flat` one. By resource, work is `slowness` times as long."""
+    slower = (np.ones(len(graph.shop.resources)) * slowness).tolist()
+
+    def ending(resource: int, start: float, length: float) -> float:
+        own = graph.calendar_of_resource(resource)
+        finish = graph.convert(SHOP, own, float(start), False) + length * slower[resource]
+        return graph.convert(own, SHOP, float(finish), True)
+
+    return ending
 
 
 def hand_out(
@@ -96,19 +102,16 @@ def hand_out(
     wanted: np.ndarray,
     padding: np.ndarray,
     can_work: CanWork = lambda *_: True,
-    slowness: Sequence[float] = (),
+    ending: Ending = lambda _, start, length: start + length,
 ) -> Allocation:
-    """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean.
-
-    With a `slowness` for each resource, its jobs take so many times as long again.
-    """
+    """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean."""
     shop = graph.shop
     if not shop.has_choices:
         seats = [
             tuple(Seat(need[0], (0,) * need[0].size) for need in needs) for needs in shop.needs
         ]
         return Allocation(order, seats)
-    floor = _Floor(graph, wanted, padding, can_work, slowness)
+    floor = _Floor(graph, wanted, padding, can_work, ending)
     seated = {job: floor.seat(job, pins[job]) for job in order}
     return Allocation(order, [seated[job] for job in range(len(graph))])
 
@@ -122,9 +125,9 @@ class _Floor:
         wanted: np.ndarray,
         padding: np.ndarray,
         can_work: CanWork,
-        slowness: Sequence[float],
+        ending: Ending,
     ) -> None:
-        self._slowness = slowness or [1.0] * len(graph.shop.resources)
+        self._ending = ending
         self._graph, self._padding, self._can_work = graph, padding, can_work
         self._pools = [Pool(graph.shop, r, graph.now) for r in range(len(graph.shop.resources))]
         self._start = np.maximum(wanted, graph.floor).tolist()
@@ -136,8 +139,12 @@ class _Floor:
     def _length(self, job: int, seats: Sequence[Seat]) -> float:
         if (graph := self._graph).started[job]:
             return graph.mean[job]
-        slowness = max((self._slowness[seat.option.resource] for seat in seats), default=1)
-        return graph.shop.length(job, seats) * self._padding[job] * slowness
+        return graph.shop.length(job, seats) * self._padding[job]
+
+    def _end(self, options: Sequence[Option], start: float, length: float) -> float:
+        return max(
+            (self._ending(o.resource, start, length) for o in options), default=start + length
+        )
 
     def _ready(self, job: int, length: float) -> float:
         times = (
@@ -166,7 +173,7 @@ class _Floor:
                 if option.size
                 else start
             )
-            return max(start, free) + self._length(job, [Seat(option)]), free
+            return self._end([option], max(start, free), self._length(job, [Seat(option)])), free
 
         return list(need) if len(need) == 1 else sorted(need, key=merit)
 
@@ -205,7 +212,7 @@ class _Floor:
             kin.update(other for other in ahead if other is not None)
             seats.append(Seat(option, lanes))
         self._start[job] = graph.floor[job] if graph.started[job] else start
-        self._finish[job] = self._start[job] + length
+        self._finish[job] = self._end(options, self._start[job], length)
         for option, lanes in filter(lambda seat: seat.lanes, seats):
             self._pools[option.resource].take(job, lanes, self._finish[job], 2 * graph.sd[job])
         return tuple(seats)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.calendars.working_time import Timetable
-from ...model.graph.first_allocation import hand_out, slowness_of
+from ...model.graph.first_allocation import hand_out, on_own_hours
 from ...model.graph.graph import Graph
 from ...model.job import Job
 from ...model.link_text import find_link
@@ -200,8 +200,10 @@ def _on_machines_of_their_own(graph: Graph, known: int) -> Graph:
         return graph
     order = sorted(graph.allocation.order, key=lambda job: job < known)
     wanted = LeadTimes(graph.flat).plan(Practice(), graph.shop.mean).release
-    pins, padding, slowness = graph.shop.pinned, np.ones(len(graph)), slowness_of(graph).tolist()
-    seats = hand_out(graph.flat, order, pins, wanted, padding, graph.can_work, slowness).seats
+    pins, padding = graph.shop.pinned, np.ones(len(graph))
+    seats = hand_out(
+        graph.flat, order, pins, wanted, padding, graph.can_work, on_own_hours(graph)
+    ).seats
     seats = [*graph.allocation.seats[:known], *seats[known:]]
     return graph.reallocated(graph.allocation._replace(seats=seats))
 

@@ -82,7 +82,8 @@ class LatestStarts:
     def __init__(self, graph: Graph, first_job: np.ndarray, unit: float) -> None:
         self._first_job, self._resources = first_job, len(graph.shop.resources)
         mean, sd, flat = graph.mean * graph.stretch, graph.sd * graph.stretch, graph.flat
-        uses = [[o for o, _ in seats if o.size] for seats in graph.allocation.seats]
+        pairs = zip(graph.allocation.seats, graph.started, strict=True)
+        uses = [[o for o, _ in seats if o.size and not begun] for seats, begun in pairs]
         queues, comes = np.array([bool(own) for own in uses]), np.arange(len(graph)) >= first_job[0]
         length = mean + queues * (_LONGER * mean + _OF_SPREAD * sd)
         margin = np.maximum(sd, _LEAST_SPREAD * unit * queues)
@@ -125,3 +126,9 @@ class LatestStarts:
         coming = _Coming(jobs, shifts, turns, first, np.empty(len(jobs)), np.empty(self._resources))
         schedule_back(self._jobs, coming)
         return places[:-1], coming.latest
+
+
+def known_starts(graph: Graph, unit: float) -> np.ndarray:
+    """The same rule for a table's own jobs, in the shop's time."""
+    all_as_one = LatestStarts(graph, np.array([0, len(graph)]), unit)
+    return all_as_one.of(np.array([0, 1]), np.zeros(1, int), np.zeros(1))[1]

@@ -1,6 +1,7 @@
 """Descent on the releases and the priorities together, with service levels as pressures."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,13 @@ from ....simulation.floor.priorities import Precedence
 from ....simulation.floor.simulator import FloorSimulator, costs_of
 from ....simulation.simulator import Choice
 from ...stopwatch import Stopwatch
-from .steps import OurSteps, StepPlan, TheirSteps
+from .steps import OurSteps, StepPlan, TheirSteps, dragged
 
 #: In mean durations.
 _FIRST_STEP = 0.35
+#: A release that the floor has been told of stays where its slope is under this share of the mean
+#: job's holding cost. Otherwise a cheap part would move by weeks, for next to nothing.
+_FRICTION = 0.06
 #: A step changes a pressure by at most this factor, and it stays within the second of its first.
 _PRESSING, _MOST_PRESSURE = 1.4, 300
 
@@ -41,6 +45,23 @@ class Pressures:
         return -np.bincount(arcs.head, (self.values * misses)[arcs.tail], len(misses))
 
 
+class _Told:
+    """The releases that the floor has been given. They are as users see them, or NaN."""
+
+    def __init__(self, graph: Graph, given: np.ndarray | float) -> None:
+        self.jobs = np.isfinite(given) & ~graph.pinned
+        self._release = graph.allowed(graph.own_time(np.where(self.jobs, given, 0)))
+        self._friction = _FRICTION * graph.holding.mean() * graph.stretch * self.jobs
+
+    def resisted(self, release: np.ndarray, slope: np.ndarray) -> np.ndarray:
+        at_rest = np.clip(-slope, -self._friction, self._friction)
+        away = np.sign(release - self._release)
+        return slope + np.where(away, away * self._friction, at_rest)
+
+    def dragged(self, release: np.ndarray, step: np.ndarray | float) -> np.ndarray:
+        return np.where(self.jobs, self._release + dragged(release - self._release, step), release)
+
+
 class _Measured(NamedTuple):
     cost: float
     by_release: np.ndarray
@@ -56,6 +77,7 @@ class Descent(NamedTuple):
     pressures: Pressures | None = None
     theirs: TheirSteps | None = None  #: Then it moves the releases, and we only the priorities.
     moving: np.ndarray | bool = True  #: Marks the jobs that it may move.
+    told: np.ndarray | float = math.nan  #: As `_Told` takes them.
 
     def _measure(self, choice: Choice, paths: Paths) -> _Measured:
         pressures = self.pressures
@@ -81,7 +103,10 @@ class Descent(NamedTuple):
         """The order stays as far as the graph `within` settles it; by default, the start's."""
         graph, order = self.simulator.binding(start.graph), Precedence(within or start.graph)
         unit = size * _FIRST_STEP * np.mean(graph.mean[~graph.started].tolist() or [0])
-        release = graph.allowed(np.where(self.moving, self._lifted(start), start.release))
+        told = _Told(graph, self.told)
+        release = graph.allowed(
+            np.where(self.moving & ~told.jobs, self._lifted(start), start.release)
+        )
         priority = self.simulator.spaced(start, order)
         on_releases, on_priorities, plan = OurSteps(graph), OurSteps(graph), StepPlan(steps)
         for step, share in enumerate(plan.shares(self.watch)):
@@ -91,10 +116,11 @@ class Descent(NamedTuple):
             cost, slope, by_priority, misses = self._measure(choice, paths)
             if self.theirs:
                 measure = functools.partial(self._at, choice, paths)
-                change = self.theirs.change(release, cost, slope, measure)
+                new = release + self.theirs.change(release, cost, slope, measure)
             else:
-                change = length * on_releases.direction(slope)
-            plan.visit(release := graph.allowed(release + change))
+                direction = on_releases.direction(told.resisted(release, slope))
+                new = told.dragged(release + length * direction, length)
+            plan.visit(release := graph.allowed(new))
             priority = order.allowed(priority + length * on_priorities.direction(by_priority))
             if self.pressures:
                 self.pressures.adjust(misses, share)

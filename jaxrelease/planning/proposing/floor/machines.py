@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....model.graph.arcs import topological
-from ....model.graph.first_allocation import given_order, hand_out, slowness_of
+from ....model.graph.first_allocation import given_order, hand_out, on_own_hours
 from ....model.graph.graph import Graph
 from ....model.resources.shop import Option
 from ....model.scenario import Practice
 from ....simulation.floor.lead_times import LeadTimes
 from ....simulation.floor.simulator import FloorSimulator
+from ....simulation.simulator import Choice
 
 #: The orders to come are taken to slow a resource by at most this share of its time.
 _MOST_LOAD = 0.7
@@ -22,7 +23,7 @@ def has_open_machines(graph: Graph) -> bool:
     return any(len(need) > 1 and not pin for need, pin in pairs)
 
 
-def _seated(graph: Graph, wanted: np.ndarray, slowness: np.ndarray) -> Graph:
+def _seated(graph: Graph, wanted: np.ndarray, slowness: np.ndarray | float) -> Graph:
     """Job by job, on whichever machine would finish it soonest."""
     keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(graph.allocation.order)
     arcs = [*graph.links, *(arc for own in given_order(graph) for arc in own)]
@@ -30,7 +31,9 @@ def _seated(graph: Graph, wanted: np.ndarray, slowness: np.ndarray) -> Graph:
     seats, is_kept = graph.allocation.seats, graph.started.tolist()
     pins = [seats[job] if is_kept[job] else pin for job, pin in enumerate(graph.shop.pinned)]
     ones = np.ones(len(graph))
-    found = hand_out(graph.flat, order, pins, wanted, ones, graph.can_work, slowness.tolist())
+    found = hand_out(
+        graph.flat, order, pins, wanted, ones, graph.can_work, on_own_hours(graph, slowness)
+    )
     return graph.reallocated(found)
 
 
@@ -38,15 +41,25 @@ def _options(graph: Graph) -> tuple[Option, ...]:
     return tuple(seat.option for seats in graph.allocation.seats for seat in seats)
 
 
-def other_machines(floor: FloorSimulator, graph: Graph) -> Iterator[Graph]:
-    """For work that starts as MRP has it, or at the last moment; with room for the orders to come,
-    or without."""
-    plain, flat, seen = slowness_of(graph), graph.flat, {_options(graph)}
-    crowded = plain / (1 - floor.future.loads.clip(0, _MOST_LOAD))
-    for rule in floor.rule, Practice():
-        wanted = LeadTimes(flat).plan(rule, graph.shop.mean).release
-        for slowness in plain, crowded:
-            other = _seated(graph, np.where(graph.pinned, flat.floor, wanted), slowness)
+def _wanted(floor: FloorSimulator, graph: Graph, plan: Choice | None) -> Iterator[np.ndarray]:
+    """Starts in the shop's time: MRP's or the plan's, and those of the last moment."""
+    lead_times, means = LeadTimes(graph.flat), graph.shop.mean
+    if plan:
+        starts = floor.binding(plan.graph).starts(plan.release, plan.graph.mean)
+        yield plan.graph.cost_time(starts, False)
+    else:
+        yield lead_times.plan(floor.rule, means).release
+    yield lead_times.plan(Practice(), means).release
+
+
+def other_machines(
+    floor: FloorSimulator, graph: Graph, plan: Choice | None = None
+) -> Iterator[Graph]:
+    """With room for the orders to come, and without."""
+    seen, crowded = {_options(graph)}, 1 / (1 - floor.future.loads.clip(0, _MOST_LOAD))
+    for wanted in _wanted(floor, graph, plan):
+        for slowness in 1.0, crowded:
+            other = _seated(graph, np.where(graph.pinned, graph.flat.floor, wanted), slowness)
             if _options(other) not in seen:
                 seen.add(_options(other))
                 yield other

@@ -16,7 +16,7 @@ from ....simulation.floor.priorities import Precedence, queued_mean
 from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.simulator import Choice
 from ...stopwatch import Stopwatch
-from .steps import OurSteps, StepPlan
+from .steps import OurSteps, StepPlan, dragged
 
 
 class _Moves(NamedTuple):
@@ -34,9 +34,6 @@ _NUDGE, _FIRST_STEP = _Moves(*np.array([0.35, 0.65, 0.6, 1.05])), 0.5
 _OF_SPREAD = 0.3
 #: A job that is released later also goes back in the queue, by this share as much.
 _COUPLING = 0.5
-#: Noise alone gives steps of about 0.4 of full size, either way. Each step of a job that the floor
-#: has been told of is taken back by this share of full size, so only a steady slope moves it.
-_DRAG = 0.3
 #: A move that ends below this share of its nudge cannot be told from none.
 _TOO_SMALL = 0.15
 #: With more jobs than this, one path's cost says too little about any of them.
@@ -120,7 +117,7 @@ class Probing(NamedTuple):
             slopes = self._slopes(start, space, moves, size**0.5)
             step = _FIRST_STEP * size * share * space.nudge
             moves = moves + step * [a.direction(s) for a, s in zip(adams, slopes, strict=True)]
-            moves = np.sign(moves) * (np.abs(moves) - _DRAG * step * self.told).clip(0)
+            moves = dragged(moves, step * self.told)
             plan.visit(moves := space.bounded(moves))
         is_noise = self.told & (np.abs(moves := plan.result()) < _TOO_SMALL * space.nudge)
         return Choice(start.graph, *space.plans(np.where(is_noise, 0, moves)))

@@ -10,16 +10,18 @@ from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.random_streams import Stream
 from ....simulation.simulator import Choice, PathBudget
 from ...choosing import CommonPaths, beats
+from ...dates.frozen_jobs import earlier_releases
 from ...request import Request
 from ...timing.descent.optimizers import THEIR_GAP
 from . import one_at_a_time, probing
 from .descent import Descent, Pressures
+from .starts import from_latest_starts
 from .steps import TheirSteps
 
 _A_SLOPE = PathBudget(work=70_000, fewest=32, most=128)
 #: With orders to come, slopes only lead to where probing begins, and need fewer paths.
 _A_ROUGH_SLOPE = PathBudget(work=6000, fewest=24, most=128)
-_A_PROBE = PathBudget(work=16_000, fewest=48, most=256)
+_A_PROBE = PathBudget(work=22_000, fewest=96, most=256)
 _A_CHECK = PathBudget(work=450_000, fewest=128, most=768)
 _A_ROUGH_CHECK = PathBudget(work=45_000, fewest=192, most=768)
 #: The steps' pool holds so many steps' paths.
@@ -28,10 +30,14 @@ _POOL = 8
 _FOR_SEARCH, _BEFORE_LEVELS = 0.7, 0.3
 #: The steps of a round, and with orders to come. Later rounds' steps are this share as large.
 _STEPS, _ROUGH_STEPS, _FINER = 24, 16, 0.4
+#: A long round has this work, in jobs times paths; the fewest and most steps; and their sizes.
+_A_SEARCH, _LONG_STEPS, _WIDER, _NARROWER = 2_200_000, (16, 120), 1.3, 0.6
 #: Rounds go on while each gains this share. After so many, the steps get finer still.
 _GAIN, _ROUNDS = 0.005, 6
 #: The same share for rough slopes, and for probing.
-_ROUGH_GAIN, _PROBED_GAIN = 0.04, 0.02
+_ROUGH_GAIN, _PROBED_GAIN = 0.04, 0.008
+#: After a round that gains this share, the next one's steps are so many times as large.
+_FAR_OFF, _BOLDER = 0.02, 2.5
 #: Spare time, or a caller's optimiser, buys so many rounds without a gain; and a gain may then be
 #: so many times smaller.
 _PATIENCE, _PATIENT_GAIN = 3, 20
@@ -47,19 +53,24 @@ class Refiner:
         most = max(floor.afford(_A_SLOPE if request.levels.any() else _A_PROBE), paths)
         pool = floor.all_at_once(Stream.STEPS, _POOL * most)
         self.descent = Descent(floor, pool, paths, watch)
-        checks = floor.afford(_A_ROUGH_CHECK if self._is_rough else _A_CHECK)
+        #: As users see them, the releases that should move only for a gain; or NaN.
+        self.told = np.where(request.steady, earlier_releases(request.problem), np.nan)
+        self._steadily = self.descent._replace(told=self.told)
+        checks = floor.afford(_A_ROUGH_CHECK if self._is_rough and request.steady else _A_CHECK)
         self.checks = CommonPaths(floor, floor.all_at_once(Stream.CHECKS, checks))
         self._round, self.history = _ROUGH_STEPS if self._is_rough else _STEPS, list[Checkpoint]()
         self.steps = min(self._round, request.max_steps)
+        self._nudging = Stream.NUDGES.generator(floor.seed)
 
     def pressed(self, start: Choice, pressures: Pressures, size: float) -> Choice:
         """It takes all of a slope's paths to tell how often a deadline is missed."""
         paths, watch = self._floor.afford(_A_SLOPE), self._request.watch
-        descent = self.descent._replace(step_paths=paths, watch=watch, pressures=pressures)
+        descent = self._steadily._replace(step_paths=paths, watch=watch, pressures=pressures)
         return descent.run(start, min(_STEPS, self._request.max_steps), size)
 
-    def note(self, best: Choice) -> Choice:
-        steps = self.steps * len(self.history)
+    def note(self, best: Choice, steps: int | None = None) -> Choice:
+        """After so many more steps; by default, a round's."""
+        steps = self.history[-1].steps + (steps or self.steps) if self.history else 0
         paths = steps * self.descent.step_paths
         self.history.append(Checkpoint(steps, paths, self.checks.cost(best)))
         return best
@@ -79,15 +90,16 @@ class Refiner:
         patient: bool,
     ) -> tuple[Choice, bool]:
         """The plan after rounds of steps, and whether the last of them gained little."""
-        stalls, converged = 0, False
+        stalls, converged, is_far_off = 0, False, False
         for done in itertools.count():
             if stalls >= (_PATIENCE if patient else 1) or self._is_spent():
                 break
             if done and stepper.watch.is_up():
                 return best, True  # The caller asked for the best in that time, and has it.
-            size = first * _FINER ** (stalls + done // _ROUNDS)
+            size = first * (_BOLDER if is_far_off else _FINER ** (stalls + done // _ROUNDS))
             new = self.note(self.checks.cheapest([best, stepper.run(best, self.steps, size)]))
             converged = not self._gains(new, best, gain)
+            is_far_off = self._is_rough and self._gains(new, best, _FAR_OFF)
             has_gained = self._gains(new, best, gain / _PATIENT_GAIN if patient else gain)
             stalls, best = 0 if has_gained else stalls + 1, new
         return best, converged and self.steps == self._round
@@ -121,26 +133,45 @@ class Refiner:
     def descended(self, starts: Sequence[Choice]) -> tuple[Choice, bool]:
         """The cheapest plan, which may be a start itself, and whether steps had stopped paying."""
         first = self.note(self.checks.cheapest(starts))
-        best = self._with_far_moves(self._from_each(starts, self.descent))
+        best = self._with_far_moves(self._from_each(starts, self._steadily))
         if not self._is_rough:
-            return self._rounds(best, self.descent, _GAIN, _FINER, self.descent.watch.limited)
+            return self._rounds(best, self._steadily, _GAIN, _FINER, self.descent.watch.limited)
         if self._gains(best, first, _ROUGH_GAIN):
-            return self._rounds(best, self.descent, _ROUGH_GAIN, 1, patient=False)
+            return self._rounds(best, self._steadily, _ROUGH_GAIN, 1, patient=False)
         return best, self.steps == self._round
 
-    def fitted_in(self, given: Choice, new: np.ndarray) -> Choice:
+    def fitted_in(self, given: Choice) -> Choice:
         """With only the new jobs moved."""
-        if not new.any():
+        if not (self._request.steady and (new := np.isnan(self.told) & ~given.graph.pinned).any()):
             return given
         return self.checks.cheapest(
             [given, self.descent._replace(moving=new).run(given, self.steps)]
         )
 
-    def probed(self, best: Choice, converged: bool, told: np.ndarray) -> tuple[Choice, bool]:
-        """`told` marks the jobs that should move only for a gain."""
-        floor, watch = self._floor, self.descent.watch
-        if not self._probes or watch.is_up():
+    def _probing(self) -> probing.Probing:
+        floor, descent, told = self._floor, self.descent, np.isfinite(self.told)
+        paths = floor.afford(_A_PROBE)
+        return probing.Probing(floor, descent.pool, paths, descent.watch, self._nudging, told)
+
+    def explored(self, best: Choice) -> Choice:
+        """Slopes can lead to a poor dip of the cost. So a first plan probes at length from there,
+        and from another start."""
+        stepper, floor = self._probing(), self._floor
+        steps = _A_SEARCH // (stepper.step_paths * floor.future.jobs_a_path)
+        steps = int(np.clip(steps, *_LONG_STEPS))
+        if not self._is_rough or self.history[-1].steps + 4 * steps > self._request.max_steps:
+            return best
+
+        def after_a_round(start: Choice, size: float) -> Choice:
+            if stepper.watch.is_up():
+                return best
+            return self.note(self.checks.cheapest([best, stepper.run(start, steps, size)]), steps)
+
+        for start in self.descent.run(from_latest_starts(floor, best.graph), self.steps), best:
+            best = after_a_round(start, _WIDER)
+        return after_a_round(best, _NARROWER)
+
+    def probed(self, best: Choice, converged: bool) -> tuple[Choice, bool]:
+        if not self._probes or (watch := self.descent.watch).is_up():
             return best, converged
-        rng, paths = Stream.NUDGES.generator(floor.seed), floor.afford(_A_PROBE)
-        stepper = probing.Probing(floor, self.descent.pool, paths, watch, rng, told)
-        return self._rounds(best, stepper, _PROBED_GAIN, 1, watch.limited)
+        return self._rounds(best, self._probing(), _PROBED_GAIN, 1, watch.limited)

@@ -26,6 +26,8 @@ from .starts import from_a_sequence, from_usual_practice, needs_a_sequence, with
 #: Levels get this many rounds to hold in, over the jobs on a path; but at least and at most these.
 #: Half of them are taken even once the levels hold.
 _FOR_LEVELS, _LEVEL_ROUNDS = 2000, (4, 8)
+#: The share of the known orders' cost that it must save, beyond the noise.
+_FOR_A_FRESH_START = 0.01
 #: Rounding and staying steady each get so many checks.
 _TRIALS = 24
 
@@ -38,7 +40,6 @@ class OnTheFloor:
         self.simulator = tuned_floor(problem, problem.graph, self._graph, request.seed)
         self._refiner = refiner = Refiner(request, self.simulator)
         self._checks, self._descent, self._steps = refiner.checks, refiner.descent, refiner.steps
-        self._told = np.isfinite(earlier_releases(problem)) & request.steady
 
     def _grid(self, choice: Choice) -> Grid:
         return Grid(self._request.problem, self.simulator.binding(choice.graph))
@@ -63,39 +64,60 @@ class OnTheFloor:
         order = request.first.reallocated(graph.allocation)
         return within(order, Choice(graph, release, floor.priority(others)))
 
-    def _near_the_given(self, usual: Choice) -> Choice:
-        """The table's plan with its new jobs fitted in, on the machines that suit them."""
+    def _near_the_given(self, other: Choice) -> Choice:
+        """The table's releases with its new jobs fitted in, on the machines that suit them. The
+        `other` plan lends its order too, where that gains beyond the noise."""
         first, graphs = self._request.first, [self._graph]
         if self._request.steady and has_open_machines(first):
             others = other_machines(self.simulator, first)
             graphs += [self._graph.reallocated(own.allocation) for own in others]
-        given = self._checks.cheapest(self._given(usual, own) for own in graphs)
-        return self._refiner.fitted_in(given, ~(self._told | first.pinned) & self._told.any())
+        best = self._checks.cheapest(self._given(other, own) for own in graphs)
+        if self._request.resequence:
+            ordered = within(best.graph, best._replace(priority=other.priority))
+            best = ordered if self._is_worth_it(ordered, best) else best
+        return self._refiner.fitted_in(best)
 
-    def _search(self) -> tuple[Choice, bool, bool]:
-        """The plan, whether steps had stopped paying, and whether the user ended the search."""
-        request, floor, refiner = self._request, self.simulator, self._refiner
-        starts, cut_short = [from_usual_practice(floor, self._graph, self._checks)], False
-        if needs_a_sequence(floor, self._graph):
-            found, cut_short = from_a_sequence(request, self._graph, self._checks)
-            starts.append(found)
-        given = (
-            [self._near_the_given(starts[0])] if request.steady or request.start is not None else []
+    def _on_other_machines(self, best: Choice) -> Choice:
+        """If those gain beyond the noise, as after a closure or a rush order."""
+        if not has_open_machines(graph := self._graph.reallocated(best.graph.allocation)):
+            return best
+        release = best.graph.public_time(best.release, False)
+        others = (
+            within(own, Choice(own, own.allowed(own.own_time(release)), best.priority))
+            for own in other_machines(self.simulator, graph, best)
         )
-        with interruption.allowed(jax.process_count() == 1):
-            if request.optimizer is not None:
-                best, converged = refiner.by_their_steps(self._checks.cheapest(starts + given))
-            else:
-                best, converged = refiner.descended(starts + given)
-                # Another start ends elsewhere by chance, which is no reason to move every job.
-                if request.steady and not self._is_worth_it(best, given[0]):
-                    best = given[0]
-                told = self._told & (request.steady and best is given[0])
-                best, converged = refiner.probed(best, converged, told)
-            return self._written(best), converged, cut_short or interruption.is_requested()
+        other = self._checks.cheapest([best, *others])
+        return other if self._is_worth_it(other, best) else best
 
-    def _is_worth_it(self, new: Choice, old: Choice) -> bool:
-        return self._checks.is_cheaper(new, old, FOR_RELEASES * self.simulator.is_random)
+    def _fresh_starts(self) -> tuple[list[Choice], bool]:
+        """And whether the user ended the search for a sequence."""
+        usual = from_usual_practice(self.simulator, self._graph, self._checks)
+        if not needs_a_sequence(self.simulator, self._graph):
+            return [usual], False
+        found, cut_short = from_a_sequence(self._request, self._graph, self._checks)
+        return [usual, found], cut_short
+
+    def _search(self, fresh: list[Choice]) -> tuple[Choice, bool]:
+        """The plan, and whether steps had stopped paying."""
+        request, refiner, cheapest = self._request, self._refiner, self._checks.cheapest(fresh)
+        is_given = request.steady or request.start is not None
+        given = [self._near_the_given(cheapest)] if is_given else []
+        if request.optimizer is not None:
+            return refiner.by_their_steps(self._checks.cheapest([*fresh, *given]))
+        if not request.steady:
+            best, converged = refiner.descended([*fresh, *given])
+            return refiner.probed(best if request.for_quotes else refiner.explored(best), converged)
+        near, converged = refiner.probed(*refiner.descended(given))
+        if (moved := self._on_other_machines(near)) is not near:
+            near, converged = refiner.probed(moved, converged)
+        # A fresh start moves every job, so it must be far better.
+        far = self._checks.cheapest([cheapest, self._descent.run(cheapest, self._steps)])
+        if not self._is_worth_it(far, near, _FOR_A_FRESH_START):
+            return near, converged
+        return refiner.probed(*refiner.descended([far]))
+
+    def _is_worth_it(self, new: Choice, old: Choice, share: float = FOR_RELEASES) -> bool:
+        return self._checks.is_cheaper(new, old, share * self.simulator.is_random)
 
     def _pressed(self, start: Choice, sample: LevelSample) -> Iterator[Choice]:
         """The start, and what descent makes of it under rising pressure."""
@@ -152,7 +174,11 @@ class OnTheFloor:
         return draft.giving_way_to(ways[0], "fresh") if ways else draft
 
     def draft(self) -> Draft:
-        request, floor, (free, converged, cut_short) = self._request, self.simulator, self._search()
+        request, floor, (starts, cut_short) = self._request, self.simulator, self._fresh_starts()
+        with interruption.allowed(jax.process_count() == 1):
+            found, converged = self._search(starts)
+            cut_short |= interruption.is_requested()
+        free = self._written(found)
         graphs = dict.fromkeys([self._graph, free.graph])
         rivals = usual_practice(floor, min(graphs, key=lambda g: self._checks.cost(floor.usual(g))))
         if floor.scenario.arrivals:

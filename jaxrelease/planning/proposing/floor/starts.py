@@ -1,11 +1,13 @@
-"""The plans that the floor's descent starts from: usual practice, and a searched sequence."""
+"""The floor's search starts from these: usual practice, a rule, and a searched sequence."""
 
 import dataclasses
 from collections.abc import Iterator
 
 import numpy as np
 
+from ....model.calendars.conversion import SHOP
 from ....model.graph.graph import Graph
+from ....simulation.floor.latest_starts import known_starts
 from ....simulation.floor.priorities import Precedence
 from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.random_streams import Stream
@@ -43,6 +45,13 @@ def from_usual_practice(floor: FloorSimulator, graph: Graph, checks: CommonPaths
     """On the machines that suit it best."""
     graphs = [graph, *other_machines(floor, graph)] if has_open_machines(graph) else [graph]
     return checks.cheapest(within(own, floor.usual(own)) for own in graphs)
+
+
+def from_latest_starts(floor: FloorSimulator, graph: Graph) -> Choice:
+    """As the orders to come are released. It is seldom cheap, but its order leads to good plans."""
+    starts = known_starts(binding := floor.binding(graph), floor.future.unit)
+    release = binding.allowed(graph.convert(SHOP, graph.runs_on, starts, False))
+    return within(graph, Choice(graph, release, starts))
 
 
 def _on_the_floor(found: Choice, like: Graph) -> Choice:

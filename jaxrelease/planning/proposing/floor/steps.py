@@ -21,8 +21,16 @@ _ADAM = Adam(momentum=0.7, memory=0.9)
 _LAST, _AVERAGED = 0.1, 0.25
 #: However short of time, so many are taken.
 _FEWEST = 4
+#: Noise alone gives steps of about 0.4 of full size, either way. Each step of a job that the floor
+#: has been told of is taken back by this share of full size, so only a steady slope moves it.
+_DRAG = 0.3
 #: From releases to their mean cost and its slopes, on one step's paths.
 Measure = Callable[[np.ndarray], tuple[float, np.ndarray]]
+
+
+def dragged(moves: np.ndarray, step: Any) -> np.ndarray:
+    """Towards no move, after a step of at most this size."""
+    return np.sign(moves) * (np.abs(moves) - _DRAG * step).clip(0)
 
 
 class StepPlan:
