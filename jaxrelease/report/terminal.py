@@ -108,7 +108,7 @@ def _costs(plan: Outcome) -> Text:
     total = facts.with_error(cost.total, cost.standard_error)
     savings = sentences(plan)
     if plan.problem.source.assumed_costs:
-        savings[0] = f"At those rates and {savings[0][0].lower()}{savings[0][1:]}"
+        savings[0] = f"At those rates, {savings[0][0].lower()}{savings[0][1:]}"
     return Text.assemble(
         f"{facts.cost_name(plan)} ", (total, "bold"), f": {parts}\n", printable("\n".join(savings))
     )

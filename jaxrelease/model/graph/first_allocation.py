@@ -52,7 +52,9 @@ def given_order(graph: Graph) -> tuple[list[Arc], list[Arc]]:
 
 def by_latest_start(graph: Graph) -> Allocation:
     """Take the jobs in order of latest start, and give each the units that finish it soonest."""
-    can_work, graph = graph.can_work, graph.flat
+    has_machines = any(len(need) > 1 for needs in graph.shop.needs for need in needs)
+    can_work, ending = graph.can_work, on_own_hours(graph) if has_machines else _plainly
+    graph = graph.flat
     on_lanes, in_pools = given_order(graph)
     arcs = [*graph.links, *on_lanes]
     order = topological(len(graph), arcs + in_pools)
@@ -68,7 +70,7 @@ def by_latest_start(graph: Graph) -> Allocation:
     keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(order)
     priority = zip(*(key.tolist() for key in keys), strict=True)
     order = topological(len(graph), arcs + in_pools, list(priority))
-    found = hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work)
+    found = hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work, ending)
     return _with_running_apart(graph, found)
 
 
@@ -81,6 +83,10 @@ def _with_running_apart(graph: Graph, allocation: Allocation) -> Allocation:
     for job, own in zip(free, found[len(stay) :], strict=True):
         seats[job] = own
     return allocation._replace(seats=seats)
+
+
+def _plainly(resource: int, start: float, length: float) -> float:
+    return start + length
 
 
 def on_own_hours(graph: Graph, slowness: Any = 1.0) -> Ending:
@@ -102,7 +108,7 @@ def hand_out(
     wanted: np.ndarray,
     padding: np.ndarray,
     can_work: CanWork = lambda *_: True,
-    ending: Ending = lambda _, start, length: start + length,
+    ending: Ending = _plainly,
 ) -> Allocation:
     """Seat the jobs in order, as if each began when `wanted` and took `padding` times its mean."""
     shop = graph.shop

@@ -41,7 +41,7 @@ class SequenceWays:
     ) -> Choice:
         return _searched(start.graph, _Judge(self._offers, wanted, made, True), watch, tick, 1)
 
-    def behind_all(self, start: Choice, rest: Sequence[Wanted]) -> Choice:
+    def behind_all(self, start: Choice, rest: Sequence[Wanted], made: Commitments) -> Choice:
         return start.at(start.graph.earliest)
 
     def ahead_of_all(self, start: Choice, wanted: Wanted, made: Commitments) -> Choice:

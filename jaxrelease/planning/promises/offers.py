@@ -1,6 +1,6 @@
 """Trying ways of fitting a new order in, and the date that each would meet. For either floor."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -66,14 +66,18 @@ class Offers:
         return Offer(choice, graph.public_time(finishes.T, True).T)
 
     def most_wanted(
-        self, ways: Iterable[Choice], wanted: Wanted, made: Commitments, briefly: bool = False
+        self,
+        ways: Iterable[Choice],
+        wanted: Wanted,
+        made: Commitments,
+        upset: Callable[[Choice], float],
+        briefly: bool,
     ) -> Offer:
-        """The earliest of those that harm least."""
+        """The earliest of those that harm least. A way's date counts as later by its `upset`."""
 
         def merit(offer: Offer) -> tuple[float, float]:
-            return made.harm(offer.finishes).sum(), met_by(
-                offer.finishes[wanted.jobs], wanted.chance
-            )
+            date = met_by(offer.finishes[wanted.jobs], wanted.chance)
+            return made.harm(offer.finishes).sum(), date + upset(offer.choice)
 
         ranked, verified = sorted(ways, key=lambda way: merit(self.tried(way, briefly=True))), []
         for way in ranked[:_VERIFIED]:

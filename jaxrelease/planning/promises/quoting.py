@@ -86,7 +86,7 @@ class _Quoting:
             waiting = None
             if needs_a_sequence(floor, first):
                 waiting = Offers(SequenceSimulator(problem.graph, request.seed), dating=1)
-            self._ways = FloorWays(self._offers, waiting, new)
+            self._ways = FloorWays(self._offers, waiting, new, request.steady)
         self._begin(new)
 
     def _begin(self, new: np.ndarray) -> None:
@@ -106,8 +106,10 @@ class _Quoting:
         return self._date_for(finishes, wanted, room)
 
     def _date_for(self, finishes: np.ndarray, wanted: Wanted, room: float = 0) -> float:
-        due = self._offers.date(finishes, wanted)
-        return rounded_up(self._request.problem, due + room * (due - self._first.now))[0]
+        due, graph = self._offers.date(finishes, wanted), self._first
+        lead = (worked := graph.shop_time(due)) - graph.shop_time(graph.now)
+        later = float(graph.from_shop_time(worked + room * lead)) if room else due
+        return rounded_up(self._request.problem, max(due, later))[0]
 
     def _serve(self, quote: Quote, wanted: Wanted, watch: Stopwatch) -> _Answer:
         ways, made, floor = self._ways, self._made, self._offers.simulator
@@ -126,7 +128,7 @@ class _Quoting:
     def _in_haste(self, rest: Sequence[tuple[Quote, Wanted]]) -> Iterator[_Answer]:
         """All go behind the work that is known, and one simulation gives their dates."""
         wanted = [own for _, own in rest]
-        self._choice = self._ways.behind_all(self._choice, wanted)
+        self._choice = self._ways.behind_all(self._choice, wanted, self._made)
         for (quote, own), finishes in zip(
             rest, self._offers.finishes(self._choice, wanted), strict=True
         ):
@@ -200,10 +202,11 @@ def settle_quotes(request: Request, restated: Restated) -> tuple[Settled, tuple[
     settled = quoting.planned(answers)
     a_plan = watch.spent()
     for left in reversed(range(_REQUOTES)):
-        better = quoting.requoted(answers, may_fall=bool(left))
-        if request.watch.is_up(within=a_plan / 2) or [own.due for own in better] == [
-            own.due for own in answers
-        ]:
+        # With no time left, a date that is missed is still put right, once.
+        has_time = not request.watch.is_up(within=a_plan / 2)
+        better = quoting.requoted(answers, may_fall=has_time and bool(left))
+        is_over = not has_time and left < _REQUOTES - 1
+        if is_over or [own.due for own in better] == [own.due for own in answers]:
             break
         settled = quoting.planned(answers := better)
     return settled, tuple(quoting.quoted(answers))

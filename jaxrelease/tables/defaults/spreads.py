@@ -43,7 +43,7 @@ def fill_spreads(rows: Sequence[Row], options: Options, learns: bool, said: Rema
         by = f"by about {text}" if len(shares) == 1 else f"from {text.replace(',', ' to ')}"
         said.notes.append(
             assumed(
-                f"single estimates vary {by} ({len(single):,} jobs)"
+                f"single estimates vary {by} ({len(single):,} job{'s' * (len(single) != 1)})"
                 + ", and an order's jobs tend to overrun together" * (is_typical and not learns)
                 + (", until the history says otherwise." if learns else _UNTESTED)
             )

@@ -66,6 +66,7 @@ def _patterns(
     times = {(order.name, book.time(order.ordered)): order for order in past}
     are_alike = all(isinstance(order.ordered, datetime.date) == book.is_dated for order in past)
     own = {(book.rows[root].job.name, time) for root, time in book.ordered.items() if are_alike}
+    own = {(name, time) for name, time in own if name not in book.asking}  # No orders yet.
     gaps, rates = (
         gaps_between([time for _, time in times.keys() | own]),
         Rates([row.job for row in book.rows]),

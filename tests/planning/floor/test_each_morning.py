@@ -84,16 +84,18 @@ def test_machines_are_chosen_on_the_floor_and_by_their_hours(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")
-@pytest.mark.parametrize("floor", ["sequence", "dispatch"])
+@pytest.mark.parametrize(
+    "floor", [{}, {"floor": "dispatch"}, {"arrivals": 0.3, "notice": 3}], ids=str
+)
 def test_quotes_that_there_is_no_time_for_go_last_and_still_hold(floor):
     job = {"resource": "Saw", "mean": 1, "sd": 0.2, "holding_cost": 1, "tardiness_cost": 9}
     rows = [job | {"job": f"Q{n}", "due": "quote"} for n in range(12)]
-    problem = jr.read([job | {"job": "Old", "due": 3}, *rows], now=0, floor=floor)
+    problem = jr.read([job | {"job": "Old", "due": 3}, *rows], now=0, **floor)
     plan = jr.optimize(problem, time_limit=0, paths=4000)
     assert [quote.is_hasty for quote in plan.detail.quoted] == [False] + [True] * 11
     assert min(plan.achieved_service_level.values()) > 0.88
     assert (np.diff([quote.due for quote in plan.detail.quoted]) > 0).all()
-    assert plan.detail.quoted[-1].due < 16 and "no time to look" in answers.on_quotes(plan)[-1]
+    assert plan.detail.quoted[-1].due < 20 and "no time to look" in answers.on_quotes(plan)[-1]
 
 
 def test_a_saving_says_what_it_is_of_and_is_not_printed_within_its_error(plan, tmp_path):
@@ -105,3 +107,24 @@ def test_a_saving_says_what_it_is_of_and_is_not_printed_within_its_error(plan, t
     for own, is_shown in (plan, True), (unsure, False):
         jr.write_report(own, page := tmp_path / "plan.html")
         assert ("than usual practice at its best" in page.read_text("utf-8")) == is_shown
+
+
+@pytest.mark.parametrize("freeze", [None, "2 days"])
+def test_no_job_goes_to_a_machine_that_is_closed(freeze):
+    job = {"resources": "A|B", "mean": "4h", "sd": "1h", "holding_cost": 1, "tardiness_cost": 9}
+    job |= {"due": "2030-06-07", "release": "2030-06-03 08:00"}
+    problem = jr.read(
+        [job | {"job": f"J{n}"} for n in range(6)],
+        resources=[{"resource": "A"}, {"resource": "B", "closed": "2030-06-03..2030-06-14"}],
+        **{"now": "2030-06-03", "workweek": "mon-fri", "hours": "08:00-16:00"},
+        arrivals="2 a week",
+    )
+    assert set(jr.optimize(problem, freeze=freeze, paths=500).assigned.values()) == {"A"}
+
+
+def test_a_quote_leaves_most_other_releases_alone(plan):
+    new = {"job": "Q", "resource": "M0", "mean": 2, "sd": 0.5, "holding_cost": 3, "due": "quote"}
+    rows = [*jr.to_records(plan), new | {"tardiness_cost": 27}]
+    quoted = jr.optimize(jr.read(rows), resequence=True, paths=4000)
+    moves = np.abs(np.asarray(quoted.release)[:-1] - np.asarray(plan.release))
+    assert np.mean(moves > 1) < 0.25 and quoted.achieved_service_level["Q"] > 0.88

@@ -144,8 +144,7 @@ class OnTheFloor:
 
         best, starts = free, [free]
         if hint := request.hint and request.hint._replace(graph=self._graph):
-            # It is the earlier plan with the new work fitted in, so from there few jobs move.
-            starts.insert(0 if request.steady else 1, self._written(within(self._graph, hint)))
+            starts.append(self._written(within(self._graph, hint)))
         for start in starts:
             if sample.of(best).missed(best.release).any():
                 best = min([best, *self._pressed(start, sample)], key=merit)
