@@ -125,7 +125,7 @@ def _save(folder, found, weeks, setting, control):
     held = "held" if control[4] else "not held"
     common.save(
         folder / "weeks.md",
-        "# Week by week",
+        "# Day by day",
         f"Written by `python -m experiments.weeks` on {common.machine()}.",
         f"An invented shop has four machines and a bench, each about 70% loaded. {ORDERS_A_WEEK:g} "
         f"orders of about seven jobs come in an average week, at random, due in {NOTICE[0]} to "

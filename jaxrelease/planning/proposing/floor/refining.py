@@ -24,8 +24,10 @@ _A_ROUGH_SLOPE = PathBudget(work=6000, fewest=24, most=128)
 _A_PROBE = PathBudget(work=22_000, fewest=96, most=256)
 _A_CHECK = PathBudget(work=450_000, fewest=128, most=768)
 _A_ROUGH_CHECK = PathBudget(work=45_000, fewest=192, most=768)
-#: The steps' pool holds so many steps' paths.
-_POOL = 8
+#: Plans in different dips of the cost have less luck in common, and take more paths to tell apart.
+_A_LONG_CHECK = PathBudget(work=450_000, fewest=128, most=4000)
+#: The steps' pool holds so many steps' paths, or so many for long rounds.
+_POOL, _LONG_POOL = 8, 32
 #: Of a time limit, this share is for all that comes before scoring, or before the service levels.
 _FOR_SEARCH, _BEFORE_LEVELS = 0.7, 0.3
 #: The steps of a round, and with orders to come. Later rounds' steps are this share as large.
@@ -51,12 +53,14 @@ class Refiner:
         self._is_rough = self._probes and bool(floor.scenario.arrivals) and not request.optimizer
         paths = floor.afford(_A_ROUGH_SLOPE if self._is_rough else _A_SLOPE)
         most = max(floor.afford(_A_SLOPE if request.levels.any() else _A_PROBE), paths)
-        pool = floor.all_at_once(Stream.STEPS, _POOL * most)
+        self._explores = self._is_rough and not (request.steady or request.for_quotes)
+        pool = floor.all_at_once(Stream.STEPS, most * (_LONG_POOL if self._explores else _POOL))
         self.descent = Descent(floor, pool, paths, watch)
         #: As users see them, the releases that should move only for a gain; or NaN.
         self.told = np.where(request.steady, earlier_releases(request.problem), np.nan)
         self._steadily = self.descent._replace(told=self.told)
-        checks = floor.afford(_A_ROUGH_CHECK if self._is_rough and request.steady else _A_CHECK)
+        check = _A_ROUGH_CHECK if self._is_rough and request.steady else _A_CHECK
+        checks = floor.afford(_A_LONG_CHECK if self._explores else check)
         self.checks = CommonPaths(floor, floor.all_at_once(Stream.CHECKS, checks))
         self._round, self.history = _ROUGH_STEPS if self._is_rough else _STEPS, list[Checkpoint]()
         self.steps = min(self._round, request.max_steps)
@@ -159,7 +163,7 @@ class Refiner:
         stepper, floor = self._probing(), self._floor
         steps = _A_SEARCH // (stepper.step_paths * floor.future.jobs_a_path)
         steps = int(np.clip(steps, *_LONG_STEPS))
-        if not self._is_rough or self.history[-1].steps + 4 * steps > self._request.max_steps:
+        if not self._explores or self.history[-1].steps + 4 * steps > self._request.max_steps:
             return best
 
         def after_a_round(start: Choice, size: float) -> Choice:

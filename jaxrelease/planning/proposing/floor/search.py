@@ -106,7 +106,7 @@ class OnTheFloor:
             return refiner.by_their_steps(self._checks.cheapest([*fresh, *given]))
         if not request.steady:
             best, converged = refiner.descended([*fresh, *given])
-            return refiner.probed(best if request.for_quotes else refiner.explored(best), converged)
+            return refiner.probed(refiner.explored(best), converged)
         near, converged = refiner.probed(*refiner.descended(given))
         if (moved := self._on_other_machines(near)) is not near:
             near, converged = refiner.probed(moved, converged)
