@@ -47,24 +47,31 @@ _PATIENCE, _PATIENT_GAIN = 3, 20
 
 class Refiner:
     def __init__(self, request: Request, floor: FloorSimulator) -> None:
-        self._request, self._floor = request, floor
-        watch = request.watch.part(_BEFORE_LEVELS if request.levels.any() else _FOR_SEARCH)
+        self._request, self._floor, self.history = request, floor, list[Checkpoint]()
         self._probes = floor.is_random and (~request.first.started).sum() <= probing.MOST_JOBS
-        self._is_rough = self._probes and bool(floor.scenario.arrivals) and not request.optimizer
-        paths = floor.afford(_A_ROUGH_SLOPE if self._is_rough else _A_SLOPE)
-        most = max(floor.afford(_A_SLOPE if request.levels.any() else _A_PROBE), paths)
+        has_arrivals = bool(floor.scenario.arrivals)
+        self._is_rough = self._probes and has_arrivals and request.optimizer is None
         self._explores = self._is_rough and not (request.steady or request.for_quotes)
-        pool = floor.all_at_once(Stream.STEPS, most * (_LONG_POOL if self._explores else _POOL))
-        self.descent = Descent(floor, pool, paths, watch)
+        self._round = _ROUGH_STEPS if self._is_rough else _STEPS
+        self.steps = min(self._round, request.max_steps)
         #: As users see them, the releases that should move only for a gain; or NaN.
         self.told = np.where(request.steady, earlier_releases(request.problem), np.nan)
+        self.descent, self.checks = self._first_descent(), self._common_paths()
         self._steadily = self.descent._replace(told=self.told)
-        check = _A_ROUGH_CHECK if self._is_rough and request.steady else _A_CHECK
-        checks = floor.afford(_A_LONG_CHECK if self._explores else check)
-        self.checks = CommonPaths(floor, floor.all_at_once(Stream.CHECKS, checks))
-        self._round, self.history = _ROUGH_STEPS if self._is_rough else _STEPS, list[Checkpoint]()
-        self.steps = min(self._round, request.max_steps)
         self._nudging = Stream.NUDGES.generator(floor.seed)
+
+    def _first_descent(self) -> Descent:
+        floor, has_levels = self._floor, self._request.levels.any()
+        paths = floor.afford(_A_ROUGH_SLOPE if self._is_rough else _A_SLOPE)
+        most = max(floor.afford(_A_SLOPE if has_levels else _A_PROBE), paths)
+        pool = floor.all_at_once(Stream.STEPS, most * (_LONG_POOL if self._explores else _POOL))
+        watch = self._request.watch.part(_BEFORE_LEVELS if has_levels else _FOR_SEARCH)
+        return Descent(floor, pool, paths, watch)
+
+    def _common_paths(self) -> CommonPaths:
+        budget = _A_ROUGH_CHECK if self._is_rough and self._request.steady else _A_CHECK
+        paths = self._floor.afford(_A_LONG_CHECK if self._explores else budget)
+        return CommonPaths(self._floor, self._floor.all_at_once(Stream.CHECKS, paths))
 
     def pressed(self, start: Choice, pressures: Pressures, size: float) -> Choice:
         """It takes all of a slope's paths to tell how often a deadline is missed."""

@@ -5,13 +5,10 @@ from collections.abc import Iterator
 import jax
 import numpy as np
 
-from ....model.graph.graph import Graph
 from ....runtime import interruption
 from ....simulation.floor.floor import Paths
 from ....simulation.simulator import Choice
 from ...dates.appraisal import Checks
-from ...dates.frozen_jobs import earlier_releases
-from ...dates.steadiness import FOR_ORDER, FOR_RELEASES, Allowance
 from ...grid import Grid
 from ...levels.sample import LevelSample
 from ...request import Request
@@ -19,14 +16,14 @@ from ...sequencing.open_choices import freed, open_resources
 from ..proposer import Draft, Rival
 from ..usual_practice import tuned_floor, usual_practice
 from .descent import Pressures
-from .machines import has_open_machines, other_machines
+from .earlier_plan import EarlierPlan
 from .refining import Refiner
 from .starts import from_a_sequence, from_usual_practice, needs_a_sequence, within
 
 #: Levels get this many rounds to hold in, over the jobs on a path; but at least and at most these.
 #: Half of them are taken even once the levels hold.
 _FOR_LEVELS, _LEVEL_ROUNDS = 2000, (4, 8)
-#: The share of the known orders' cost that it must save, beyond the noise.
+#: The share of the known orders' cost that a fresh start must save, beyond the noise.
 _FOR_A_FRESH_START = 0.01
 #: Rounding and staying steady each get so many checks.
 _TRIALS = 24
@@ -40,6 +37,7 @@ class OnTheFloor:
         self.simulator = tuned_floor(problem, problem.graph, self._graph, request.seed)
         self._refiner = refiner = Refiner(request, self.simulator)
         self._checks, self._descent, self._steps = refiner.checks, refiner.descent, refiner.steps
+        self._earlier = EarlierPlan(request, self.simulator, self._graph, refiner)
 
     def _grid(self, choice: Choice) -> Grid:
         return Grid(self._request.problem, self.simulator.binding(choice.graph))
@@ -55,40 +53,6 @@ class OnTheFloor:
         paths = request.level_paths(floor)
         return LevelSample(floor, choice, request.levels, self._grid(choice), paths)
 
-    def _given(self, others: Choice, graph: Graph | None = None) -> Choice:
-        """The table's own plan, with another's releases and priorities for what it lacks."""
-        request, floor, graph = self._request, self.simulator, graph or self._graph
-        own = earlier_releases(request.problem, graph) if request.start is None else request.start
-        lent = graph.own_time(others.graph.public_time(others.release, False))
-        release = floor.binding(graph).allowed(np.where(np.isnan(own), lent, own))
-        order = request.first.reallocated(graph.allocation)
-        return within(order, Choice(graph, release, floor.priority(others)))
-
-    def _near_the_given(self, other: Choice) -> Choice:
-        """The table's releases with its new jobs fitted in, on the machines that suit them. The
-        `other` plan lends its order too, where that gains beyond the noise."""
-        first, graphs = self._request.first, [self._graph]
-        if self._request.steady and has_open_machines(first):
-            others = other_machines(self.simulator, first)
-            graphs += [self._graph.reallocated(own.allocation) for own in others]
-        best = self._checks.cheapest(self._given(other, own) for own in graphs)
-        if self._request.resequence:
-            ordered = within(best.graph, best._replace(priority=other.priority))
-            best = ordered if self._is_worth_it(ordered, best) else best
-        return self._refiner.fitted_in(best)
-
-    def _on_other_machines(self, best: Choice) -> Choice:
-        """If those gain beyond the noise, as after a closure or a rush order."""
-        if not has_open_machines(graph := self._graph.reallocated(best.graph.allocation)):
-            return best
-        release = best.graph.public_time(best.release, False)
-        others = (
-            within(own, Choice(own, own.allowed(own.own_time(release)), best.priority))
-            for own in other_machines(self.simulator, graph, best)
-        )
-        other = self._checks.cheapest([best, *others])
-        return other if self._is_worth_it(other, best) else best
-
     def _fresh_starts(self) -> tuple[list[Choice], bool]:
         """And whether the user ended the search for a sequence."""
         usual = from_usual_practice(self.simulator, self._graph, self._checks)
@@ -101,31 +65,26 @@ class OnTheFloor:
         """The plan, and whether steps had stopped paying."""
         request, refiner, cheapest = self._request, self._refiner, self._checks.cheapest(fresh)
         is_given = request.steady or request.start is not None
-        given = [self._near_the_given(cheapest)] if is_given else []
+        given = [self._earlier.with_new_jobs(cheapest)] if is_given else []
         if request.optimizer is not None:
             return refiner.by_their_steps(self._checks.cheapest([*fresh, *given]))
         if not request.steady:
             best, converged = refiner.descended([*fresh, *given])
             return refiner.probed(refiner.explored(best), converged)
         near, converged = refiner.probed(*refiner.descended(given))
-        if (moved := self._on_other_machines(near)) is not near:
+        if (moved := self._earlier.on_other_machines(near)) is not near:
             near, converged = refiner.probed(moved, converged)
         # A fresh start moves every job, so it must be far better.
         far = self._checks.cheapest([cheapest, self._descent.run(cheapest, self._steps)])
-        if not self._is_worth_it(far, near, _FOR_A_FRESH_START):
+        if not self._earlier.is_worth_it(far, near, _FOR_A_FRESH_START):
             return near, converged
         return refiner.probed(*refiner.descended([far]))
-
-    def _is_worth_it(self, new: Choice, old: Choice, share: float = FOR_RELEASES) -> bool:
-        return self._checks.is_cheaper(new, old, share * self.simulator.is_random)
 
     def _pressed(self, start: Choice, sample: LevelSample) -> Iterator[Choice]:
         """The start, and what descent makes of it under rising pressure."""
         request, has_held = self._request, False
-        pressures, tick = (
-            Pressures(start.graph, sample.target),
-            request.ticks("Meeting the service levels"),
-        )
+        pressures = Pressures(start.graph, sample.target)
+        tick = request.ticks("Meeting the service levels")
         rounds = int(np.clip(_FOR_LEVELS // self.simulator.future.jobs_a_path, *_LEVEL_ROUNDS))
         yield (last := start)
         for done in range(rounds):
@@ -157,15 +116,8 @@ class OnTheFloor:
 
     def _steadier_order(self, draft: Draft) -> Draft:
         """Back to the table's own order and machines, if the new ones buy too little."""
-        request, best, checks = self._request, draft.choice, self._checks
-        given = self._given(best)
-        kept = given.at(given.graph.own_time(best.graph.public_time(best.release, False)))
-        known = float(checks.costs(best).own.sum(0).mean())
-        most = Allowance(best.graph, known, self.simulator.is_random, FOR_ORDER).ceiling - known
-        ways = [own for own in (given, kept) if checks.more_than(own, best, most) <= most]
-        # With nothing new to fit in, the earlier plan stands unless it is beaten beyond the noise.
-        is_whole = not (np.isnan(earlier_releases(request.problem)) & ~best.graph.started).any()
-        ways = [given] if is_whole and not self._is_worth_it(best, given) else ways
+        request, best = self._request, draft.choice
+        ways = self._earlier.ways_back(best)
         if ways and request.levels.any():
             (sample := self._sample(best)).give_up(best.release)
             sample.lenient = not request.for_quotes
