@@ -42,8 +42,10 @@ class Dates:
             return exact
         rounded = np.where(exact > release, grid.up(exact), exact)
         rounded = sensible(request.problem, grid, rounded, request.levels)
-        limit = np.nextafter(appraiser.cost(exact) * (1 + _SAME), np.inf)
-        return exact if appraiser.accept(rounded, limit) is None else rounded
+        # With a limit, a glance at a few paths could take a tie for a loss.
+        cost = appraiser.accept(rounded, np.inf)
+        is_dearer = cost is None or cost > appraiser.cost(exact) * (1 + _SAME)
+        return exact if is_dearer else rounded
 
     def steps(self) -> Iterator[tuple[str, Choice]]:
         """Each step's plan, and the name of the one that it replaces."""
