@@ -39,6 +39,9 @@ class CalendarGraph(Graph):
     def calendar_of_resource(self, resource: int) -> int:
         return self.calendars.roster.number[self.calendars.roster.of_resource(resource)]
 
+    def stretch_of(self, calendars: np.ndarray) -> np.ndarray:
+        return self.calendars.density[SHOP] / self.calendars.density[calendars]
+
     def can_work(self, job: int, options: Sequence[Option]) -> bool:
         return self.calendars.works(job, options)
 
@@ -140,4 +143,4 @@ class CalendarGraph(Graph):
 
     @cached_property
     def stretch(self) -> np.ndarray:
-        return self.calendars.density[SHOP] / self.calendars.density[self.runs_on]
+        return self.stretch_of(self.runs_on)

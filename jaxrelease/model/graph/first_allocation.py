@@ -90,11 +90,16 @@ def _plainly(resource: int, start: float, length: float) -> float:
 
 
 def on_own_hours(graph: Graph, slowness: Any = 1.0) -> Ending:
-    """For `hand_out` on the graph's `flat` one. By resource, work is `slowness` times as long."""
-    slower = (np.ones(len(graph.shop.resources)) * slowness).tolist()
+    """For `hand_out` on the graph's `flat` one. By resource, work is `slowness` times as long.
+
+    The shop's time has no room for a second shift, so work on such a resource counts as quicker.
+    """
+    calendars = list(map(graph.calendar_of_resource, range(len(graph.shop.resources))))
+    quicker = np.minimum(1, graph.stretch_of(np.array(calendars, int)))
+    slower = (quicker * slowness).tolist()
 
     def ending(resource: int, start: float, length: float) -> float:
-        own = graph.calendar_of_resource(resource)
+        own = calendars[resource]
         finish = graph.convert(SHOP, own, float(start), False) + length * slower[resource]
         return graph.convert(own, SHOP, float(finish), True)
 

@@ -92,6 +92,10 @@ class Graph:
     def calendar_of_resource(self, resource: int) -> int:
         return -1
 
+    def stretch_of(self, calendars: np.ndarray) -> np.ndarray:
+        """The shop's time that passes, on average, in one unit of work on each calendar."""
+        return np.ones(len(calendars))
+
     def can_work(self, job: int, options: Sequence[Option]) -> bool:
         """Whether these resources ever work together."""
         return True

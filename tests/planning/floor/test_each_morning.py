@@ -95,7 +95,9 @@ def test_quotes_that_there_is_no_time_for_go_last_and_still_hold(floor):
     assert [quote.is_hasty for quote in plan.detail.quoted] == [False] + [True] * 11
     assert min(plan.achieved_service_level.values()) > 0.88
     assert (np.diff([quote.due for quote in plan.detail.quoted]) > 0).all()
-    assert plan.detail.quoted[-1].due < 20 and "no time to look" in answers.on_quotes(plan)[-1]
+    all_work = len(problem) / (1 - floor.get("arrivals", 0))  # The orders to come go first.
+    assert plan.detail.quoted[-1].due < 1.25 * all_work
+    assert "no time to look" in answers.on_quotes(plan)[-1]
 
 
 def test_a_saving_says_what_it_is_of_and_is_not_printed_within_its_error(plan, tmp_path):
