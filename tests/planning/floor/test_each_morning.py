@@ -8,7 +8,7 @@ from helpers import seeds
 
 import jaxrelease as jr
 from jaxrelease.model.outcome import Estimate
-from jaxrelease.planning.proposing.floor import probing, starts
+from jaxrelease.planning.proposing.floor import probing, refining, starts
 from jaxrelease.report import answers
 
 
@@ -130,3 +130,17 @@ def test_a_quote_leaves_most_other_releases_alone(plan):
     quoted = jr.optimize(jr.read(rows), resequence=True, paths=4000)
     moves = np.abs(np.asarray(quoted.release)[:-1] - np.asarray(plan.release))
     assert np.mean(moves > 1) < 0.25 and quoted.achieved_service_level["Q"] > 0.88
+
+
+@pytest.mark.slow
+def test_a_large_plan_is_mended_better_than_a_few_rough_steps_would(monkeypatch):
+    rows = list(orders(30))
+    plan = jr.optimize(jr.read(rows, now=0, arrivals=0.4), paths=100)
+    noise = np.random.default_rng(0).normal(0, 1, len(rows))
+    for row, slip in zip(rows, noise, strict=True):
+        row |= {"release": max(0, plan.release[row["job"]] + slip)}
+    problem, savings = jr.read(rows, now=0, arrivals=0.4), []
+    for many in refining._MANY, 10**6:  # noqa: SLF001
+        monkeypatch.setattr(refining, "_MANY", many)
+        savings.append(jr.optimize(problem, resequence=True, paths=4000).detail.room.saving)
+    assert savings[0].mean > savings[1].mean

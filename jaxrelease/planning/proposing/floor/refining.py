@@ -18,9 +18,14 @@ from .descent import Descent, Pressures
 from .starts import from_latest_starts
 from .steps import TheirSteps
 
+_STAGE = "Planning for the floor"
 _A_SLOPE = PathBudget(work=70_000, fewest=32, most=128)
 #: With orders to come, slopes only lead to where probing begins, and need fewer paths.
 _A_ROUGH_SLOPE = PathBudget(work=6000, fewest=24, most=128)
+#: With over so many jobs to start, probes tell too little of each, and slopes must do the most.
+_MANY, _A_WIDE_SLOPE = 100, PathBudget(work=45_000, fewest=32, most=96)
+#: The steps of such a round, and their size.
+_WIDE_STEPS, _WIDE_SIZE = 32, 0.8
 _A_PROBE = PathBudget(work=22_000, fewest=96, most=256)
 _A_CHECK = PathBudget(work=450_000, fewest=128, most=768)
 _A_ROUGH_CHECK = PathBudget(work=45_000, fewest=192, most=768)
@@ -52,6 +57,8 @@ class Refiner:
         has_arrivals = bool(floor.scenario.arrivals)
         self._is_rough = self._probes and has_arrivals and request.optimizer is None
         self._explores = self._is_rough and not (request.steady or request.for_quotes)
+        has_many = (~request.first.started).sum() > _MANY
+        self._is_wide = self._is_rough and has_many and request.steady and not request.for_quotes
         self._round = _ROUGH_STEPS if self._is_rough else _STEPS
         self.steps = min(self._round, request.max_steps)
         #: As users see them, the releases that should move only for a gain; or NaN.
@@ -116,7 +123,7 @@ class Refiner:
         return best, converged and self.steps == self._round
 
     def _from_each(self, starts: Sequence[Choice], descent: Descent) -> Choice:
-        best, tick = self.checks.cheapest(starts), self._request.ticks("Planning for the floor")
+        best, tick = self.checks.cheapest(starts), self._request.ticks(_STAGE)
         for done, start in enumerate(sorted(starts, key=self.checks.cost), 1):
             if not self._is_spent() and not (done > 1 and descent.watch.is_up()):
                 best = self.note(self.checks.cheapest([best, descent.run(start, self.steps)]))
@@ -141,9 +148,27 @@ class Refiner:
         ours = self.descent.run(best, _STEPS) if converged else best
         return best, converged and not beats(self._floor, ours, best, THEIR_GAP)
 
+    def _widely(self, best: Choice) -> tuple[Choice, bool]:
+        """A few rough steps would only add noise to an earlier plan that is nearly right."""
+        descent = self._steadily._replace(step_paths=self._floor.afford(_A_WIDE_SLOPE))
+        steps, tick = min(_WIDE_STEPS, self._request.max_steps), self._request.ticks(_STAGE)
+        for done in itertools.count(1):
+            last, moved = best, descent.run(best, steps, _WIDE_SIZE)
+            best = self.note(self.checks.cheapest([last, moved]), steps)
+            tick(done / (done + 2))
+            if (
+                not self._gains(best, last, _PROBED_GAIN)
+                or self._is_spent()
+                or descent.watch.is_up()
+            ):
+                break
+        return best, steps == _WIDE_STEPS
+
     def descended(self, starts: Sequence[Choice]) -> tuple[Choice, bool]:
         """The cheapest plan, which may be a start itself, and whether steps had stopped paying."""
         first = self.note(self.checks.cheapest(starts))
+        if self._is_wide:
+            return self._widely(first)
         best = self._with_far_moves(self._from_each(starts, self._steadily))
         if not self._is_rough:
             return self._rounds(best, self._steadily, _GAIN, _FINER, self.descent.watch.limited)
@@ -183,6 +208,8 @@ class Refiner:
         return after_a_round(best, _NARROWER)
 
     def probed(self, best: Choice, converged: bool) -> tuple[Choice, bool]:
-        if not self._probes or (watch := self.descent.watch).is_up():
+        """Among many jobs, probes pay by moving whole orders, and so only when there is news."""
+        is_idle = self._is_wide and np.isfinite(self.told[~best.graph.pinned]).all()
+        if not self._probes or is_idle or (watch := self.descent.watch).is_up():
             return best, converged
         return self._rounds(best, self._probing(), _PROBED_GAIN, 1, watch.limited)
