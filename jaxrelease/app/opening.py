@@ -9,6 +9,9 @@ from .. import examples
 from ..model.errors import InputError, listing
 from ..tables.factory.finding import files_in
 from ..tables.formats.sources import read_bytes
+from ..tables.history.loading import is_same
+from ..tables.links.addresses import is_link
+from ..tables.stages import gathering
 from .choices import FIELDS, OTHER_ROLES, TABLE_ROLES, Choices, file_name, likely_role, texts
 from .storage.workspace import EXAMPLE, PLAN, Change, Workspace
 
@@ -56,11 +59,11 @@ def _following(new: Opening, work: Workspace, is_export: bool, **fields: Any) ->
         paths |= {work.quotes.name: plan} | ({work.previous.name: plan} if is_export else {})
     if work.steps and is_export:
         changes = [{**c, "is_old": True} for c in changes if c.get("kind") not in _IN_THE_PLAN]
-    is_same = new.choices.tables == work.choices.tables
+    is_alike = new.choices.tables == work.choices.tables
     fields = {"is_corrected": work.is_corrected, "inherited_now": work.inherited_now} | fields
     return new._replace(
-        title=work.title if is_same else new.title,
-        fields=fields | {"carried": tuple(changes), "is_example": work.is_example and is_same},
+        title=work.title if is_alike else new.title,
+        fields=fields | {"carried": tuple(changes), "is_example": work.is_example and is_alike},
         follows=True,
         supersedes=not (is_export and work.steps),
         earlier={name: path.read_bytes() for name, path in paths.items() if path.exists()},
@@ -127,19 +130,48 @@ def of_example(name: str) -> Opening:
     return Opening(EXAMPLE + name, files, choices, {"is_example": True})
 
 
-def of_arguments(path: Path, arguments: Mapping[str, Any]) -> Opening:
+def _files_of(source: Any, sheet: str | None = None) -> tuple[dict[str, bytes], Sequence[str]]:
+    """With a link's warnings."""
+    if is_link(source):
+        return (pulled := gathering.pull(source, sheet)).files(), pulled.warnings
+    paths = files_in(Path(source)) if os.path.isdir(source) else [Path(source)]
+    return {path.name: read_bytes(str(path)) for path in paths}, []
+
+
+def of_arguments(source: Any, arguments: Mapping[str, Any]) -> Opening:
     """`arguments` are those of `read`."""
     given = {name: own for name, own in arguments.items() if own not in (None, "none", [])}
-    paths = [(own, "table") for own in (files_in(path) if path.is_dir() else [path])]
+    tables, notices = _files_of(source, given.get("sheet"))
+    found = {(name, "table"): data for name, data in tables.items()}
     for role in (role for role in OTHER_ROLES if role in given):
         if role != "holidays" or os.path.isfile(given[role]):
-            own = given.pop(role)
-            paths += [(Path(one), role) for one in (own if isinstance(own, list) else [own])]
-    files = _by_name((own.name, read_bytes(str(own))) for own, _ in paths)
-    roles = {name: role for name, (_, role) in zip(files, paths, strict=True)}
+            for one in own if isinstance(own := given.pop(role), list) else [own]:
+                more = tables if is_same(one, source) else _files_of(one)[0]
+                if is_link(one) or os.path.isdir(one):
+                    more = {n: data for n, data in more.items() if likely_role(n) == role}
+                    found = {k: v for k, v in found.items() if k[0] not in more}
+                found |= {(name, role): data for name, data in more.items()}
+    files = _by_name((name, data) for (name, _), data in found.items())
+    roles = {name: role for name, (_, role) in zip(files, found, strict=True)}
     options = {name: _as_text(own) for name, own in given.items() if name in FIELDS}
     choices = Choices(roles, options, given.get("columns", {}))
-    return Opening(path.resolve().name, files, choices)
+    return Opening(Path(source).resolve().name, files, choices, notices=notices)
+
+
+def as_newer_export(new: Opening, work: Workspace) -> Opening:
+    """The work's own last plan outranks one that the command line names."""
+    is_taken = {n: not (role == "previous" and work.steps) for n, role in new.choices.roles.items()}
+    roles = {name: role for name, role in new.choices.roles.items() if is_taken[name]}
+    dropped = {*TABLE_ROLES, "previous", *roles.values()}
+    roles = {name: role for name, role in work.choices.roles.items() if role not in dropped} | roles
+    files = {
+        name: data for name, data in (work.contents() | dict(new.files)).items() if name in roles
+    }
+    options = {name: own for name, own in work.choices.options.items() if name != "now"}
+    columns = {**work.choices.columns, **new.choices.columns}
+    choices = Choices(roles, options | dict(new.choices.options), columns)
+    own = _following(new._replace(files=files, choices=choices), work, True, inherited_now="")
+    return own._replace(title=new.title)
 
 
 def _as_text(option: Any) -> str:

@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..tables.formats.sheet import MAX_BYTES
 from . import guard, opening, tasks
 from .choices import FIELDS, ROLES, file_name, texts
+from .linked import Link
 from .storage import marks as ticks
 from .storage.workspace import ADVICE, EXAMPLE, PLAN, SCREENS, Workspace
 from .workflow import Workflow
@@ -25,10 +26,10 @@ _NO_CONTENT = "", 204
 page = flask.Blueprint("page", __name__)
 
 
-def create_app(workflow: Workflow, token: str) -> flask.Flask:
+def create_app(workflow: Workflow, token: str, link: Link | None = None) -> flask.Flask:
     mimetypes.add_type("text/javascript", ".js")  # Windows may know it as plain text.
     app = flask.Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=OVERHEAD, WORKFLOW=workflow)
+    app.config.update(MAX_CONTENT_LENGTH=OVERHEAD, WORKFLOW=workflow, LINK=link or Link())
     guard.protect(app, token)
     app.register_blueprint(page)
     return app
@@ -36,6 +37,10 @@ def create_app(workflow: Workflow, token: str) -> flask.Flask:
 
 def _workflow() -> Workflow:
     return flask.current_app.config["WORKFLOW"]
+
+
+def _link() -> Link:
+    return flask.current_app.config["LINK"]
 
 
 def _work() -> Workspace:
@@ -82,6 +87,7 @@ def forms() -> Any:
         "roles": list(ROLES.items()),
         "examples": list(examples.ABOUT.items()),
         "limit": {"bytes": MAX_BYTES, "words": TOO_LARGE},
+        "link": _link().about(),
     }
 
 
@@ -163,6 +169,27 @@ def upload() -> Any:
 def example() -> Any:
     _workflow().open(opening.of_example(*_texts("name")))
     return _NO_CONTENT
+
+
+@page.post("/api/refresh")
+def refresh() -> Any:
+    _workflow().open(_link().refreshed(_workflow().work))
+    return _NO_CONTENT
+
+
+@page.post("/api/changes")
+def changes() -> Any:
+    return _link().changes(_work(), *_texts("step"))
+
+
+@page.post("/api/send")
+def send() -> Any:
+    return _link().send(_work(), *_texts("token"))
+
+
+@page.post("/api/review")
+def review() -> Any:
+    return _link().review()
 
 
 @page.post("/api/choices")

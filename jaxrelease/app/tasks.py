@@ -14,13 +14,13 @@ from ..runtime import file_access
 from . import reading
 from .reading import quietly, read_ours
 from .storage.json_files import load_json, save_json
-from .storage.workspace import ADVICE, FORMAT, PLAN, SCREENS, Change, Workspace
+from .storage.workspace import ADVICE, FIGURES, FORMAT, PLAN, SCREENS, Change, Workspace
 from .worker import Progress
 
 if TYPE_CHECKING:
     from .changes.fields import Edited
 
-DOWNLOADS = "plan.xlsx", PLAN, "report.html"
+DOWNLOADS = "plan.xlsx", PLAN, "report.html", FIGURES
 #: The CSV to download, where scoring the plan again gave other figures than it has.
 RESCORED = "rescored.csv"
 #: Enough for a plan, the one before it, and the last that was kept.
@@ -181,7 +181,10 @@ def export(work: Workspace, name: str, progress: Progress) -> None:
     source = dataclasses.replace(plan.problem.source, label=work.title)
     plan = dataclasses.replace(plan, problem=rebuilt(plan.problem, plan.problem.jobs, source))
     path = work.of_step(work.steps[-1].id, name)
-    (jr.write_report if name.endswith(".html") else jr.write)(plan, path)
+    if name == FIGURES:
+        save_json(path, plan.to_dict())
+    else:
+        (jr.write_report if name.endswith(".html") else jr.write)(plan, path)
 
 
 def advise(work: Workspace, progress: Progress) -> None:

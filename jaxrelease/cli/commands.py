@@ -10,9 +10,11 @@ import jaxrelease as jr
 
 from .. import examples
 from ..model.errors import InputError
+from ..model.schema import SCHEMA
 from ..runtime.atomic_writes import check_writable
-from . import process
-from .messages import plain_messages
+from ..tables.links.addresses import KINDS, is_link, is_url
+from . import link_commands, process
+from .messages import PlainGroup, plain_messages
 from .options import (
     AsJson,
     Hosts,
@@ -27,9 +29,13 @@ from .options import (
 )
 from .running import Run
 
-_FILES = "A CSV, a workbook, MS Project XML, P6 XER, or a folder of a factory's tables."
+_FILES = f"A CSV, a workbook, MS Project XML, P6 XER, a folder of a factory's tables, {KINDS}."
+Keep = Annotated[
+    Path | None, option(None, "FOLDER", "Keep plans there by date, and go on from the latest.")
+]
 
 app = typer.Typer(
+    cls=PlainGroup,
     help="Tell a make-to-order factory when to release each job.\n\n"
     "To begin: jaxrelease serve, or jaxrelease plan --example song2001",
     no_args_is_help=True,
@@ -37,6 +43,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _source(text: str) -> str | Path:
+    """A path would lose one of an address's slashes."""
+    return text if is_url(text) else Path(text)
 
 
 def _version(asked: bool) -> None:
@@ -60,33 +71,36 @@ def _root(
 def serve(
     *,
     table: Annotated[
-        Path | None, typer.Argument(metavar="[JOBS]", help=_FILES, show_default=False)
+        Text, typer.Argument(metavar="[JOBS]", help=_FILES, show_default=False)
     ] = None,
     port: Annotated[int, option(None, "N", "By default, any that is free.", min=0, max=65535)] = 0,
     no_browser: Annotated[
         bool, option(None, None, "Only print the address.", "--no-browser")
     ] = False,
+    keep: Keep = None,
     reading: Reading,
 ) -> None:
     """Open a page to plan in, in your browser. It runs on this computer alone."""
-    from ..app import opening, server
+    from ..app import linked, server
 
     with plain_messages():
         if table is None and reading != Reading():
             raise InputError("these options are for reading a file. Give the file too.")
         process.use_all_cores()
-        files = opening.of_arguments(table, reading.arguments()) if table else None
-        server.serve(files, port, not no_browser, process.prepare)
+        link = linked.Link(table and _source(table), reading.arguments(), keep)
+        server.serve(link, port, not no_browser, process.prepare)
 
 
 @app.command()
 @grouped
 def plan(
     *,
-    table: Annotated[
-        Path | None, typer.Argument(metavar="JOBS", help=_FILES, show_default=False)
-    ] = None,
+    table: Annotated[Text, typer.Argument(metavar="JOBS", help=_FILES, show_default=False)] = None,
     example: Annotated[Text, option(None, "NAME", "Plan a shipped example instead.")] = None,
+    keep: Keep = None,
+    push: Annotated[
+        bool, option(None, None, "Write the plan back to Odoo or the database.", "--push")
+    ] = False,
     results: Results,
     planning: Planning,
     scoring: Scoring,
@@ -94,35 +108,36 @@ def plan(
     hosts: Hosts,
 ) -> None:
     """Choose a release time for every job."""
-    with plain_messages():
+    with plain_messages(results.as_json):
         if (table is None) == (example is None):
             raise InputError("give either a table of jobs or --example NAME.")
+        if push and not is_link(table):
+            raise InputError(f"--push writes back to the source, which must be {KINDS}.")
         options, run = planning.arguments() | vars(scoring), Run(hosts, results)
-        how = reading.arguments()
-        problem = jr.read(table, **how) if table else jr.example(str(example), **how)
-        with run.working(problem, options) as progress:
-            optimize = jr.optimize  # Importing it takes its part of the time.
-            if planning.time_limit:
-                options["time_limit"] = max(
-                    0, planning.time_limit - process.age() - run.closing(problem)
-                )
-            result = optimize(problem, progress=progress, **options)
-        run.deliver(result)
+        with run.keeping(keep) as latest:
+            how = reading.arguments() | {"previous": reading.previous or latest}
+            problem = jr.read(_source(table), **how) if table else jr.example(str(example), **how)
+            with run.working(problem, options) as progress:
+                optimize = jr.optimize  # Importing it takes its part of the time.
+                if limit := planning.time_limit:
+                    options["time_limit"] = max(0, limit - process.age() - run.closing(problem))
+                result = optimize(problem, progress=progress, **options)
+            run.deliver(result, table if push else None)
 
 
 @app.command()
 @grouped
 def evaluate(
-    table: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan, or any file of jobs.")],
+    table: Annotated[str, typer.Argument(metavar="PLAN", help="A plan, or any file of jobs.")],
     results: Results,
     scoring: Scoring,
     reading: Reading,
     hosts: Hosts,
 ) -> None:
     """Score a plan as it is written. With no releases, all work starts as soon as it can."""
-    with plain_messages():
+    with plain_messages(results.as_json):
         run = Run(hosts, results)
-        problem = jr.read(table, **reading.arguments())
+        problem = jr.read(_source(table), **reading.arguments())
         with run.working(problem, vars(scoring)) as progress:
             result = jr.evaluate(problem, progress=progress, **vars(scoring))
         run.deliver(result)
@@ -131,7 +146,7 @@ def evaluate(
 @app.command()
 @grouped
 def check(
-    table: Annotated[Path, typer.Argument(metavar="JOBS", help=_FILES)],
+    table: Annotated[str, typer.Argument(metavar="JOBS", help=_FILES)],
     reading: Reading,
     as_json: AsJson = False,
 ) -> None:
@@ -139,13 +154,17 @@ def check(
     from ..report.checking import summary, tool_dates
     from ..tables.reading import as_in_its_tool
 
-    with plain_messages():
-        problem = jr.read(table, **reading.arguments())
+    with plain_messages(as_json):
+        problem = jr.read(_source(table), **reading.arguments())
         dates = tool_dates.agreement(as_in_its_tool(problem, table, reading.arguments()))
         if as_json:
-            print(json.dumps(summary.as_json(problem, dates), indent=2))
+            print(json.dumps({"schema": SCHEMA, **summary.as_json(problem, dates)}, indent=2))
         else:
             summary.print_check(problem, dates)
+
+
+for _command in link_commands.pull, link_commands.push, link_commands.review:
+    app.command()(_command)
 
 
 @app.command()

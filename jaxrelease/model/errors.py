@@ -80,6 +80,14 @@ def grouped(faults: Sequence[tuple[str, str, str]]) -> list[str]:
     return [*lines, f"There are {len(faults):,} faults in all."]
 
 
+def without_secrets(text: str, secrets: Iterable[str | None] = ()) -> str:
+    """Without these, and without the password of any address in it."""
+    for secret in filter(None, secrets):
+        text = text.replace(secret, "…")
+    text = re.sub(r"(?i)(\b(?:password|pwd|key|token|secret)(?:=|%3D))[^&;\s]+", r"\1…", text)
+    return re.sub(r"(\w\w:/+[^\s/:]*):\S*@", r"\1@", text)
+
+
 def printable(text: str) -> str:
     """Users' text without the control codes that a terminal would obey."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

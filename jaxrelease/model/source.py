@@ -96,6 +96,8 @@ class Source:
     trees: Mapping[str, Sequence[Need]] = field(default_factory=dict)  #: By order.
     #: From the names that jobs had in the previous plan to those that they have now.
     renamed: Mapping[str, str] = field(default_factory=dict)
+    #: When each past order went out, in ISO 8601 or as a number; if the source has such a table.
+    deliveries: Mapping[str, str | float] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: Those that reading has already issued.
 

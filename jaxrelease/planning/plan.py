@@ -1,7 +1,9 @@
 """The result of planning or evaluating."""
 
-from ..model.outcome import Outcome
-from ..report import notebook
+from typing import Any
+
+from ..model.outcome import Comparison, Outcome
+from ..report import notebook, plan_json, savings
 
 
 class Plan(Outcome):
@@ -17,6 +19,18 @@ class Plan(Outcome):
     def summary(self) -> str:
         """A few lines on cost, convergence and service."""
         return notebook.summary(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """All that the command prints with `--json`."""
+        return plan_json.as_json(self)
+
+    @property
+    def saving(self) -> Comparison:
+        """Against usual practice, with the orders to come if there are any.
+
+        Its cost's `total` is then that of all orders, and the parts are the known orders' alone.
+        """
+        return savings.on_all_orders(self)
 
     def __repr__(self) -> str:
         return self.summary()

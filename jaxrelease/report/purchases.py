@@ -12,7 +12,7 @@ from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
 from ..model.lots import Lot
 from ..model.outcome import Outcome
-from .formatting import quantity, quantity_of, span, when
+from .formatting import is_on_the_clock, quantity, quantity_of, span, when
 
 #: A purchase is hurried if it causes this share of the lateness of an order so often late.
 _TO_BLAME, _AT_RISK = 0.2, 0.05
@@ -87,6 +87,16 @@ def _expected(plan: Outcome, job: int) -> float:
     return float(graph.public_time(ordered + stated_mean(own), True, job))
 
 
+def order_by(plan: Outcome, job: int) -> float:
+    """Its release; or the last working minute before, if that is at night or at a weekend."""
+    graph, release = plan.detail.graph, plan.release[plan.problem.names[job]]
+    if not ((clock := plan.problem.source.clock) and is_on_the_clock(plan, job)):
+        return release
+    worked = graph.shop_time(release)
+    is_open = graph.shop_time(release + clock.tick) > worked + tolerance(graph)
+    return release if is_open else max(float(graph.from_shop_time(worked)) - clock.tick, graph.now)
+
+
 def purchases(plan: Outcome) -> list[Purchase]:
     """Open ones to chase come first, then those to order by date, and then the other open ones."""
     problem, graph, found = plan.problem, plan.detail.graph, []
@@ -107,7 +117,7 @@ def purchases(plan: Outcome) -> list[Purchase]:
             promised = float(graph.shop_time(arrives))
             short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
             action, needed = _advice(graph, promised, needed, short, slight)
-        release = plan.release[job.name] if action == "order" else None
+        release = order_by(plan, lot.jobs[0]) if action == "order" else None
         times = arrives, float(graph.from_shop_time(needed))
         found.append(
             Purchase(lot, action, release, *times, job.earliest if lot.kind == "receipt" else None)

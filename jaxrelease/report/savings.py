@@ -34,11 +34,18 @@ def _extra(freer: Comparison, stricter: Comparison | None) -> str | None:
     return _difference(gap, freer.cost.total) if is_told else None
 
 
-def over_practice(plan: Outcome) -> Comparison | None:
-    """With orders to come, on those too. None if the saving is within twice its error."""
+def on_all_orders(plan: Outcome) -> Comparison:
+    """Against usual practice; with orders to come, on those too."""
     usual = plan.comparisons["usual_practice"]
-    if room := plan.detail.room:
-        usual = Comparison(dataclasses.replace(usual.cost, total=room.usual), *room.saving)
+    if not (room := plan.detail.room):
+        return usual
+    cost = dataclasses.replace(usual.cost, total=room.usual)
+    return Comparison(cost, *room.saving, usual.k, usual.w)
+
+
+def over_practice(plan: Outcome) -> Comparison | None:
+    """None if the saving is within twice its error."""
+    usual = on_all_orders(plan)
     return usual if abs(usual.saving) > 2 * usual.standard_error else None
 
 

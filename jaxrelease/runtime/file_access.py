@@ -20,6 +20,10 @@ def only(paths: Iterable[str]) -> Iterator[None]:
         _allowed.reset(token)
 
 
+def is_free() -> bool:
+    return _allowed.get() is None
+
+
 def is_allowed(path: str) -> bool:
     """By its spelling alone: even looking for a file can reach out to a network drive."""
     return (allowed := _allowed.get()) is None or path in allowed

@@ -6,7 +6,7 @@ import functools
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..model.errors import InputError, PlanningWarning, Remarks, warn
 from ..model.outcome import Outcome
@@ -25,25 +25,38 @@ from .defaults.due_dates import (
     with_stand_ins,
 )
 from .defaults.filled import Filled
-from .defaults.spreads import fill_spreads
+from .defaults.spreads import TYPICAL, fill_spreads
 from .factory import finding
 from .factory.exploding import explode
 from .factory.frepple.reading import is_frepple
 from .foreign.detection import Understood, understand
 from .formats.sheet import Sheet
-from .formats.sources import Scope, load
-from .history.loading import Request
+from .formats.sources import Scope
+from .history.loading import Request, UnusableHistory
 from .history.titles import OF_A_HISTORY, ONLY_HERE
 from .sheets import overtime
 from .stages import learning
 from .stages.building import build_problem
 from .stages.expecting import expect_orders
+from .stages.gathering import Gathered, gather, opened_histories
 from .stages.opening import Opened, open_table
 from .stages.parsing import Parsed, parse_rows, set_the_clock
 from .stages.previous import Previous, compare, keep_quotes, take_over, upstream_of_changes
 from .writing import to_records
 
 _MARKS = {None: None, "point": ".", ".": ".", "comma": ",", ",": ","}
+
+
+class _Asked(NamedTuple):
+    """The arguments that say what to read, and not what to assume."""
+
+    source: Any
+    finder: HeaderFinder
+    of_tables: Mapping[str, str]  #: The user's titles for a factory's columns,
+    of_history: Mapping[str, str]  #: and for a history's.
+    sheet: str | None
+    scope: Scope
+    spelling: Spelling
 
 
 @garbage_collector.paused()
@@ -77,7 +90,8 @@ def read(
     """Read a CSV file, a workbook, MS Project XML, P6 XER, a data frame or a list of dicts.
 
     A factory's orders, bills, routings and stock are read from a workbook, from a folder, or from
-    a dict of tables by name.
+    a dict of tables by name. They are also read from "odoo+https://HOST/DATABASE", from a SQLite
+    file, and from a database's address as SQLAlchemy writes it.
 
     Raises `InputError` with all the table's faults, each with its row. A plan that we wrote
     carries its settings, which these arguments override.
@@ -138,21 +152,39 @@ def read(
     if ignore_capacity is not None:
         given["ignore_capacity"] = "yes" if ignore_capacity else "no"
     spelling = Spelling(date_order, _MARKS[decimal], encoding)
+    whole = gather(source, finder, sheet, scope, spelling, said)
+    if history is not None:
+        given["history"], whole = opened_histories(history, source, whole, encoding)
+    asked = _Asked(source, finder, of_tables, renamed | of_history, sheet, scope, spelling)
     earlier = None if previous is None else _previous(previous, given)
-    chosen = {
-        **({"unit": earlier.settings["unit"]} if earlier and "unit" in earlier.settings else {}),
-        **given,
-    }
-    path, sheets, table = _understood(
-        source, finder, of_tables, sheet, scope, chosen, spelling, said
-    )
-    opened = open_table(path, sheets, table, given, earlier, spelling, said)
+    try:
+        return _problem(
+            asked, whole, {**whole.options, **given}, earlier, Remarks(*map(list, said))
+        )
+    except UnusableHistory as error:
+        if history is not None:
+            raise
+        # Nobody asked for the source's own history, so it must not stop the night's plan.
+        said.warnings.append(f"{error} So the history is not used.")
+        without = {"spread": TYPICAL, **whole.options, "history": "none", **given}
+        return _problem(asked, whole, without, earlier, said)
+
+
+def _problem(
+    asked: _Asked, whole: Gathered, given: dict[str, Any], earlier: Previous | None, said: Remarks
+) -> Problem:
+    spelling, kept = asked.spelling, earlier.settings if earlier else {}
+    chosen = {name: kept[name] for name in kept.keys() & {"unit"}} | given
+    sheets, table = _understood(asked, whole, chosen, said)
+    opened = open_table(whole.label, sheets, table, given, earlier, spelling, said)
     if earlier and opened.has_lots and "lots" in earlier.settings:
         earlier = earlier.as_called_in(opened.of_lots())
     opened = opened._replace(
-        with_overtime=_with_overtime, renamed=earlier.renamed if earlier else {}
+        with_overtime=_with_overtime,
+        renamed=earlier.renamed if earlier else {},
+        deliveries=whole.deliveries,
     )
-    request = Request(history, renamed | of_history, source, sheets, spelling)
+    request = Request(given.get("history"), asked.of_history, asked.source, sheets, spelling)
     parsed = parse_rows(opened, spelling, said)
     filled = _with_due_dates(opened, parsed, earlier, said)
     if earlier is None:
@@ -177,33 +209,22 @@ def as_in_its_tool(problem: Problem, source: Any, arguments: Mapping[str, Any]) 
 
 
 def _understood(
-    source: Any,
-    finder: HeaderFinder,
-    of_tables: Mapping[str, str],
-    sheet: str | None,
-    scope: Scope,
-    options: Mapping[str, Any],
-    spelling: Spelling,
-    said: Remarks,
-) -> tuple[str, list[Sheet], Understood]:
-    """What to call the source, its sheets, and the table of jobs that it holds or gives."""
-    if finding.is_several(source):
-        path, named = finding.open_all(source, spelling.encoding, said)
-    else:
-        path, sheets = load(source, spelling.encoding, finder.merit, said.warnings, scope)
-        named = finding.sheets_of(path, sheets)
-        is_jobs = sheet is not None or finder.is_told
-        if not of_tables and (is_jobs or not (is_frepple(named) or finding.is_factory(named))):
-            return path, sheets, _jobs_in(finder, sheets, sheet, path, said)
-    if sheet is not None or scope.projects:
+    asked: _Asked, whole: Gathered, options: Mapping[str, Any], said: Remarks
+) -> tuple[list[Sheet], Understood]:
+    """The source's sheets, and the table of jobs that it holds or gives."""
+    path, finder, of_tables, sheet = whole.label, asked.finder, asked.of_tables, asked.sheet
+    is_jobs = (sheet is not None or finder.is_told) and not whole.is_several
+    if not of_tables and (is_jobs or not whole.holds_a_factory):
+        return whole.sheets, _jobs_in(finder, whole.sheets, sheet, path, said)
+    if sheet is not None or asked.scope.projects:
         raise InputError(f"{path}: --sheet and --project are not for a factory's tables.")
     if finder.is_told:
         raise InputError('--column: in a factory, name the table too, as in orders.due="Ship by".')
-    if of_tables and is_frepple(named):
+    if of_tables and is_frepple(whole.named):
         raise InputError(f"{path}: --column is not for frePPLe's workbooks.")
-    named = [own._replace(told=of_tables) for own in named]
-    table, sheets = explode(path, named, options, spelling, said)
-    return path, sheets, table
+    named = [own._replace(told=of_tables) for own in whole.named]
+    table, sheets = explode(path, named, options, asked.spelling, said)
+    return sheets, table
 
 
 def _jobs_in(

@@ -16,7 +16,7 @@ from .arrivals import settled
 from .cells.values import as_text
 from .columns import stored_settings
 from .columns.titles import MEANINGS
-from .formats.text import to_csv
+from .formats.text import to_bytes
 from .sheets.plan_sheets import plan_pages, shop_pages, template_pages
 from .sheets.shop_sheets import as_settings
 
@@ -53,9 +53,7 @@ def save(plan: Outcome | Problem, path: str | os.PathLike[str]) -> Path:
         return replace(
             path, lambda scratch: write_xlsx(pages + shop_pages(settings_of(plan)), scratch)
         )
-    text = to_csv(table, _DELIMITERS[suffix])
-    # Without the mark, Excel takes UTF-8 for the local code page.
-    data = text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+    data = to_bytes(table, _DELIMITERS[suffix])
     return replace(path, lambda scratch: scratch.write_bytes(data))
 
 

@@ -4,14 +4,14 @@ import pytest
 from factories import job
 
 import jaxrelease as jr
-from jaxrelease.report import facts
+from jaxrelease.report import plan_json
 from jaxrelease.report.purchases import purchases
 
 RECEIPTS = "po,item,quantity,date\nP1,Top,2,25\nP2,Bar,4,3\nP3,Bar,9,4\n"
 
 
 def test_each_purchase_arrives_as_it_is_needed(factory):
-    found = facts.as_json(jr.optimize(factory()))
+    found = plan_json.as_json(jr.optimize(factory()))
     assert [(lot["item"], lot["kind"], lot["release"]) for lot in found["lots"]] == [
         ("Bar", "buy", 9),
         ("Top", "buy", 13),
@@ -28,7 +28,7 @@ def test_open_purchases_to_hurry_and_that_could_wait(factory, tmp_path):
         plan.notes
     )
     for own in (plan, jr.evaluate(jr.read(path))):
-        found = facts.as_json(own)
+        found = plan_json.as_json(own)
         cause = found["products"][0]["causes"][0]
         assert (cause["kind"], cause["name"], found["products"][0]["promise_50"]) == (
             "supply",

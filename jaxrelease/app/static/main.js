@@ -5,6 +5,7 @@ import { get, post } from "./server.js";
 import { downloadScreen } from "./screens/download.js";
 import { openScreen } from "./screens/open.js";
 import { ordersScreen } from "./screens/orders.js";
+import { reviewScreen } from "./screens/review.js";
 import { scheduleScreen } from "./screens/schedule.js";
 import { weekScreen } from "./screens/week.js";
 import { whatIfScreen } from "./screens/what-if.js";
@@ -18,7 +19,10 @@ const SCREENS = {
   week: weekScreen,
   "what-if": whatIfScreen,
   download: downloadScreen,
+  review: reviewScreen,
 };
+const NEED_NO_PLAN = ["open", "review"];
+const refresh = document.querySelector("#refresh");
 const main = document.querySelector("main");
 let app = { state: { version: -1 } };
 let shown = "";
@@ -50,10 +54,10 @@ function draw() {
   if (!app.forms) return;
   const { state, work, plan } = app,
     asked = location.hash.slice(1);
-  const name = plan && Object.hasOwn(SCREENS, asked) ? asked : "open";
+  const name = (plan || NEED_NO_PLAN.includes(asked)) && Object.hasOwn(SCREENS, asked) ? asked : "open";
   const showing =
-    name === "open"
-      ? [work?.key, Boolean(app.reading), state.recent, Boolean(plan?.news)]
+    NEED_NO_PLAN.includes(name)
+      ? name === "open" && [work?.key, Boolean(app.reading), state.recent, Boolean(plan?.news)]
       : [
           work.steps.map((step) => [step.id, step.is_kept]),
           work.screens,
@@ -62,11 +66,13 @@ function draw() {
   showStatus(app, name);
   showNotices(app);
   showFaults(app);
+  refresh.hidden = !app.forms.link.source;
+  refresh.title = `Read ${app.forms.link.source} again, and plan`;
   document.querySelector("#title").textContent = work?.title ?? "";
   document.title = work ? `${work.title} – jaxrelease` : "jaxrelease";
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
-    link.ariaDisabled = String(!plan && link.hash !== "#open");
+    link.ariaDisabled = String(!plan && !NEED_NO_PLAN.includes(link.hash.slice(1)));
   }
   if (shown !== JSON.stringify([name, showing])) {
     shown = JSON.stringify([name, showing]);
@@ -99,6 +105,11 @@ async function listen() {
   }
 }
 
+refresh.onclick = async () => {
+  Object.assign(refresh, { disabled: true, textContent: "Reading…" });
+  await post("refresh");
+  Object.assign(refresh, { disabled: false, textContent: "Refresh" });
+};
 main.redraw = () => ((shown = ""), draw());
 main.upload = (files, way) => upload(app, files, way);
 addEventListener("hashchange", draw);

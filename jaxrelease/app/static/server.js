@@ -10,7 +10,7 @@ export function complain(faults) {
   dispatchEvent(new CustomEvent("faults", { detail: faults }));
 }
 
-/** Returns whether it was accepted. If not, the page says why. */
+/** Returns its answer, or true if it has none. If it was refused, the page says why. */
 export async function post(path, content = {}) {
   const isJson = !(content instanceof FormData);
   const headers = isJson ? { "Content-Type": "application/json" } : {};
@@ -27,7 +27,7 @@ export async function post(path, content = {}) {
           ? (await response.json()).faults
           : [await response.text()],
       );
-    return response.ok;
+    return response.ok && (response.status === 204 || (await response.json()));
   } catch {
     complain(["jaxrelease did not answer, so that was not done."]);
     return false;

@@ -22,6 +22,7 @@ from .json_files import as_json, checksum, checksum_of, format_of, load_json, sa
 VARIABLE, FORMAT = "JAXRELEASE_WORK", 2
 STATE, COPY = "state.json", "state-copy.json"
 PLAN, SCREENS, ADVICE = "plan.csv", "screens.json", "advice.json"
+FIGURES = "plan.json"
 #: How format 1 knew an example.
 EXAMPLE = "Example: "
 #: As the page sends it: a "kind", and that kind's fields.

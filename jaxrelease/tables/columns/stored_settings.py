@@ -27,6 +27,8 @@ VERSION = 4
 #: What planning settled, which is new in version 4. It can be settled anew, so all of it is dropped
 #: if part is lost, or if rows disagree.
 SETTLED = ("horizon", "rule", "last_due", "own_orders", "quoted", "digest")
+#: Of a table that was read from Odoo, and new in version 4 too: the database, when, and its zone.
+ORIGIN = ("source", "read_at", "zone")
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -65,8 +67,9 @@ OPTIONS = (
     "rule",
     "last_due",
     "digest",
+    *ORIGIN,
 )
-_NO_FLAG = ("calendar", "due_chance", "lots", *SETTLED)
+_NO_FLAG = ("calendar", "due_chance", "lots", *SETTLED, *ORIGIN)
 _MARK = re.compile(r"jaxrelease\s(\d{1,4})(?:;|$)")
 _END = re.compile(r"\s*end -?\d+\s*")
 _ENTRY = re.compile(r"\s*(\w+)(?:\[(\d{1,9})\])?=(.*)", re.DOTALL)
@@ -106,7 +109,7 @@ def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator
 def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
     """The settings' cells: nearly always one column."""
     # A plan that needs nothing of version 4 still opens in the releases before it.
-    mark = f"jaxrelease {3 if settings.keys().isdisjoint(SETTLED) else VERSION}"
+    mark = f"jaxrelease {3 if settings.keys().isdisjoint(SETTLED + ORIGIN) else VERSION}"
     plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
     lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
     lines = []
@@ -253,7 +256,7 @@ def notes(stored: Mapping[str, Any], given: Mapping[str, Any], used: Settings) -
         changed += [
             f"--{n} {used[n]}"
             for n in given
-            if n in used and n not in stored and n not in ("now", *LISTS)
+            if n in used and n not in stored and n not in ("now", *LISTS, *ORIGIN)
         ]
     changed += [
         f"--{name}"

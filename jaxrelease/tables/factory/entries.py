@@ -13,7 +13,7 @@ from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.numbers import Numbers, split_list
 from ..cells.reader import CellReader, sound
 from ..cells.units import parse_unit, unit_named
-from ..cells.values import Cell, CellError, Cells, as_text
+from ..cells.values import Cell, CellError, Cells, as_text, unguarded
 from ..columns.lines import filled_lines, overflows, tidy
 from ..columns.matching import Claim
 from ..columns.titles import LENGTHS, RATES
@@ -85,7 +85,8 @@ class Table:
     def lines(self) -> dict[int, list[Cell]]:
         """Those that are filled, by their numbers."""
         found = filled_lines(self.sheet, self.row, len(self.titles))
-        lines = {number: list(map(tidy, line)) for number, line in found}
+        plain = _unguarded if self.sheet.delimiter else tidy
+        lines = {number: list(map(plain, line)) for number, line in found}
         return {n: line for n, line in lines.items() if any(cell is not None for cell in line)}
 
     def _reader(self, setting: Setting) -> CellReader:
@@ -117,6 +118,11 @@ class Table:
             if lists := {c.column for c in table.claims.values() if c.field and c.field.is_list}:
                 join_lists([row[at].cells for row in rows], lists)
         return _with_heads(rows) if self.parts else [own for (own,) in rows if own.cells]
+
+
+def _unguarded(cell: Cell) -> Cell:
+    own = tidy(cell)
+    return unguarded(own) if isinstance(own, str) and own[0] == "'" else own
 
 
 def _with_heads(rows: Sequence[Sequence["Entry"]]) -> list["Entry"]:
@@ -292,6 +298,12 @@ class Entry:
         """Those of a job's columns that are filled, in a form that needs no file to tell."""
         found = {column: self._job_cell(column) for column in columns if column in self.cells}
         return {column: cell for column, cell in found.items() if cell is not None}
+
+    def source_cells(self) -> Cells:
+        """What leads back to this row's record in its own system."""
+        own = self.text("source_id") or (self.claim("id").field and self.text("id"))
+        cells = {"source_id": own, "source_stamp": self.text("source_stamp")}
+        return {column: cell for column, cell in cells.items() if cell}
 
     def _job_cell(self, column: str) -> Cell:
         if column in LENGTHS:

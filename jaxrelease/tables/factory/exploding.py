@@ -22,7 +22,7 @@ from .finding import find_tables
 from .findings import Findings
 from .frepple import reading as frepple
 from .headers import Named
-from .job_table import as_table, job_rows
+from .job_table import JobRow, as_table, job_rows
 from .netting.lots import Netted, net
 from .netting.worth import Worth
 from .plain.reading import read_factory
@@ -117,6 +117,16 @@ def _remark(factory: Factory, netted: Netted, found: Findings) -> None:
     )
 
 
+def _in_use(sheet: Sheet, jobs: Sequence[JobRow]) -> Sheet:
+    """A link lists every work centre. One that is idle today is no slip, and needs no warning."""
+    cells = (job.cells.get("resources") or job.cells.get("resource") or "" for job in jobs)
+    used = {name for cell in cells for name in cell.split("|")}
+    if not sheet.rows or sheet.rows[0][:1] != ["resource"]:
+        return sheet
+    rows = (row if row and row[0].partition("#")[0] in used else [] for row in sheet.rows[1:])
+    return sheet._replace(rows=[sheet.rows[0], *rows])
+
+
 def explode(
     label: str,
     sheets: Sequence[Named],
@@ -163,6 +173,7 @@ def explode(
         ],
     )
     shop = [named.sheet for named in sheets if key(named.name) in SHOP_TABLES and tables]
+    shop = [_in_use(sheet, rows) for sheet in shop] if "source" in options else shop
     named = {key(sheet.name or "") for sheet in shop}
     shop += [sheet for sheet in factory.sheets if key(sheet.name or "") not in named]
     return Understood(label, header, body, {}, None, exploded), [header.sheet, *shop]

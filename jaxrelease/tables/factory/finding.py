@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import Remarks, listing, suggestion
+from ...runtime import file_access
 from ..cells.names import key
 from ..cells.values import Cell
 from ..columns.header import HeaderFinder, Place
@@ -26,10 +27,13 @@ _BASIC, _UNDER_WAY = ("bom", "routings", "items", "stock", "suppliers"), ("recei
 _PASSED_OVER = {"suppliers": "item", "units": "factor", "work centres": "resource"}
 
 
+def is_folder(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) and file_access.is_free() and os.path.isdir(source)
+
+
 def is_several(source: Any) -> bool:
     """A folder, or tables by name."""
-    is_path = isinstance(source, str | os.PathLike)
-    return isinstance(source, Mapping) or (is_path and os.path.isdir(source))
+    return isinstance(source, Mapping) or is_folder(source)
 
 
 def merit(rows: Sequence[Sequence[Cell]]) -> int:
@@ -94,7 +98,7 @@ def _by_titles(named: Named) -> Table | None:
     return None
 
 
-def _holds_jobs(named: Named) -> bool:
+def holds_jobs(named: Named) -> bool:
     """Whether it would be planned by itself: it has jobs, and is no routing of items."""
     for row in top_rows(named.sheet.rows):
         has = {claim.column for claim in map(plain_claim, row) if claim}
@@ -119,7 +123,7 @@ def identified(named: Named) -> Table | None:
 
 def is_factory(sheets: Sequence[Named]) -> bool:
     """Of a workbook. One that has a table of jobs is that, whatever else it has."""
-    if len(sheets) < 2 or any(map(_holds_jobs, sheets)):
+    if len(sheets) < 2 or any(map(holds_jobs, sheets)):
         return False
     tables = list(filter(None, map(identified, sheets)))
     heads = {lines: head for head, lines in titles.LINES.items() if head != "work orders"}

@@ -2,11 +2,11 @@
 
 import bisect
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...model.lots import BOUGHT_FAMILY, SEPARATOR, SO_FAR, WEIGHT
-from ..cells.values import Cells, as_text
+from ..cells.values import Cell, Cells, as_text
 from ..columns.body import Body
 from ..columns.header import Header
 from ..columns.titles import MEANINGS, QUOTE
@@ -30,6 +30,9 @@ _OF_A_LOT = (
     "customer",
     "ordered",
     WEIGHT,
+    "item_id",
+    "source_id",
+    "source_stamp",
 )
 #: An order is a little cheaper to hold than its parts, so that it is complete as soon as they are.
 _WHEN_COMPLETE = 0.999
@@ -64,14 +67,19 @@ def _kind(lot: Lot) -> str:
     return "buy" if lot.origin.is_bought else "make"
 
 
-def _link(cells: Cells, takers: Sequence[Cells]) -> None:
-    """A job goes into its only taker. Several come after it, with its transfer time as lag."""
+def _link(cells: Cells, takers: Sequence[Cells], ahead: Mapping[str, Cell]) -> None:
+    """A job goes into its only taker. Several come after it, with its transfer time as lag.
+
+    Some takers need their parts `ahead` of their start.
+    """
     if len(takers) == 1:
         cells["parent"] = takers[0]["job"]
+        cells |= {"transfer_time": own} if (own := ahead.get(cells["parent"])) else {}
         return
-    lag = as_text(cells.pop("transfer_time", None))
-    link = cells["job"] + (f" FS{'+' * (lag[:1] != '-')}{lag}" if lag else "")
+    usual = cells.pop("transfer_time", None)
     for taker in takers:
+        lag = as_text(ahead.get(taker["job"]) or usual)
+        link = cells["job"] + (f" FS{'+' * (lag[:1] != '-')}{lag}" if lag else "")
         taker.setdefault("after", []).append(link)
 
 
@@ -85,6 +93,10 @@ class _Rows:
         self._called = [own.cells["job"] for own in self.products]
         self._called += [own.name for own in netted.orders[len(self.products) :]]
         self.steps = {lot: list(self._steps(lot)) for lot in netted.lots}
+        pairs = (
+            own for lot, rows in self.steps.items() for own in zip(rows, lot.steps, strict=True)
+        )
+        self._ahead = {row.cells["job"]: step.parts_ahead for row, step in pairs}
         for lot, rows in self.steps.items():
             self._link(lot, [row.cells for row in rows])
         for lot, rows in self.steps.items():
@@ -94,9 +106,11 @@ class _Rows:
         name, (item, quantity) = self._names.new(order.name), order.lines[0]
         cells = {"job": name, "mean": 0, "order": name, "lot": "order"} | order.cells
         cells["line"] = SEPARATOR.join(dict.fromkeys(order.line_numbers)) or item.name
+        cells["source_id"] = SEPARATOR.join(order.source_ids)
         cells |= {WEIGHT: order.urgency.weight} if order.urgency.weight != 1 else {}
         if len(order.lines) == 1:
             cells |= {"item": item.name, "quantity": quantity, "description": item.description}
+            cells["item_id"] = item.source_id
         value = sum(self._worth.of(*line) for line in order.lines) * _WHEN_COMPLETE
         return JobRow(cells, order.place, value if self._worth.is_known else None)
 
@@ -105,7 +119,7 @@ class _Rows:
         owner = origin.name if isinstance(origin, Open) else served[0]
         shared = {"order": owner, "item": lot.item.name, "description": lot.item.description}
         shared |= {"lot": _kind(lot), "orders": SEPARATOR.join(served), "supplier": origin.supplier}
-        shared["uom"] = lot.item.shown_unit
+        shared |= {"uom": lot.item.shown_unit, "item_id": lot.item.source_id}
         is_receipt = _kind(lot) == "receipt"
         for step, value in zip(lot.steps, self._worth.by_step(lot), strict=True):
             name = f"{owner}: {'buy ' * (_kind(lot) == 'buy')}{lot.item.name} {step.label}".strip()
@@ -121,7 +135,8 @@ class _Rows:
             first = self.steps[lot][0]
             name = self._names.new(f"{lot.origin.name}: {lot.item.name} {SO_FAR}")
             cells = {c: first.cells.get(c) for c in ("order", "item", "lot", "orders", "quantity")}
-            _link(cells := cells | own | {"job": name, "step": SO_FAR}, self._takers(Taker(lot)))
+            cells |= own | {"job": name, "step": SO_FAR}
+            _link(cells, self._takers(Taker(lot)), {})
             yield JobRow(
                 cells, first.place, self._worth.so_far(lot) if self._worth.is_known else None
             )
@@ -144,7 +159,7 @@ class _Rows:
         users = {own["job"]: own for taker in lot.takers for own in self._takers(taker)}
         for cells, takers in zip(rows, onward, strict=True):
             if takers or users:
-                _link(cells, takers or list(users.values()))
+                _link(cells, takers or list(users.values()), self._ahead)
             elif isinstance(lot.origin, Open):  # No order needs it.
                 cells |= self._due_with(self._dated[-1:]) | (lot.origin.delivery or {})
             else:

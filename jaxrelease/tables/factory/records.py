@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...model.source import Settings
-from ..cells.values import Cells
+from ..cells.values import Cell, Cells
 from ..formats.sheet import Sheet
 
 #: A smaller share of a quantity than this is rounding.
@@ -37,6 +37,7 @@ class Step(NamedTuple):
     before: tuple[int, ...] = ()  #: The steps that it waits for. They come earlier in the list.
     links: Mapping[int, str] = {}  #: For some of those, the kind of link and its lag: " SS+1".
     called: tuple[str, ...] = ()  #: Its number and its name, in lower case.
+    parts_ahead: Cell = None  #: Parts that are still to come must be there so long before it.
 
 
 class Line(NamedTuple):
@@ -102,6 +103,7 @@ class Open(NamedTuple):
 class Item:
     name: str
     description: str | None = None
+    source_id: str | None = None
     unit: str | None = None
     cost: float | None = None
     safety_stock: float = 0
@@ -136,6 +138,7 @@ class Order(NamedTuple):
     batch: str | None = None
     number: str | None = None  #: The whole order's, if that is not its name.
     line_numbers: Sequence[str] = ()
+    source_ids: Sequence[str] = ()
     bills: Mapping[Item, str] = {}  #: Those that its lines name.
     urgency: Urgency = Urgency()
 

@@ -74,6 +74,7 @@ _IN_UNITS = {
     "factor": "conversion factor, uom conversion factor, qty per unit of measure",
 }
 _STATUS = "status, state"
+_SOURCE_ID = "source id, id"
 _BILL = "version, bom, bom no, bom id, bom number, bom name, bom code, parent bom"
 _SALES_ORDER = "sales order, sales order no, sales order number, customer order, so, so number"
 _SPREAD = {
@@ -142,6 +143,7 @@ _ORDERS = {
     "tardiness_cost": "tardiness cost, late cost, lateness cost, late penalty",
     "service_level": "service level",
     "earliest": "earliest, not before",
+    "source_id": _SOURCE_ID,
 }
 _RECEIPTS = {
     "item": _ITEM,
@@ -155,6 +157,7 @@ _RECEIPTS = {
     **_IN_UNITS,
     "status": _STATUS,
     "sales_order": _SALES_ORDER,
+    "source_id": _SOURCE_ID,
 }
 _WORK_ORDERS = {
     "order": f"{_WORK_ORDER}, reference, name, id",
@@ -166,6 +169,7 @@ _WORK_ORDERS = {
     "uom": _UNIT,
     "sales_order": _SALES_ORDER,
     "version": _BILL,
+    "source_id": _SOURCE_ID,
 }
 #: For each kind of table, its columns and their titles. Earlier titles outrank later ones, and a
 #: title goes to the first column that it is the best for.
@@ -266,6 +270,7 @@ COLUMNS = {
         **_IN_UNITS,
     },
     "work centres": {"resource": "work centre, work center, workstation, resource, name"},
+    "capacities": {"resource": "work centre, work center"},
 }
 #: Each needs one column of every group.
 REQUIRED = {
@@ -283,6 +288,7 @@ REQUIRED = {
     "work order steps": ("order",),
     "work order components": ("order", "component", "required"),
     "work centres": ("resource",),
+    "capacities": ("resource",),
 }
 REQUIRED |= {"order lines": REQUIRED["orders"], "receipt lines": REQUIRED["receipts"]}
 #: What a table must have besides, to be known by its titles alone. The first that fits is taken.

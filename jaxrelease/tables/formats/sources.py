@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError
+from ...model.errors import InputError, without_secrets
 from ...runtime import file_access
 from ..cells.values import Cell, as_text
 from . import file_kinds, import_template, text, workbook
@@ -22,6 +22,13 @@ class Scope(NamedTuple):
     unlimited: bool = False
 
 
+class Loaded(NamedTuple):
+    """A source that has been opened already."""
+
+    label: str
+    sheets: list[Sheet]
+
+
 def load(
     source: Any,
     encoding: str | None,
@@ -30,6 +37,8 @@ def load(
     scope: Scope | None = None,
 ) -> tuple[str, list[Sheet]]:
     """What to call the source in messages, and its sheets."""
+    if isinstance(source, Loaded):
+        return source
     is_file = isinstance(source, str | os.PathLike)
     label = os.fspath(source) if is_file else "table"
     data = read_bytes(label) if is_file else b""
@@ -74,6 +83,8 @@ def _project(kind: str, data: bytes, label: str, encoding: str | None, scope: Sc
 
 
 def read_bytes(path: str) -> bytes:
+    if (shown := without_secrets(path)) != path and not file_access.is_file(path):
+        raise InputError(f"{shown}: give a file here, and not an address.")
     if not file_access.is_allowed(path):
         raise InputError(f"{path}: this is not one of the files that were opened. Add it to them.")
     try:

@@ -86,7 +86,10 @@ def parse(text: str, label: str, merit: Callable[[Sequence[Sequence[Cell]]], int
         rows = list(map(list, flattened(Sheet(None, rows)).rows))
         return merit(rows), max(map(len, rows), default=0)
 
-    delimiter = max(",;\t|", key=worth)
+    return split(text, label, max(",;\t|", key=worth))
+
+
+def split(text: str, label: str, delimiter: str) -> Sheet:
     rows: list[list[str]] = []
     for strict in (True, False):
         rows = []
@@ -121,6 +124,12 @@ def to_csv(table: Table, delimiter: str = ",") -> str:
 
     rows = ([text(*cell) for cell in enumerate(row)] for row in [table.titles, *table.rows])
     return "".join(delimiter.join(map(_quoted, row)) + "\r\n" for row in rows)
+
+
+def to_bytes(table: Table, delimiter: str = ",") -> bytes:
+    text = to_csv(table, delimiter)
+    # Without the mark, Excel takes UTF-8 for the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 
 def _quoted(text: str) -> str:

@@ -10,7 +10,7 @@ from ...model.history.past_jobs import PastJobs, past_jobs
 from ..cells.names import key
 from ..cells.values import Cell, Spelling
 from ..formats.sheet import Sheet
-from ..formats.sources import load
+from ..formats.sources import Loaded, load
 from . import operations, receipts, unit_checks
 from .bookings import Booking, read_bookings
 from .cells import HistoryCells, Setting
@@ -28,6 +28,10 @@ class Request(NamedTuple):
     table: Any  #: The source of the jobs, which may be its own history.
     sheets: list[Sheet]  #: Those of that source.
     spelling: Spelling
+
+
+class UnusableHistory(InputError):
+    """Nothing can be learnt from it."""
 
 
 class Booked(NamedTuple):
@@ -58,6 +62,7 @@ def open_sheets(
 
     for source in listed(request.sources):
         path = os.fspath(source) if isinstance(source, str | os.PathLike) else "history"
+        path = source.label if isinstance(source, Loaded) else path
         is_table = is_same(source, request.table)
         sheets = (
             request.sheets

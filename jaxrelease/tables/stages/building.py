@@ -55,6 +55,7 @@ def build_problem(
         places=exploded.places if exploded else (),
         lots=lots_in(*written) if table.has_lots else (),
         renamed=table.renamed,
+        deliveries=table.deliveries,
         trees=exploded.trees if exploded else {},
         notes=(
             *(() if exploded else describe_columns(table.columns)),
@@ -83,6 +84,8 @@ def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Sett
     kept = {**parsed.reader.timekeeping.settings, **parsed.shop.settings, **filled.settings}
     kept |= stored_settings.levels(stored, table.label)
     kept |= {name: stored[name] for name in stored.keys() & {"round_to"}}
+    chosen = table.options.chosen
+    kept |= {name: chosen[name] for name in stored_settings.ORIGIN if name in chosen}
     kept |= {"lots": "yes"} if table.has_lots else {}
     if time.now_cell is not None:
         kept["now"] = as_text(time.now_cell)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.errors import Remarks, listing
+from ...model.errors import InputError, Remarks, listing
 from ...model.estimates import rough_mean
 from ...model.history.learning import Learnt, backtest, choose, lacking
 from ...model.history.past_jobs import PastJobs
@@ -22,7 +22,7 @@ from ..defaults.spreads import TYPICAL_CORRELATION
 from ..history import stored
 from ..history.applying import main_resources, with_learnt_durations
 from ..history.cells import Setting
-from ..history.loading import Booked, Request, load_history, open_sheets
+from ..history.loading import Booked, Request, UnusableHistory, load_history, open_sheets
 from ..history.titles import columns_in
 from .opening import Opened
 from .parsing import Parsed
@@ -125,7 +125,10 @@ def learn_durations(
     items, families = _kinds(table, filled, request)
     entries: Sequence[stored.Entry] = table.options.stored.get("learnt", ())
     if history:
-        past, has_orders = load_history(history, said)
+        try:
+            past, has_orders = load_history(history, said)
+        except InputError as error:
+            raise UnusableHistory(str(error)) from None
         _doubts(past, has_orders, said)
         _unseen(set(_main(filled, used)), past, said)
         wanted = [set(map(name_key, own)) for own in (used, items, families)]

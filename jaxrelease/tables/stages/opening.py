@@ -39,6 +39,7 @@ class Opened(NamedTuple):
     settled_with: Mapping[str, Any]
     with_overtime: Callable[[Any, Sequence[str]], Any] | None = None  #: As in `Source`.
     renamed: Mapping[str, str] = {}  #: As in `Source`.
+    deliveries: Mapping[str, str | float] | None = None  #: As in `Source`.
 
     def of_lots(self) -> list[Cells]:
         """Each row of a factory's jobs or plan, with the columns that say what it is for."""

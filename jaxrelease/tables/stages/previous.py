@@ -10,6 +10,7 @@ from ...model.orders import followers, is_shared_finish
 from ...model.problem import Problem
 from ...model.resources.needs import needs_of
 from ..cells.values import Cell, Cells, as_text
+from ..columns.stored_settings import ORIGIN
 from ..columns.titles import LENGTHS
 from ..defaults.filled import Filled
 from ..rows.job_rows import Row, RowReader
@@ -74,7 +75,7 @@ class Previous(NamedTuple):
 
     def settings_for(self, is_project: bool, has_progress: bool) -> dict[str, Any]:
         """Its present is over, if the new table tells of progress."""
-        own = {*_OF_THE_SHOP * is_project, *["now"] * has_progress}
+        own = {*_OF_THE_SHOP * is_project, *["now"] * has_progress, *ORIGIN}
         return {name: value for name, value in self.settings.items() if name not in own}
 
 

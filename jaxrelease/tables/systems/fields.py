@@ -58,7 +58,7 @@ class Model:
     children: Sequence[Child] = ()
     #: Each of these, with commas between, tells an export of it: titles that are joined by "+".
     signs: str = ""
-    #: Of a work order: whether its parts count as stock until it is done.
+    #: Of a work order or a purchase: whether its parts count as stock until it is done.
     keeps_parts_in_stock: bool = False
     #: Of operations: whether those of one number run one after another.
     runs_ties_in_turn: bool = False

@@ -12,6 +12,10 @@ _VARIANTS = Field(
 )
 _ACTIVE = Field("active", "Active", "active")
 _ID = Field("id", "ID, External ID")
+#: The link adds this to a record, to know later whether it has changed.
+STAMP = Field("", "jaxrelease_stamp", "source_stamp")
+#: Odoo 19 has this label, and there a cycle makes the bill's quantity.
+CYCLES = Field("", "Cycles", "cycle_time", "minute")
 _NOT_FIRM = "draft, sent, Quotation, Quotation Sent, RFQ, RFQ Sent, To Approve"
 
 OPERATION = Model(
@@ -25,8 +29,7 @@ OPERATION = Model(
         # For one cycle of the work centre: one piece, unless the centre's capacity is more.
         Field("time_cycle", "Duration", "run_time", "minute"),
         Field("time_cycle_manual", "Manual Duration, Default Duration", "run_time", "minute"),
-        # Odoo 19 has this label, and there a cycle makes the bill's quantity.
-        Field("", "Cycles", "cycle_time", "minute"),
+        CYCLES,
         Field("blocked_by_operation_ids", "Blocked By", "after", is_list=True),
         _VARIANTS,
         _ACTIVE,
@@ -117,6 +120,18 @@ WORK_CENTRE = Model(
     ],
     signs="Time Efficiency, time_efficiency, Alternative Workcenters",
 )
+CAPACITY = Model(
+    "mrp.workcenter.capacity",
+    "capacities",
+    [
+        Field("workcenter_id", "Work Center", "resource"),
+        Field("product_id", "Product", "item"),  # If blank, it is for any product of its unit.
+        Field("product_uom_id", _UNIT, "uom"),
+        Field("capacity", "Capacity", "batch_size"),
+        Field("time_start", "Setup Time (minutes)", "setup_time", "minute"),
+        Field("time_stop", "Cleanup Time (minutes)", "cleanup_time", "minute"),
+    ],
+)
 
 _OF_AN_ORDER = [
     Field("product_id", "Product", "item"),
@@ -186,6 +201,7 @@ WORK_ORDER = Model(
         ),
         Field("qty_reported_from_previous_wo", "Carried Quantity", ignored="pieces carried over"),
         Field("id", "ID, External ID", "id"),  # An order may have two steps of one name.
+        STAMP,
     ],
     [
         Child("production_id", "Manufacturing Order", _ITS_ORDER, is_head=True),
@@ -219,6 +235,8 @@ MANUFACTURING_ORDER = Model(
     [
         _NUMBER,
         Field("id", "ID, External ID", "order"),
+        Field("id", "ID, External ID", "source_id"),
+        STAMP,
         *_OF_AN_ORDER,
         Field("state", "State, Status", "status", states=_ORDER_STATES),
         *_OF_WORK,
@@ -313,7 +331,7 @@ PURCHASE_LINE = Model(
         _STATE,
         _SECTION,
         Field("name qty_invoiced date_order", "Description, Billed Qty, Order Date"),
-        _ID,
+        Field("id", "ID, External ID", "source_id"),
     ],
     [
         Child(
@@ -321,6 +339,7 @@ PURCHASE_LINE = Model(
         )
     ],
     signs="qty_received + order_id, Order Reference + Received Qty + Expected Arrival",
+    keeps_parts_in_stock=True,  # At the subcontractor's.
 )
 PURCHASE = Model(
     "purchase.order",
@@ -377,12 +396,14 @@ _OF_A_PRODUCT = [
         "variants",
         is_list=True,
     ),
+    Field("product_tmpl_id", "Product Template", "variant_of"),
     Field("uom_id", "Unit of Measure, Unit", "uom"),
     Field("uom_po_id", "Purchase UoM, Purchase Unit, Purchase Unit of Measure", "purchase_uom"),
     Field("standard_price", "Cost", "cost"),
     Field("qty_available", "Quantity On Hand, On Hand", "on_hand"),  # With what is reserved.
     Field("produce_delay", "Manufacturing Lead Time, Manuf. Lead Time", "make_time", "eday"),
     Field("detailed_type type", "Product Type, Type", "type"),
+    Field("is_storable", "Track Inventory", "is_tracked"),
     Field("route_ids", "Routes", "source", is_list=True),
     Field("days_to_prepare_mo", "Days to prepare Manufacturing Order", ignored="days to prepare"),
     Field("incoming_qty", "Incoming", ignored="quantities on order with no date"),
@@ -395,6 +416,7 @@ _PRODUCT_TABLES = [
     Child("orderpoint_ids", "Minimum Stock Rules, Reordering Rules", REORDERING_RULE),
 ]
 _PRODUCT_SIGNS = "default_code, detailed_type, Internal Reference + Name, Variant Values"
+PRODUCT = Model("product.product", "items", _OF_A_PRODUCT, _PRODUCT_TABLES, _PRODUCT_SIGNS)
 STOCK = Model(
     "stock.quant",
     "stock",
@@ -419,7 +441,7 @@ ODOO = System(
     [
         *(BILL, BILL_LINE, OPERATION, WORK_CENTRE, MANUFACTURING_ORDER, WORK_ORDER, COMPONENT),
         *(SALE, SALE_LINE, PURCHASE, PURCHASE_LINE, VENDOR_PRICE, REORDERING_RULE, STOCK),
-        Model("product.product", "items", _OF_A_PRODUCT, _PRODUCT_TABLES, _PRODUCT_SIGNS),
+        *(PRODUCT, CAPACITY),
         Model("product.template", "items", _OF_A_PRODUCT, _PRODUCT_TABLES),
         Model("stock.inventory.line", "stock", STOCK.fields),
     ],

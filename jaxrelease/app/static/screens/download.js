@@ -1,6 +1,7 @@
 // The plan and the report, as files.
 import { button, fill, h } from "../dom.js";
 import { post } from "../server.js";
+import { sending } from "./sending.js";
 
 const FILES = [
   [
@@ -16,7 +17,8 @@ const FILES = [
   ["plan.csv", "Download as CSV", "The plan's table alone, for another program."],
 ];
 
-export function downloadScreen(main, { work, step, memory }) {
+export function downloadScreen(main, app) {
+  const { work, step, memory } = app;
   const save = (name) => h("a", { href: `/download/${name}`, download: "" }).click();
   async function ask(name) {
     if (work.downloads.includes(name)) return save(name);
@@ -45,5 +47,6 @@ export function downloadScreen(main, { work, step, memory }) {
       "p.quiet",
       "A plan carries its calendar, its settings and your changes. Drop it on this page to go on from it.",
     ),
+    sending(app),
   );
 }

@@ -185,7 +185,8 @@ def net(factory: Factory, label: str) -> Netted:
             "\n".join([*faults[:10], *[f"… and {len(faults) - 10:,} more."] * (len(faults) > 10)])
         )
     under_way = netting.supplies.under_way
-    lots = [*netting.lots, *(lot for lot in under_way if lot.orders or not lot.origin.is_bought)]
+    kept = (lot for lot in under_way if lot.orders or lot.lines or not lot.origin.is_bought)
+    lots = [*netting.lots, *kept]
     idle = [lot for lot in under_way if lot.origin.is_bought and not lot.takers]
     unneeded = [(lot.item, lot.origin) for lot in idle if isinstance(lot.origin, Open)]
     return Netted(lots, netting.orders, netting.trees, levels, unneeded, netting.drawn)

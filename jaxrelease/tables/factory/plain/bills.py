@@ -67,7 +67,7 @@ class Ways:
 
     def _read_routes(self, entries: Sequence[Entry]) -> None:
         """By item and version. A blank item means the one above."""
-        catalogue, item, name, strays = self._catalogue, None, None, []
+        catalogue, item, name, version, strays = self._catalogue, None, None, None, []
         for entry in entries:
             if "item" in entry.cells or "version" in entry.cells or item is None:
                 name, count = entry.text("version"), len(catalogue.items)
@@ -80,7 +80,9 @@ class Ways:
                     )
                 name = version.name or version.names[0] if version and not name else name
                 strays += [(entry, item.name)] if item and len(catalogue.items) > count else []
-            if item:
+            if version and entry.table.export:  # It is that bill's alone.
+                version.operations.append(entry)
+            elif item:
                 self._routes.setdefault(item, {}).setdefault(name and name.casefold(), []).append(
                     entry
                 )
@@ -153,7 +155,7 @@ class Ways:
         used = [
             e for e in entries if e.flag("active") is not False and applies(e, item) is not False
         ]
-        return read_routing(used, self.centres, base)
+        return read_routing(used, self.centres, base, item=item)
 
     def operations_of_a_kit(self, item: Item) -> list[Step]:
         is_kit = any(own.head.word("type") in _KITS for own in self._bills.versions.get(item, ()))

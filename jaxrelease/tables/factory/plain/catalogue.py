@@ -179,7 +179,7 @@ def read_items(entries: Sequence[Entry], catalogue: Catalogue) -> None:
             catalogue.listed[item] = entry = first.under(entry)
             item.stock[None] = item.safety_stock = 0
         item.description, item.is_phantom = entry.text("description"), bool(entry.flag("phantom"))
-        factor = catalogue.factor(entry, item)
+        item.source_id, factor = entry.text("id"), catalogue.factor(entry, item)
         item.cost = item.cost or (entry.amount("cost") or 0) / factor or None
         item.stock[None] += (entry.number("on_hand") or 0) * factor
         item.safety_stock += (entry.amount("safety_stock") or 0) * factor

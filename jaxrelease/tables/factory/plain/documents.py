@@ -33,7 +33,7 @@ def lines_of(entries: Sequence[Entry], also: Collection[str] = ()) -> list[Entry
     lines = [entry for entry in entries if "item" in entry.table.at or entry.head]
     found = []
     for entry in carried_down(lines, also):
-        is_beside = entry.head and not entry.borrowed
+        is_beside = entry.head and entry.head.table is not entry.table
         found.append(entry.under(entry.head if is_beside else heads.get(entry.text("order"))))
     return found
 

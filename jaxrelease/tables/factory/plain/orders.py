@@ -10,7 +10,7 @@ from ...columns.titles import QUOTE
 from ..entries import Entry, day_number
 from ..findings import Findings
 from ..priorities import urgencies
-from ..records import Item, Open, Order, Step
+from ..records import Item, Line, Open, Order, Step, Way
 from .bills import Ways
 from .catalogue import LEFT_OUT, Catalogue
 from .documents import lines_of, open_lines
@@ -27,6 +27,11 @@ def _product(entry: Entry) -> tuple[float, Cells]:
     cells["customer"] = entry.text("customer")
     when = math.inf if asks or due is None else day_number(due, end_of_day=True)
     return when, {column: cell for column, cell in cells.items() if cell is not None}
+
+
+def _source_id(entry: Entry) -> str | None:
+    is_an_id = (field := entry.claim("line").field) and field.names == "id"
+    return entry.text("line" if is_an_id else "source_id")
 
 
 def _is_a_service(item: Item, catalogue: Catalogue, ways: Ways) -> bool:
@@ -93,6 +98,7 @@ def read_orders(
                 lines=[*order.lines, (item, quantity)],
                 cells=cells | order.cells,
                 line_numbers=[*order.line_numbers, entry.text("line") or item.name],
+                source_ids=[*order.source_ids, *filter(None, [_source_id(entry)])],
                 bills={**order.bills, item: bill} if bill else order.bills,
                 urgency=max(order.urgency, urgency, key=lambda own: -own.rank),
             )
@@ -113,24 +119,36 @@ def named_bills(entries: Sequence[Entry], catalogue: Catalogue) -> dict[tuple[st
     }
 
 
+def _still_to_send(entry: Entry, way: Way, quantity: float) -> list[Line]:
+    """A subcontractor's parts, in a system that counts them as stock until the goods come."""
+    if not (entry.table.export and entry.table.export.model.keeps_parts_in_stock):
+        return []
+    return [line._replace(quantity=0, fixed=line.needed(quantity)) for line in way.lines]
+
+
 def read_receipts(
     entries: Sequence[Entry], catalogue: Catalogue, ways: Ways, found: Findings
 ) -> None:
-    _warn_if_delivery_is_unknown(lines := lines_of(entries), "received")
-    for entry, item, quantity in open_lines(lines, "purchases", catalogue, found):
+    _warn_if_delivery_is_unknown(rows := lines_of(entries), "received")
+    for entry, item, quantity in open_lines(rows, "purchases", catalogue, found):
         usual = next((way for way in ways.of(item)[::-1] if way.is_bought), None)
         date = entry.time("date" if "date" in entry.cells else "expected")
         steps: Sequence[Step] = [Step("", {"mean": 0, "earliest": date}, entry.place)]
         if date is None:
             entry.odd("date", "this is blank.", "Such a purchase is taken to need its lead time.")
             steps = usual.steps if usual else [Step("", {"mean": 0}, entry.place)]
+        first = steps[0]._replace(cells=steps[0].cells | entry.source_cells())
+        lines = _still_to_send(entry, usual, quantity) if usual else []
+        if usual and lines and date is not None:
+            first = first._replace(parts_ahead=usual.steps[0].cells.get("mean"))
         item.under_way.append(
             Open(
                 entry.text("order") or "On order",
                 quantity,
                 math.inf if date is None else day_number(date),
-                steps,
+                [first, *steps[1:]],
                 is_bought=True,
+                lines=lines,
                 supplier=entry.text("supplier") or (usual.supplier if usual else None),
                 for_order=entry.text("sales_order"),
             )

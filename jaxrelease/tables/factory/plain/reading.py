@@ -9,7 +9,7 @@ from ..records import Factory
 from .bills import Ways
 from .catalogue import Catalogue, read_items, read_units
 from .orders import named_bills, read_orders, read_receipts
-from .stock import read_safety_stocks, read_stock
+from .stock import read_safety_stocks, read_stock, take_untracked_as_at_hand
 from .suppliers import Suppliers
 from .versions import Bills
 from .work_centres import WorkCentres
@@ -25,7 +25,7 @@ def read_factory(tables: Sequence[Table], setting: Setting, now: float) -> Facto
     catalogue.stocked_in = {name_key(name): unit for name, unit in stocked if name and unit}
     read_items(rows["items"], catalogue)
     (bills := Bills(catalogue, found)).read(rows["bom"], rows["bom lines"])
-    centres = WorkCentres(rows["work centres"], rows["working hours"])
+    centres = WorkCentres(rows["work centres"], rows["working hours"], rows["capacities"])
     suppliers = Suppliers(rows["suppliers"], catalogue, now)
     ways = Ways(bills, rows["routings"], catalogue, centres, suppliers, found)
     read_units(rows["units"], catalogue)
@@ -39,4 +39,5 @@ def read_factory(tables: Sequence[Table], setting: Setting, now: float) -> Facto
     orders = read_orders(sold, catalogue, ways, found)
     for item in list(catalogue.items.values()):
         ways.of(item)
+    take_untracked_as_at_hand(catalogue, found)
     return Factory(orders, list(catalogue.items.values()), now, {}, centres.sheets())

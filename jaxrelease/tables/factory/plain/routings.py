@@ -10,7 +10,7 @@ from ....model.link_text import find_link
 from ...cells.numbers import Numbers
 from ...cells.values import CellError, Cells, as_text
 from ..entries import Entry
-from ..records import Step
+from ..records import Item, Step
 from ..titles import JOB_COLUMNS
 from .work_centres import WorkCentres
 
@@ -59,9 +59,10 @@ def _in_cycles(entry: Entry, centre: Entry | None, base: float) -> Cells:
     return cells | ({"batch_size": size} if size != 1 else {})
 
 
-def _cells(entry: Entry, centres: WorkCentres, base: float) -> Cells:
+def _cells(entry: Entry, centres: WorkCentres, base: float, item: Item | None) -> Cells:
     """`base` is the quantity that a bill's own times are for."""
     cells = centres.resources(entry) | entry.job_cells(_PLAIN)
+    cells |= entry.source_cells() if entry.table.kind != "routings" else {}
     if "bill_time" in entry.cells:
         is_whole = entry.flag("fixed")
         cells["mean" if is_whole else "run_time"] = entry.length(
@@ -70,7 +71,7 @@ def _cells(entry: Entry, centres: WorkCentres, base: float) -> Cells:
     elif any(
         entry.claim(column).field for column in entry.cells.keys() & {"run_time", "cycle_time"}
     ):
-        cells |= _in_cycles(entry, centres.of(entry), base)
+        cells |= _in_cycles(entry, centres.terms(entry, item), base)
     elif "run_time" in cells and (own := entry.amount("base")):
         cells["run_time"] = entry.length("run_time", 1 / own)
     return cells
@@ -116,13 +117,17 @@ def _step(entry: Entry, place: int, cells: Cells) -> Step:
 
 
 def read_routing(
-    entries: Sequence[Entry], centres: WorkCentres, base: float = 1, over: Sequence[Entry] = ()
+    entries: Sequence[Entry],
+    centres: WorkCentres,
+    base: float = 1,
+    over: Sequence[Entry] = (),
+    item: Item | None = None,
 ) -> list[Step]:
     """Each waits for those in its `after`, or else for all of the number before."""
     if not entries:
         return []
     ranks, entries = zip(*_ranked(entries), strict=True)
-    steps = [_step(e, at, _cells(e, centres, base)) for at, e in enumerate(entries, 1)]
+    steps = [_step(e, at, _cells(e, centres, base, item)) for at, e in enumerate(entries, 1)]
     if any("after" in entry.cells for entry in entries):
         gone = [_step(entry, 0, {}) for entry in over]
         links = [_links(entry, steps, gone) for entry in entries]

@@ -19,6 +19,7 @@ _UNUSABLE = "rejected quarantine quarantined damaged destroyed lost blocked hold
 _UNUSABLE += "expired scrap scrapped defective inspection qualityinspection 60 65 70 75"
 _USABLE = "ok good available released unrestricted usable active instock attentionneeded returned "
 _USABLE += "10 50 55 85"
+_PLENTY = 1e12
 
 
 def _why_unusable(entry: Entry, now: float) -> str | None:
@@ -63,6 +64,15 @@ def read_stock(entries: Sequence[Entry], catalogue: Catalogue, now: float, found
         found.said.warnings.append(f"The stock of these is negative, so it is taken as 0: {names}.")
     for item in short:
         item.stock[None] = 0
+
+
+def take_untracked_as_at_hand(catalogue: Catalogue, found: Findings) -> None:
+    """Odoo counts no stock of these, and buys them only if their route says so for each order."""
+    for item, entry in catalogue.listed.items():
+        is_untracked = entry.flag("is_tracked") is False and "on order" not in entry.word("source")
+        if is_untracked and all(way.is_bought and not way.lines for way in item.ways):
+            found.chosen["items whose stock is not tracked, which are always at hand"] += 1
+            item.stock[None] = _PLENTY
 
 
 def read_safety_stocks(entries: Sequence[Entry], catalogue: Catalogue) -> dict[Item, Entry]:

@@ -22,7 +22,8 @@ class Variants:
         self._find = find
         self._by_name: set[Item] = set()  #: The templates whose variants are known by their names.
         self._stated: dict[Item, str] = {}
-        self._values: dict[Item, set[str]] = {}
+        #: With their attributes, where those are known.
+        self._values: dict[Item, set[tuple[str, str]]] = {}
 
     def add_template(self, item: Item, entry: Entry) -> None:
         if entry.table.export and entry.table.export.system.has_variants:
@@ -31,13 +32,14 @@ class Variants:
     def listed(self, item: Item, entry: Entry) -> None:
         if template := entry.text("variant_of"):
             self._stated[item] = template
-        self._values[item] = {value.casefold() for _, value in values_in(entry.text("variants"))}
+        self._values[item] = set(values_in(entry.word("variants")))
 
     def note(self, item: Item, name: str) -> None:
         """Any name by which a variant is called may tell its values."""
         if name.endswith(")") and (found := _NAME.fullmatch(name)) and found["values"]:
+            known = self._values.setdefault(item, set())
             values = {value.strip() for value in found["values"].casefold().split(",")}
-            self._values.setdefault(item, set()).update(values)
+            known.update([("", value) for value in values - {value for _, value in known}])
 
     def template_called(self, name: str) -> Item | None:
         found = _NAME.fullmatch(name) if self._by_name else None
@@ -52,9 +54,12 @@ class Variants:
     def applies(self, entry: Entry, item: Item) -> bool | None:
         """Each attribute that the row names must have one of its values. None if not known."""
         wanted: dict[str, set[str]] = {}
-        for attribute, value in values_in(entry.text("variants")):
-            wanted.setdefault(attribute, set()).add(value.casefold())
+        for attribute, value in values_in(entry.word("variants")):
+            wanted.setdefault(attribute, set()).add(value)
         self.note(item, item.name)
         if wanted and not self._values.get(item):
             return None
-        return all(not own.isdisjoint(self._values[item]) for own in wanted.values())
+        return all(
+            any(v in own and (a == name or not (a and name)) for a, v in self._values[item])
+            for name, own in wanted.items()
+        )

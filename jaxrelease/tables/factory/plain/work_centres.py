@@ -6,6 +6,7 @@ from ...cells.names import name_key
 from ...cells.values import Cells, as_text
 from ...formats.sheet import Sheet
 from ..entries import Entry
+from ..records import Item
 
 
 def _pace(centre: Entry) -> list[float]:
@@ -14,7 +15,12 @@ def _pace(centre: Entry) -> list[float]:
 
 
 class WorkCentres:
-    def __init__(self, entries: Sequence[Entry], hours: Sequence[Entry]) -> None:
+    def __init__(
+        self, entries: Sequence[Entry], hours: Sequence[Entry], capacities: Sequence[Entry]
+    ) -> None:
+        self._capacities: dict[str, list[Entry]] = {}
+        for entry in capacities:
+            self._capacities.setdefault(name_key(entry.text("resource") or ""), []).append(entry)
         self._named = {name_key(entry.text("resource") or ""): entry for entry in entries}
         self._hours, self._used = hours, set[str]()
 
@@ -24,6 +30,14 @@ class WorkCentres:
 
     def of(self, operation: Entry) -> Entry | None:
         return self._named.get(name_key(operation.text("resource") or ""))
+
+    def terms(self, operation: Entry, item: Item | None) -> Entry | None:
+        """Its work centre's row, or the one that outranks it for this item or for its unit."""
+        centre, name = self.of(operation), name_key(operation.text("resource") or "")
+        rows = self._capacities.get(name, ()) if item else ()
+        own = (row for row in rows if item and row.text("item") == item.name)
+        usual = (r for r in rows if item and not r.text("item") and r.text("uom") == item.unit)
+        return next((row.under(centre, ["efficiency"]) for row in (*own, *usual)), centre)
 
     def resources(self, operation: Entry) -> Cells:
         """For an operation that may be done on any of several."""

@@ -18,6 +18,7 @@ from .routings import read_routing, same_step, step_called
 
 _OVER = (State.DONE, State.CANCELLED)
 _DELIVERY, _OF_THE_FIRST = ("due", "tardiness_cost"), ("actual_start", "earliest")
+_OF_THE_FIRST += ("source_id", "source_stamp")
 _TIMED = ("mean", "run_time", "setup_time", "max", "values", "resources")
 _PROGRESS = ("actual_start", "actual_finish", "quantity_done", "actual_duration")
 #: Only for weighing finished work against the rest.
@@ -93,19 +94,25 @@ def _so_far(done: Sequence[Step], left: Sequence[Step], quantity: float, head: E
     return SoFar(hours / (hours + _work(left, quantity, unit)), cells)
 
 
-def _with_progress(entry: Entry, share: float, delivered: float) -> Entry:
-    """A system's step, whose time is for the whole order, with a job's cells for what is left."""
-    if not entry.claim("mean").field:
+def _with_progress(entry: Entry, share: float, delivered: float, factor: float) -> Entry:
+    """A system's step, whose time is for the whole order, with a job's cells for what is left.
+
+    `factor` leads from the order's unit to the item's.
+    """
+    is_timed = entry.claim("mean").field
+    if not (is_timed or entry.claim("start").field):
         return entry
-    if "mean" not in entry.cells:
+    if is_timed and "mean" not in entry.cells:
         entry.odd("mean", "this is blank.", "Such a step is taken to need no time.")
     cells, now, start = dict(entry.cells), entry.setting.now, entry.time("start")
     is_running = entry.state() is State.RUNNING and None not in (now, start)
     if is_running and day_number(start) <= day_number(now):
         cells["actual_start"] = start
+    if not is_timed:
+        return _restated(entry, cells)
     whole, spent = (entry.amount("mean") or 0) * share, entry.amount("actual_duration") or 0
     if (done := (entry.amount("quantity_done") or 0) - delivered) > 0:
-        return _restated(entry, cells | {"mean": whole, "quantity_done": done})
+        return _restated(entry, cells | {"mean": whole, "quantity_done": done * factor})
     cells.pop("quantity_done", None)
     left = max(whole - spent * (share == 1), OVERRUN_SHARE * whole)
     if "actual_start" in cells and spent:
@@ -123,14 +130,17 @@ class _Reader:
     def __init__(self, catalogue: Catalogue, ways: Ways, named: Named, found: Findings) -> None:
         self._catalogue, self._ways, self._named, self._found = catalogue, ways, named, found
 
-    def _steps(self, rows: _Rows, way: Way, share: float) -> tuple[list[Step], list[Step]]:
+    def _steps(
+        self, rows: _Rows, way: Way, share: float, factor: float
+    ) -> tuple[list[Step], list[Step]]:
         """Those that are done, and those that are left. With none listed, its item's are left."""
         head, centres = rows.head, self._ways.centres
         over = [e for e in rows.steps if e.state() in _OVER and "actual_finish" not in e.cells]
         self._found.left_out["operations that are marked as done or cancelled"] += len(over)
         listed = [e for e in rows.steps or [head] if e not in over]
         gone = sum(head.amount(column) or 0 for column in ("delivered", "lost"))
-        left = read_routing([_with_progress(e, share, gone) for e in listed], centres, over=over)
+        listed = [_with_progress(entry, share, gone, factor) for entry in listed]
+        left = read_routing(listed, centres, over=over)
         done = [e for e in over if e.state() is State.DONE and e.cells.keys() & _TIMED]
         if not left:
             return read_routing(done, centres), [Step("", {"mean": 0}, head.place)]
@@ -194,8 +204,9 @@ class _Reader:
         head = rows.head
         bill = head.text("version") or self._named.get((head.word("sales_order"), item))
         way = (self._ways.of(item) and item.bill_named(bill)) or item.ways[0]
-        share = quantity / ((head.amount("quantity") or 1) * self._catalogue.factor(head, item))
-        done, steps = self._steps(rows, way, share)
+        factor = self._catalogue.factor(head, item)
+        share = quantity / ((head.amount("quantity") or 1) * factor)
+        done, steps = self._steps(rows, way, share, factor)
         marks = [*(row.cells for row in (head, *rows.steps)), *(step.cells for step in steps)]
         has_begun = (
             bool(done)

@@ -1,0 +1,1 @@
+"""Odoo and databases: to and from the plain tables."""

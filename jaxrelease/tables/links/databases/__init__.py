@@ -1,0 +1,1 @@
+"""SQLite by itself, and other databases through SQLAlchemy."""

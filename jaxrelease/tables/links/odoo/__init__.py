@@ -1,0 +1,1 @@
+"""Odoo, through its standard API."""
