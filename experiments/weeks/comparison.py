@@ -147,7 +147,7 @@ def _save(folder, found, weeks, setting, control):
 
 def main():
     given = common.arguments(__doc__)
-    weeks, os.environ["JAX_NUM_CPU_DEVICES"] = 3 if given.quick else 40, "1"
+    weeks, os.environ["JAX_NUM_CPU_DEVICES"] = 3 if given.quick else 26, "1"
     ways, runs = (dict(list(WAYS.items())[1:2]), 2) if given.quick else (WAYS, RUNS)
     with multiprocessing.get_context("spawn").Pool(cores()) as pool:
         setting, control = _tuned(pool, given.quick)

@@ -41,7 +41,7 @@ def _answer(total: Mapping[str, Any]) -> str:
     if not (orders := total["orders"]):
         return "No order has come due yet, so it is too soon to tell."
     return (
-        f"{total['on_time']:,} of {count(orders, 'order')} were on time, where the plans promised "
+        f"On time: {total['on_time']:,} of {count(orders, 'order')}, where the plans promised "
         f"{total['promised']:,.0f}. {_VERDICTS[total['verdict']]}"
     )
 

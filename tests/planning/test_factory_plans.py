@@ -81,3 +81,11 @@ def test_lead_times_are_learnt_from_past_receipts(factory):
     problem = factory(history=past, now=100)
     assert problem.graph.mean[problem.names.index("SO-1: buy Top")] == pytest.approx(10, rel=0.15)
     assert problem.scenario.arrivals is None
+
+
+def test_a_purchase_is_ordered_while_the_shop_is_open(factory):
+    tables = {"orders": "order,item,quantity,due\nSO-1,Top,2,2071-01-16 12:00\n"}
+    tables |= {"items": "item,lead_time,cost\nTop,5 edays,10\nBar,1,1\n"}
+    plan = jr.optimize(factory(tables, now="2071-01-05", workweek="mon-fri", hours="08:00-16:00"))
+    (bought,) = (job for job in plan.to_dict()["jobs"] if job["lot"] == "buy")
+    assert (bought["release"], bought["order_by"]) == ("2071-01-11T12:00:00", "2071-01-09T15:59:00")

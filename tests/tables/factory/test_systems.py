@@ -1,5 +1,6 @@
 """Each field is read as the system that wrote it means it."""
 
+import factories
 import pytest
 from factories import TABLES, job, lots, said
 
@@ -226,3 +227,21 @@ def test_a_list_of_jobs_leaves_out_drafts_and_names_work_that_has_begun(table):
     )
     with pytest.warns(jr.PlanningWarning, match=r"begun is planned in full \(row 3\)"):
         assert len(jr.read(table(work), due="2031-05-01", **DAYS)) == 1
+
+
+def test_every_line_gets_its_due_date_from_a_head_in_another_file(factory):
+    heads, lines = "order,due\nSO-1,20\n", "order,item,quantity\nSO-1,Table,2\nSO-1,Leg,3\n"
+    problem = factory({"orders": heads, "order lines": lines})
+    assert [(job.name, job.due) for job in problem.jobs if job.due] == [("SO-1", 20)]
+
+
+def test_a_value_counts_only_for_its_own_attribute(factory):
+    tables = dict.fromkeys(factories.TABLES) | {
+        "orders": 'order,item,quantity,due\nSO-1,"Table (Oak, Pine)",1,20\n',
+        "product.product": "Name,Variant Values,Manufacturing Lead Time\n"
+        'Table,"Top: Oak, Legs: Pine",1\nOak leg,,\nPine leg,,\n',
+        "mrp.bom": "Product,BoM Lines/Component,BoM Lines/Quantity,BoM Lines/Apply on Variants\n"
+        "Table,Oak leg,4,Legs: Oak\n,Pine leg,4,Legs: Pine\n",
+    }
+    with pytest.warns(jr.PlanningWarning, match="no lead time"):
+        assert factories.lots(factory(tables)).keys() == {"Table (Oak, Pine)", "Pine leg"}
