@@ -115,7 +115,8 @@ def plan(
             raise InputError(f"--push writes back to the source, which must be {KINDS}.")
         options, run = planning.arguments() | vars(scoring), Run(hosts, results)
         with run.keeping(keep) as latest:
-            how = reading.arguments() | {"previous": reading.previous or latest}
+            how = reading.arguments()
+            how["previous"] = reading.previous or latest
             problem = jr.read(_source(table), **how) if table else jr.example(str(example), **how)
             with run.working(problem, options) as progress:
                 optimize = jr.optimize  # Importing it takes its part of the time.

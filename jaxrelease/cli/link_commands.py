@@ -86,5 +86,6 @@ def review(
     with plain_messages(as_json):
         if date_order not in (None, "dmy", "mdy"):
             raise InputError(f'--date-order: use dmy or mdy, not "{date_order}".')
-        found = review.review(KeptPlans(folder), deliveries and _deliveries(deliveries, date_order))
+        given = _deliveries(deliveries, date_order) if deliveries else None
+        found = review.review(KeptPlans(folder), given)
         print(json.dumps(found, indent=2) if as_json else wording.as_text(found))

@@ -72,7 +72,7 @@ class Run:
         """Gives the latest plan in the folder. Another run for it waits meanwhile."""
         from ..track_record.kept_plans import KeptPlans
 
-        self._kept = kept = folder and KeptPlans(folder)
+        self._kept = kept = KeptPlans(folder) if folder else None
         with kept.in_turn() if kept and self._leads else contextlib.nullcontext():
             yield kept.latest() if kept else None
 

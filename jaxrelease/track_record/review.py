@@ -81,12 +81,14 @@ def _check(path: Any, plan: Any, last: Mapping[str, Any] | None) -> None:
 
 def review(kept: KeptPlans, given: Mapping[str, Time] | None = None) -> dict[str, Any]:
     """As JSON. `given` are deliveries besides those that the plans' source had."""
-    promises, tally, nows, last, deliveries = Promises(), _Tally(), [], None, None
+    promises, tally, nows = Promises(), _Tally(), list[Time]()
+    last: Any = None
+    deliveries: Any = None
     for path, plan in kept.records():
         _check(path, plan, last)
         promises.add(plan)
-        for verdict in following.verdicts(last, plan) if last else ():
-            tally.months[_month(nows[-1])].update(["started", verdict])
+        if last and (verdicts := list(following.verdicts(last, plan))):
+            tally.months[_month(nows[-1])].update(verdicts, started=len(verdicts))
         if plan["deliveries"] is not None:
             deliveries = (deliveries or {}) | plan["deliveries"]
         nows.append((last := plan)["now"])

@@ -17,8 +17,8 @@ from .documents import carried_down, is_open, still_to_come, warn_of_unknown_sta
 from .routings import read_routing, same_step, step_called
 
 _OVER = (State.DONE, State.CANCELLED)
-_DELIVERY, _OF_THE_FIRST = ("due", "tardiness_cost"), ("actual_start", "earliest")
-_OF_THE_FIRST += ("source_id", "source_stamp")
+_DELIVERY = ("due", "tardiness_cost")
+_OF_THE_FIRST = ("actual_start", "earliest", "source_id", "source_stamp")
 _TIMED = ("mean", "run_time", "setup_time", "max", "values", "resources")
 _PROGRESS = ("actual_start", "actual_finish", "quantity_done", "actual_duration")
 #: Only for weighing finished work against the rest.

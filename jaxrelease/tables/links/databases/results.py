@@ -40,7 +40,7 @@ def _cell(value: Any, kind: str) -> Any:
 
 
 def _filled(plan: Mapping[str, Any]) -> dict[str, tuple[Columns, list[list[Any]]]]:
-    found = {}
+    found: dict[str, tuple[Columns, list[list[Any]]]] = {}
     for name, own in TABLES.items():
         columns = {
             c: "number" if k == "time" and not plan["calendar"] else k for c, k in own.items()

@@ -53,7 +53,7 @@ class _Connection:
             raise Unreadable(_cause(error)) from None
 
     def create(self, table: str, columns: Columns) -> None:
-        own = [sql.Column(name, _TYPES[kind]) for name, kind in columns.items()]
+        own: list[Any] = [sql.Column(name, _TYPES[kind]) for name, kind in columns.items()]
         sql.Table(table, sql.MetaData(), *own).create(self._own)
         self._inspector.clear_cache()
 

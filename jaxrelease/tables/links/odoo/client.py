@@ -79,8 +79,8 @@ class Client:
                 raise no_database
             if not address.login:
                 raise error(f"XML-RPC needs the login of the key's user too. Set {LOGIN}.")
-            who = address.database, address.login, address.key, {}
-            self._user = self._post_xml("common", "authenticate", *who)
+            who = address.database, address.login, address.key
+            self._user = self._post_xml("common", "authenticate", *who, {})
         except xmlrpc.client.Fault:
             raise no_database from None
         except (LookupError, TypeError):
@@ -149,7 +149,7 @@ class Client:
         self, model: str, domain: Domain, fields: Iterable[str], **context: Any
     ) -> list[Record]:
         """All that match, page by page. Records that come or go meanwhile shift no page."""
-        found, how = list[Record](), {"fields": list(fields), "order": "id", "limit": PAGE}
+        found, how = list[Record](), dict[str, Any](fields=list(fields), order="id", limit=PAGE)
         while len(found) <= MAX_ROWS:
             after = [("id", ">", found[-1]["id"] if found else 0)]
             page = self.call(model, "search_read", domain=[*domain, *after], context=context, **how)
