@@ -52,7 +52,7 @@ def _notes(found: Mapping[str, Any]) -> Iterator[str]:
     if total["started"]:
         yield (
             f"Of {count(total['started'], 'job')} that started, {total['early']:,} did so before "
-            f"their release, and {total['out_of_turn']:,} ahead of a job that was ready."
+            f"the release, and {total['out_of_turn']:,} ahead of a job that was ready."
         )
     if moved := found["due_date_changed"]:
         yield f"The due date was changed later for {count(moved, 'order')}."

@@ -97,6 +97,7 @@ class Open(NamedTuple):
     for_order: str | None = None  #: The number of the order that it supplies first.
     lines: Sequence[Line] = ()  #: The parts that it still lacks.
     so_far: SoFar = SoFar(0, None)
+    has_begun: bool = False
 
 
 @dataclass(eq=False)

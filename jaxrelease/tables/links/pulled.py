@@ -3,6 +3,7 @@
 Reading a link goes through that same text, so a folder that was pulled plans as its source does.
 """
 
+import hashlib
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -18,8 +19,8 @@ from ..formats.sheet import Sheet
 #: The table that says how to read the others, and its titles.
 SETTINGS, SETTING_TITLES = "settings", ["jaxrelease_setting", "value"]
 DELIVERIES = "deliveries"
-#: In a folder, this lists the files that were pulled into it.
-_LIST = ".pulled"
+#: In a folder, this lists the files that were pulled, each after a digest of so many digits.
+_LIST, _DIGITS = ".pulled", 12
 
 
 def table_of(rows: Sequence[Mapping[str, Cell]], titles: Iterable[str] = ()) -> Table:
@@ -34,6 +35,10 @@ def settings_table(settings: Mapping[str, Any]) -> Table:
 def _file_name(name: str) -> str:
     safe = "".join(letter if letter.isalnum() or letter in " .-_()" else "_" for letter in name)
     return f"{safe.strip('. ')[:120] or 'table'}.csv"
+
+
+def _line(name: str, data: bytes) -> str:
+    return f"{hashlib.sha256(data).hexdigest()[:_DIGITS]} {name}"
 
 
 class Pulled(NamedTuple):
@@ -61,15 +66,19 @@ class Pulled(NamedTuple):
         try:
             folder.mkdir(parents=True, exist_ok=True)
             earlier = listed.read_text("utf-8").splitlines() if listed.exists() else []
-            theirs = {name.casefold() for name in others if name not in earlier}
-            if clash := next((name for name in files if name.casefold() in theirs), None):
-                cause = "it was not pulled, so it may be your own. Choose another folder."
-                raise InputError(f"{folder / clash}: this exists, and {cause}")
-            replace_or_fail(listed, "\n".join({*earlier, *files}).encode())
-            for name in set(others).intersection(earlier) - files.keys():
+            ours = [name for name in others if _line(name, (folder / name).read_bytes()) in earlier]
+            names = {
+                name.casefold() for name in (*files, *(line[_DIGITS + 1 :] for line in earlier))
+            }
+            if clash := next((n for n in others if n not in ours and n.casefold() in names), None):
+                cause = "it is your own, or has been edited. Move it, or choose another folder."
+                raise InputError(f"{folder / clash}: this would be lost, and {cause}")
+            lines = [_line(name, data) for name, data in files.items()]
+            replace_or_fail(listed, "\n".join([*earlier, *lines]).encode())
+            for name in set(ours) - files.keys():
                 os.unlink(folder / name)
             for name, data in files.items():
                 replace_or_fail(folder / name, data)
-            replace_or_fail(listed, "\n".join(files).encode())
+            replace_or_fail(listed, "\n".join(lines).encode())
         except OSError as error:
             raise InputError(f"{folder}: cannot write here: {error.strerror or error}.") from None

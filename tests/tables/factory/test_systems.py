@@ -134,7 +134,7 @@ def test_odoo_passes_over_a_vendor_whose_minimum_is_not_met(factory):
                 "mrp.workcenter": "Work Center,Time Efficiency,Alternative Workcenters\n"
                 "Press,100,Old\nOld,50,\n"
             },
-            "alternative work centres' own times",
+            "times on alternative work centres",
         ),
         (
             FROM_ODOO
@@ -245,3 +245,15 @@ def test_a_value_counts_only_for_its_own_attribute(factory):
     }
     with pytest.warns(jr.PlanningWarning, match="no lead time"):
         assert factories.lots(factory(tables)).keys() == {"Table (Oak, Pine)", "Pine leg"}
+
+
+def test_a_work_order_that_has_begun_keeps_its_parts_from_a_more_urgent_one(factory):
+    tables = {
+        "orders": "order,item,quantity,due\nSoon,Leg,2,9\nLater,Leg,2,20\n",
+        "stock": "item,quantity\nBar,1\n",
+        "work orders": "work order,item,quantity,sales order,mean,actual_start\n"
+        "W1,Leg,2,Soon,1,\nW2,Leg,2,Later,1,0\n",
+        "work order components": "work order,component,required\nW1,Bar,1\nW2,Bar,1\n",
+    }
+    (bought,) = (lot for lot in factory(tables).source.lots if lot.kind == "buy")
+    assert bought.orders == ["Soon"]

@@ -136,10 +136,11 @@ frame, fixings = product("FRAME", "Frame", 60, stock=1), product("FIX", "Fixings
 peg = product("PEG", "Peg", 1.5)
 for supplier, item, lead_time in (
     *((timber, own, 5) for own in (oak, pine, glue)),
-    *((metals, own, 3) for own in (tube, paint, screw, washer, blank)),
+    *((metals, own, 3) for own in (tube, paint, washer, blank)),
     (platers, foot, 6),
 ):
     sells(supplier, item, lead_time)
+sells(metals, screw, 3, product_uom_id=box)
 
 wood = new("product.attribute", name="Wood", value_ids=lines({"name": "Oak"}, {"name": "Pine"}))
 choice = lines({"attribute_id": wood, "value_ids": [Command.set(wood.value_ids.ids)]})
@@ -188,7 +189,7 @@ for week in range(14, 2, -1):  # Finished and delivered.
 
 first = sale(18, (oak_bench, 5, UNIT), ordered=NOW - 9 * DAY)
 second = sale(25, (pine_bench, 4, UNIT), (peg, 3, DOZEN), ordered=NOW - 4 * DAY)
-third = sale(32, (oak_bench, 3, UNIT), (screw, 2, box), ordered=NOW - DAY)
+third = sale(32, (oak_bench, 3, UNIT), (screw, 66, UNIT), ordered=NOW - DAY)
 new("sale.order", partner_id=customer, order_line=lines({"product_id": oak_bench}))
 move(purchase(metals, screw, 4, box, 2).picking_ids, 0.5)
 purchase(platers, foot, 16, UNIT, 12)

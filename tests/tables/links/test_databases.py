@@ -153,7 +153,9 @@ def test_a_pull_replaces_an_earlier_one_and_nothing_else(tmp_path):
     run("pull", source, "-o", folder)
     assert (folder / "mine.csv").exists() and not (folder / "receipts.csv").exists()
     (tmp_path / "Orders.csv").write_text("mine")
-    assert "may be your own" in run("pull", source, "-o", tmp_path, code=2).stderr
+    (folder / "bom.csv").write_text("edited")
+    for place in tmp_path, folder:
+        assert "would be lost" in run("pull", source, "-o", place, code=2).stderr
 
 
 @pytest.mark.parametrize(

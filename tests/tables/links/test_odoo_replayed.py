@@ -53,7 +53,7 @@ def test_the_factory_is_read_in_its_own_units_with_its_kit_variants_and_subcontr
     assert lots == pytest.approx(
         {"Bench (Oak)": 3, "Bench (Pine)": 4, "[FRAME] Frame": 5, "[PEG] Peg": 12}
         | {"[OAK] Oak board": 10, "[PINE] Pine board": 12, "[TUBE] Tube": 12.1}
-        | {"[PAINT] Paint": 0.65, "[SCREW] Screw": 34, "[WASH] Washer": 96}
+        | {"[PAINT] Paint": 0.65, "[SCREW] Screw": 50, "[WASH] Washer": 96}
         | {"[FOOT] Plated foot": 32, "[BLANK] Foot blank": 38}
     )
 
@@ -174,6 +174,7 @@ def writes(relay):
 def test_a_push_shows_first_and_twice_changes_nothing(target):
     push = prepare_push(PLAN, target.address)
     assert "Work orders to move: 5." in push.counts() and not writes(target)
+    assert any("2 Tray of [SCREW] Screw" in own.what for own in push.changes)
     assert push.apply() == [] and len(writes(target)) > len(push.changes)
     target.paths.clear()
     again = prepare_push(PLAN, target.address)
@@ -187,7 +188,7 @@ def test_writing_dates_is_tried_again_but_creating_is_not(target):
         other.fail("/create", UNANSWERED)
         with pytest.raises(jr.InputError, match=r"cut off.*Push again"):
             prepare_push(PLAN, other.address).apply()
-        assert sum(path.endswith("create") for path in other.paths) == 1
+        assert writes(other) == other.paths[-1:]
 
 
 def test_what_odoo_refuses_is_named_and_the_rest_is_done(target):

@@ -1,5 +1,6 @@
 """A real Odoo, day after day. Each step goes on from where the last one left the factory."""
 
+import datetime
 import json
 import os
 from collections import Counter
@@ -17,6 +18,7 @@ from jaxrelease.tables.links.odoo import address, clock
 from jaxrelease.tables.links.odoo.client import Client
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")]
+LATER = datetime.date.today() + datetime.timedelta(40)
 #: Odoo's own answer: with a rule for each product, it procures and confirms until nothing lacks.
 PROCURE = """
 import json
@@ -154,7 +156,7 @@ def our_lengths_are_odoos(factory, plan):
     assert ours == pytest.approx(theirs)
 
 
-def others_have_a_hand_in_it(factory):
+def others_have_a_hand_in_it(factory, older):
     """After the plan was read."""
     draft, ready = ("state", "=", "draft"), ("state", "=", "ready")
     plan, ours = factory.plan("--seed", 1, "--fresh"), factory.find("purchase.order", "name", draft)
@@ -176,6 +178,23 @@ def others_have_a_hand_in_it(factory):
         own in reasons for own in ("has begun", "changed since", "edited", "confirmed", "not our")
     )
     assert factory.drafts()["[PEG] Peg"] == 12 and factory.push("--yes")["changes"] == []
+    with pytest.raises(jr.InputError, match="a newer plan"):
+        prepare_push(older, factory.relay.address)
+
+
+def drafts_are_cut_put_off_and_cancelled(factory):
+    draft, before = ("state", "=", "draft"), factory.drafts()
+    frames, _ = factory.find("mrp.production", "name", draft, ("product_id.name", "=", "Frame"))
+    later = {"product_qty": 1, "date_start": "2099-01-05 08:00:00"}
+    factory.do("mrp.production", "write", [frames], vals=later)
+    pine = factory.find("purchase.order", "name", draft, ("order_line.name", "like", "Pine"))
+    factory.do("purchase.order", "button_cancel", pine)
+    reasons = " ".join(own["how"] for own in factory.push("--yes")["skipped"])
+    assert "bring it forward" in reasons and "was cancelled, but" in reasons
+    assert factory.drafts() | {"[PINE] Pine board": 12} == pytest.approx(before)
+    factory.do("purchase.order", "unlink", pine)
+    factory.do("mrp.production", "unlink", [frames])
+    assert factory.push("--yes")["made"] and factory.drafts() == pytest.approx(before)
 
 
 def a_days_work(factory):
@@ -187,6 +206,8 @@ def a_days_work(factory):
     assert factory.do("mrp.production", "read", frames, fields=["state"])[0]["state"] == "done"
     screws = ("origin", "=", "P00001"), ("state", "=", "assigned")
     factory.do("stock.picking", "button_validate", factory.find("stock.picking", "name", *screws))
+    feet = factory.find("stock.picking", "name", ("origin", "=", "P00002"), screws[1])
+    factory.do("stock.picking", "write", feet, vals={"scheduled_date": str(LATER)})
     pine = ("state", "=", "draft"), ("origin", "like", "S00014")
     factory.do("mrp.production", "action_confirm", factory.find("mrp.production", "name", *pine))
 
@@ -196,6 +217,7 @@ def second_day(factory):
     estimates, plan = factory.estimates(), factory.plan("--push")
     factory.check_dates(plan, estimates)
     assert "Bench (Pine)" not in ours and any(job["previous_job"] for job in plan["jobs"])
+    assert next(own for own in plan["products"] if own["job"] == "S00013")["on_time"] == 0
     drafts = factory.drafts()
     assert {item: drafts[item] for item in ours} == pytest.approx(ours)
     assert factory.push("--yes")["changes"] == []
@@ -207,7 +229,6 @@ def many_work_orders(factory):
     factory.relay.paths.clear()
     CliRunner().invoke(app, ["pull", factory.relay.address, "-o", str(factory.folder / "pulled")])
     assert len((factory.folder / "pulled/mrp.workorder.csv").read_text().splitlines()) > 5000
-    print(len(factory.relay.paths), "requests")
     assert len(factory.relay.paths) < 100
 
 
@@ -215,8 +236,9 @@ def test_from_odoo_and_back_day_after_day(odoo, tmp_path, monkeypatch):
     monkeypatch.setenv(address.KEY, GOOD)
     monkeypatch.setenv(address.LOGIN, "admin")
     factory = Factory(odoo, tmp_path)
-    our_lengths_are_odoos(factory, first_day(factory))
-    others_have_a_hand_in_it(factory)
+    our_lengths_are_odoos(factory, plan := first_day(factory))
+    drafts_are_cut_put_off_and_cancelled(factory)
+    others_have_a_hand_in_it(factory, plan)
     a_days_work(factory)
     second_day(factory)
     many_work_orders(factory)

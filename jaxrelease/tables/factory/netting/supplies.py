@@ -49,6 +49,12 @@ def _number(order: Order) -> str:
     return (order.number or order.name).casefold()
 
 
+def _if_begun(lot: "Lot | int") -> Lot | None:
+    if isinstance(lot, Lot) and isinstance(lot.origin, Open) and lot.origin.has_begun:
+        return lot
+    return None
+
+
 class Supplies:
     """`kept` is how much of each lot under way is kept for its own order, if not all of it."""
 
@@ -60,7 +66,8 @@ class Supplies:
         self._coming = defaultdict[Item, list[_Supply]](list)
         self._own: dict[tuple[Item, str], deque[_Supply]] = {}
         self._pegged: dict[int, _Supply] = {}
-        self._held = defaultdict[Item, deque[_Supply]](deque)
+        #: Stock for work orders: for one that has begun, or under None for any other.
+        self._held = defaultdict[tuple[Item, Lot | None], deque[_Supply]](deque)
         self._all_held = defaultdict[Item, float](float)
         self._made = defaultdict[tuple[Item, str | None, Bill], deque[_Supply]](deque)
         self.under_way: list[Lot] = []
@@ -69,6 +76,8 @@ class Supplies:
         for item, own in sorted(opens, key=lambda pair: pair[1].when):
             is_pegged = (own.for_order or "").casefold() in numbers
             self._add(item, own, kept.get(len(self.under_way), own.quantity) * is_pegged)
+        for lot in sorted(self.under_way, key=lambda lot: _if_begun(lot) is None):
+            self._hold_stock(lot)
 
     def _add(self, item: Item, own: Open, kept: float) -> None:
         lot = Lot(item, own.quantity, own.steps, None, own, own.lines)
@@ -78,10 +87,9 @@ class Supplies:
         if own.quantity - kept > DUST * own.quantity:
             self._coming[item].append(_Supply(own.quantity - kept, lot, own.batch))
         self.under_way.append(lot)
-        self._hold_stock(lot)
 
     def _hold_stock(self, lot: Lot) -> None:
-        """Stock is kept for what work orders lack. They get it in the turn of their orders."""
+        """Stock is kept for what work orders lack. Those not begun get it in their orders' turn."""
         wanted = defaultdict[Item, float](float)
         for line in lot.lines:
             wanted[line.component] += line.needed(lot.quantity)
@@ -89,7 +97,7 @@ class Supplies:
             item = min(wanted, key=self._levels.__getitem__)
             needed, free = wanted.pop(item), sum(item.stock.values()) - self._all_held[item]
             if (held := min(needed, free)) > DUST * needed:
-                self._held[item].append(_Supply(held, None))
+                self._held[item, _if_begun(lot)].append(_Supply(held, None))
                 self._all_held[item] += held
             for line in item.ways[0].lines if item.is_phantom and needed > held else ():
                 wanted[line.component] += line.needed(needed - held)
@@ -142,15 +150,16 @@ class Supplies:
 
         Leaves the `needs` that are not met.
         """
-        taken, held = Taken(float), self._held.get(item)
+        taken = Taken(float)
         own, made = (
             self._own.get((item, _number(order))),
             self._made[item, _batch(item, order), bill],
         )
         shared = own, self._free(item, order), made
-        for taker in sorted(needs, key=self._depth) if any(shared) or held else ():
+        for taker in sorted(needs, key=self._depth) if any(shared) or self._all_held[item] else ():
             is_under_way = isinstance(taker.lot, Lot) and isinstance(taker.lot.origin, Open)
-            for queue in filter(None, (held if is_under_way else None, *shared)):
+            held = self._held.get((item, _if_begun(taker.lot))) if is_under_way else None
+            for queue in filter(None, (held, *shared)):
                 needs[taker] = self._give(queue, taker, needs[taker], at, taken)
             if not needs[taker]:
                 del needs[taker]

@@ -69,7 +69,11 @@ def read_stock(entries: Sequence[Entry], catalogue: Catalogue, now: float, found
 def take_untracked_as_at_hand(catalogue: Catalogue, found: Findings) -> None:
     """Odoo counts no stock of these, and buys them only if their route says so for each order."""
     for item, entry in catalogue.listed.items():
-        is_untracked = entry.flag("is_tracked") is False and "on order" not in entry.word("source")
+        is_to_order = "on order" in entry.word("source")
+        found.chosen["items that are replenished on order, whose stock is used all the same"] += (
+            is_to_order and item.stock[None] > 0
+        )
+        is_untracked = entry.flag("is_tracked") is False and not is_to_order
         if is_untracked and all(way.is_bought and not way.lines for way in item.ways):
             found.chosen["items whose stock is not tracked, which are always at hand"] += 1
             item.stock[None] = _PLENTY

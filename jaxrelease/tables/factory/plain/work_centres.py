@@ -43,11 +43,14 @@ class WorkCentres:
         """For an operation that may be done on any of several."""
         name, kind = operation.text("resource"), operation.text("resource_type")
         others = own.text("alternatives") if (own := self.of(operation)) else None
+        others = None if "actual_start" in operation.cells else others
         names = [name, *(others or "").split(",")] if name else self._of_type(kind) if kind else []
         names = list(dict.fromkeys(filter(None, map(str.strip, names))))
         self._used.update(names)
         if own and any(_pace(self._named.get(name_key(n), own)) != _pace(own) for n in names[1:]):
-            operation.setting.found.unmodelled["alternative work centres' own times"] += 1
+            operation.setting.found.unmodelled[
+                "other speeds or set-up times on alternative work centres"
+            ] += 1
         return (
             {"resources": "|".join(names)} if names[1:] else {"resource": names[0]} if names else {}
         )

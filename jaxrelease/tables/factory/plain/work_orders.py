@@ -233,6 +233,7 @@ class _Reader:
             for_order=head.text("sales_order"),
             lines=[own for own in parts if own.component is not item],
             so_far=_so_far(done, steps, quantity, head),
+            has_begun=has_begun,
         )
 
 

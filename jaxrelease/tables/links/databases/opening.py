@@ -27,7 +27,7 @@ def connected(source: Any, writes: bool = False) -> contextlib.AbstractContextMa
     if path := sqlite_path(source):
         return sqlite.connected(path, label, writes)
     if label.casefold().startswith(("http:", "https:")):
-        raise InputError(f"{label}: for Odoo, write odoo+https://HOST/DATABASE. Download a file.")
+        raise InputError(f"{label}: web addresses are not read. Odoo's begins with odoo+https://.")
     if importlib.util.find_spec("sqlalchemy") is None:
         raise InputError(
             f'{label}: this needs SQLAlchemy. In a clone, run: pip install ".[databases]"'

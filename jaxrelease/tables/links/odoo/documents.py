@@ -1,5 +1,6 @@
 """Manufacturing orders and purchases in Odoo that a plan has not counted, and whose they are."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ from .client import Client, Record, id_of
 from .proposals import PURCHASE, digest_of
 
 PURCHASE_LINE = "purchase.order.line"
+#: What someone has cancelled is not proposed again for so long.
+CANCELLED_FOR = datetime.timedelta(7)
 _NOT_FIRM = ["draft", "sent", "to approve"]
 #: Each model's tables of lines: the field that names the head, and those that a person may edit.
 _LINES = {
@@ -36,10 +39,14 @@ class Document(NamedTuple):
     partner: int
     start: str
     quantities: dict[int, float]  #: By product, in its own unit.
-    proposal: str | None  #: The digest of what we proposed, if it is ours.
+    dates: dict[int, str]  #: By product: when it is to arrive, or else the start.
+    mark: marks.Mark | None  #: If it is ours.
     seal: str  #: Of all that it now is.
     is_untouched: bool  #: Whether it is a draft of ours that nobody has edited.
-    is_sealed: bool
+
+    @property
+    def is_firm(self) -> bool:
+        return self.state not in (*_NOT_FIRM, "cancel")
 
 
 def _editable(client: Client, model: str) -> list[str]:
@@ -77,20 +84,26 @@ def _document(client: Client, model: str, head: Record, lines: Sequence[Record])
     stated = [(id_of(r["product_id"]), r["product_qty"], r.get("date_planned") or "") for r in rows]
     whole = [_filled(row, [name for name in row if name != "id"]) for row in lines]
     seal = marks.digest(origin, _filled(head, _editable(client, model)), whole)
-    proposal, was = marks.mark_in(head["origin"])
-    is_same = was == seal if was else proposal == digest_of(origin, partner, start, stated)
+    mark, plain = marks.mark_in(head["origin"]), digest_of(origin, partner, start, stated)
+    is_same = bool(mark and (mark.seal == seal if mark.seal else mark.proposal == plain))
     about = head["id"], head["name"], head["state"], origin, partner, start, quantities
-    return Document(model, *about, proposal, seal, is_same and head["state"] == "draft", bool(was))
+    dates = {product: date or start for product, _, date in stated}
+    return Document(model, *about, dates, mark, seal, is_same and head["state"] == "draft")
+
+
+def _wanted(target: Target, model: str) -> list[Any]:
+    """Drafts; any that is newer than the plan; and ours that were lately confirmed or cancelled."""
+    since = target.plan["source"]["read_at"]
+    lately = str(datetime.datetime.fromisoformat(since) - CANCELLED_FOR)
+    cancelled = ["&", ("state", "=", "cancel"), ("write_date", ">=", lately)]
+    ours = ["&", ("origin", "like", marks.WORD), "|", ("write_date", ">=", since), *cancelled]
+    newer = "date_approve" if model == PURCHASE else "create_date", ">=", since
+    inside = [(name, "=", False) for name in target.client.known(model, ["subcontractor_id"])]
+    return ["|", "|", ("state", "in", _NOT_FIRM), newer, *ours, *inside]
 
 
 def _of_model(target: Target, model: str) -> Iterator[Document]:
-    """Drafts; ours that were confirmed or cancelled; and any that is newer than the plan."""
-    client, since = target.client, target.plan["source"]["read_at"]
-    confirmed = "date_approve" if model == PURCHASE else "create_date"
-    ours = ["&", ("origin", "like", marks.WORD), "|", ("write_date", ">=", since)]
-    domain = ["|", "|", ("state", "in", _NOT_FIRM), (confirmed, ">=", since), *ours]
-    domain += [("state", "=", "cancel")]
-    domain += [(name, "=", False) for name in client.known(model, ["subcontractor_id"])]
+    client, domain = target.client, _wanted(target, model)
     own = "date_order partner_id" if model == PURCHASE else "product_id product_qty product_uom_qty"
     fields = ["name", "state", "origin", *own.split(), *_editable(client, model)]
     counted = {

@@ -15,6 +15,7 @@ from .calendars import Calendars
 from .client import Client, Record, id_of
 from .naming import Names, names_of
 from .records import Records, columns, past_records, present_records
+from .units import ratio, read_units
 
 #: Fewer finished work orders than this teach less than a typical spread does.
 _ENOUGH = 10
@@ -76,7 +77,7 @@ class _Rows:
 
 
 def _factors(records: Records, units: Mapping[int, Record], names: Names) -> list[Cells]:
-    """For each unit that a row counts a product in. Before Odoo 19, a factor was the inverse."""
+    """For each unit that a row counts a product in."""
     by_product = {own["id"]: own for own in records[odoo.PRODUCT.name]}
     by_template, found = dict[int, list[Record]](), dict[tuple[int, int], Cells]()
     for own in by_product.values():
@@ -86,22 +87,18 @@ def _factors(records: Records, units: Mapping[int, Record], names: Names) -> lis
         for product in [one] if one else by_template.get(id_of(row.get("product_tmpl_id")), []):
             own = units[id_of(product["uom_id"])]
             for unit in (units[id_of(row[f])] for f in _UNIT_FIELDS if row.get(f)):
-                ratio = (unit["factor"] / own["factor"]) ** (1 if "relative_factor" in own else -1)
                 if unit is not own:
                     found[product["id"], unit["id"]] = {
                         "item": names[odoo.PRODUCT.name][product["id"]],
                         "uom": names["uom.uom"][unit["id"]],
-                        "factor": float(f"{ratio:.12g}"),
+                        "factor": ratio(unit, own),
                     }
     return list(found.values())
 
 
 def _units(client: Client, records: Records) -> dict[int, Record]:
-    """By their English names, which tell whether they come in whole numbers."""
     rows = (row for own in records.values() for row in own)
-    ids = (id_of(row[field]) for row in rows for field in _UNIT_FIELDS if row.get(field))
-    fields = client.known("uom.uom", ["name", "factor", "relative_factor"])
-    return client.read("uom.uom", ids, fields, lang="en_US")
+    return read_units(client, (id_of(row[f]) for row in rows for f in _UNIT_FIELDS if row.get(f)))
 
 
 def _warnings(centres: list[Record], is_still: bool) -> Iterator[str]:

@@ -1,15 +1,16 @@
 """How we know again, in Odoo, a record that we have read and a draft that we have made."""
 
+import datetime
 import hashlib
 import json
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from .client import Client, Record, id_of
 
 STEP, ORDER = "mrp.workorder", "mrp.production"
 WORD = "[jaxrelease "
-_MARK = re.compile(r" ?\[jaxrelease (\w{6})(?:-(\w{6}))?\]")
+_MARK = re.compile(r" ?\[jaxrelease (\w{8})-(\w{6})(?:-(\w{6}))?\]")
 #: A plan rests on these. `write_date` would not do: Odoo also sets it for reasons of its own.
 _STAMPED = {
     STEP: ["name", "production_id", "workcenter_id", "duration_expected", "qty_production"],
@@ -38,14 +39,26 @@ def stamp(client: Client, model: str, record: Record) -> str:
     return f"{model} {digest(*what)} {digest(record[date_fields(client, model)[0]])}"
 
 
-def marked(origin: str, proposal: str, seal: str | None = None) -> str:
-    """A draft's Source, with a digest of what was proposed, and one of all that Odoo filled in."""
-    return f"{origin} {WORD}{proposal}{f'-{seal}' * bool(seal)}]".strip()
+class Mark(NamedTuple):
+    """In a draft's Source."""
+
+    read_at: str  #: When its plan was read, as `short_time` writes it.
+    proposal: str  #: A digest of what was proposed,
+    seal: str | None = None  #: and one of all that Odoo then filled in.
+
+    def after(self, origin: str) -> str:
+        return f"{origin} {WORD}{'-'.join(filter(None, self))}]".strip()
 
 
-def mark_in(origin: str | bool) -> tuple[str | None, str | None]:
+def short_time(text: str) -> str:
+    """It sorts as the time does."""
+    time = datetime.datetime.fromisoformat(text).replace(tzinfo=datetime.UTC)
+    return f"{int(time.timestamp()):08x}"
+
+
+def mark_in(origin: str | bool) -> Mark | None:
     found = _MARK.search(origin) if isinstance(origin, str) else None
-    return (found[1], found[2]) if found else (None, None)
+    return Mark(*found.groups()) if found else None
 
 
 def unmarked(origin: str | bool) -> str:

@@ -7,43 +7,53 @@ from typing import NamedTuple
 
 from ....model.lots import REFILL
 from ..changes import Change
-from . import clock, marks
+from . import clock, marks, units
 from .actions import Target
 from .client import Record, id_of
 from .work_dates import BY_HAND
 
 PURCHASE = "purchase.order"
-_DUST = 1e-9
+
+
+class Terms(NamedTuple):
+    """Who supplies an item, and in which unit. Odoo would not convert the price to another."""
+
+    uom: int
+    uom_name: str  #: Blank for plain pieces.
+    per: float = 1  #: Of the item's own unit, in one of these.
+    is_whole: bool = False
+    partner: int = 0
+    supplier: str = ""
 
 
 class Need(NamedTuple):
-    """One lot. Its times are Odoo's."""
+    """One lot, in the item's own unit. Its times are Odoo's."""
 
     model: str
     product: int
     item: str
     quantity: float
-    uom: int
     order: str
     start: str
     finish: str
     day: str  #: The shop's, on which it starts.
-    partner: int = 0
-    supplier: str = ""
-    shown_uom: str = ""
+    terms: Terms
+
+    @property
+    def date(self) -> str:
+        """The one that its document has."""
+        return self.finish if self.model == PURCHASE else self.start
 
     def words(self) -> str:
-        return (
-            f"{self.quantity:.10g} {f'{self.shown_uom} of' if self.shown_uom else '×'} {self.item}"
-        )
+        unit = f"{self.terms.uom_name} of" if self.terms.uom_name else "×"
+        return f"{self.quantity:.10g} {unit} {self.item}"
 
 
 class Proposal(NamedTuple):
     """One lot to make; or all that is to be ordered from one supplier on one day."""
 
-    lines: Sequence[Need]
+    lines: Sequence[Need]  #: In the units of their terms.
     origin: str
-    parts: Sequence[Need]  #: The lots that its lines add up.
 
     @property
     def head(self) -> Need:
@@ -53,11 +63,11 @@ class Proposal(NamedTuple):
     def digest(self) -> str:
         is_bought, head = self.head.model == PURCHASE, self.head
         lines = [(own.product, own.quantity, own.finish * is_bought) for own in self.lines]
-        return digest_of(self.origin, head.partner, head.start, lines)
+        return digest_of(self.origin, head.terms.partner, head.start, lines)
 
     def words(self) -> str:
         what = ", ".join(own.words() for own in self.lines)
-        return what + f" from {self.head.supplier}" * bool(self.head.supplier)
+        return what + f" from {self.head.terms.supplier}" * bool(self.head.terms.supplier)
 
 
 def digest_of(origin: str, partner: int, start: str, lines: Iterable[tuple]) -> str:
@@ -73,76 +83,90 @@ def _lots(plan: Mapping) -> Iterator[list[Record]]:
     return (own for own in lots.values() if all(j["state"] in ("ready", "coming") for j in own))
 
 
-def _partners(target: Target, products: Mapping[int, Record]) -> dict[tuple[int, str], int]:
-    """By template and name."""
-    domain = [("product_tmpl_id", "in", [id_of(p["product_tmpl_id"]) for p in products.values()])]
-    client, model = target.client, "product.supplierinfo"
-    field = client.known(model, ["partner_id", "name"])[0]
-    rows = client.search(model, domain, ["product_tmpl_id", field])
-    return {(id_of(row["product_tmpl_id"]), row[field][1]): row[field][0] for row in rows[::-1]}
+def _vendors(target: Target, products: Mapping[int, Record]) -> dict[tuple[int, str], Terms]:
+    """By product and name."""
+    client, model, by_template = target.client, "product.supplierinfo", defaultdict(list)
+    for product in products.values():
+        by_template[id_of(product["product_tmpl_id"])].append(product)
+    vendor = client.known(model, ["partner_id", "name"])[0]
+    unit = client.known(model, ["product_uom_id", "product_uom"])[0]
+    fields = ["product_tmpl_id", "product_id", "sequence", vendor, unit]
+    rows, found = client.search(model, [("product_tmpl_id", "in", [*by_template])], fields), {}
+    links = [*(row[unit] for row in rows), *(own["uom_id"] for own in products.values())]
+    sizes = units.read_units(client, map(id_of, links))
+    for row in sorted(rows, key=lambda row: (row["sequence"], row["id"]), reverse=True):
+        for own in by_template[id_of(row["product_tmpl_id"])]:
+            if id_of(row["product_id"]) in (0, own["id"]):
+                ours = sizes[id_of(own["uom_id"])]
+                theirs = sizes.get(id_of(row[unit]), ours)
+                terms = theirs["id"], theirs["name"], units.ratio(theirs, ours), False
+                found[own["id"], row[vendor][1]] = Terms(*terms, *row[vendor])
+    return found
 
 
-def _need(target: Target, jobs: Sequence[Record], product: Record, numbers: Mapping) -> Need:
-    first = jobs[0]
-    start, is_bought = min(job["order_by"] or job["start"] for job in jobs), first["lot"] == "buy"
+def _need(target: Target, jobs: Sequence[Record], product: Record, order: str) -> Need:
+    first, start = jobs[0], min(job["order_by"] or job["start"] for job in jobs)
     return Need(
-        PURCHASE if is_bought else marks.ORDER,
-        *(product["id"], first["item"], first["quantity"], id_of(product["uom_id"])),
-        numbers.get(first["order"], first["order"]),
+        PURCHASE if first["lot"] == "buy" else marks.ORDER,
+        *(product["id"], first["item"], first["quantity"], order),
         clock.from_shop(start, target.zone),
         clock.from_shop(max(start, *(job["finish"] for job in jobs)), target.zone),
         start[:10],
-        shown_uom=first["uom"] or "",
+        Terms(id_of(product["uom_id"]), first["uom"] or ""),
     )
 
 
+def _from(vendor: Terms, own: Need) -> Need:
+    """Pieces that come in packs are ordered in whole ones."""
+    if vendor.uom == own.terms.uom:
+        return own._replace(terms=vendor._replace(uom_name=own.terms.uom_name))
+    return own._replace(terms=vendor._replace(is_whole=not own.terms.uom_name))
+
+
 def needs(target: Target) -> Iterator[Need | Change]:
-    """A change stands for a lot that a person must see to."""
-    client, lots = target.client, list(_lots(target.plan))
+    """A change stands for what a person must see to."""
+    client, sold = target.client, target.plan["products"]
+    numbers = {own["job"]: own["order"] for own in sold}
+    orders = (job for job in target.plan["jobs"] if job["lot"] == "order")
+    unknown = {job["job"] for job in orders if not job["source_id"]}
+    why = "enter this order in Odoo; until then, nothing is proposed for it"
+    yield from (Change(BY_HAND, name, why) for name in sorted(unknown))
+    lots = [jobs for jobs in _lots(target.plan) if jobs[0]["order"] not in unknown]
     ids = [int(own) if (own := jobs[0]["item_id"] or "").isdecimal() else 0 for jobs in lots]
     products = client.read("product.product", ids, ["display_name", "uom_id", "product_tmpl_id"])
-    partners, can_buy = _partners(target, products), client.has(PURCHASE)
-    numbers = {own["job"]: own["order"] for own in target.plan["products"]}
-    for jobs, at in zip(lots, ids, strict=True):
-        item, supplier, product = jobs[0]["item"], jobs[0]["supplier"], products.get(at)
-        if not (product and item in (name := product["display_name"], f"{name} no. {at}")):
-            yield Change(
-                BY_HAND, jobs[0]["job"], "Odoo no longer has a product of that ID and name"
-            )
-        elif (own := _need(target, jobs, product, numbers)).model != PURCHASE:
+    vendors = _vendors(target, products) if client.has(PURCHASE) else None
+    for (first, *rest), at in zip(lots, ids, strict=True):
+        name = products[at]["display_name"] if at in products else None
+        if first["item"] not in (name, f"{name} no. {at}"):
+            yield Change(BY_HAND, first["job"], "Odoo no longer has a product of that ID and name")
+            continue
+        order = numbers.get(first["order"]) or first["order"]
+        if (own := _need(target, [first, *rest], products[at], order)).model != PURCHASE:
             yield own
-        elif can_buy and (partner := partners.get((id_of(product["product_tmpl_id"]), supplier))):
-            yield own._replace(partner=partner, supplier=supplier)
+        elif vendor := (vendors or {}).get((at, first["supplier"])):
+            yield _from(vendor, own)
         else:
-            why = "it has no vendor" if can_buy else "the app Purchase is not installed"
+            why = "the app Purchase is not installed" if vendors is None else "it has no vendor"
             yield Change(BY_HAND, own.words(), f"order it on {target.shown(own.start)}; {why}")
-
-
-def less(wanted: Iterable[Need], covered: Mapping[int, float]) -> Iterator[Need]:
-    """Without so much of each product, which goes to the soonest needs."""
-    left = defaultdict[int, float](float, covered)
-    for own in sorted(wanted, key=lambda own: own.start):
-        taken = min(own.quantity, left[own.product])
-        left[own.product] -= taken
-        if own.quantity - taken > _DUST * own.quantity:
-            yield own._replace(quantity=own.quantity - taken)
 
 
 def _added(lines: Sequence[Need], places: int) -> Need:
     """Rounded up, since Odoo would round it to the nearest."""
-    quantity = math.ceil(sum(own.quantity for own in lines) * 10**places - 1e-6) / 10**places
+    scale, whole = 10 ** (places * (not lines[0].terms.is_whole)), sum(n.quantity for n in lines)
+    quantity = math.ceil(whole / lines[0].terms.per * scale - 1e-6) / scale
     return lines[0]._replace(quantity=quantity, finish=min(own.finish for own in lines))
 
 
 def grouped(wanted: Iterable[Need], places: int) -> list[Proposal]:
     groups = defaultdict[object, dict[int, list[Need]]](lambda: defaultdict(list))
     for at, own in enumerate(sorted(wanted, key=lambda own: own.start)):
-        groups[(own.partner, own.day) if own.model == PURCHASE else at][own.product].append(own)
+        groups[(own.terms.partner, own.day) if own.model == PURCHASE else at][own.product].append(
+            own
+        )
     return [
         Proposal(
             [_added(lines, places) for lines in group.values()],
             ", ".join(sorted({own.order for lines in group.values() for own in lines} - {REFILL})),
-            [own for lines in group.values() for own in lines],
         )
         for group in groups.values()
     ]

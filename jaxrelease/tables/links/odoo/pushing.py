@@ -29,7 +29,7 @@ def _target(plan: Mapping[str, Any], source: str) -> Target:
 
 
 def _actions(target: Target, sent: work_dates.Sent) -> Iterator[Action]:
-    return itertools.chain(work_dates.actions(target, sent), drafts.actions(target))
+    return itertools.chain(drafts.actions(target), work_dates.actions(target, sent))
 
 
 def _one_at_a_time(target: Target) -> contextlib.AbstractContextManager[None]:

@@ -121,6 +121,18 @@ def _without_orphans(records: Records) -> None:
             records[name] = [row for row in records[name] if id_of(row[field]) in ids]
 
 
+def _as_their_receipts_say(client: Client, records: Records) -> None:
+    """A purchase line stays as it is when its receipt is put off, or the rest is cancelled."""
+    if not (lines := records.get(odoo.PURCHASE_LINE.name)):
+        return
+    coming = [("purchase_line_id", "!=", False), ("state", "not in", ["done", "cancel"])]
+    moves = client.search("stock.move", coming, ["purchase_line_id", "date"])
+    dates = {
+        id_of(m["purchase_line_id"]): m["date"] for m in sorted(moves, key=lambda m: m["date"])
+    }
+    lines[:] = [own | {"date_planned": dates[own["id"]]} for own in lines if own["id"] in dates]
+
+
 def _moves_done(client: Client) -> int:
     return client.call("stock.move", "search_count", domain=[("state", "=", "done")])
 
@@ -134,6 +146,7 @@ def present_records(client: Client) -> tuple[Records, bool]:
         found = {
             m.name: client.search(m.name, own, _fields(client, m)) for m, own in _wanted(client)
         }
+        _as_their_receipts_say(client, found)
         if is_still := _moves_done(client) == before:
             break
     _add_products(client, found)
