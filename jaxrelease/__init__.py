@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .examples import example
     from .model.errors import InputError, PlanningWarning
     from .model.job import Job
-    from .model.outcome import Checkpoint, Comparison, Cost, Shortfall
+    from .model.planned.outcome import Checkpoint, Comparison, Cost, Shortfall
     from .model.problem import Problem
     from .model.resources.resource import Resource
     from .planning.api import evaluate, meet_service_levels, optimize
@@ -40,7 +40,7 @@ _HOMES = {
     "examples": "example",
     "model.errors": "InputError PlanningWarning",
     "model.job": "Job",
-    "model.outcome": "Checkpoint Comparison Cost Shortfall",
+    "model.planned.outcome": "Checkpoint Comparison Cost Shortfall",
     "model.problem": "Problem",
     "model.resources.resource": "Resource",
     "planning.api": "evaluate meet_service_levels optimize",

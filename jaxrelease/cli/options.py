@@ -205,7 +205,7 @@ class Hosts:
 
 
 def _share(flag: str, text: str | None) -> float | None:
-    from ..model.validation import number_fault
+    from ..model.checking.validation import number_fault
     from ..tables.cells.numbers import Numbers
     from ..tables.cells.values import CellError
 

@@ -17,7 +17,7 @@ from .cluster import Cluster
 from .options import Hosts, Results
 
 if TYPE_CHECKING:
-    from ..model.outcome import Outcome
+    from ..model.planned.outcome import Outcome
     from ..model.problem import Problem
     from ..track_record.kept_plans import KeptPlans
 

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .checking.validation import number_fault
 from .errors import InputError, Remarks
 from .estimates import rough_mean
 from .job import TIMES, Job
@@ -11,7 +12,6 @@ from .orders import orders_of, ungathered
 from .remark import assumed
 from .scenario import Arrivals, Kind, Scenario
 from .source import Source
-from .validation import number_fault
 
 FLOORS = "sequence", "dispatch"
 _PROGRESS: dict[str, Any] = dict.fromkeys(

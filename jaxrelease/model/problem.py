@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from typing import Any, Final, NoReturn
 
+from .checking.validation import check
 from .errors import Fault, InputError, InvalidJobs, PlanningWarning, Remarks, grouped, warn
 from .graph.building import build_graph, build_on_calendars, with_units_as_hints
 from .job import Job
@@ -12,7 +13,6 @@ from .orders_to_come import with_scenario
 from .resources.resource import Resource
 from .scenario import Scenario
 from .source import Source
-from .validation import check
 
 
 class Problem:

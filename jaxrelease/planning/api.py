@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..model.answers import Quoted, Remedy
-from ..model.digest import Asked, digest
 from ..model.errors import InputError, warn
 from ..model.graph.scales import tolerance
+from ..model.planned.digest import Asked, digest
 from ..model.problem import Problem, in_scenario
 from ..report import advice, remarks
 from ..simulation.devices import own_mesh

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.checking.validation import number_fault
 from ..model.errors import InputError, listing, suggestion
 from ..model.graph.graph import Graph
 from ..model.problem import Problem, rebuilt
-from ..model.validation import number_fault
 from .plan import Plan
 
 Releases = Plan | Mapping[str, float] | ArrayLike

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..model.graph.scales import cost_noise
-from ..model.outcome import Estimate
+from ..model.planned.outcome import Estimate
 from ..simulation.random_streams import Stream
 from ..simulation.simulator import Choice, Costs, Paths, Simulator, costs_on
 

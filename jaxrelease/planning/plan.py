@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model.outcome import Comparison, Outcome
+from ..model.planned.outcome import Comparison, Outcome
 from ..report import notebook, plan_json, savings
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.remark import Remark, RemarkKind
 from .formatting import amount, units
 from .loads import loads

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model.answers import AND, OVERTIME_HOURS, Cause, Quoted, Remedy, Risk
 from ..model.errors import listing
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from . import facts
 from .formatting import span, when
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.errors import listing
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.remark import RemarkKind, only
 from . import answers, purchases, remarks
 from .formatting import quantity_of, when

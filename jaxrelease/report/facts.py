@@ -6,7 +6,7 @@ import os
 
 import numpy as np
 
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.problem import Problem
 from .formatting import amount, places, when
 from .loads import loads

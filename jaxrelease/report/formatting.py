@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..model.graph.arcs import Arcs
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 
 
 def amount(value: float, digits: int = 4) -> str:

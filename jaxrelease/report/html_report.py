@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import plotly.offline
 
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.remark import RemarkKind, only
 from ..runtime.atomic_writes import check_writable, replace
 from . import answers, facts, purchases, remarks, savings

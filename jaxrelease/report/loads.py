@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.calendars.conversion import CLOCK
 from ..model.graph.graph import Graph
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.problem import Problem
 from ..model.resources.needs import Share
 from ..model.resources.units_apart import unit_of_pool

@@ -2,7 +2,7 @@
 
 import html
 
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from .facts import cost_name
 from .formatting import when
 from .savings import against_practice

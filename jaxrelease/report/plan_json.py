@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..model.answers import Lateness, Quoted
-from ..model.outcome import RESULTS, Outcome, Room
+from ..model.planned.outcome import RESULTS, Outcome, Room
 from ..model.problem import Problem
 from ..model.schema import SCHEMA
 from ..model.source import Table

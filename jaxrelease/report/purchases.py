@@ -11,7 +11,7 @@ from ..model.graph.arcs import Arcs
 from ..model.graph.graph import Graph
 from ..model.graph.scales import tolerance
 from ..model.lots import Lot
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from .formatting import is_on_the_clock, quantity, quantity_of, span, when
 
 #: A purchase is hurried if it causes this share of the lateness of an order so often late.

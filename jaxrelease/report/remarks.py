@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.errors import listing
 from ..model.graph.graph import Graph
-from ..model.outcome import NEARLY_CERTAIN, Outcome, Shortfall
+from ..model.planned.outcome import NEARLY_CERTAIN, Outcome, Shortfall
 from ..model.problem import Problem
 from ..model.remark import Remark, RemarkKind
 from . import answers, facts

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from ..model.errors import listing
-from ..model.outcome import Comparison, Outcome
+from ..model.planned.outcome import Comparison, Outcome
 from .advice import DISPATCH_RULE
 from .facts import count, moved_most, with_error
 from .formatting import amount, span, units

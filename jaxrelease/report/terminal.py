@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..model.errors import printable
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.remark import RemarkKind, as_remark
 from ..runtime import compiling
 from . import answers, brief, facts, purchases

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from ..model.graph.graph import Graph
-from ..model.outcome import Schedule
+from ..model.planned.outcome import Schedule
 from ..model.scenario import Scenario
 from .random_streams import Stream
 

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model.errors import InputError, PlanningWarning, Remarks, warn
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..model.problem import Problem
 from ..runtime import garbage_collector
 from .calendars.holidays import Holidays

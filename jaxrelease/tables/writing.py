@@ -7,7 +7,7 @@ from typing import Any
 
 from ..model.errors import InputError
 from ..model.job import FIRST
-from ..model.outcome import RESULTS, Outcome
+from ..model.planned.outcome import RESULTS, Outcome
 from ..model.problem import Problem
 from ..model.source import Settings, Table
 from ..report import formatting

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.outcome import Outcome
+from ..model.planned.outcome import Outcome
 from ..runtime.atomic_writes import check_writable, replace_or_fail
 from ..runtime.locks import held
 

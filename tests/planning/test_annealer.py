@@ -11,7 +11,7 @@ from helpers import product
 
 import jaxrelease as jr
 from experiments import problems
-from jaxrelease.model.sequence_columns import assignments
+from jaxrelease.model.planned.sequence_columns import assignments
 from jaxrelease.planning.sequencing import breeding, open_choices
 from jaxrelease.planning.sequencing.annealer import annealing, gap_filling, moves, retiming
 from jaxrelease.planning.sequencing.annealer import state as st

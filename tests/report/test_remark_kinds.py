@@ -6,7 +6,7 @@ import pytest
 from helpers import GATE, OFFICE, product
 
 import jaxrelease as jr
-from jaxrelease.model.quoted_dates import with_quotes
+from jaxrelease.model.planned.quoted_dates import with_quotes
 from jaxrelease.model.remark import RemarkKind, as_remark, only
 from jaxrelease.report import advice, terminal
 from jaxrelease.report.screens.orders import orders_screen

@@ -7,7 +7,7 @@ import pytest
 
 import jaxrelease as jr
 from jaxrelease.app.changes.jobs import on_waiting
-from jaxrelease.model.outcome import Schedule
+from jaxrelease.model.planned.outcome import Schedule
 from jaxrelease.report.plan_json import as_json
 from jaxrelease.report.screens.schedule import jobs_of, schedule_screen
 from jaxrelease.tables.sheets.plan_sheets import plan_pages

@@ -9,8 +9,8 @@ import pytest
 import jaxrelease as jr
 from jaxrelease.app import changes
 from jaxrelease.app.changes import new_orders
+from jaxrelease.model.planned.quoted_dates import with_quotes
 from jaxrelease.model.problem import rebuilt
-from jaxrelease.model.quoted_dates import with_quotes
 from jaxrelease.model.scenario import Practice
 from jaxrelease.report.screens.comparison import comparison_screen
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import jaxrelease as jr
 
 from ...model.errors import InputError
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...report.loads import pools
 from ...tables.cells.values import as_text
 from ...tables.sheets.overtime import overtime_shifts

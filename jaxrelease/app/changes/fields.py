@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ...model.errors import InputError, suggestion
 from ...model.link_text import plain_number
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ..storage.workspace import Change
 
 Row = dict[str, Any]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.job import FIRST
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.resources.needs import parse_needs
 from ...report.formatting import duration, is_on_the_clock, when
 from ...report.worklists.lists import length_left

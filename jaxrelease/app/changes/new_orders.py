@@ -7,7 +7,7 @@ import jaxrelease as jr
 
 from ...model.errors import InputError
 from ...model.link_text import find_link
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.problem import Problem
 from ...report.screens.reading import NO_COPIES
 from ...tables.columns.stored_settings import TITLE as SETTINGS

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...model.answers import AND, Remedy
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...report import answers
 from ...report.worklists.lists import length_left
 from ..storage.workspace import Change

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ...model.outcome import Comparison, Cost
+from ...model.planned.outcome import Comparison, Cost
 
 
 class Moments:

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...model.graph.scales import cost_noise
-from ...model.outcome import ByJob, Comparison, Detail, Estimate, Room
-from ...model.sequence_columns import assignments, sequence_of
+from ...model.planned.outcome import ByJob, Comparison, Detail, Estimate, Room
+from ...model.planned.sequence_columns import assignments, sequence_of
 from ...simulation.floor.floor import Paths as FloorPaths
 from ...simulation.floor.simulator import FloorSimulator
 from ...simulation.random_streams import Stream

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...model.checking.validation import number_fault
 from ...model.errors import InputError
 from ...model.problem import Problem
-from ...model.validation import number_fault
 
 
 def levels_asked(problem: Problem, every: float | None, products: float | None) -> dict[str, float]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.graph.arcs import Arc
 from ...model.graph.scales import tolerance
-from ...model.outcome import NEARLY_CERTAIN
+from ...model.planned.outcome import NEARLY_CERTAIN
 from ...simulation.random_streams import Stream
 from ...simulation.sequence.simulator import SequenceSimulator
 from ...simulation.simulator import Choice, Simulator

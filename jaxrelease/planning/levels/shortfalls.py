@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.graph.scales import tolerance
-from ...model.outcome import Outcome, Shortfall
+from ...model.planned.outcome import Outcome, Shortfall
 
 
 class Limit(NamedTuple):

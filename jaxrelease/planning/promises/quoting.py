@@ -9,9 +9,9 @@ import numpy as np
 from ...model.answers import Quote, Quoted, Risk
 from ...model.graph.quoting import met_by
 from ...model.graph.scales import tolerance
-from ...model.outcome import NEARLY_CERTAIN
+from ...model.planned.outcome import NEARLY_CERTAIN
+from ...model.planned.quoted_dates import rounded_up, with_quotes
 from ...model.problem import in_scenario
-from ...model.quoted_dates import rounded_up, with_quotes
 from ...simulation.sequence.simulator import SequenceSimulator
 from ...simulation.simulator import Choice, Simulator
 from ..pipeline import Settled, floor_for, settle

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from ...model.outcome import Checkpoint
+from ...model.planned.outcome import Checkpoint
 from ...simulation.simulator import Choice, Simulator
 from ..dates.appraisal import Checks
 from ..levels.shortfalls import Limit

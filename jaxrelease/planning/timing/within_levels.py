@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...model.graph.graph import Graph
-from ...model.outcome import Checkpoint
+from ...model.planned.outcome import Checkpoint
 from ...simulation.sizes import padded
 from ..grid import Grid
 from ..levels.sample import LevelSample

@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.resources.needs import Share
 from ..loads import calendar_of
 

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from .. import facts
 from ..formatting import amount, places, units
 from ..loads import loads, used_by

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.resources.needs import Share
 from .. import facts, loads
 from ..formatting import places, when

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ..formatting import places, units
 
 #: Colours that people with colour blindness can tell apart (Okabe and Ito).

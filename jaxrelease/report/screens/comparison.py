@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.remark import as_remark, except_for
 from .. import facts
 from ..formatting import amount, when

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.lots import REFILL
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from .. import facts
 
 #: An order is now at risk if it has lost so much of its chance, and is left with less than this.

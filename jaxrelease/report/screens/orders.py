@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.remark import RemarkKind, except_for, only
 from .. import answers, facts, remarks, savings
 from .times import of_time

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ..formatting import places, units
 from ..loads import pools
 from .comparison import comparison_screen

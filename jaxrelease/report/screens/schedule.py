@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.graph.scales import tolerance
 from ...model.job import FIRST
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...model.resources.needs import Share
 from .. import loads
 from ..formatting import column, duration, schedule_columns

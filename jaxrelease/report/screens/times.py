@@ -2,7 +2,7 @@
 
 import datetime
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 
 _EPOCH, _MINUTE = datetime.datetime(1970, 1, 1), datetime.timedelta(minutes=1)
 

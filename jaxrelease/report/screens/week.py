@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from .. import purchases
 from ..formatting import quantity_of
 from ..worklists.lists import floor_rule, hours_left, worklists

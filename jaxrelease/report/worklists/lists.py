@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from .. import loads
 from ..advice import DISPATCH_RULE
 from .labels import Label, labels

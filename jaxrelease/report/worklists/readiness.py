@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.graph.arcs import Arcs
 from ...model.graph.scales import tolerance
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ..formatting import when
 from ..purchases import Purchase, purchases
 from .labels import Label

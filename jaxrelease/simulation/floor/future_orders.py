@@ -13,7 +13,7 @@ from ...model.graph.first_allocation import hand_out, on_own_hours
 from ...model.graph.graph import Graph
 from ...model.job import Job
 from ...model.link_text import find_link
-from ...model.outcome import Busiest
+from ...model.planned.outcome import Busiest
 from ...model.problem import Problem, rebuilt
 from ...model.resources.shop import Allocation, Seat
 from ...model.scenario import Arrivals, Kind, Practice

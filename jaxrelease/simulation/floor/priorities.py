@@ -14,7 +14,7 @@ from ...model.graph.arcs import Arc, Arcs, topological
 from ...model.graph.first_allocation import given_order
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
-from ...model.sequence_columns import queue_of
+from ...model.planned.sequence_columns import queue_of
 
 #: Those lead times allow each job its mean, and so many mean durations of the jobs that queue.
 A_STEP = 3

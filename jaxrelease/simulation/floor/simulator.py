@@ -10,10 +10,10 @@ import numpy as np
 
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
-from ...model.outcome import Schedule
+from ...model.planned.outcome import Schedule
+from ...model.planned.sequence_columns import ranks
 from ...model.problem import Problem
 from ...model.scenario import Practice
-from ...model.sequence_columns import ranks
 from ..random_streams import Stream
 from ..simulator import Choice, Costs, PathBudget, PathCounts, Slopes, Times, Totals
 from .floor import Floor, Orders, Paths, Result, Trials, Wanted

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...model.graph.graph import ALL, Graph
-from ...model.outcome import Schedule
+from ...model.planned.outcome import Schedule
 from ...model.scenario import Scenario
 from ..random_streams import Stream
 from ..sampling.batches import Drawn

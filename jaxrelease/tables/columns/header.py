@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...model.durations.kinds import DURATION_COLUMNS
 from ...model.errors import InputError, listing, suggestion
-from ...model.outcome import RESULTS
+from ...model.planned.outcome import RESULTS
 from ...model.remark import Remark, RemarkKind, placed
 from ..cells.names import key
 from ..cells.values import Cell, trimmed

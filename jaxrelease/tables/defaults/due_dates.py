@@ -8,8 +8,8 @@ from ...model.errors import Remarks, listing
 from ...model.graph.quoting import last_finishes, met_by
 from ...model.job import Job
 from ...model.orders import FINISH, followers, is_shared_finish
+from ...model.planned.quoted_dates import assumption, rounded_up
 from ...model.problem import Problem
-from ...model.quoted_dates import assumption, rounded_up
 from ...model.remark import Remark, assumed
 from ..calendars.time_options import option
 from ..cells.dates import moment

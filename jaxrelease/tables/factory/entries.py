@@ -13,7 +13,7 @@ from ..cells.dates import Dates, looks_like_date, moment
 from ..cells.numbers import Numbers, split_list
 from ..cells.reader import CellReader, sound
 from ..cells.units import parse_unit, unit_named
-from ..cells.values import Cell, CellError, Cells, as_text, unguarded
+from ..cells.values import Cell, CellError, Cells, as_text, trimmed, unguarded
 from ..columns.lines import filled_lines, overflows, tidy
 from ..columns.matching import Claim
 from ..columns.titles import LENGTHS, RATES
@@ -33,6 +33,7 @@ _NUMERIC |= {"loss", "attrition", "efficiency", "setup_quantity", "supplied", "c
 _NUMERIC |= {"min_purchase", "open_quantity", "share_delivered"}
 #: Beside tables of lines, a row that has one of these begins another record.
 _NAMING = {"order", "item", "variant", "version", "resource", "component"}
+_ITEMS = ("item", "variant", "component")
 _IDS = ("order", "version", "id", "code")
 _TAKEN_AS_ONE = "Such rows are taken as one record. If they are several, export their IDs too."
 _PER_SO_MANY = re.compile(r"(\w*) ?(?:\bper|/) ?([1-9]\d*)\b")
@@ -65,6 +66,8 @@ class Table:
     parts: Sequence["Table"] = ()  #: The tables of lines that stand beside its own columns.
     #: By place: the system's fields that no column of ours stands for.
     others: Mapping[int, Field] = dataclasses.field(default_factory=dict)
+    #: Items that are called what elsewhere means a blank, such as "Na".
+    odd_names: Collection[Cell] = ()
 
     @functools.cached_property
     def at(self) -> dict[str, int]:
@@ -84,10 +87,22 @@ class Table:
     @functools.cached_property
     def lines(self) -> dict[int, list[Cell]]:
         """Those that are filled, by their numbers."""
-        found = filled_lines(self.sheet, self.row, len(self.titles))
-        plain = _unguarded if self.sheet.delimiter else tidy
-        lines = {number: list(map(plain, line)) for number, line in found}
+        plain, lines = _unguarded if self.sheet.delimiter else tidy, {}
+        items = [at for t in (self, *self.parts) for c, at in t.at.items() if c in _ITEMS]
+        for number, line in filled_lines(self.sheet, self.row, len(self.titles)):
+            lines[number] = list(map(plain, line))
+            for at in items if self.odd_names else ():
+                if (name := trimmed(line[at])) in self.odd_names:
+                    lines[number][at] = name
         return {n: line for n, line in lines.items() if any(cell is not None for cell in line)}
+
+    def oddly_named_items(self) -> set[Cell]:
+        """Every row of a table of items has its item, so a word in that column is never a blank."""
+        if self.kind != "items" or "item" not in self.at:
+            return set()
+        lines = filled_lines(self.sheet, self.row, len(self.titles))
+        names = (trimmed(line[self.at["item"]]) for n, line in lines if n in self.lines)
+        return {own for own in names if isinstance(own, str) and own.isalpha() and not tidy(own)}
 
     def _reader(self, setting: Setting) -> CellReader:
         places = [at for t in (self, *self.parts) for c, at in t.at.items() if c in _NUMERIC]

@@ -1,5 +1,6 @@
 """Whether a source holds a factory's tables, and which is which."""
 
+import dataclasses
 import os
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -249,7 +250,8 @@ def find_tables(sheets: Sequence[Named], found: Findings) -> list[Table]:
         _check(table, tables, found)
     found.refuse()
     _describe(tables, found)
-    return tables
+    names = set().union(*(table.oddly_named_items() for table in tables))
+    return [dataclasses.replace(table, odd_names=names) for table in tables] if names else tables
 
 
 def _called(table: Table) -> str:

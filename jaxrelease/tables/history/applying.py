@@ -4,6 +4,7 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
+from ...model.checking.validation import number_fault
 from ...model.durations.distributions import KNOTS, Distribution, Fixed, Quantiles
 from ...model.durations.kinds import DURATION_COLUMNS, duration_faults, duration_of
 from ...model.history.learning import Learnt
@@ -11,7 +12,6 @@ from ...model.history.past_jobs import UNSEEN, numbered
 from ...model.history.ratios import Ratios
 from ...model.job import Job
 from ...model.resources.needs import Need, needs_of, needs_text
-from ...model.validation import number_fault
 from ..cells.names import name_key
 from ..rows.job_rows import Row
 

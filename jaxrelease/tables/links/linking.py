@@ -18,7 +18,7 @@ def pull(source: Any, wanted: Callable[[Mapping[str, Sequence[str]]], Collection
     """Of a database, only the tables that are `wanted`, to judge by their titles."""
     _check(source)
     if is_odoo(source):
-        from .odoo import fetching as odoo
+        from .odoo.pull import fetching as odoo
 
         return odoo.fetch(source)
     from .databases import fetching
@@ -30,7 +30,7 @@ def prepare_push(plan: Mapping[str, Any], target: Any, sent: MutableMapping | No
     """Of a plan's JSON. `sent` lasts from push to push, so that our own dates are no news."""
     _check(target)
     if is_odoo(target):
-        from .odoo import pushing
+        from .odoo.push import pushing
 
         return pushing.prepare(plan, target, {} if sent is None else sent)
     from .databases import results

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from ...model.checking.validation import number_fault
 from ...model.durations.kinds import DURATION_COLUMNS, scaled_fields
-from ...model.validation import number_fault
 from ..columns.titles import PIECES, SINCE_3
 
 _WHOLE = {"mean", "min", "mode", "max", "values"}

@@ -2,7 +2,7 @@
 
 import datetime
 
-from ...model.outcome import Outcome
+from ...model.planned.outcome import Outcome
 from ...report import formatting, loads
 from ...report.worklists.lists import Worklists, floor_rule, hours_left, worklists
 from ..cells.values import Cell

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ...model.lots import SEPARATOR
-from ...model.outcome import RESULTS, Outcome
+from ...model.planned.outcome import RESULTS, Outcome
 from ...model.source import Settings, Table
 from ...report import formatting, purchases
 from ..cells.values import Cell

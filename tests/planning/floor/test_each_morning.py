@@ -7,7 +7,7 @@ import pytest
 from helpers import seeds
 
 import jaxrelease as jr
-from jaxrelease.model.outcome import Estimate
+from jaxrelease.model.planned.outcome import Estimate
 from jaxrelease.planning.proposing.floor import probing, refining, starts
 from jaxrelease.report import answers
 

@@ -38,6 +38,12 @@ def test_an_assembly_that_is_spelt_out_twice_counts_once(factory):
     assert lots(factory({"bom": bill}))["Bar"] == [5]
 
 
+@pytest.mark.parametrize("name", ["Na", "NA", "None"])
+def test_an_item_may_be_called_what_elsewhere_is_a_blank(factory, name):
+    tables = {kind: text.replace("Bar", name) for kind, text in TABLES.items()}
+    assert lots(factory(tables))[name] == [4]
+
+
 def test_tables_are_known_by_their_titles(factory):
     renamed = {f"export {at}": text for at, text in enumerate(TABLES.values())}
     assert lots(factory(dict.fromkeys(TABLES) | renamed)) == WHOLE

@@ -22,8 +22,8 @@ import servers
 import jaxrelease as jr
 from jaxrelease.tables.links import linking
 from jaxrelease.tables.links.odoo import clock
-from jaxrelease.tables.links.odoo.address import KEY, parse
-from jaxrelease.tables.links.odoo.client import Client
+from jaxrelease.tables.links.odoo.connection.address import KEY, parse
+from jaxrelease.tables.links.odoo.connection.client import Client
 
 RECORDED = Path(__file__).with_name("recorded.json.gz")
 #: What the recording has in place of the real keys.

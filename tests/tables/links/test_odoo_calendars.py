@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from jaxrelease.tables.links.odoo.calendars import Calendars
+from jaxrelease.tables.links.odoo.pull.calendars import Calendars
 
 NOW = datetime.datetime(2031, 3, 3, tzinfo=datetime.UTC)
 

@@ -14,7 +14,8 @@ import jaxrelease as jr
 from jaxrelease.cli.commands import app
 from jaxrelease.runtime import file_access
 from jaxrelease.tables.links.linking import prepare_push
-from jaxrelease.tables.links.odoo import address, client, clock, transport
+from jaxrelease.tables.links.odoo import clock
+from jaxrelease.tables.links.odoo.connection import address, client, transport
 from jaxrelease.tables.stages.gathering import pull
 
 RECORDING = replaying.recording()

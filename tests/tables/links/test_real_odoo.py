@@ -14,8 +14,9 @@ from typer.testing import CliRunner
 import jaxrelease as jr
 from jaxrelease.cli.commands import app
 from jaxrelease.tables.links.linking import prepare_push
-from jaxrelease.tables.links.odoo import address, clock
-from jaxrelease.tables.links.odoo.client import Client
+from jaxrelease.tables.links.odoo import clock
+from jaxrelease.tables.links.odoo.connection import address
+from jaxrelease.tables.links.odoo.connection.client import Client
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::jaxrelease.PlanningWarning")]
 LATER = datetime.date.today() + datetime.timedelta(40)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....model.outcome import Checkpoint
+from ....model.planned.outcome import Checkpoint
 from ....simulation.floor.simulator import FloorSimulator
 from ....simulation.random_streams import Stream
 from ....simulation.simulator import Choice, PathBudget

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....model.graph.graph import Graph
-from ....model.outcome import Checkpoint
+from ....model.planned.outcome import Checkpoint
 from ...stopwatch import Stopwatch, Tick
 from ..linear_program import best_starts
 from .gradient_steps import CHUNK

@@ -6,7 +6,7 @@ import json
 import re
 from typing import Any, NamedTuple
 
-from .client import Client, Record, id_of
+from .connection.client import Client, Record, id_of
 
 STEP, ORDER = "mrp.workorder", "mrp.production"
 WORD = "[jaxrelease "

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from .client import Client, Record
+from .connection.client import Client, Record
 
 
 def read_units(client: Client, ids: Iterable[int]) -> dict[int, Record]:

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..changes import Change
-from . import clock
-from .client import Client
+from ...changes import Change
+from .. import clock
+from ..connection.client import Client
 
 
 class Action(NamedTuple):

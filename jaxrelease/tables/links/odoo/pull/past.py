@@ -3,10 +3,10 @@
 import datetime
 from collections.abc import Iterator, Mapping
 
-from ...cells.values import Cells
-from ...systems import odoo
-from . import clock, marks
-from .client import Record, id_of
+from ....cells.values import Cells
+from ....systems import odoo
+from .. import clock, marks
+from ..connection.client import Record, id_of
 from .naming import Names
 from .records import Records
 

@@ -7,13 +7,15 @@ from typing import Any
 
 import platformdirs
 
-from ....model.errors import InputError
-from ....runtime.locks import held
-from ..changes import REFUSED, Change, Push
-from . import address, clock, drafts, marks, work_dates
+from .....model.errors import InputError
+from .....runtime.locks import held
+from ...changes import REFUSED, Change, Push
+from .. import clock, marks
+from ..connection import address
+from ..connection.client import Client, Refused
+from ..connection.transport import LinkError
+from . import drafts, work_dates
 from .actions import Action, Target
-from .client import Client, Refused
-from .transport import LinkError
 
 _AGAIN = "What has been written stays. Push again to do the rest."
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from . import marks
+from .. import marks
+from ..connection.client import Client, Record, id_of
 from .actions import Target
-from .client import Client, Record, id_of
 from .proposals import PURCHASE, digest_of
 
 PURCHASE_LINE = "purchase.order.line"

@@ -10,14 +10,14 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .durations.kinds import DURATION_COLUMNS, duration_faults
-from .errors import Fault, listing, suggestion
-from .job import FIRST, TIMES, Job, group_correlations
-from .link_text import find_link
+from ..durations.kinds import DURATION_COLUMNS, duration_faults
+from ..errors import Fault, listing, suggestion
+from ..job import FIRST, TIMES, Job, group_correlations
+from ..link_text import find_link
+from ..resources.resource import Resource
+from ..resources.shop import Shop
+from ..resources.shop_builder import Staffing
 from .order_faults import order_faults
-from .resources.resource import Resource
-from .resources.shop import Shop
-from .resources.shop_builder import Staffing
 
 _TEXT = ("parent", "resource", "risk_group", "distribution", "resources", "assigned", "family")
 _NOT_NEGATIVE = (*DURATION_COLUMNS, "holding_cost", "tardiness_cost", "remaining")

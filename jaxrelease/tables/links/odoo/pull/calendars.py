@@ -5,12 +5,12 @@ import itertools
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
 
-from ....model.calendars.working_time import DAY, Shifts, joined
-from ....model.errors import listing
-from ...cells.shifts import DAYS, hours_text
-from ...cells.values import Cells, as_text
-from . import clock
-from .client import Client, Record, id_of
+from .....model.calendars.working_time import DAY, Shifts, joined
+from .....model.errors import listing
+from ....cells.shifts import DAYS, hours_text
+from ....cells.values import Cells, as_text
+from .. import clock
+from ..connection.client import Client, Record, id_of
 
 _WEEK, _MINUTE = 7 * DAY, datetime.timedelta(minutes=1)
 _HOURS = "calendar_id dayofweek hour_from hour_to day_period display_type week_type resource_id"

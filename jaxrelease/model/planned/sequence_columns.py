@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .graph.graph import Graph
-from .problem import Problem
+from ..graph.graph import Graph
+from ..problem import Problem
 
 
 def assignments(problem: Problem, graph: Graph) -> dict[str, str]:

@@ -4,9 +4,9 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
-from ...cells.names import name_key
-from ...systems import odoo
-from .client import Client, Record, id_of
+from ....cells.names import name_key
+from ....systems import odoo
+from ..connection.client import Client, Record, id_of
 from .records import Records
 
 #: By model, and then by ID.

@@ -4,11 +4,11 @@ import functools
 from collections import Counter
 from collections.abc import Iterator, MutableMapping, Sequence
 
-from ..changes import Change
-from . import clock, marks
+from ...changes import Change
+from .. import clock, marks
+from ..connection.client import Record
+from ..pull.naming import listable
 from .actions import Action, Target
-from .client import Record
-from .naming import listable
 
 MOVED, LEFT, BY_HAND = "Work orders to move", "Left as it is", "To do by hand"
 _WAITING = ("pending", "waiting", "ready", "blocked", "confirmed")

@@ -4,7 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ..changes import Change
+from ...changes import Change
 from .actions import Target
 from .documents import Document
 from .proposals import Need

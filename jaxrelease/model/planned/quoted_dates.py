@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from .answers import Quote
-from .problem import Problem, rebuilt
-from .remark import Remark, as_remark, assumed
-from .source import Settings, Table
+from ..answers import Quote
+from ..problem import Problem, rebuilt
+from ..remark import Remark, as_remark, assumed
+from ..source import Settings, Table
 
 
 def rounded_up(problem: Problem, time: float) -> tuple[float, Any]:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .answers import AtOnce, Lateness, Quoted, Remedy, Risk
-from .errors import InputError
-from .graph.graph import Graph
-from .problem import Problem
-from .scenario import Scenario
-from .source import Settings
+from ..answers import AtOnce, Lateness, Quoted, Remedy, Risk
+from ..errors import InputError
+from ..graph.graph import Graph
+from ..problem import Problem
+from ..scenario import Scenario
+from ..source import Settings
 
 #: What we aim for when 100% is asked of a finish time that has no upper bound.
 NEARLY_CERTAIN = 0.999

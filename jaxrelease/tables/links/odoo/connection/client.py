@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-from ...formats.sheet import MAX_ROWS
+from ....formats.sheet import MAX_ROWS
 from .address import KEY, LOGIN, Address
 from .transport import LinkError, Reply, Transport
 

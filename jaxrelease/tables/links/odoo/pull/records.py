@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...systems import odoo
-from ...systems.fields import Model
-from . import clock, marks
-from .client import Client, Domain, Record, id_of
+from ....systems import odoo
+from ....systems.fields import Model
+from .. import clock, marks
+from ..connection.client import Client, Domain, Record, id_of
 
 #: By model.
 Records = dict[str, list[Record]]

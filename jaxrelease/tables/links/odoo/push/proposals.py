@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ....model.lots import REFILL
-from ..changes import Change
-from . import clock, marks, units
+from .....model.lots import REFILL
+from ...changes import Change
+from .. import clock, marks, units
+from ..connection.client import Record, id_of
 from .actions import Target
-from .client import Record, id_of
 from .work_dates import BY_HAND
 
 PURCHASE = "purchase.order"

@@ -4,10 +4,10 @@ import graphlib
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 
-from .errors import Fault, listing
-from .job import Job
-from .link_text import find_link
-from .resources.shop import Lane, Shop
+from ..errors import Fault, listing
+from ..job import Job
+from ..link_text import find_link
+from ..resources.shop import Lane, Shop
 
 #: Each cycle costs a pass over the table, so only so many are looked for.
 _MOST_CYCLES = 20

@@ -4,18 +4,20 @@ import datetime
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ....model.errors import listing
-from ....model.source import Table
-from ...cells.values import Cell, Cells
-from ...systems import odoo
-from ...systems.fields import Model
-from ..pulled import DELIVERIES, SETTINGS, Pulled, settings_table, table_of
-from . import address, clock, marks, past
+from .....model.errors import listing
+from .....model.source import Table
+from ....cells.values import Cell, Cells
+from ....systems import odoo
+from ....systems.fields import Model
+from ...pulled import DELIVERIES, SETTINGS, Pulled, settings_table, table_of
+from .. import clock, marks
+from ..connection import address
+from ..connection.client import Client, Record, id_of
+from ..units import ratio, read_units
+from . import past
 from .calendars import Calendars
-from .client import Client, Record, id_of
 from .naming import Names, names_of
 from .records import Records, columns, past_records, present_records
-from .units import ratio, read_units
 
 #: Fewer finished work orders than this teach less than a typical spread does.
 _ENOUGH = 10

@@ -6,8 +6,8 @@ import os
 import re
 from urllib.parse import parse_qsl, unquote, urlsplit
 
-from ....model.errors import InputError
-from ..addresses import label_of
+from .....model.errors import InputError
+from ...addresses import label_of
 
 KEY, LOGIN = "JAXRELEASE_ODOO_KEY", "JAXRELEASE_ODOO_LOGIN"
 _FORM = "write Odoo's address like odoo+https://HOST/DATABASE."

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from .job import TIMES, Job
-from .problem import Problem
+from ..job import TIMES, Job
+from ..problem import Problem
 
 #: By the column's name, and then the job's.
 Columns = Mapping[str, Mapping[str, Any]]

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from ....model.errors import InputError, printable, without_secrets
-from ...formats.sheet import MAX_BYTES
+from .....model.errors import InputError, printable, without_secrets
+from ....formats.sheet import MAX_BYTES
 from .address import Address, is_loopback
 
 #: In seconds, between tries.

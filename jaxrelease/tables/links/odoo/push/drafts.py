@@ -4,11 +4,12 @@ import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from ....model.errors import InputError
-from ..changes import Change
-from . import documents, marks, proposals
+from .....model.errors import InputError
+from ...changes import Change
+from .. import marks
+from ..connection.client import Record
+from . import documents, proposals
 from .actions import Action, Target
-from .client import Record
 from .covering import uncovered
 from .documents import PURCHASE_LINE, Document
 from .proposals import PURCHASE, Need, Proposal

@@ -1,0 +1,1 @@
+"""Reaching an Odoo, and calling its models."""
