@@ -9,7 +9,7 @@ from ..model.answers import AND, OVERTIME_HOURS, Cause, Quoted, Remedy, Risk
 from ..model.errors import listing
 from ..model.planned.outcome import Outcome
 from . import facts
-from .formatting import span, when
+from .formatting import ends_at_the_close, span, when, working_span
 
 #: A product is at risk from this chance of being late on.
 _AT_RISK = 0.05
@@ -31,7 +31,11 @@ def harms(plan: Outcome, risks: Sequence[Risk]) -> str:
 
 
 def _quote(plan: Outcome, quoted: Quoted) -> str:
-    due, soonest = (when(plan, time, end=True, up=True) for time in (quoted.due, quoted.soonest))
+    job = plan.detail.graph.index[quoted.job]
+    due, soonest = (
+        when(plan, time, ends_at_the_close(plan, job, time), up=True)
+        for time in (quoted.due, quoted.soonest)
+    )
     chance = f", with a chance of {100 * quoted.chance:g}%" * bool(plan.detail.graph.sd.any())
     text = f"{quoted.job} can be promised for {due}{chance}."
     if quoted.harms:
@@ -116,7 +120,7 @@ def how_late(plan: Outcome, job: int) -> str:
     chance = 1 - plan.achieved_service_level[plan.problem.names[job]]
     if chance < _AT_RISK or job not in plan.detail.lateness:
         return ""
-    by = "about " * (chance < 1) + span(plan, plan.detail.lateness[job].time)
+    by = "about " * (chance < 1) + working_span(plan, plan.detail.lateness[job].time)
     return f"{_how_often(chance)}, by {by}: {why(plan, job)}."
 
 
@@ -215,7 +219,7 @@ def if_all_starts_now(plan: Outcome) -> list[str]:
     """The dates in a sentence, for where there is no table of them."""
     if (job := last_at_once(plan)) is None:
         return []
-    half, most, nearly = (facts.day(plan, time) for time in plan.detail.at_once[job].by)
+    half, most, nearly = facts.days_done(plan, job, plan.detail.at_once[job].by)
     dates = f"{half} one time in two, by {most} four times in five, and by {nearly} 19 times in 20"
     dates = half if half == nearly else dates
     text = f"If all work starts now, {plan.problem.names[job]} is done by {dates}."

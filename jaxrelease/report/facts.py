@@ -3,12 +3,13 @@
 import datetime
 import math
 import os
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..model.planned.outcome import Outcome
 from ..model.problem import Problem
-from .formatting import amount, places, when
+from .formatting import amount, ends_at_the_close, places, when
 from .loads import loads
 
 RIVALS = {
@@ -50,6 +51,14 @@ def day(plan: Outcome, time: float, end: bool = True) -> str:
     if np.asarray(plan.finish_p95).max() - np.asarray(plan.release).min() < clock.convert(3, "day"):
         return when(plan, time, end)[4:]
     return f"{plan.date(time, end=end) - datetime.timedelta(seconds=end):%Y-%m-%d}"
+
+
+def days_done(plan: Outcome, job: int, times: Iterable[float] | None = None) -> list[str]:
+    """By when a job will be done: at these times, or with chances of 50, 80 and 95%."""
+    if times is None:
+        name = plan.problem.names[job]
+        times = (own[name] for own in (plan.finish_p50, plan.finish_p80, plan.finish_p95))
+    return [day(plan, time, ends_at_the_close(plan, job, time)) for time in times]
 
 
 def cost_name(plan: Outcome) -> str:

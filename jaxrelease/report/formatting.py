@@ -40,6 +40,14 @@ def span(plan: Outcome, time: float) -> str:
     return _counted(time, unit)
 
 
+def working_span(plan: Outcome, time: float) -> str:
+    """Where the shop closes at night, one of its hours late may be the next morning."""
+    clock, text = plan.problem.source.clock, span(plan, time)
+    if clock and time < clock.convert(1, "day") < clock.convert(23.9, "hour"):
+        return text.replace(" ", " working ")
+    return text
+
+
 def is_on_the_clock(plan: Outcome, job: int) -> bool:
     """Whether it runs through nights and weekends, as curing does."""
     timetable = plan.problem.source.timetable
@@ -71,10 +79,16 @@ def when(plan: Outcome, time: float, end: bool = False, up: bool = False) -> str
     return f"{date:%a %Y-%m-%d %H:%M}"
 
 
-def _at_the_close(plan: Outcome, times: np.ndarray, are_finishes: bool) -> np.ndarray:
+def _at_the_close(plan: Outcome, times: Any, are_finishes: bool, jobs: Any = ...) -> np.ndarray:
     """Between two shifts, a milestone is wholly at the first one's close, unless that is past."""
     graph = plan.detail.graph
-    return np.where(graph.longest == 0, graph.started | (times > graph.now + 1e-9), are_finishes)
+    is_no_past = graph.started[jobs] | (times > graph.now + 1e-9)
+    return np.where(graph.longest[jobs] == 0, is_no_past, are_finishes)
+
+
+def ends_at_the_close(plan: Outcome, job: int, time: float) -> bool:
+    """The `end` with which to show when a job will be done."""
+    return bool(_at_the_close(plan, time, True, job))
 
 
 def _released_at_the_close(plan: Outcome, release: np.ndarray) -> list[bool]:

@@ -15,7 +15,7 @@ from ..model.schema import SCHEMA
 from ..model.source import Table
 from . import lessons, purchases
 from .facts import for_customers, moved_most
-from .formatting import column, schedule_columns
+from .formatting import column, ends_at_the_close, schedule_columns
 from .loads import loads
 from .worklists.lists import worklists
 
@@ -42,12 +42,14 @@ def _on_a_product(plan: Outcome, job: int, time: Callable[..., Any]) -> dict[str
         "lateness": late.time,
         "causes": [cause._asdict() for cause in late.causes],
         "starting_now": at_once
-        and {f"promise_{p}": time(by, end=True) for p, by in dates} | {"spare": at_once.spare},
+        and {f"promise_{p}": time(by, ends_at_the_close(plan, job, by)) for p, by in dates}
+        | {"spare": at_once.spare},
     }
 
 
-def _on_a_quote(quoted: Quoted, time: Callable[..., Any]) -> dict[str, Any]:
-    dates = {name: time(getattr(quoted, name), end=True) for name in ("due", "soonest")}
+def _on_a_quote(plan: Outcome, quoted: Quoted, time: Callable[..., Any]) -> dict[str, Any]:
+    job, times = plan.detail.graph.index[quoted.job], {"due": quoted.due, "soonest": quoted.soonest}
+    dates = {name: time(own, ends_at_the_close(plan, job, own)) for name, own in times.items()}
     risks = {n: [risk._asdict() for risk in getattr(quoted, n)] for n in ("harms", "would_harm")}
     return quoted._asdict() | dates | risks
 
@@ -142,7 +144,7 @@ def _figures(plan: Outcome) -> dict[str, Any]:
         ],
         "moved": [{"job": n, "was": time(was), "change": by} for n, was, by in moved_most(plan)],
         "at_risk": [risk._asdict() for risk in plan.detail.at_risk],
-        "quotes": [_on_a_quote(quoted, time) for quoted in plan.detail.quoted],
+        "quotes": [_on_a_quote(plan, quoted, time) for quoted in plan.detail.quoted],
         "advice": plan.detail.remedies and [own._asdict() for own in plan.detail.remedies],
         "keep_sequence_on": [{"resource": name, "cost": cost} for name, cost in plan.detail.strict],
         "products": [

@@ -100,13 +100,22 @@ def on_the_fence(
         yield f"Firm or frozen, but moved up to now or their earliest time: {listing(late)}."
 
 
+def _new_work(plan: Outcome, new: Sequence[str]) -> str:
+    """By its orders, if it has any."""
+    graph = plan.detail.graph
+    orders = [name for name in new if graph.has_due[graph.index[name]]]
+    if len(orders) in (0, len(new)):
+        return listing(new, 3)
+    return f"{listing(orders, 3)}, with {facts.count(len(new) - len(orders), 'other job')}"
+
+
 def on_new_jobs(plan: Outcome) -> Iterator[str]:
     if new := plan.detail.new:
         risks = answers.harms(plan, plan.detail.at_risk)
         effect = (
             f"At risk because of that: {risks}." if risks else "No other promise is put at risk."
         )
-        yield Remark(f"New in this plan: {listing(new, 3)}. {effect}", RemarkKind.NEW_JOBS)
+        yield Remark(f"New in this plan: {_new_work(plan, new)}. {effect}", RemarkKind.NEW_JOBS)
 
 
 def notes(plan: Outcome, searched: Sequence[int]) -> Iterator[str]:

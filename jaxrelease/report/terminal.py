@@ -44,11 +44,11 @@ def _products(plan: Outcome, most: int) -> Table:
     last = max(ranked, key=np.asarray(plan.finish_p95).__getitem__)
     if plan.problem.source.assumed_costs and last not in shown:  # The end of the whole project.
         shown.append(last)
-    for job in (plan.problem.jobs[i] for i in shown):
-        promises = (plan.finish_p50, plan.finish_p80, plan.finish_p95)
+    for at in shown:
+        job = plan.problem.jobs[at]
         chance = facts.percent(plan.achieved_service_level[job.name])
         due = facts.day(plan, job.due or 0)
-        rows.append([job.name, due, chance, *(facts.day(plan, p[job.name]) for p in promises)])
+        rows.append([job.name, due, chance, *facts.days_done(plan, at)])
     noun = "Order" if plan.problem.source.is_of_a_factory else "Product"
     head = noun if len(ranked) <= most else _of("Riskiest", most, len(ranked))
     head = head if len(shown) <= most else f"Riskiest {most}, and last"
@@ -58,7 +58,7 @@ def _products(plan: Outcome, most: int) -> Table:
 def _starting_now(plan: Outcome, last: int) -> Table:
     shown = dict.fromkeys([last, *facts.products_by_risk(plan)[:3]])
     rows = [
-        [plan.problem.names[job], *(facts.day(plan, t) for t in plan.detail.at_once[job].by)]
+        [plan.problem.names[job], *facts.days_done(plan, job, plan.detail.at_once[job].by)]
         for job in shown
     ]
     return plain_table(["If all starts now", "50% by", "80% by", "95% by"], rows)

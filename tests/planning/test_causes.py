@@ -82,3 +82,12 @@ def test_of_several_resources_the_closed_one_is_named(floor):
     crane = [{"resource": "Crane", "closed": "2031-03-03..2031-03-05"}]
     problem = jr.read(rows, now="2031-03-03", resources=crane, floor=floor)
     assert answers.why(jr.evaluate(problem, paths=2), 0) == "it waits while Crane is closed"
+
+
+@pytest.mark.parametrize(
+    ("hours", "words"), [("08:00-16:00", "2 working hours"), (None, "2 hours")]
+)
+def test_hours_late_are_the_shop_s_own(hours, words):
+    row = {"job": "Pump", "mean": "3h", "due": "2030-01-07 15:00"} | COSTS
+    plan = jr.optimize(jr.read([row], now="2030-01-07 14:00", hours=hours))
+    assert answers.how_late(plan, 0).startswith(f"late, by {words}:")

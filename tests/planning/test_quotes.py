@@ -147,3 +147,10 @@ def test_a_quote_among_orders_to_come_has_its_chance():
     rows = [dict(zip(titles, row, strict=False)) for row in rows]
     plan = jr.optimize(jr.read(rows, now=0, arrivals=0.15, notice=10), seed=1)
     assert plan.achieved_service_level["Q"] >= 0.895
+
+
+def test_what_is_in_stock_is_not_promised_for_last_week():
+    plan, _ = quoted([order("Spare", 0, "quote", resource=None)], **OFFICE | {"now": "2030-01-07"})
+    assert "promised for Mon 2030-01-07 08:00" in answers.on_quotes(plan)[0]
+    assert plan.to_dict()["quotes"][0]["due"] == "2030-01-07T08:00:00"
+    assert str(jr.to_records(plan)[0]["due"]).startswith("2030-01-07")

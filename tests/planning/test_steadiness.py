@@ -66,6 +66,12 @@ def test_a_new_job_is_fitted_in_and_its_victims_are_named():
     assert "No other promise" in jr.optimize(lathe(due=2)).notes[0]
 
 
+def test_new_work_is_named_by_its_orders():
+    part = jr.Job("Bar", parent="Rush", mean=1, holding_cost=1)
+    plan = jr.optimize(jr.Problem([part, *lathe(due=9).jobs], now=0))
+    assert "New in this plan: Rush, with 1 other job." in " ".join(plan.notes)
+
+
 @pytest.mark.parametrize("unit", ["days", "edays"])
 def test_a_new_assembly_and_a_new_part_for_an_old_one(unit):
     each = {"mean": f"2 {unit}", "holding_cost": 1}

@@ -15,7 +15,8 @@ from ..source import Settings, Table
 def rounded_up(problem: Problem, time: float) -> tuple[float, Any]:
     """A time that is fit to be written, and its cell."""
     if clock := problem.source.clock:
-        date = clock.date(math.ceil(time / clock.tick - 1e-3) * clock.tick, end=True)
+        time = math.ceil(time / clock.tick - 1e-3) * clock.tick
+        date = clock.date(time, end=time > problem.graph.now + 1e-9)
         return clock.time(date), date
     places = 3 - math.floor(math.log10(abs(time - (problem.now or 0)) or 1))
     places += 6 * (not problem.graph.sd.any())

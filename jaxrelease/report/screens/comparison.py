@@ -23,7 +23,7 @@ def _standing(plan: Outcome, name: str) -> dict[str, Any] | None:
         "chance": plan.achieved_service_level[name],
         "percent": facts.percent(plan.achieved_service_level[name]),
         "due": facts.day(plan, graph.due[job]),
-        "by": facts.day(plan, plan.finish_p80[name]),
+        "by": facts.days_done(plan, job)[1],
     }
 
 

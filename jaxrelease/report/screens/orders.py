@@ -26,7 +26,6 @@ def on_time(plan: Outcome) -> tuple[float, int]:
 
 def _order(plan: Outcome, job: int) -> dict[str, Any]:
     name, due = plan.problem.names[job], plan.detail.graph.due[job]
-    promises = plan.finish_p50, plan.finish_p80, plan.finish_p95
     why = answers.how_late(plan, job)
     return {
         "job": job,
@@ -34,7 +33,7 @@ def _order(plan: Outcome, job: int) -> dict[str, Any]:
         "due_at": of_time(plan, due, end=True),
         "chance": plan.achieved_service_level[name],
         "percent": facts.percent(plan.achieved_service_level[name]),
-        "by": [facts.day(plan, promise[name]) for promise in promises],
+        "by": facts.days_done(plan, job),
         "why": why[:1].upper() + why[1:],
     }
 

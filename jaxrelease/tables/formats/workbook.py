@@ -1,5 +1,6 @@
 """Reading xlsx, xls and ods workbooks."""
 
+import inspect
 import io
 from typing import Any
 
@@ -22,8 +23,7 @@ def read_workbook(data: bytes, label: str) -> list[Sheet]:
             hidden = about.visible != calamine.SheetVisibleEnum.Visible
             sheet = Sheet(about.name, [], hidden=hidden, has_objects=objects)
             if about.typ == calamine.SheetTypeEnum.WorkSheet:
-                cells = book.get_sheet_by_name(about.name)
-                sheet = _filled(sheet, cells, found.get(about.name), label)
+                sheet = _filled(sheet, book, found.get(about.name), label)
             sheets.append(sheet)
     except (InputError, KeyboardInterrupt):
         raise
@@ -33,7 +33,11 @@ def read_workbook(data: bytes, label: str) -> list[Sheet]:
     return sheets
 
 
-def _filled(sheet: Sheet, cells: Any, found: Findings | None, label: str) -> Sheet:
+def _filled(sheet: Sheet, book: Any, found: Findings | None, label: str) -> Sheet:
+    # From 0.12, calamine wants to be told whether to look for merged cells.
+    asks = "load_merged_cells" in inspect.signature(book.get_sheet_by_name).parameters
+    options = {"load_merged_cells": found is None} if asks else {}
+    cells = book.get_sheet_by_name(sheet.name, **options)
     check_size(label, cells.total_height, cells.total_width)
     rows = cells.to_python(skip_empty_area=False)
     if found is None:
