@@ -65,7 +65,7 @@ def connected(path: Path, label: str, writes: bool) -> Iterator[_Connection]:
         raise InputError(f"{label}: there is no such file.")
     address = f"{path.absolute().as_uri()}?mode={'rwc' if writes else 'ro'}"
     try:
-        own = sqlite3.connect(address, PATIENCE, isolation_level=None, uri=True)
+        own = sqlite3.connect(address, timeout=PATIENCE, isolation_level=None, uri=True)
         with contextlib.closing(own):
             own.execute("BEGIN IMMEDIATE" if writes else "BEGIN")
             yield _Connection(own)
