@@ -31,11 +31,17 @@ def after_their_parts(
     Such a job could not start sooner anyway. A release of NaN stays so.
     """
     binds = ~arcs.to_finish & (arcs.lag >= 0)
-    arcs, zeros = Arcs(*(column[binds] for column in arcs)), np.zeros(len(graph))
-    own = np.where(np.isnan(release), -np.inf, graph.public_time(np.nan_to_num(release), False))
-    pushed = arcs._replace(lag=0 * arcs.lag).pushed(own, zeros)
-    moves = (pushed > own) & np.isfinite(own) & ~(firm | graph.started)
-    return np.where(moves, graph.own_time(np.where(moves, pushed, 0)), release)
+    arcs = Arcs(*(column[binds] for column in arcs._replace(lag=0 * arcs.lag)))
+    is_free = np.isfinite(release) & ~(firm | graph.started)
+    # A job that is pushed into a night moves on to its next shift, and pushes its followers again.
+    while True:
+        own = np.where(np.isnan(release), -np.inf, graph.public_time(np.nan_to_num(release), False))
+        pushed = arcs.pushed(own, np.zeros(len(graph)))
+        moves = (pushed > own) & is_free
+        later = np.where(moves, graph.own_time(np.where(moves, pushed, 0)), release)
+        if not (later > release + tolerance(graph)).any():
+            return later
+        release = later
 
 
 def sensible(problem: Problem, grid: Grid, release: np.ndarray, levels: np.ndarray) -> np.ndarray:
