@@ -172,6 +172,7 @@ def test_the_search_routes_work_round_a_shutdown():
     assert (set(plan.assigned.values()), plan.cost.tardiness) == ({"Old"}, 0)
 
 
+@pytest.mark.slow
 def test_alternatives_that_never_meet_are_not_paired():
     night = [{"resource": name, "hours": "22:00-06:00"} for name in ("Mill", "Bob")]
     row = SHAFT | {"resource": None, "resources": "Mill; Ann|Bob"}

@@ -9,6 +9,7 @@ from jaxrelease.planning.timing.descent import approximation, sampled_cost
 from jaxrelease.planning.timing.descent.sampled_cost import LARGE
 
 
+@pytest.mark.slow
 def test_with_no_time_a_large_table_takes_no_steps_but_holds_its_levels():
     problem = problems.plant(LARGE + 10)
     with pytest.warns(jr.PlanningWarning, match="time limit"):
