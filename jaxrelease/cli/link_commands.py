@@ -63,12 +63,13 @@ def push(
 
 def _deliveries(path: Path, date_order: str | None) -> Any:
     from ..tables.formats.sources import load
-    from ..tables.history.deliveries import places_in, read_deliveries
+    from ..tables.history.deliveries import header_in, read_deliveries
 
     said: list[str] = []
-    label, sheets = load(path, None, lambda rows: len(rows[0]) if rows else 0, said)
+    label, sheets = load(path, None, lambda rows: header_in(rows) is not None, said)
     warn(said)
-    return read_deliveries(max(sheets, key=lambda own: len(places_in(own))), label, date_order)
+    sheet = max(sheets, key=lambda own: header_in(own.rows) is not None)
+    return read_deliveries(sheet, label, date_order)
 
 
 def review(

@@ -39,7 +39,7 @@ def _cells(row: Mapping[str, Any]) -> list[str]:
 
 def _answer(total: Mapping[str, Any]) -> str:
     if not (orders := total["orders"]):
-        return "No order has come due yet, so it is too soon to tell."
+        return "No order can be judged yet."
     return (
         f"On time: {total['on_time']:,} of {count(orders, 'order')}, where the plans promised "
         f"{total['promised']:,.0f}. {_VERDICTS[total['verdict']]}"

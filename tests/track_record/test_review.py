@@ -85,7 +85,7 @@ def test_what_cannot_be_judged_is_counted_and_a_moved_date_hides_nothing(run, tm
         0,
         1,
     )
-    sent = table(f"Order;Shipped\nMoved;{at(8)}\n", "sent.csv")
+    sent = table(f"Sent, by order\n\nOrder;Shipped\nMoved;{at(8)}\n", "sent.csv")
     assert run("review", "plans", "--deliveries", sent, "--json")["left_out"]["withdrawn"] == 1
     assert "These are too few" in run("review", "plans").stdout
     bad = table(f"order,delivered\nA,{at(8)}\nB,soon\n", "bad.csv")

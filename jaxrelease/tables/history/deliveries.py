@@ -1,13 +1,17 @@
 """When orders went out, for holding them against what was promised."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from ...model.errors import InputError
 from ..cells.dates import Dates, looks_like_date
 from ..cells.numbers import Numbers
 from ..cells.reader import CellReader, sound
-from ..cells.values import CellError, as_text
+from ..cells.values import Cell, CellError, as_text
 from ..columns.lines import filled_lines, tidy
 from ..columns.matching import Lexicon, Vocabulary, match, ranked, titles_in
 from ..formats.sheet import Sheet
+from .titles import ROWS_ABOVE_HEADER
 
 _TITLES = {
     "order": "order, order no, order number, sales order, order reference, job, product",
@@ -18,18 +22,25 @@ _LEXICON = Lexicon({name: [claim] for name, claim in ranked(_TITLES, ",")})
 _VOCABULARY = Vocabulary(lambda title, _: _LEXICON.claims(title))
 
 
-def places_in(sheet: Sheet) -> dict[str, int]:
-    """Of its two columns; or nothing, if it lacks one."""
-    best = match(titles_in(sheet.rows[0] if sheet.rows else []), _VOCABULARY).best()
-    return {claim.column: at for at, claim in best.items()} if len(best) == len(_TITLES) else {}
+class Header(NamedTuple):
+    row: int
+    places: dict[str, int]
+
+
+def header_in(rows: Sequence[Sequence[Cell]]) -> Header | None:
+    """The first row that has both columns."""
+    for number, row in enumerate(rows[:ROWS_ABOVE_HEADER]):
+        if len(best := match(titles_in(row), _VOCABULARY).best()) == len(_TITLES):
+            return Header(number, {claim.column: at for at, claim in best.items()})
+    return None
 
 
 def read_deliveries(sheet: Sheet, label: str, date_order: str | None) -> dict[str, str | float]:
     """By order: the last of its times, in ISO 8601 or as a number. A blank means not yet."""
-    if not (places := places_in(sheet)):
+    if not (header := header_in(sheet.rows)):
         raise InputError(f"{label}: deliveries need the columns order and delivered.")
-    lines = filled_lines(sheet, 0, len(sheet.rows[0]))
-    rows = {n: [tidy(line[places[column]]) for column in _TITLES] for n, line in lines}
+    lines = filled_lines(sheet, header.row, len(sheet.rows[header.row]))
+    rows = {n: [tidy(line[header.places[column]]) for column in _TITLES] for n, line in lines}
     times = [time for _, time in rows.values() if time is not None]
     dates = Dates(times, date_order) if any(map(looks_like_date, times)) else None
     reader, found = CellReader(Numbers([], sheet.delimiter, None), dates), dict[str, list]()

@@ -60,9 +60,8 @@ def _holds_settings(sheet: Sheet) -> bool:
 def _holds_deliveries(sheet: Sheet) -> bool:
     """A table that tells of items and quantities may be one of purchases."""
     is_named = key(sheet.name or "") == DELIVERIES
-    return (
-        is_named and bool(deliveries.places_in(sheet)) and not finding.identified(Named("", sheet))
-    )
+    has_columns = is_named and deliveries.header_in(sheet.rows) is not None
+    return has_columns and not finding.identified(Named("", sheet))
 
 
 def _worth_fetching(columns: Mapping[str, Sequence[str]], wanted: str | None) -> list[str]:
