@@ -3,7 +3,9 @@ import pytest
 from shops import random_shop, simulate
 
 import jaxrelease as jr
+from jaxrelease.planning.evaluation.cause_names import summed_blame
 from jaxrelease.planning.evaluation.causes import find_causes
+from jaxrelease.planning.evaluation.chains import Spent, Stretches
 from jaxrelease.report import answers
 from jaxrelease.simulation.simulator import NOBODY, Choice, Times
 
@@ -91,3 +93,17 @@ def test_hours_late_are_the_shop_s_own(hours, words):
     row = {"job": "Pump", "mean": "3h", "due": "2030-01-07 15:00"} | COSTS
     plan = jr.optimize(jr.read([row], now="2030-01-07 14:00", hours=hours))
     assert answers.how_late(plan, 0).startswith(f"late, by {words}:")
+
+
+def test_blame_is_summed_however_high_the_jobs_and_resources_are_numbered():
+    last = 10**6
+    spent = [Spent.QUEUE, Spent.WORK, Spent.QUEUE, Spent.QUEUE, Spent.HELD]
+    jobs, resources = [1, last, 2, 3, 4], [last, 5, last, last, NOBODY]
+    before, lengths = [last, NOBODY, last, NOBODY, NOBODY], [1.0, 2.0, 4.0, 8.0, 0.0]
+    blame = Stretches(*map(np.array, (range(5), spent, jobs, resources, before, lengths)))
+    assert summed_blame(blame, np.full(5, last)) == {
+        (last, Spent.WORK, last, 0, 0): 2,
+        (last, Spent.QUEUE, 0, last, NOBODY): 8,
+        (last, Spent.QUEUE, 0, last, last): 5,
+    }
+    assert summed_blame(blame._replace(length=np.zeros(5)), np.full(5, last)) == {}

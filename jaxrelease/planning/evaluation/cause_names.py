@@ -22,15 +22,15 @@ class _Blamed(NamedTuple):
     before: int
 
 
-def _summed(blame: Stretches, whose: np.ndarray) -> dict[_Blamed, float]:
+def summed_blame(blame: Stretches, whose: np.ndarray) -> dict[_Blamed, float]:
     """Of a wait only the resource matters, and of the rest only the job."""
     is_wait, counts = np.isin(blame.spent, _WAITS), blame.length > 0
     about = blame.job * ~is_wait, blame.resource * is_wait, blame.before * is_wait
-    keys = np.array([whose, blame.spent, *about])[:, counts] - NOBODY
-    sizes = keys.max(1, initial=0) + 1
-    codes, which = np.unique(np.ravel_multi_index(tuple(keys), sizes), return_inverse=True)
-    rows = (np.transpose(np.unravel_index(codes, sizes)) + NOBODY).tolist()
-    times = np.bincount(which, blame.length[counts]).tolist()
+    keys = np.array([whose, blame.spent, *about])[:, counts]
+    order = np.lexsort(keys[::-1])
+    firsts = np.flatnonzero(np.diff(keys[:, order], prepend=NOBODY - 1).any(0))
+    rows = keys[:, order[firsts]].T.tolist()
+    times = np.add.reduceat(blame.length[counts][order], firsts).tolist()
     return dict(zip(map(_Blamed._make, rows), times, strict=True))
 
 
@@ -80,7 +80,7 @@ def named_causes(
     """By late job. `whose` has that of each stretch."""
     purchases = _purchases(problem, graph)
     times = defaultdict[int, dict[Cause, float]](lambda: defaultdict(float))
-    for blamed, time in _summed(blame, whose).items():
+    for blamed, time in summed_blame(blame, whose).items():
         is_wait = blamed.spent in _WAITS
         cause = _of_a_wait(graph, blamed) if is_wait else _of_a_job(graph, blamed, purchases)
         times[blamed.late_job][cause] += time
