@@ -118,7 +118,7 @@ class FutureOrders:
         return Busiest(self.graph.shop.resources[int(loads.argmax())].name, float(loads.max()))
 
     def beside(self, known: Graph) -> Graph:
-        """The whole graph, with the machines, links and dates that `known` has."""
+        """The whole graph, with the machines, links, dates and costs of lateness of `known`."""
         if not self.arrivals:
             return known
         graph, count = self.graph, len(known)
@@ -131,7 +131,7 @@ class FutureOrders:
             )
         arrays = {
             name: np.r_[getattr(known, name), getattr(graph, name)[count:]]
-            for name in ("scale", "mean", "sd", "floor", "due")
+            for name in ("scale", "mean", "sd", "floor", "due", "tardiness")
         }
         links = [*known.links, *(arc for arc in graph.links if arc.head >= count)]
         allocation = Allocation(graph.allocation.order, seats)

@@ -8,7 +8,7 @@ from helpers import seeds
 
 import jaxrelease as jr
 from jaxrelease.model.planned.outcome import Estimate
-from jaxrelease.planning.proposing.floor import probing, refining, starts
+from jaxrelease.planning.proposing.floor import meeting_levels, probing, refining, starts
 from jaxrelease.report import answers
 
 
@@ -68,6 +68,35 @@ def test_orders_that_have_not_changed_keep_their_dates(plan, seed):
         assert moves.max() < 0.01 or gain.mean > 0
         assert moves.max() < 5
         last = new
+
+
+def with_a_level(order, level):
+    rows = [row | {"service_level": level} if row["job"] == order else row for row in orders()]
+    return jr.optimize(jr.read(rows, now=0, arrivals=0.4), paths=4000)
+
+
+@pytest.fixture(scope="module")
+def free():
+    """Its level does not bind, but gives it the paths that plans with levels have."""
+    plan = with_a_level("O5", 0.5)
+    return plan, round(plan.achieved_service_level["O5"] + 0.015, 3)
+
+
+def test_a_level_within_easy_reach_moves_that_order_alone(free):
+    plan, level = free
+    new = with_a_level("O5", level)
+    moved = {
+        name[:2] for name in plan.release if abs(new.release[name] - plan.release[name]) > 0.01
+    }
+    assert moved == {"O5"} and new.achieved_service_level["O5"] > level - 0.01
+
+
+def test_more_weight_meets_a_level_without_haste_or_pressure(free, monkeypatch):
+    monkeypatch.setattr(meeting_levels, "_HASTE", ())
+    monkeypatch.delattr(meeting_levels, "Pressures")
+    plan, level = free
+    new = with_a_level("O5", level)
+    assert new.achieved_service_level["O5"] > plan.achieved_service_level["O5"] + 0.005
 
 
 def test_machines_are_chosen_on_the_floor_and_by_their_hours(monkeypatch):

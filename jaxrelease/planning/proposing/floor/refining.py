@@ -1,5 +1,6 @@
 """From starts to the cheapest plan that rounds of steps can find, on common paths."""
 
+import dataclasses
 import itertools
 from collections.abc import Sequence
 
@@ -53,9 +54,9 @@ _PATIENCE, _PATIENT_GAIN = 3, 20
 class Refiner:
     def __init__(self, request: Request, floor: FloorSimulator) -> None:
         self._request, self._floor, self.history = request, floor, list[Checkpoint]()
-        self._probes = floor.is_random and (~request.first.started).sum() <= probing.MOST_JOBS
+        self.probes = floor.is_random and (~request.first.started).sum() <= probing.MOST_JOBS
         has_arrivals = bool(floor.scenario.arrivals)
-        self._is_rough = self._probes and has_arrivals and request.optimizer is None
+        self._is_rough = self.probes and has_arrivals and request.optimizer is None
         self._explores = self._is_rough and not (request.steady or request.for_quotes)
         has_many = (~request.first.started).sum() > _MANY
         self._is_wide = self._is_rough and has_many and request.steady and not request.for_quotes
@@ -189,6 +190,12 @@ class Refiner:
         paths = floor.afford(_A_PROBE)
         return probing.Probing(floor, descent.pool, paths, descent.watch, self._nudging, told)
 
+    def weighted(self, start: Choice, tardiness: np.ndarray) -> Choice:
+        """Probed as if lateness had these costs."""
+        weighted = start._replace(graph=dataclasses.replace(start.graph, tardiness=tardiness))
+        probes = self._probing()._replace(watch=self._request.watch)
+        return probes.run(weighted, self.steps)._replace(graph=start.graph)
+
     def explored(self, best: Choice) -> Choice:
         """Slopes can lead to a poor dip of the cost. So a first plan probes at length from there,
         and from another start."""
@@ -210,6 +217,6 @@ class Refiner:
     def probed(self, best: Choice, converged: bool) -> tuple[Choice, bool]:
         """Among many jobs, probes pay by moving whole orders, and so only when there is news."""
         is_idle = self._is_wide and np.isfinite(self.told[~best.graph.pinned]).all()
-        if not self._probes or is_idle or (watch := self.descent.watch).is_up():
+        if not self.probes or is_idle or (watch := self.descent.watch).is_up():
             return best, converged
         return self._rounds(best, self._probing(), _PROBED_GAIN, 1, watch.limited)

@@ -1,7 +1,5 @@
 """For a floor that dispatches: the plan to hand on, from the starts to the service levels."""
 
-from collections.abc import Iterator
-
 import jax
 import numpy as np
 
@@ -15,14 +13,11 @@ from ...request import Request
 from ...sequencing.open_choices import freed, open_resources
 from ..proposer import Draft, Rival
 from ..usual_practice import tuned_floor, usual_practice
-from .descent import Pressures
 from .earlier_plan import EarlierPlan
+from .meeting_levels import MeetingLevels
 from .refining import Refiner
 from .starts import from_a_sequence, from_usual_practice, needs_a_sequence, within
 
-#: Levels get this many rounds to hold in, over the jobs on a path; but at least and at most these.
-#: Half of them are taken even once the levels hold.
-_FOR_LEVELS, _LEVEL_ROUNDS = 2000, (4, 8)
 #: The share of the known orders' cost that a fresh start must save, beyond the noise.
 _FOR_A_FRESH_START = 0.01
 #: Rounding and staying steady each get so many checks.
@@ -80,35 +75,12 @@ class OnTheFloor:
             return near, converged
         return refiner.probed(*refiner.descended([far]))
 
-    def _pressed(self, start: Choice, sample: LevelSample) -> Iterator[Choice]:
-        """The start, and what descent makes of it under rising pressure."""
-        request, has_held = self._request, False
-        pressures = Pressures(start.graph, sample.target)
-        tick = request.ticks("Meeting the service levels")
-        rounds = int(np.clip(_FOR_LEVELS // self.simulator.future.jobs_a_path, *_LEVEL_ROUNDS))
-        yield (last := start)
-        for done in range(rounds):
-            yield (last := self._written(self._refiner.pressed(last, pressures, 2 * 0.6**done)))
-            pressures.aim_higher(missed := sample.of(last).missed(last.release))
-            tick(done / rounds)
-            has_held = has_held or not missed.any()
-            if (has_held and done + 1 >= rounds / 2) or request.watch.is_up():
-                break
-
     def _within_levels(self, draft: Draft) -> Draft:
-        request, free, sample = self._request, draft.choice, self._sample(draft.choice)
-
-        def merit(choice: Choice) -> tuple[float, float]:
-            return sample.of(choice).missed(choice.release).sum(), self._checks.cost(choice)
-
-        best, starts = free, [free]
+        request, sample, hints = self._request, self._sample(draft.choice), []
         if hint := request.hint and request.hint._replace(graph=self._graph):
-            starts.append(self._written(within(self._graph, hint)))
-        for start in starts:
-            if sample.of(best).missed(best.release).any():
-                best = min([best, *self._pressed(start, sample)], key=merit)
-        sample.turn_to(best)
-        best = min(best, best.at(sample.enforce(best.release)), key=merit)
+            hints.append(self._written(within(self._graph, hint)))
+        levels = MeetingLevels(request, self.simulator, self._refiner, sample, self._written)
+        best = levels.enforced(levels.plan(draft.choice, hints))
         sample.give_up(best.release)
         return draft.giving_way_to(self._refiner.note(best), "no_service_levels")._replace(
             limits=sample.limits
