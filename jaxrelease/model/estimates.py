@@ -31,7 +31,7 @@ def rough_mean(job: Job) -> float:
     return mean if 0 < (mean := sum(known) / len(known)) < 1e15 else 0.0
 
 
-def _scaled_alternatives(text: str | None, factor: float, known: Container[str]) -> str | None:
+def scaled_alternatives(text: str | None, factor: float, known: Container[str]) -> str | None:
     """With a factor of 0 they lose their own times, which must be above 0."""
     needs = needs_of(text, known)
     if not any(choice.mean for need in needs for choice in need):
@@ -50,5 +50,5 @@ def with_mean(job: Job, mean: float, known: Container[str]) -> Job:
         fields = scaled_fields({name: getattr(job, name) for name in DURATION_COLUMNS}, factor)
     if job.mean is not None or not factor:
         fields["mean"] = mean
-    resources = _scaled_alternatives(job.resources, factor, known)
+    resources = scaled_alternatives(job.resources, factor, known)
     return dataclasses.replace(job, **fields, resources=resources)

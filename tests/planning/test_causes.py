@@ -107,3 +107,10 @@ def test_blame_is_summed_however_high_the_jobs_and_resources_are_numbered():
         (last, Spent.QUEUE, 0, last, last): 5,
     }
     assert summed_blame(blame._replace(length=np.zeros(5)), np.full(5, last)) == {}
+
+
+def test_advice_shortens_a_job_on_each_of_its_machines():
+    job = {"job": "Shaft", "resources": "Old=12|New=8", "mean": 8, "sd": 2, "due": 6} | COSTS
+    plan = jr.optimize(jr.read([job], now=0), advise=True, paths=2000)
+    (sooner,) = (remedy for remedy in plan.detail.remedies if remedy.kind == "sooner")
+    assert sooner.amount == 2 and sooner.gain > 9

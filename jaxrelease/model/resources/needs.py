@@ -95,7 +95,7 @@ def needs_of(text: str | None, known: Container[str]) -> tuple[Need, ...]:
 def needs_text(needs: Sequence[Need], time: Callable[[float], str]) -> str:
     def text(choice: Choice) -> str:
         units = f"[{choice.percent}%]" if choice.percent % 100 else f"[{choice.percent // 100}]"
-        own = "" if choice.mean is None else f"={time(choice.mean)}"
+        own = "" if choice.mean is None else f"={time(float(choice.mean))}"
         return choice.name + units * (choice.percent != 100) + own
 
     return "; ".join("|".join(map(text, need)) for need in needs)

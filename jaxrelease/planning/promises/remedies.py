@@ -9,9 +9,9 @@ import numpy as np
 
 from ...model.answers import AND, OVERTIME_HOURS, Remedy, RemedyKind
 from ...model.durations.kinds import scaled_fields
+from ...model.estimates import scaled_alternatives
 from ...model.job import Job
 from ...model.problem import Problem, rebuilt
-from ...model.resources.needs import needs_text, parse_needs
 from ...model.resources.resource import Resource
 from ..plan import Plan
 from ..stopwatch import Tick
@@ -38,10 +38,10 @@ def _sooner(plan: Plan, name: str, most: float, week: float) -> tuple[float, Pro
         return gained, _with_job(problem, at, dataclasses.replace(job, earliest=earliest))
     length = job.remaining if job.started and job.remaining else graph.mean[at]
     share = 1 - (gained := min(week, most * length)) / (length or 1)
-    needs = parse_needs(job.resources or "", {own.name for own in graph.shop.resources})
+    known = {own.name for own in graph.shop.resources}
     fields: dict[str, Any] = scaled_fields(dataclasses.asdict(job), share) | {
         "remaining": job.remaining and job.remaining * share,
-        "resources": needs_text(needs, lambda time: repr(time * share)) or None,
+        "resources": scaled_alternatives(job.resources, share, known),
     }
     return gained, _with_job(problem, at, dataclasses.replace(job, **fields))
 
