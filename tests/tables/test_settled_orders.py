@@ -224,3 +224,17 @@ def test_plans_that_met_other_futures_are_compared_on_the_known_orders(plan):
         screen = comparison_screen(before, after)
         assert screen["cost"] == "It saves 20.0 ± 5.0 in cost."
         assert "the same" not in screen["method"]
+
+
+@pytest.mark.parametrize(
+    ("options", "read"),
+    [
+        ({}, set()),
+        ({"arrivals": "1 a week"}, {"ordered"}),
+        ({"history": PAST}, {"item", "order"}),
+    ],
+)
+def test_columns_for_a_history_or_orders_to_come_count_as_used_when_they_are(options, read):
+    more = {"ordered": "2031-02-24", "item": "Part", "order": "SO-1"}
+    columns = dict(jr.read([row | more for row in ROWS], **OFFICE, **options).source.columns)
+    assert {title for title in more if columns[title]} == read

@@ -27,6 +27,7 @@ class Filled(NamedTuple):
     scenario: Scenario = Scenario()
     learnt: Learnt | None = None
     weights: Mapping[str, float] = {}  #: By job: the factor on an assumed cost of lateness.
+    also_read: Mapping[str, str] = {}  #: By title: columns that are read for a history or arrivals.
 
     @property
     def jobs(self) -> list[Job]:

@@ -42,7 +42,7 @@ def build_problem(
         settings=kept,
         carried=frozenset(table.options.stored.keys() - table.options.given.keys()),
         keep=table.keep,
-        columns=table.columns,
+        columns=[(title, own or filled.also_read.get(title, "")) for title, own in table.columns],
         assumed_costs=filled.assumed_costs,
         is_of_a_factory=table.has_lots,
         states_arrivals="arrivals" in table.options.chosen,

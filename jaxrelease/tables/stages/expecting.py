@@ -22,6 +22,7 @@ from ..cells.values import Cell, as_text
 from ..defaults.filled import Filled
 from ..history.loading import Booked, Request
 from .copying import as_uncertain, own_kinds
+from .learning import reading_also
 from .opening import Opened
 from .order_book import OrderBook
 from .parsing import Parsed
@@ -120,6 +121,7 @@ def expect_orders(
     is_wanted = rate or past or (entries and rate is None)
     if is_wanted and not parsed.faults and orders_of(filled.jobs):
         book = OrderBook(table, parsed, filled, request, now)
+        filled = reading_also(table, filled, request, "ordered")
         notice = _notice(options["notice"], book) if "notice" in options else None
         if past:
             entries = list(stored.to_entries(_patterns(book, past, notice, said), calendar.unit))

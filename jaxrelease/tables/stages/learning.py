@@ -47,6 +47,13 @@ def own_cells(table: Opened, filled: Filled, renamed: Mapping[str, str], column:
     return [unguarded(as_name(trimmed(cell))) for cell in cells]
 
 
+def reading_also(table: Opened, filled: Filled, request: Request, *columns: str) -> Filled:
+    """With a record that these columns are used, as far as the table has them."""
+    found = columns_in(table.header.sheet, table.header.row, request.renamed)
+    titles = {table.header.titles[at]: own for own, at in found.at.items() if own in columns}
+    return filled._replace(also_read={**filled.also_read, **titles})
+
+
 def _doubts(past: PastJobs, has_orders: bool, said: Remarks) -> None:
     if np.mean(np.abs(past.overrun[~past.is_running]) < EXACT) > _COPIED:
         said.warnings.append(
@@ -88,6 +95,7 @@ def _learn(past: PastJobs, filled: Filled, said: Remarks) -> Learnt:
 def with_typical_risks(table: Opened, filled: Filled, request: Request) -> Filled:
     orders = own_cells(table, filled, request.renamed, "order")
     rows = sharing_risks(filled.rows, filled.typical, orders, TYPICAL_CORRELATION)
+    filled = reading_also(table, filled, request, "order") if filled.typical else filled
     return filled._replace(rows=rows)
 
 
@@ -135,6 +143,7 @@ def learn_durations(
         entries = sorted(stored.to_entries(_learn(past, filled, said), wanted, calendar.unit))
     learnt = stored.from_entries(entries, calendar.unit, table.label)
     filled = filled._replace(learnt=learnt).storing("learnt", entries)
+    filled = reading_also(table, filled, request, "item", "family", "order")
     return with_what_was_learnt(table, filled, request, used, said)
 
 
