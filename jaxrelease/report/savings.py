@@ -116,7 +116,13 @@ def on_choices(plan: Outcome) -> Iterator[str]:
     if fresh:
         moves = count(len(moved_most(plan)), "release")
         extra = _extra(fresh, None) or "nothing"
-        yield f"Moved {moves}. Staying steady costs {extra}; --fresh starts anew."
+        if plan.problem.scenario.dispatches:  # Its search began at the last plan.
+            yield (
+                f"Moved {moves}. Staying steady costs {extra} over the best plan found near the "
+                "last one; --fresh starts anew, and may save more."
+            )
+        else:
+            yield f"Moved {moves}. Staying steady costs {extra}; --fresh starts anew."
 
 
 def on_fixed_buffers(plan: Outcome) -> Iterator[str]:
