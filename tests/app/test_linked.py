@@ -79,5 +79,5 @@ def test_refresh_send_and_review_in_a_browser(database, page, tmp_path, python):
         planner.press("Send to the database")
         expect(page.locator(".answer")).to_have_text("Made 3 changes in the database.")
         planner.go("Review")
-        expect(page.locator(".answer")).to_contain_text("too soon to tell")
+        expect(page.locator(".answer")).to_have_text("No order can be judged yet.")
     assert len(ask(database, "SELECT * FROM jaxrelease_jobs")) == 2 and planner.trouble == []

@@ -90,7 +90,10 @@ def test_service_levels_hold_through_links_and_lags():
         time_limit=0,
         paths=20_000,
     )
-    x = np.asarray(jr.sample_durations(plan.problem, jax.random.key(0), 20_000), float)
+    x = np.array(jr.sample_durations(plan.problem, jax.random.key(0), 20_000), float)
+    # They are drawn for the problem's first machines, and the plan may have chosen others.
+    means = [shops.mean_on(job, plan.assigned.get(job.name, "")) for job in jobs]
+    x *= (means / plan.problem.graph.mean)[:, None]
     finish = shops.simulate(plan, np.asarray(plan.release), x).finish
     assert min(plan.achieved_service_level.values()) > 0.89
     for job in (job for job in jobs if job.due or job.parent):
