@@ -1,6 +1,6 @@
 """From the cheapest plan to one that meets the service levels, by the gentlest way that works.
 
-Pressure on the slopes can meet any level, but it moves every job, and loses what probing gained.
+Pressure on the slopes suits every kind of level, but moves every job and loses what probing gained.
 So an order that misses its level is first brought forward alone, and then given more weight.
 """
 
@@ -93,8 +93,7 @@ class MeetingLevels:
     def _best_of(self, best: Choice, others: Iterator[Choice]) -> Choice:
         return min(itertools.chain([best], others), key=self._merit)
 
-    def plan(self, free: Choice, hints: Sequence[Choice]) -> Choice:
-        """The one that misses least, and of those the cheapest. Pressure also starts at `hints`."""
+    def _search(self, free: Choice, hints: Sequence[Choice]) -> Choice:
         gentle = best = free
         # A component's deadline is its parent's release, which comes forward with it.
         if free.graph.has_due[self._sample.target > 0].all():
@@ -109,6 +108,7 @@ class MeetingLevels:
                 best = self._best_of(best, self._pressed(start))
         return min(best, gentle, key=self._merit)
 
-    def enforced(self, best: Choice) -> Choice:
-        self._sample.turn_to(best)
+    def plan(self, free: Choice, hints: Sequence[Choice]) -> Choice:
+        """The one that misses least, and of those the cheapest. Pressure also starts at `hints`."""
+        self._sample.turn_to(best := self._search(free, hints))
         return min(best, best.at(self._sample.enforce(best.release)), key=self._merit)

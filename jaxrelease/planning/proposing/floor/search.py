@@ -80,7 +80,7 @@ class OnTheFloor:
         if hint := request.hint and request.hint._replace(graph=self._graph):
             hints.append(self._written(within(self._graph, hint)))
         levels = MeetingLevels(request, self.simulator, self._refiner, sample, self._written)
-        best = levels.enforced(levels.plan(draft.choice, hints))
+        best = levels.plan(draft.choice, hints)
         sample.give_up(best.release)
         return draft.giving_way_to(self._refiner.note(best), "no_service_levels")._replace(
             limits=sample.limits
