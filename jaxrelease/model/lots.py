@@ -1,5 +1,6 @@
 """A factory's lots, and how each order's needs are met."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -14,21 +15,30 @@ SO_FAR = "so far"
 #: A column of a factory's plan: the factor on an order's assumed cost of lateness.
 WEIGHT = "lateness_weight"
 _KINDS = ("make", "buy", "receipt", "work order")
+_SPLIT = re.compile(r" \(lot (\d+ of \d+)\)(?: \(\d+\))?$")
 
 
 class Lot(NamedTuple):
     item: str
-    quantity: float
-    kind: Literal["make", "buy", "receipt", "work order"]
+    quantity: float  #: What is started.
+    #: One that is "outside" is a single step of another lot, which a supplier does.
+    kind: Literal["make", "buy", "receipt", "work order", "outside"]
     jobs: list[int]
     orders: Sequence[str]
     supplier: str | None
     reference: str  #: The order that it was made or bought for, or its own if it is under way.
     uom: str = ""  #: Blank for plain pieces.
+    step: str = ""  #: Of one that is outside.
+    split: str = ""  #: Such as "1 of 2", where one need takes several lots.
 
     @property
     def is_bought(self) -> bool:
-        return self.kind in ("buy", "receipt")
+        return self.kind in ("buy", "receipt", "outside")
+
+    @property
+    def called(self) -> str:
+        """Its item, with the step if it is only that."""
+        return f"{self.item} {self.step}".strip()
 
     @property
     def is_refill(self) -> bool:
@@ -45,9 +55,19 @@ class Need(NamedTuple):
     under_way: float
     left_over: float  #: From earlier orders' lots.
     kind: Literal["make", "buy", "phantom"] | None = None  #: For the rest.
-    lot: float = 0
+    lot: float = 0  #: What is started, in all its lots.
     parents: Mapping[str | None, float] = {}  #: How much goes into each item, or into the order.
     uom: str | None = None  #: Unless it is counted in plain pieces.
+    lots: int = 0
+
+
+def named_as_split(job: str, split: str) -> str:
+    return f"{job} (lot {split})" if split else job
+
+
+def split_of(job: str) -> str:
+    """From a name that `named_as_split` gave."""
+    return found[1] if (found := _SPLIT.search(job)) else ""
 
 
 def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
@@ -56,21 +76,32 @@ def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
         return []
     lots: dict[tuple[Any, ...], Lot] = {}
     for at, row in enumerate(rows):
-        cells = {title: cell for title, cell in zip(titles, row, strict=True) if cell is not None}
-        if (kind := cells.get("lot")) not in _KINDS or (
-            quantity := _number(cells.get("quantity"))
-        ) is None:
+        cells = {t: _text(cell) for t, cell in zip(titles, row, strict=True) if cell is not None}
+        if (lot := _lot(cells)) is None:
             continue
-        order, item, served = (_text(cells.get(title, "")) for title in ("order", "item", "orders"))
-        orders, supplier = (
-            served.split(SEPARATOR) if served else [],
-            _text(cells.get("supplier", "")),
-        )
-        new = Lot(
-            item, quantity, kind, [], orders, supplier or None, order, _text(cells.get("uom", ""))
-        )
-        lots.setdefault((order, item, kind, at if new.is_bought else None), new).jobs.append(at)
+        key = lot.reference, lot.item, lot.kind, at if lot.is_bought else lot.split
+        whole = lot if lot.is_bought else lot._replace(supplier=None)
+        first = lots.setdefault(key, whole)
+        first.jobs.append(at)
+        lots[key] = first._replace(
+            quantity=max(first.quantity, lot.quantity)
+        )  # In any order of rows.
+        if lot.supplier and not (lot.is_bought or cells.get("resource") or cells.get("resources")):
+            lots["outside", at] = lot._replace(
+                kind="outside", jobs=[at], step=cells.get("step", "")
+            )
     return list(lots.values())
+
+
+def _lot(cells: Mapping[str, Any]) -> Lot | None:
+    """As one of its rows has it, but with no jobs yet."""
+    if cells.get("lot") not in _KINDS or (quantity := _number(cells.get("quantity"))) is None:
+        return None
+    order, item, served, supplier, uom, split = (
+        cells.get(title, "") for title in ("order", "item", "orders", "supplier", "uom", "split")
+    )
+    orders = served.split(SEPARATOR) if served else []
+    return Lot(item, quantity, cells["lot"], [], orders, supplier or None, order, uom, split=split)
 
 
 def _text(cell: Any) -> str:

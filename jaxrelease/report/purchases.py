@@ -21,10 +21,15 @@ _TO_BLAME, _AT_RISK = 0.2, 0.05
 class Purchase(NamedTuple):
     lot: Lot
     action: Literal["order", "overdue", "hurry", "could wait", "keep"]
-    release: float | None  #: When to order it, unless that has been done.
+    release: float | None  #: When to order it or to send it out, unless that has been done.
     arrives: float  #: On average; or as its supplier says.
     wanted: float  #: When the first job that takes it is likely to be ready for it.
     promised: float | None = None  #: An open purchase's own date, even if that has passed.
+
+    @property
+    def number(self) -> str:
+        """Of an open purchase, or of the order whose pieces are at a supplier's."""
+        return self.lot.reference * (self.release is None and self.lot.kind != "buy")
 
 
 def planned_lots(plan: Outcome) -> list[tuple[Lot, float]]:
@@ -97,16 +102,23 @@ def order_by(plan: Outcome, job: int) -> float:
     return release if is_open else max(float(graph.from_shop_time(worked)) - clock.tick, graph.now)
 
 
+def _send_on(plan: Outcome, job: int) -> float:
+    """A step that is done outside may be released before its pieces are there to be sent."""
+    name = plan.problem.names[job]
+    return max(plan.release[name], plan.expected_start[name])
+
+
 def purchases(plan: Outcome) -> list[Purchase]:
     """Open ones to chase come first, then those to order by date, and then the other open ones."""
     problem, graph, found = plan.problem, plan.detail.graph, []
-    if not (lots := [lot for lot in problem.source.lots if lot.is_bought]):
+    lots = [lot for lot in problem.source.lots if lot.is_bought]
+    if not (lots := [o for o in lots if not (o.kind == "outside" and graph.finished[o.jobs[0]])]):
         return []
     delays, wanted, last = _delays(plan), _wanted(plan), _last_arrivals(graph)
     slight = problem.source.duration("1 day") if problem.source.clock else 1
     for lot in lots:
         job, needed = problem.jobs[lot.jobs[0]], float(wanted[lot.jobs[0]])
-        action: Any = "order" if lot.kind == "buy" and not job.started else "keep"
+        action: Any = "order" if lot.kind != "receipt" and not job.started else "keep"
         arrives = plan.expected_finish[job.name]
         if lot.kind == "receipt" and job.earliest is not None and not job.started:
             arrives, promised = max(job.earliest, graph.now), float(graph.shop_time(job.earliest))
@@ -117,7 +129,8 @@ def purchases(plan: Outcome) -> list[Purchase]:
             promised = float(graph.shop_time(arrives))
             short = delays.get(job.name, promised - last[lot.jobs[0]] - tolerance(graph))
             action, needed = _advice(graph, promised, needed, short, slight)
-        release = order_by(plan, lot.jobs[0]) if action == "order" else None
+        day = _send_on if lot.kind == "outside" else order_by
+        release = day(plan, lot.jobs[0]) if action == "order" else None
         times = arrives, float(graph.from_shop_time(needed))
         found.append(
             Purchase(lot, action, release, *times, job.earliest if lot.kind == "receipt" else None)
@@ -127,13 +140,17 @@ def purchases(plan: Outcome) -> list[Purchase]:
 
 
 def by_the_day(plan: Outcome, found: list[Purchase]) -> list[Purchase]:
-    """As a buyer has them: one for each supplier, item and day, at the earliest of its times."""
+    """As a buyer has them: one for each supplier, item and day, at the earliest of its times.
+
+    Lots that a largest lot has split stay apart.
+    """
     clock, groups = plan.problem.source.clock, dict[tuple[Any, ...], list[Purchase]]()
     for own in found:
         time = own.arrives if own.release is None else own.release
         day = plan.date(time).date() if clock else time // plan.problem.source.duration("1 day")
-        number = own.lot.reference * (own.lot.kind == "receipt")
-        groups.setdefault((own.lot.supplier, own.lot.item, day, own.action, number), []).append(own)
+        lot = own.lot
+        apart = lot.reference * bool(own.number or lot.split), lot.split
+        groups.setdefault((lot.supplier, lot.called, day, own.action, apart), []).append(own)
     return [
         own[0]._replace(
             lot=own[0].lot._replace(
@@ -147,7 +164,7 @@ def by_the_day(plan: Outcome, found: list[Purchase]) -> list[Purchase]:
 
 
 def _called(own: Purchase) -> str:
-    return f"{quantity_of(own.lot.quantity, own.lot.uom, own.lot.item)} ({own.lot.reference})"
+    return f"{quantity_of(own.lot.quantity, own.lot.uom, own.lot.called)} ({own.lot.reference})"
 
 
 def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
@@ -168,7 +185,7 @@ def on_open_purchases(plan: Outcome, found: list[Purchase]) -> Iterator[str]:
 def next_to_order(plan: Outcome, found: list[Purchase]) -> list[list[str]]:
     return [
         [
-            own.lot.item,
+            own.lot.called + f", send to {own.lot.supplier}" * (own.lot.kind == "outside"),
             own.lot.orders[0] if own.lot.orders else "",
             f"{quantity(own.lot.quantity)} {own.lot.uom}".strip(),
             when(plan, own.release),

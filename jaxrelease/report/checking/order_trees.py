@@ -21,6 +21,7 @@ def _met(need: Need) -> str:
         if amount
     ]
     rest = "a phantom" if need.kind == "phantom" else f"{need.kind} {quantity(need.lot)}"
+    rest += f" in {need.lots:,} lots" * (need.lots > 1)
     return ", ".join(parts + [rest] * bool(need.kind))
 
 

@@ -24,13 +24,16 @@ from ..systems.recognition import Export
 from .findings import Findings
 from .listed_rows import headings, is_total, join_lists
 from .records import Period
+from .titles import JOB_COLUMNS
 
 T = TypeVar("T")
 _NUMERIC = {*LENGTHS, *RATES, "lead_time", "make_time", "bill_time", "cycle_time", "cleanup_time"}
 _NUMERIC |= {"quantity", "base", "cost", "on_hand", "min_lot", "lot_multiple", "scrap", "delivered"}
 _NUMERIC |= {"service_level", "factor", "stock_quantity", "safety_stock", "required", "issued"}
 _NUMERIC |= {"loss", "attrition", "efficiency", "setup_quantity", "supplied", "consumed"}
-_NUMERIC |= {"min_purchase", "open_quantity", "share_delivered"}
+_NUMERIC |= {"min_purchase", "open_quantity", "share_delivered", "max_lot", "fixed_lot", "yield"}
+_NUMERIC |= {"quantity_rejected", "transfer_quantity", "takes_up"}
+_COUNTED = ("batch_size", "quantity_done", "transfer_quantity", "takes_up")
 #: Beside tables of lines, a row that has one of these begins another record.
 _NAMING = {"order", "item", "variant", "version", "resource", "component"}
 _ITEMS = ("item", "variant", "component")
@@ -322,13 +325,14 @@ class Entry:
 
     def _job_cell(self, column: str) -> Cell:
         if column in LENGTHS:
-            spread_in = self.claim("lead_time").unit or self.claim("mean").unit
+            is_of_work = self.table.kind in JOB_COLUMNS and "lead_time" not in self.cells
+            spread_in = (not is_of_work and self.claim("lead_time").unit) or self.claim("mean").unit
             return self.length(column, unit=spread_in if column in LENGTHS[1:6] else None)
         if column in TIMES:
             return self.time(column)
         if column in ("service_level", "correlation"):
             return self.amount(column, self.numbers.share)
-        if column in (*RATES, "batch_size", "quantity_done", "sequence"):
+        if column in (*RATES, *_COUNTED, "sequence"):
             return self.amount(column)
         return self.text(column)
 

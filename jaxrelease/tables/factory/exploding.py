@@ -24,7 +24,6 @@ from .frepple import reading as frepple
 from .headers import Named
 from .job_table import JobRow, as_table, job_rows
 from .netting.lots import Netted, net
-from .netting.worth import Worth
 from .plain.reading import read_factory
 from .records import Factory, Way
 
@@ -148,7 +147,7 @@ def explode(
         found.tell()
         raise InputError(f"{label}: there is no open order. {' '.join(said.notes[-1:])}".strip())
     netted = net(factory, label)
-    rows = job_rows(factory, netted, Worth(netted, found))
+    rows = job_rows(factory, netted, found)
     _remark(factory, netted, found)
     found.tell()
     header, body = as_table(rows)

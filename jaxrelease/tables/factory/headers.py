@@ -14,6 +14,7 @@ from ..systems.fields import Field, Model
 from ..systems.recognition import Export, recognised
 from . import titles
 from .entries import Table
+from .lookalikes import without_lookalikes
 
 ROWS_ABOVE_HEADER = 25
 #: The name of a table of orders that the page adds to the user's, in our own titles.
@@ -104,7 +105,8 @@ def _matched(kind: str, row: list[str], at: int, named: Named) -> Match:
         # A plain bill that has some of a system's titles. Its one quantity is the component's.
         found = match(row, dataclasses.replace(found.vocabulary, adopt=_as_a_lines), named.name)
     told = {} if named.name == QUOTED else named.told
-    return functools.reduce(lambda own, pair: _told(own, kind, *pair), told.items(), found)
+    found = functools.reduce(lambda own, pair: _told(own, kind, *pair), told.items(), found)
+    return without_lookalikes(found, kind, named.sheet.rows[at + 1 :])
 
 
 def _other_fields(found: Match) -> dict[int, Field]:

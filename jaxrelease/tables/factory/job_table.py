@@ -5,16 +5,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...model.lots import BOUGHT_FAMILY, SEPARATOR, SO_FAR, WEIGHT
+from ...model.lots import BOUGHT_FAMILY, SEPARATOR, SO_FAR, WEIGHT, named_as_split
 from ..cells.values import Cell, Cells, as_text
 from ..columns.body import Body
 from ..columns.header import Header
 from ..columns.titles import MEANINGS, QUOTE
 from ..formats.sheet import Sheet
+from .findings import Findings
 from .netting.lots import Netted
 from .netting.supplies import Lot, Taker
+from .netting.transfers import transfer_quantity
 from .netting.worth import Worth
-from .records import Factory, Open, Order
+from .records import Factory, Open, Order, Step, without_dust
 
 #: Beside a job's own columns, in the order in which they are written.
 _OF_A_LOT = (
@@ -25,6 +27,8 @@ _OF_A_LOT = (
     "uom",
     "step",
     "lot",
+    "split",
+    "yield",
     "orders",
     "supplier",
     "customer",
@@ -67,6 +71,14 @@ def _kind(lot: Lot) -> str:
     return "buy" if lot.origin.is_bought else "make"
 
 
+def _of_its_pieces(step: Step, entering: float) -> Cells:
+    """A step's own cells, where those that are for one piece are for all that enter it."""
+    cells = step.cells | {"quantity": entering}
+    if "takes_up" in cells:
+        cells["takes_up"] = without_dust(cells["takes_up"] * entering)
+    return cells | ({"family": BOUGHT_FAMILY} if step.is_outside else {})
+
+
 def _link(cells: Cells, takers: Sequence[Cells], ahead: Mapping[str, Cell]) -> None:
     """A job goes into its only taker. Several come after it, with its transfer time as lag.
 
@@ -84,9 +96,9 @@ def _link(cells: Cells, takers: Sequence[Cells], ahead: Mapping[str, Cell]) -> N
 
 
 class _Rows:
-    def __init__(self, factory: Factory, netted: Netted, worth: Worth) -> None:
+    def __init__(self, factory: Factory, netted: Netted, worth: Worth, found: Findings) -> None:
         self._orders, self._worth, self._names = netted.orders, worth, _Names()
-        self._drawn, self._now = netted.drawn, factory.now
+        self._drawn, self._now, self._found = netted.drawn, factory.now, found
         self._dated = [own for own in factory.orders if own.cells.get("due", QUOTE) != QUOTE]
         self._dated.sort(key=lambda order: order.when)
         self.products = [self._product(order) for order in factory.orders]
@@ -120,15 +132,16 @@ class _Rows:
         shared = {"order": owner, "item": lot.item.name, "description": lot.item.description}
         shared |= {"lot": _kind(lot), "orders": SEPARATOR.join(served), "supplier": origin.supplier}
         shared |= {"uom": lot.item.shown_unit, "item_id": lot.item.source_id}
-        is_receipt = _kind(lot) == "receipt"
-        for step, value in zip(lot.steps, self._worth.by_step(lot), strict=True):
+        is_receipt, values = _kind(lot) == "receipt", self._worth.by_step(lot)
+        for step, entering, value in zip(lot.steps, lot.flow.entering, values, strict=True):
             name = f"{owner}: {'buy ' * (_kind(lot) == 'buy')}{lot.item.name} {step.label}".strip()
-            cells = {"job": self._names.new(name), "step": step.label, "quantity": lot.quantity}
+            name = self._names.new(named_as_split(name, lot.split))
+            cells = {"job": name, "step": step.label, "split": lot.split}
             cells |= {"family": BOUGHT_FAMILY} if origin.is_bought else {}
             place = step.place or self._orders[lot.order or 0].place
             # A receipt comes when it comes, so no plan can save its holding.
             held = value * (not is_receipt) if self._worth.is_known else None
-            yield JobRow(cells | shared | step.cells, place, held)
+            yield JobRow(cells | shared | _of_its_pieces(step, entering), place, held)
 
     def _so_far(self, lot: Lot) -> Iterator[JobRow]:
         if isinstance(lot.origin, Open) and (own := lot.origin.so_far.cells):
@@ -157,6 +170,7 @@ class _Rows:
                 else:
                     onward[before].append(rows[at])
         users = {own["job"]: own for taker in lot.takers for own in self._takers(taker)}
+        self._settle_transfers(lot, rows, onward)
         for cells, takers in zip(rows, onward, strict=True):
             if takers or users:
                 _link(cells, takers or list(users.values()), self._ahead)
@@ -164,6 +178,14 @@ class _Rows:
                 cells |= self._due_with(self._dated[-1:]) | (lot.origin.delivery or {})
             else:
                 cells |= self._due_with(self._drawing(lot)) | {WEIGHT: _OF_A_REFILL}
+
+    def _settle_transfers(self, lot: Lot, rows: list[Cells], onward: list[list[Cells]]) -> None:
+        """A step's transfer quantity holds only on our own floor, and within its own lot."""
+        for cells, step, takers in zip(rows, lot.steps, onward, strict=True):
+            if not (takers and cells.get("transfer_quantity")) or step.is_outside:
+                is_unused = bool(cells.pop("transfer_quantity", None))
+                self._found.left_out["transfer quantities of last or outside steps"] += is_unused
+        rows[-1]["transfer_quantity"] = transfer_quantity(lot, self._found)
 
     def _due_with(self, orders: Sequence[Order]) -> Cells:
         return {"due": orders[0].cells["due"]} if orders else {}
@@ -176,9 +198,9 @@ class _Rows:
         return self._dated[at : at + 1] or self._dated[-1:]
 
 
-def job_rows(factory: Factory, netted: Netted, worth: Worth) -> list[JobRow]:
+def job_rows(factory: Factory, netted: Netted, found: Findings) -> list[JobRow]:
     """Each order, and below it the lots that were made or bought for it. Then what is under way."""
-    rows = _Rows(factory, netted, worth)
+    rows = _Rows(factory, netted, Worth(netted, found), found)
     groups: dict[int | None, list[JobRow]] = {at: [own] for at, own in enumerate(rows.products)}
     for lot, own in rows.steps.items():
         groups.setdefault(lot.order, []).extend(own)

@@ -18,6 +18,14 @@ def rounded_up(quantity: float, multiple: float) -> float:
     return math.ceil(quantity / multiple - DUST) * multiple if multiple else quantity
 
 
+def rounded_down(quantity: float, multiple: float) -> float:
+    return math.floor(quantity / multiple + DUST) * multiple if multiple else quantity
+
+
+def without_dust(quantity: float) -> float:
+    return float(f"{quantity:.12g}")
+
+
 class Period(NamedTuple):
     """In plain numbers, or in days since the year 1."""
 
@@ -38,6 +46,28 @@ class Step(NamedTuple):
     links: Mapping[int, str] = {}  #: For some of those, the kind of link and its lag: " SS+1".
     called: tuple[str, ...] = ()  #: Its number and its name, in lower case.
     parts_ahead: Cell = None  #: Parts that are still to come must be there so long before it.
+    done: float = 0  #: Of a work order's: the good pieces that have come out of it so far.
+    rejected: float = 0  #: And the pieces that were lost at it.
+    outside_centre: str | None = None  #: The resource that its row names, though it is outside.
+
+    @property
+    def is_outside(self) -> bool:
+        return "supplier" in self.cells
+
+    @property
+    def good_share(self) -> float:
+        return self.cells.get("yield", 1)
+
+
+class Flow(NamedTuple):
+    """The pieces of one lot."""
+
+    started: float
+    entering: Sequence[float]  #: By step.
+    good: float
+
+    def at(self, step: int | None) -> float:
+        return self.started if step is None else self.entering[step]
 
 
 class Line(NamedTuple):
@@ -52,14 +82,18 @@ class Line(NamedTuple):
     fault: str | None = None  #: It is raised only if an order needs this line.
     multiple: float = 0  #: What is taken is rounded up to this.
     bill: str | None = None  #: The component's own, if the line names one.
+    transfer: float = 0  #: If its step takes it a batch at a time: so many.
 
     def needed(self, lot: float) -> float:
+        """For so many pieces at its step."""
         return rounded_up(self.quantity * lot + self.fixed, self.multiple)
 
 
 class Sizes(NamedTuple):
     least: float = 0
     multiple: float = 0
+    most: float = 0  #: With 0, there is no limit.
+    most_at: str = ""  #: The table, row and column that say so.
 
 
 class Way(NamedTuple):
@@ -74,6 +108,7 @@ class Way(NamedTuple):
     is_timed: bool = True  #: If not, nothing says how long it takes.
     names: tuple[str, ...] = ()  #: Of its bill.
     from_quantity: float = 0  #: A supplier's terms hold from this.
+    transfer: float = 0  #: If its last step hands on a batch at a time: so many.
 
 
 class SoFar(NamedTuple):
@@ -87,7 +122,7 @@ class Open(NamedTuple):
     """A purchase or a work order that is under way."""
 
     name: str
-    quantity: float
+    quantity: float  #: The good pieces that it brings.
     when: float  #: As in `Period`. It decides which is used first.
     steps: Sequence[Step]
     is_bought: bool
@@ -98,6 +133,7 @@ class Open(NamedTuple):
     lines: Sequence[Line] = ()  #: The parts that it still lacks.
     so_far: SoFar = SoFar(0, None)
     has_begun: bool = False
+    flow: Flow | None = None  #: Of a work order, which may lose pieces on its way.
 
 
 @dataclass(eq=False)
@@ -116,6 +152,11 @@ class Item:
     ways: list[Way] = field(default_factory=list)  #: The first that is valid is taken.
     stock: dict[str | None, float] = field(default_factory=lambda: defaultdict(float))  #: By batch.
     under_way: list[Open] = field(default_factory=list)
+
+    def counts_whole(self, *quantities: float) -> bool:
+        """An item with no unit is taken to come in pieces, where these are whole numbers."""
+        are_whole = (rounded_up(own, 1) == rounded_down(own, 1) for own in quantities)
+        return self.is_whole or (self.unit is None and all(are_whole))
 
     def bill_named(self, name: str | None) -> Way | None:
         """Odoo writes the bill "Ref" of a stool as "Ref: Stool"."""

@@ -93,6 +93,14 @@ _SIZES = {
     "min_lot": "min lot, minimum lot, min lot size, minimum lot size, moq, min order qty, "
     "minimum order qty, minimum order quantity, min order quantity, size minimum",
     "lot_multiple": "lot multiple, order multiple, multiple, size multiple, pack size",
+    "max_lot": "max lot, maximum lot, max lot size, maximum lot size, max order qty, "
+    "maximum order qty, maximum order quantity, max order quantity, size maximum",
+}
+#: Of a step, in a routing and in a work order.
+_TERMS = {
+    "yield": "yield, yield percent, yield percentage, yield pct, operation yield, step yield",
+    "supplier": "supplier, vendor, subcontractor",
+    "lead_time": "lead time",
 }
 _VALID = {
     "from": "from, valid from, effective from, effective start, start date, effective date",
@@ -170,6 +178,10 @@ _WORK_ORDERS = {
     "sales_order": _SALES_ORDER,
     "version": _BILL,
     "source_id": _SOURCE_ID,
+    **_TERMS,
+    "quantity_rejected": "quantity rejected, qty rejected, rejected quantity, rejected qty, "
+    "rejected, quantity scrapped, qty scrapped, scrapped quantity, scrapped qty, scrap quantity, "
+    "scrap qty, scrapped",
 }
 #: For each kind of table, its columns and their titles. Earlier titles outrank later ones, and a
 #: title goes to the first column that it is the best for.
@@ -208,6 +220,7 @@ COLUMNS = {
         "step": "step, step no, operation no, operation number, op no, op seq, sequence, seq, "
         "sequence id, operation sequence",
         "base": "base quantity, base qty",
+        **_TERMS,
     },
     "items": {
         "item": f"{_ITEM}, display name, name, id",
@@ -251,6 +264,7 @@ COLUMNS = {
         **_SPREAD,
         "min_lot": f"{_SIZES['min_lot']}, min qty, from quantity, {_QUANTITY}",
         "lot_multiple": _SIZES["lot_multiple"],
+        "max_lot": _SIZES["max_lot"],
         "cost": "cost, price, unit price, standard price",
         "rank": "priority, sequence",
         "default": "preferred, is preferred, is default, default, primary",
@@ -277,12 +291,12 @@ REQUIRED = {
     "orders": ("order", "item", "quantity stock_quantity open_quantity"),
     "bom": ("item variant", "component level", "quantity stock_quantity"),
     "bom lines": ("version item", "component", "quantity stock_quantity"),
-    "routings": ("item version", "mean run_time setup_time mode max values resources"),
+    "routings": ("item version", "mean run_time setup_time mode max values resources lead_time"),
     "items": ("item",),
     "units": ("uom", "factor"),
     "stock": ("item", "on_hand"),
     "safety stocks": ("item", "safety_stock"),
-    "suppliers": ("item variant", "lead_time mode max values min_lot cost supplier"),
+    "suppliers": ("item variant", "lead_time mode max values min_lot max_lot cost supplier"),
     "receipts": ("item", "quantity stock_quantity open_quantity", "date expected"),
     "work orders": ("item", "quantity"),
     "work order steps": ("order",),
@@ -295,12 +309,12 @@ REQUIRED |= {"order lines": REQUIRED["orders"], "receipt lines": REQUIRED["recei
 TELLING = {
     "work order components": ("issued",),
     "bom": (),
-    "work orders": ("order", "step job", "mean run_time setup_time"),
+    "work orders": ("order", "step job", "mean run_time setup_time lead_time"),
     "routings": ("item", "step job"),
     "orders": ("due",),
     "suppliers": ("supplier", "lead_time"),
     "receipts": (),
-    "items": ("lead_time make_time cost min_lot phantom safety_stock",),
+    "items": ("lead_time make_time cost min_lot max_lot phantom safety_stock",),
     "stock": (),
     "units": ("item",),
 }
@@ -308,8 +322,9 @@ TELLING = {
 _OF_A_STEP = {*LENGTHS, "job", "name", "after", "resource", "resources", "family", "unit"} - {
     "remaining"
 } | {"distribution", "weights", "batch_size", "holding_cost", "risk_group", "correlation"}
+_OF_A_STEP |= {"transfer_quantity", "takes_up"}
 _OF_WORK = {"actual_start", "actual_finish", "remaining", "quantity_done", "earliest", "due"}
-_OF_WORK |= {"tardiness_cost", "sequence", "assigned", "release", "firm"}
+_OF_WORK |= {"tardiness_cost", "sequence", "assigned", "release", "firm", "load"}
 JOB_COLUMNS = {"routings": _OF_A_STEP}
 JOB_COLUMNS |= dict.fromkeys(("work orders", "work order steps"), _OF_A_STEP | _OF_WORK)
 TIMED = {*LENGTHS, "lead_time", "make_time", "bill_time"}

@@ -18,12 +18,13 @@ _IGNORED = {
         "reorder points": "reorder point, reorder level, re order level",
         "substitutes": "substitute, substitutes, alternative item, alternate, alternate item, "
         "allow alternative item, substitute 1",
-        "largest lots": "max lot, max order qty, maximum lot, size maximum",
+        "largest lots, except in items and suppliers": "max lot, max order qty, maximum lot, "
+        "size maximum",
         "quantities on order with no date": "on order qty, on order, ordered qty, incoming",
         "reservations of stock": "reserved quantity, reserved qty, reserved, allocated",
         "priorities": "priority",
         "by-products": "by product, by products, byproduct product",
-        "yields": "yield",
+        "yields, except in routings and work orders": "yield",
     }.items()
     for title in own.split(",")
 }
@@ -70,7 +71,8 @@ def remark_on(table: Table, found: Findings) -> Iterator[str]:
     used = {at for own in (table, *table.parts) for at in own.claims}
     # An item's "Weight" is no misspelling of the weights of its lead times.
     known = titles.COLUMNS[table.kind].keys() - table.at.keys() - {"weights"}
-    free = {key(column): column for column in known if len(column) > 4}
+    lookalikes = {key(title) for title in table.titles} & set(map(key, known))
+    free = {key(c): c for c in known if len(c) > 4 and key(c) not in lookalikes}
     for at, title in enumerate(table.titles):
         field = table.others.get(at)
         cells = [line[at] for line in table.lines.values() if at not in used]
@@ -80,7 +82,8 @@ def remark_on(table: Table, found: Findings) -> Iterator[str]:
             continue
         rows = f"{len(cells):,} row{'s' * (len(cells) > 1)}"
         unused = f'{table.label}: "{title}" is not used'
-        if what := field.ignored if field else _IGNORED.get(key(title)):
+        usual = None if key(title) in lookalikes else _IGNORED.get(key(title))
+        if what := field.ignored if field else usual:
             found.said.warnings.append(f"{unused} ({rows}). The plan ignores {what}.")
         elif not field and (near := difflib.get_close_matches(key(title), free, 1, 0.8)):
             found.said.warnings.append(f"{unused}. If it means {free[near[0]]}, rename it.")

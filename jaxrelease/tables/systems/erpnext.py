@@ -28,6 +28,7 @@ _OF_AN_OPERATION = [
     Field("operation_no", "Operation No", "step"),
     Field("workstation", "Workstation", "resource"),
     Field("workstation_type", "Workstation Type", "resource_type"),
+    Field("is_subcontracted", "Is Subcontracted", "is_outside"),
     Field("description", "Description"),
     _ID,
 ]
@@ -46,7 +47,6 @@ OPERATION = Model(
             ignored="batches, which ERPNext applies only where the Operation itself asks for them",
             usual="1",
         ),
-        Field("is_subcontracted", "Is Subcontracted", ignored="steps that are done outside"),
         Field("finished_good", "FG / Semi FG Item", ignored="half-made goods between steps"),
     ],
     signs="time_in_mins, Time In Mins + Operation, Operation Time + Fixed Time",
@@ -153,7 +153,7 @@ WORK_STEP = Model(
         Field("status", "Status", "status"),
         Field("actual_operation_time", "Actual Operation Time", "actual_duration", "minute"),
         *_SPAN,
-        Field("process_loss_qty", "Process Loss Qty", ignored="pieces lost at a step"),
+        Field("process_loss_qty", "Process Loss Qty", "lost_so_far"),
         Field("batch_size bom", "Batch Size, BOM"),
     ],
 )

@@ -32,19 +32,16 @@ IGNORED_SHEETS = {
 IGNORED_FIELDS = {
     "demand": {"maximumlateness": "limits on lateness"},
     "buffer": {"minimumcalendar": "safety stocks that change"},
-    "operation": {
-        "sizemaximum": "largest lots",
-        "posttime": "pauses after an operation",
-        "releasefence": "release fences",
+    "operation": {"posttime": "pauses after an operation", "releasefence": "release fences"},
+    "operationmaterial": {
+        "offset": "offsets of material",
     },
-    "operationmaterial": {"transferbatch": "transfer batches", "offset": "offsets of material"},
     "operationdependency": {
         "hardsafetyleadtime": "pauses after an operation",
         "safetyleadtime": "pauses after an operation",
     },
     "itemsupplier": {
         "resource": "suppliers' capacities",
-        "sizemaximum": "largest lots",
         "hardsafetyleadtime": "safety lead times",
         "extrasafetyleadtime": "safety lead times",
     },

@@ -87,7 +87,8 @@ BILL = Model(
             "Days to prepare Manufacturing Order",
             ignored="days to prepare an order",
         ),
-        Field("batch_size", "Batch Size", ignored="largest lots", usual="1"),
+        Field("batch_size", "Batch Size", "fixed_lot"),  # In the bill's unit.
+        Field("enable_batch_size", "Enable Batch Size", "has_fixed_lot"),
         Field("ready_to_produce consumption", "Manufacturing Readiness, Flexible Consumption"),
         Field("allow_operation_dependencies", "Operation Dependencies"),
     ],

@@ -250,6 +250,37 @@ def test_what_frepple_has_beyond_our_model_is_counted(tmp_path):
         frepple(tmp_path / "model.xlsx", **FREPPLE | more)
 
 
+def in_batches(most=None):
+    """Ten carts of two frames each. A frame takes an hour, and a cart two."""
+    return {
+        "sales_order": FREPPLE["sales_order"],
+        "item": ["Name", "Cart", "Frame"],
+        "operation": [
+            "Name|Item|Type|Duration Per Unit|Size Maximum",
+            ["Weld", "Frame", "time_per", 3600, most],
+            ["Fit", "Cart", "time_per", 7200],
+        ],
+        "operation_material": [
+            "Operation|Item|Quantity|Type|Transfer Batch Quantity",
+            *("Weld|Frame|1|transfer_batch|2", "Fit|Frame|-2|transfer_batch|3"),
+        ],
+    }
+
+
+def test_frepple_s_transfer_batches_overlap_a_part_with_what_it_goes_into(tmp_path):
+    graph = frepple(tmp_path / "model.xlsx", **in_batches()).graph
+    weld, fit = (graph.index[name] for name in ("D: Frame", "D: Cart"))
+    starts = graph.soonest(graph.mean)
+    # Three frames are there with the second batch of two.
+    assert (starts[fit] - starts[weld]) / graph.mean[weld] == pytest.approx(4 / 20)
+
+
+def test_frepple_s_largest_size_splits_lots_which_then_move_on_whole(tmp_path):
+    with pytest.warns(jr.PlanningWarning, match="transfer batches of lots that do not go.*: 3"):
+        problem = frepple(tmp_path / "model.xlsx", **in_batches(most=8))
+    assert lots(problem) == {"Cart": [10], "Frame": [7, 7, 6]}
+
+
 def test_a_column_is_pointed_out_with_its_table(factory):
     tables = {"orders": "order,item,Stk,due\nSO-1,Table,2,20\n"}
     assert factory(tables, columns={"orders.quantity": "stk"}).jobs == factory().jobs

@@ -257,3 +257,47 @@ def test_a_work_order_that_has_begun_keeps_its_parts_from_a_more_urgent_one(fact
     }
     (bought,) = (lot for lot in factory(tables).source.lots if lot.kind == "buy")
     assert bought.orders == ["Soon"]
+
+
+def with_batches(titles, cells):
+    header, first, second = FROM_ODOO["mrp.bom"].splitlines()
+    return FROM_ODOO | {"mrp.bom": f"{header},{titles}\n{first},{cells}\n{second}\n"}
+
+
+def test_odoo_makes_every_order_just_its_batch_size(factory):
+    for flag, expected in ("True", [4, 4, 4]), ("False", [10]):
+        tables = with_batches("Batch Size,Enable Batch Size", f"4,{flag}")
+        assert lots(factory(tables, **DAYS))["Stool"] == expected
+    assert lots(factory(with_batches("Batch Size", 1), **DAYS))["Stool"] == [10]
+    with pytest.warns(jr.PlanningWarning, match="no column says whether this is enabled"):
+        assert lots(factory(with_batches("Batch Size", 4), **DAYS))["Stool"] == [4, 4, 4]
+
+
+def test_erpnext_s_subcontracted_operation_is_on_no_workstation(factory):
+    header, first, second = FROM_ERPNEXT["BOM"].splitlines()
+    bill = f"{header},Is Subcontracted (Operations)\n{first},0\n{second},1\n"
+    problem = factory(FROM_ERPNEXT | {"BOM": bill}, **DAYS)
+    assert [job(problem, f"SO-1: Stool {n}").resource for n in ("Cast", "Trim")] == ["Press", None]
+    assert [(o.step, o.supplier) for o in problem.source.lots if o.kind == "outside"] == [
+        ("Trim", "Subcontractor")
+    ]
+
+
+@pytest.mark.parametrize(("booked", "later", "again"), [(0, 0, 2), (2, 0, 2), (0, 3, 3), (2, 3, 3)])
+def test_erpnext_s_losses_are_counted_once(factory, booked, later, again):
+    work = (
+        "ID,Item To Manufacture,Qty To Manufacture,Process Loss Qty,Operation (Operations),"
+        "Workstation (Operations),Time (Operations),Status (Operations),"
+        "Completed Qty (Operations),Process Loss Qty (Operations)\n"
+        f"WO-1,Stool,10,{booked},Cast,Press,120,Completed,8,2\n"
+        f",,,,Trim,Bench,600,Pending,4,{later}\n"
+    )
+    problem = factory(FROM_ERPNEXT | {"Work Order": work}, **DAYS)
+    assert lots(problem)["Stool"] == [again]
+    assert hours(problem, "WO-1: Stool Trim") == 10 - again - 4
+
+
+def test_a_record_s_id_is_no_line_to_quote(factory):
+    sales = "ID,Status,Delivery Date,ID (Items),Item Code (Items),Quantity (Items)\n"
+    sales += "SO-1,To Deliver,quote,a1,Stool,10\n,,,b2,Stool,5\n"
+    assert list(factory(FROM_ERPNEXT | {"Sales Order": sales}, **DAYS).source.trees) == ["SO-1"]

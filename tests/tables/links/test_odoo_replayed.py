@@ -1,5 +1,6 @@
 """The link, against replies that a real Odoo 19 gave for the factory of `odoo_factory.py`."""
 
+import csv
 import datetime
 import json
 
@@ -16,6 +17,7 @@ from jaxrelease.runtime import file_access
 from jaxrelease.tables.links.linking import prepare_push
 from jaxrelease.tables.links.odoo import clock
 from jaxrelease.tables.links.odoo.connection import address, client, transport
+from jaxrelease.tables.links.odoo.push import proposals
 from jaxrelease.tables.stages.gathering import pull
 
 RECORDING = replaying.recording()
@@ -57,6 +59,21 @@ def test_the_factory_is_read_in_its_own_units_with_its_kit_variants_and_subcontr
         | {"[PAINT] Paint": 0.65, "[SCREW] Screw": 50, "[WASH] Washer": 96}
         | {"[FOOT] Plated foot": 32, "[BLANK] Foot blank": 38}
     )
+
+
+def test_a_bill_s_batch_size_makes_lots_that_are_proposed_one_by_one(odoo, tmp_path):
+    CliRunner().invoke(app, ["pull", odoo.address, "-o", str(tmp_path)])
+    path = tmp_path / "mrp.bom.csv"
+    bills = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert {bill["enable_batch_size"] for bill in bills} == {"no"}
+    frame = next(bill for bill in bills if "Frame" in bill["product_tmpl_id"])
+    frame |= {"enable_batch_size": "yes", "batch_size": 2}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([frame, *(bill.values() for bill in bills)])
+    problem = jr.read(tmp_path)
+    assert factories.lots(problem)["[FRAME] Frame"] == [2, 2, 2]
+    jobs = [{"state": "ready"} | row for row in jr.to_records(problem)]
+    assert sum(own[0]["item"] == "[FRAME] Frame" for own in proposals.lots_of({"jobs": jobs})) == 3
 
 
 def test_times_calendars_progress_and_history(odoo):

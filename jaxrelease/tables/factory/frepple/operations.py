@@ -16,14 +16,23 @@ def priority(entry: Entry) -> float:
     return 1 if (own := entry.number("priority")) is None else own
 
 
-def sizes_of(entry: Entry, each: float = 1) -> Sizes:
+def sizes_of(entry: Entry, each: float = 1, parts: Sequence[Entry] = ()) -> Sizes:
+    """A lot passes whole through the `parts` of an operation, so their largest sizes hold too."""
     least = 1 if (own := entry.amount("sizeminimum")) is None else own
-    return Sizes(least * each, (entry.amount("sizemultiple") or 0) * each)
+    limits = ((row.amount("sizemaximum"), row.where("sizemaximum")) for row in (entry, *parts))
+    most, place = min(((size, place) for size, place in limits if size), default=(0, ""))
+    return Sizes(least * each, (entry.amount("sizemultiple") or 0) * each, most * each, place)
 
 
 def _quantity(flow: Entry, column: str = "quantity") -> float:
     """Below 0 for what is used up."""
     return flow.number(column) or 0
+
+
+def _transfer(flow: Entry) -> float:
+    """As in frePPLe, the size counts only on a flow of that type."""
+    is_in_batches = "batch" in (flow.word("type") or "batch")
+    return (flow.amount("transferbatch") or 0) * is_in_batches
 
 
 class Operations:
@@ -161,19 +170,26 @@ class Operations:
                 step,
                 flow.valid("effectivestart", "effectiveend"),
                 max(0, -_quantity(flow, "fixedquantity")),
+                transfer=_transfer(flow),
             )
             for step, flow, part in flows
             if part and min(_quantity(flow), _quantity(flow, "fixedquantity")) < 0
         ]
         steps = self._steps(leaves, each) or [Step("", {"mean": 0}, operation.place)]
         valid: Period = operation.valid("effectivestart", "effectiveend")
-        return item, Way(
-            False, steps, [*lines, *self._blocking(leaves, each)], sizes_of(operation, each), valid
-        )
+        sizes = sizes_of(operation, each, [row for own, owners in leaves for row in (own, *owners)])
+        lines += self._blocking(leaves, each)
+        outputs = (flow for _, flow, part in flows if part is item and _quantity(flow) > 0)
+        transfer = max(map(_transfer, outputs), default=0)
+        return item, Way(False, steps, lines, sizes, valid, transfer=transfer)
 
     def stand_in(self, operation: Entry) -> Item:
         """For an operation that is wanted for itself, and not for what it makes."""
         if (name := operation.text("name") or "") not in self._stand_ins:
             item = self._stand_ins[name] = Item(name, is_task=True)
-            item.ways.append(self.way(operation, is_for_an_item=False)[1])
+            way = self.way(operation, is_for_an_item=False)[1]
+            self._book.found.unmodelled["largest lots of operations that make no item"] += bool(
+                way.sizes.most
+            )
+            item.ways.append(way._replace(sizes=way.sizes._replace(most=0)))
         return self._stand_ins[name]

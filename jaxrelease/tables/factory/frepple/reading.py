@@ -129,7 +129,8 @@ def _under_way(book: Workbook, catalogue: Catalogue, operations: Operations) -> 
                 entry.text("batch"),
             )
             if item:
-                item.under_way.append(own._replace(supplier=entry.text("supplier")))
+                supplier = entry.text("supplier") if own.is_bought else None
+                item.under_way.append(own._replace(supplier=supplier))
 
 
 def _orders(book: Workbook, catalogue: Catalogue, operations: Operations) -> Iterator[Order]:

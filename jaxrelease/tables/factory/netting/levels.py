@@ -56,7 +56,13 @@ def _sure_rows(top: Item) -> int:
     return rows
 
 
-def check_size(rows: int, label: str) -> None:
+def check_size(rows: int, label: str, split_at: str = "") -> None:
+    """`split_at` is the row of a largest lot that has multiplied the jobs."""
+    if rows > MAX_ROWS and split_at:
+        raise InputError(
+            f"{split_at}: with lots this small, the orders would explode into more than the limit "
+            f"of {MAX_ROWS:,} jobs. Allow larger lots, or plan fewer orders at a time."
+        )
     if rows > MAX_ROWS:
         raise InputError(
             f"{label}: these orders would explode into more than the limit of {MAX_ROWS:,} jobs. "

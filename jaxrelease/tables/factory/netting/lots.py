@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 from ....model.errors import InputError
 from ....model.lots import REFILL, Need
-from ..records import Factory, Item, Line, Open, Order, Sizes, Way, rounded_up
+from ..records import Factory, Item, Line, Open, Order, Way, without_dust
+from ..yields import flow, good_share
 from .levels import check_size, check_sure_size, levels_below
+from .lot_sizes import Sizing
 from .supplies import Bill, Lot, Supplies, Taker
 
 
@@ -34,9 +36,12 @@ class Netted(NamedTuple):
     drawn: dict[Item, int]  #: The first order that draws on each safety stock.
 
 
-def _lot_size(needed: float, sizes: Sizes, item: Item) -> float:
-    size = rounded_up(max(needed, sizes.least), sizes.multiple)
-    return float(f"{rounded_up(size, item.is_whole):.12g}")
+def _holds_for(needed: float, item: Item, way: Way, usual: Way) -> bool:
+    """Whether each lot would be large enough for a supplier's terms."""
+    if not way.from_quantity or 0 < way.sizes.most < way.from_quantity:
+        return not way.from_quantity
+    sizes = usual.sizes._replace(most=way.sizes.most, most_at=way.sizes.most_at)
+    return Sizing.of(item, sizes, 1, needed).lots(needed)[-1] >= way.from_quantity
 
 
 def _bill(wanted: Sequence[_Wanted]) -> Bill:
@@ -51,9 +56,7 @@ def _unless_usual(bill: Bill, item: Item) -> Bill:
 
 def _parts(lot: Lot) -> list[_Wanted]:
     return [
-        _Wanted(
-            own.component, Taker(lot, own.step), own.needed(lot.quantity), lot.item.name, own.bill
-        )
+        _Wanted(own.component, Taker(lot, own.step), lot.takes(own), lot.item.name, own.bill)
         for own in lot.lines
     ]
 
@@ -83,19 +86,27 @@ class _Netting:
                 f'{order.place}: no way to get "{item.name}" is valid at this due date.'
             )
         usual = next(way for way in ways if not way.from_quantity)
-        way = next(w for w in ways if _lot_size(needed, usual.sizes, item) >= w.from_quantity)
+        way = next(w for w in ways if _holds_for(needed, item, w, usual))
         lines = [line for line in way.lines if line.valid.has(time)]
         self.faults |= dict.fromkeys(line.fault for line in lines if line.fault)
         return way, [line for line in lines if line.quantity or line.fixed]
 
-    def _new_lot(self, item: Item, way: Way, lines: Sequence[Line], needed: float, at: int) -> Lot:
-        order, size = self.orders[at], _lot_size(needed, way.sizes, item)
-        if not size <= 1e15:
-            raise InputError(f'{order.place}: this needs over 1e15 of "{item.name}".')
-        self.lots.append(lot := Lot(item, size, way.steps, at, way, lines, orders={at: None}))
-        self._rows += len(way.steps)
-        check_size(self._rows, self._label)
-        return lot
+    def _new_lots(
+        self, item: Item, way: Way, lines: Sequence[Line], needed: float, at: int
+    ) -> list[Lot]:
+        if not needed <= 1e15 * (share := good_share(way.steps)):
+            raise InputError(f'{self.orders[at].place}: this needs over 1e15 of "{item.name}".')
+        sizing, lots = Sizing.of(item, way.sizes, share, needed), []
+        count = len(sizes := sizing.lots(needed))
+        self._rows += count * len(way.steps)
+        check_size(self._rows, self._label, way.sizes.most_at * (count > 1))
+        for number, size in enumerate(sizes, 1):
+            pieces, split = flow(way.steps, size, sizing.is_whole), f"{number} of {count}"
+            lots.append(
+                Lot(item, pieces, way.steps, at, way, lines, {}, {at: None}, split * (count > 1))
+            )
+        self.lots += lots
+        return lots
 
     def _lacked_by(self, lots: Iterable[Lot | None]) -> list[_Wanted]:
         """The parts of work orders, which the first order to take each must see to."""
@@ -138,11 +149,14 @@ class _Netting:
                 for taker, own in needs.items()
             ]
             return need._replace(kind="phantom"), parts
-        lot = self._new_lot(item, way, lines, sum(needs.values()), at)
-        self.supplies.add_lot(lot, bill := _unless_usual(bill, item), order)
+        lots = self._new_lots(item, way, lines, sum(needs.values()), at)
+        bill, started = _unless_usual(bill, item), without_dust(sum(own.quantity for own in lots))
+        for lot in lots:
+            self.supplies.add_lot(lot, bill, order)
+            parts += _parts(lot)
         self.supplies.take(item, bill, needs, order, at)
-        need = need._replace(kind="buy" if way.is_bought else "make", lot=lot.quantity)
-        return need, [*parts, *_parts(lot)]
+        need = need._replace(kind="buy" if way.is_bought else "make", lot=started, lots=len(lots))
+        return need, parts
 
     def _serve(self, at: int, wanted: Sequence[_Wanted] = ()) -> list[Need]:
         order, tree, needs = self.orders[at], list[Need](), dict[Item, list[_Wanted]]()

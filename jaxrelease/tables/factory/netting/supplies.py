@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ....model.lots import REFILL
-from ..records import DUST, Factory, Item, Line, Open, Order, Step, Way
+from ..records import DUST, Factory, Flow, Item, Line, Open, Order, Step, Way
 
 
 class Taker(NamedTuple):
@@ -19,13 +19,21 @@ class Taker(NamedTuple):
 @dataclass(eq=False)
 class Lot:
     item: Item
-    quantity: float
+    flow: Flow
     steps: Sequence[Step]
     order: int | None  #: The first that it serves.
     origin: Way | Open
     lines: Sequence[Line] = ()
     takers: dict[Taker, float] = field(default_factory=dict)
     orders: dict[int, None] = field(default_factory=dict)
+    split: str = ""  #: Such as "1 of 2", where one need takes several lots.
+
+    @property
+    def quantity(self) -> float:
+        return self.flow.started
+
+    def takes(self, line: Line) -> float:
+        return line.needed(self.flow.at(line.step))
 
 
 @dataclass
@@ -80,7 +88,8 @@ class Supplies:
             self._hold_stock(lot)
 
     def _add(self, item: Item, own: Open, kept: float) -> None:
-        lot = Lot(item, own.quantity, own.steps, None, own, own.lines)
+        flow = own.flow or Flow(own.quantity, [own.quantity] * len(own.steps), own.quantity)
+        lot = Lot(item, flow, own.steps, None, own, own.lines)
         if kept and own.for_order:
             self._pegged[len(self.under_way)] = supply = _Supply(kept, lot)
             self._own.setdefault((item, own.for_order.casefold()), deque()).append(supply)
@@ -92,7 +101,7 @@ class Supplies:
         """Stock is kept for what work orders lack. Those not begun get it in their orders' turn."""
         wanted = defaultdict[Item, float](float)
         for line in lot.lines:
-            wanted[line.component] += line.needed(lot.quantity)
+            wanted[line.component] += lot.takes(line)
         while wanted:
             item = min(wanted, key=self._levels.__getitem__)
             needed, free = wanted.pop(item), sum(item.stock.values()) - self._all_held[item]
@@ -106,7 +115,7 @@ class Supplies:
         """For `kept`. None if each lot that was kept for an order has all gone to it."""
         if all(own.left <= DUST for own in self._pegged.values()):
             return None
-        return {at: self.under_way[at].quantity - own.left for at, own in self._pegged.items()}
+        return {at: self.under_way[at].flow.good - own.left for at, own in self._pegged.items()}
 
     def _free(self, item: Item, order: Order) -> deque[_Supply]:
         batch = _batch(item, order)
@@ -166,4 +175,4 @@ class Supplies:
         return taken
 
     def add_lot(self, lot: Lot, bill: Bill, order: Order) -> None:
-        self._made[lot.item, _batch(lot.item, order), bill].append(_Supply(lot.quantity, lot))
+        self._made[lot.item, _batch(lot.item, order), bill].append(_Supply(lot.flow.good, lot))

@@ -41,7 +41,7 @@ class Worth:
             return 0
         whole = self.of(lot.item, lot.quantity)
         lines = [line for line in lot.item.ways[0].lines if line.component in self._each]
-        parts = min(whole, sum(self._line(line, lot) for line in lines))
+        parts = min(whole, sum(self.of(own.component, own.needed(lot.quantity)) for own in lines))
         lacking = sum(self._line(line, lot) for line in lot.lines)
         return max(parts - lacking, 0) + lot.origin.so_far.share * (whole - parts)
 
@@ -56,7 +56,7 @@ class Worth:
         return [(sum(parts[: depth + 1]) + added * (depth + 1)) / beside[depth] for depth in depths]
 
     def _line(self, line: Line, lot: Lot) -> float:
-        return self.of(line.component, line.needed(lot.quantity))
+        return self.of(line.component, lot.takes(line))
 
 
 def _depths(steps: Sequence[Step]) -> list[int]:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from ...cells.values import yes_or_no
 from ..entries import Entry
 from ..findings import Findings
-from ..records import Item, Line, Period, Step, Way
+from ..records import Item, Line, Period, Sizes, Step, Way
 from .catalogue import Catalogue, lead_time
 from .routings import for_pieces, joined, no_such_step, read_routing, step_called
+from .step_terms import is_timed
 from .suppliers import Suppliers
 from .versions import Bills, Version
 from .work_centres import WorkCentres
@@ -17,6 +18,7 @@ _KITS, _OUTSIDE = (
     ("subcontract", "subcontracting", "subcontracted"),
 )
 _BOUGHT = ("purchased", "purchase", "buy", "bought", "f")
+_TAKEN_AS_ENABLED = "It is taken to be. To be sure, export Enable Batch Size too."
 _UNKNOWN_VARIANT = (
     'this is for some variants only, and it is not known which "{0}" is. Call it by its full '
     'name, as in "{0} (Oak)", or export the products with their Variant Values.'
@@ -155,7 +157,21 @@ class Ways:
         used = [
             e for e in entries if e.flag("active") is not False and applies(e, item) is not False
         ]
-        return read_routing(used, self.centres, base, item=item)
+        steps = read_routing(used, self.centres, base, item=item)
+        for step in (step for step in steps if step.is_outside and not is_timed(step.cells)):
+            self._found.fault(step.place, "this step has a supplier, so fill in its lead_time.")
+        return steps
+
+    def _fixed_lot(self, item: Item, head: Entry | None) -> Sizes | None:
+        """Odoo makes every order of a bill with a batch size just that large."""
+        if head is None or not (size := head.amount("fixed_lot")):
+            return None
+        if "has_fixed_lot" not in head.table.at and size != 1:
+            head.odd("fixed_lot", "no column says whether this is enabled.", _TAKEN_AS_ENABLED)
+        elif not head.flag("has_fixed_lot"):
+            return None
+        size *= self._catalogue.factor(head, item, "base_uom") if "base_uom" in head.cells else 1
+        return Sizes(size, 0, size, head.where("fixed_lot"))
 
     def operations_of_a_kit(self, item: Item) -> list[Step]:
         is_kit = any(own.head.word("type") in _KITS for own in self._bills.versions.get(item, ()))
@@ -179,8 +195,10 @@ class Ways:
         lines = list(self._lines(item, version, steps, base)) if version else []
         names, head = (version.names, version.head) if version else ((), None)
         whole = lead_time(head, "make_time") or lead_time(listed, "make_time", "lead_time")
+        fixed = self._fixed_lot(item, head)
         if version and self._is_made_outside(item, version):
             self._found.unmodelled["routings of subcontracted items"] += bool(steps)
+            self._found.unmodelled["batch sizes of subcontracted items"] += bool(fixed)
             lines = [line._replace(step=None) for line in lines]
             ways = self._suppliers.ways(item, self._found, version.head.text("supplier"))
             ways = [
@@ -191,7 +209,7 @@ class Ways:
         if item.is_phantom and steps and not (head and head.word("type") in _KITS):
             self._found.unmodelled["routings of phantoms"] += 1
         steps = self._with_kits(steps, whole, lines, head)
-        sizes, untimed = self._suppliers.sizes(item), [Step("", {"mean": 0}, "")]
+        sizes, untimed = fixed or self._suppliers.sizes(item), [Step("", {"mean": 0}, "")]
         return [Way(False, steps or untimed, lines, sizes, is_timed=bool(steps), names=names)]
 
     def _versions(self, item: Item) -> list[Version]:

@@ -14,7 +14,7 @@ from . import units
 from .variants import Variants, values_in
 
 _CODED = re.compile(r"(?:.*: )?\[([^\]]+)\] ?(.*)")
-_SPREAD = ("sd", "min", "mode", "max", "values", "weights", "distribution")
+SPREAD = ("sd", "min", "mode", "max", "values", "weights", "distribution")
 #: Suggestions cost a pass over the items each, so only so many are looked for.
 _MOST_SEARCHES = 20
 LEFT_OUT = "Such a row is left out."
@@ -143,7 +143,7 @@ def lead_time(entry: Entry | None, *columns: str) -> Step | None:
     if entry is None:
         return None
     column = next((column for column in columns if column in entry.cells), None)
-    cells: Cells = entry.job_cells((*_SPREAD, "risk_group", "correlation"))
+    cells: Cells = entry.job_cells((*SPREAD, "risk_group", "correlation"))
     if column and (length := entry.length(column)) is not None:
         is_mode = {"min", "max"} <= cells.keys() and "mode" not in cells
         cells["mode" if is_mode else "mean"] = length
@@ -152,8 +152,11 @@ def lead_time(entry: Entry | None, *columns: str) -> Step | None:
 
 
 def sizes_of(entry: Entry | None, factor: float = 1) -> Sizes:
-    least, multiple = (entry and entry.amount(column) for column in ("min_lot", "lot_multiple"))
-    return Sizes((least or 0) * factor, (multiple or 0) * factor)
+    if entry is None:
+        return Sizes()
+    columns = "min_lot", "lot_multiple", "max_lot"
+    least, multiple, most = ((entry.amount(column) or 0) * factor for column in columns)
+    return Sizes(least, multiple, most, entry.where("max_lot") if most else "")
 
 
 def _name_of(entry: Entry, name: str) -> str:

@@ -1,8 +1,10 @@
 """What is on order: from customers, and from suppliers."""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+import re
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ....model.errors import InputError
 from ...cells.values import Cells, as_text
@@ -16,6 +18,15 @@ from .catalogue import LEFT_OUT, Catalogue
 from .documents import lines_of, open_lines
 
 _OF_A_PRODUCT = ("holding_cost", "tardiness_cost", "service_level", "earliest")
+
+
+class _Delivery(NamedTuple):
+    """What the lines that are delivered together have in common."""
+
+    number: str
+    due: str
+    quoted_line: str | None
+    bill: str | None = None
 
 
 def _product(entry: Entry) -> tuple[float, Cells]:
@@ -32,6 +43,31 @@ def _product(entry: Entry) -> tuple[float, Cells]:
 def _source_id(entry: Entry) -> str | None:
     is_an_id = (field := entry.claim("line").field) and field.names == "id"
     return entry.text("line" if is_an_id else "source_id")
+
+
+def _quoted_line(entry: Entry, cells: Cells) -> str | None:
+    """A system's field in that column is the ID of a record, and no line number."""
+    is_numbered = cells.get("due") == QUOTE and not entry.claim("line").field
+    return entry.text("line") if is_numbered else None
+
+
+def _line_rank(delivery: _Delivery) -> list[int | str]:
+    """So that 2 comes before 10, and 1.2 before 1.10."""
+    parts = re.split(r"(\d{1,15})", delivery.quoted_line or "")
+    return [int(part) if at % 2 else part for at, part in enumerate(parts)]
+
+
+def _listed(orders: Mapping[_Delivery, Order]) -> list[Order]:
+    """Each with a name of its own. An order's quoted lines are in the order of their numbers."""
+    counts, quoted = Counter(own.number for own in orders), defaultdict[str, list[_Delivery]](list)
+    for own in sorted((own for own in orders if own.quoted_line), key=_line_rank, reverse=True):
+        quoted[own.number].append(own)
+
+    def named(own: _Delivery) -> Order:
+        which = f"line {own.quoted_line}" if own.quoted_line else orders[own].lines[0][0].name
+        return orders[own]._replace(name=own.number + f" ({which})" * (counts[own.number] > 1))
+
+    return [named(quoted[own.number].pop() if own.quoted_line else own) for own in orders]
 
 
 def _is_a_service(item: Item, catalogue: Catalogue, ways: Ways) -> bool:
@@ -72,13 +108,13 @@ def _warn_if_delivery_is_unknown(lines: Sequence[Entry], what: str) -> None:
 def read_orders(
     entries: Sequence[Entry], catalogue: Catalogue, ways: Ways, found: Findings
 ) -> list[Order]:
-    """An order's lines are delivered together if they are due together."""
+    """An order's lines are delivered together if they are due together, but quoted one by one."""
     _warn_if_delivery_is_unknown(lines := lines_of(entries, ["due"]), "delivered")
     odd = len(found.oddities.get(LEFT_OUT, ()))
     wanted = list(open_lines(lines, "order lines", catalogue, found))
     if not wanted and (faults := list(found.oddities.get(LEFT_OUT, ()))[odd:]):
         raise InputError("\n".join(faults[:10]))
-    orders: dict[tuple[str, str, str | None], Order] = {}
+    orders: dict[_Delivery, Order] = {}
     for (entry, item, quantity), urgency in zip(
         wanted, urgencies([own[0] for own in wanted]), strict=True
     ):
@@ -90,10 +126,11 @@ def read_orders(
                 entry.odd("item", f'"{item.name}" is a kit with operations.', outcome)
             (when, cells), bill = _product(entry), _bill_of(entry, item, ways)
             first = Order(number, [], when, {}, entry.place, number=number, urgency=urgency)
-            own: tuple[str, str, str | None] = number, as_text(cells.get("due")), None
+            own = _Delivery(number, as_text(cells.get("due")), _quoted_line(entry, cells))
             order = orders.get(own, first)
             if order.bills.get(item) != bill and any(item is other for other, _ in order.lines):
-                order = orders.get(own := (*own[:2], bill or ""), first)  # One item, made two ways.
+                own = own._replace(bill=bill or "")  # One item, made two ways.
+                order = orders.get(own, first)
             orders[own] = order._replace(
                 lines=[*order.lines, (item, quantity)],
                 cells=cells | order.cells,
@@ -102,11 +139,7 @@ def read_orders(
                 bills={**order.bills, item: bill} if bill else order.bills,
                 urgency=max(order.urgency, urgency, key=lambda own: -own.rank),
             )
-    counts = Counter(order.name for order in orders.values())
-    return [
-        own._replace(name=f"{own.name} ({own.lines[0][0].name})") if counts[own.name] > 1 else own
-        for own in orders.values()
-    ]
+    return _listed(orders)
 
 
 def named_bills(entries: Sequence[Entry], catalogue: Catalogue) -> dict[tuple[str, Item], str]:

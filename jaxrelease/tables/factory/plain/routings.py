@@ -1,8 +1,9 @@
 """Rows of operations into steps that wait for one another."""
 
 import itertools
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ....model.errors import listing
 from ....model.graph.arcs import topological
@@ -12,6 +13,7 @@ from ...cells.values import CellError, Cells, as_text
 from ..entries import Entry
 from ..records import Item, Step
 from ..titles import JOB_COLUMNS
+from .step_terms import with_plain_lead_time, with_terms
 from .work_centres import WorkCentres
 
 _PLAIN = sorted(JOB_COLUMNS["work orders"] - {"job", "name", "after", "unit", "resource"})
@@ -116,18 +118,31 @@ def _step(entry: Entry, place: int, cells: Cells) -> Step:
     return Step(label, cells, entry.place, called=(number.casefold(), name.casefold()))
 
 
+def _full_step(
+    entry: Entry, place: int, centres: WorkCentres, base: float, item: Item | None
+) -> Step:
+    entry = with_plain_lead_time(entry)
+    step = with_terms(_step(entry, place, _cells(entry, centres, base, item)), entry)
+    is_finished = "actual_finish" in step.cells
+    return step._replace(done=math.inf if is_finished else step.cells.get("quantity_done", 0))
+
+
 def read_routing(
     entries: Sequence[Entry],
     centres: WorkCentres,
     base: float = 1,
     over: Sequence[Entry] = (),
     item: Item | None = None,
+    rejected: Mapping[Entry, float] = {},
 ) -> list[Step]:
     """Each waits for those in its `after`, or else for all of the number before."""
     if not entries:
         return []
     ranks, entries = zip(*_ranked(entries), strict=True)
-    steps = [_step(e, at, _cells(e, centres, base, item)) for at, e in enumerate(entries, 1)]
+    steps = [
+        _full_step(entry, at, centres, base, item)._replace(rejected=rejected.get(entry, 0))
+        for at, entry in enumerate(entries, 1)
+    ]
     if any("after" in entry.cells for entry in entries):
         gone = [_step(entry, 0, {}) for entry in over]
         links = [_links(entry, steps, gone) for entry in entries]
@@ -146,9 +161,17 @@ def read_routing(
     ]
 
 
+def in_step_order(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for _, entry in _ranked(entries)] if entries else []
+
+
 def for_pieces(step: Step, count: float) -> Step:
     """As a step of something that takes `count` of its pieces."""
-    if count in (0, 1) or "run_time" not in step.cells:
+    if count in (0, 1):
+        return step
+    factors = {"takes_up": count, "transfer_quantity": 1 / count}
+    scaled = {c: step.cells[c] * factor for c, factor in factors.items() if c in step.cells}
+    if "run_time" not in (step := step._replace(cells=step.cells | scaled)).cells:
         return step
     if "batch_size" in step.cells:
         return step._replace(cells=step.cells | {"batch_size": step.cells["batch_size"] / count})

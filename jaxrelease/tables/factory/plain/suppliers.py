@@ -26,7 +26,7 @@ class Suppliers:
         """Each from the first row that has it."""
         rows = self._catalogue.listed.get(item), self.rules.get(item)
         known = [*map(sizes_of, rows[:1]), *first, *map(sizes_of, rows[1:])]
-        return Sizes(*(next(filter(None, own), 0) for own in zip(*known, strict=True)))
+        return Sizes._make(next(filter(None, own), own[0]) for own in zip(*known, strict=True))
 
     def _current(self, item: Item) -> list[Entry]:
         """Those that hold now; or else those that will; or else those that did."""

@@ -10,20 +10,26 @@ from ...cells.values import Cell, as_text
 from ...systems.fields import State
 from ..entries import Entry, day_number
 from ..findings import Findings
-from ..records import Item, Line, Open, SoFar, Step, Way
+from ..records import DUST, Flow, Item, Line, Open, SoFar, Step, Way
+from ..yields import flow
 from .bills import Ways
 from .catalogue import Catalogue
 from .documents import carried_down, is_open, still_to_come, warn_of_unknown_states
+from .rejects import Rejects, rejects_of
 from .routings import read_routing, same_step, step_called
+from .step_terms import is_timed, like, restated
 
 _OVER = (State.DONE, State.CANCELLED)
 _DELIVERY = ("due", "tardiness_cost")
 _OF_THE_FIRST = ("actual_start", "earliest", "source_id", "source_stamp")
-_TIMED = ("mean", "run_time", "setup_time", "max", "values", "resources")
+_TIMED = ("mean", "run_time", "setup_time", "max", "values", "resources", "lead_time")
 _PROGRESS = ("actual_start", "actual_finish", "quantity_done", "actual_duration")
 #: Only for weighing finished work against the rest.
 _HOURS = {"second": 1 / 3600, "minute": 1 / 60, "hour": 1, "day": 8, "week": 40, "month": 160}
 _REWORK = "Rework is not modelled, so those pieces still count as stock."
+_OF_ONE_STEP = ("yield", "transfer_quantity", "takes_up", "load", "supplier")
+_NO_STEP = f"So what it says under {', '.join(_OF_ONE_STEP)} is not used."
+_AS_ROUTED = "Such a step is done as its item's routing says."
 #: The bills that orders name, by order number and item.
 Named = Mapping[tuple[str, Item], str]
 
@@ -94,22 +100,27 @@ def _so_far(done: Sequence[Step], left: Sequence[Step], quantity: float, head: E
     return SoFar(hours / (hours + _work(left, quantity, unit)), cells)
 
 
-def _with_progress(entry: Entry, share: float, delivered: float, factor: float) -> Entry:
+def _with_progress(
+    entry: Entry, head: Entry, rejects: Rejects, share: float, factor: float
+) -> Entry:
     """A system's step, whose time is for the whole order, with a job's cells for what is left.
 
     `factor` leads from the order's unit to the item's.
     """
-    is_timed = entry.claim("mean").field
-    if not (is_timed or entry.claim("start").field):
+    has_time = entry.claim("mean").field
+    if not (has_time or entry.claim("start").field):
         return entry
-    if is_timed and "mean" not in entry.cells:
+    if has_time and "mean" not in entry.cells:
         entry.odd("mean", "this is blank.", "Such a step is taken to need no time.")
     cells, now, start = dict(entry.cells), entry.setting.now, entry.time("start")
     is_running = entry.state() is State.RUNNING and None not in (now, start)
     if is_running and day_number(start) <= day_number(now):
         cells["actual_start"] = start
-    if not is_timed:
+    if not has_time:
         return _restated(entry, cells)
+    beyond = rejects.through[entry] - rejects.booked
+    share = max(share - (max(beyond, 0) + rejects.on_the_head) / (head.amount("quantity") or 1), 0)
+    delivered = (head.amount("delivered") or 0) + max(-beyond, 0)
     whole, spent = (entry.amount("mean") or 0) * share, entry.amount("actual_duration") or 0
     if (done := (entry.amount("quantity_done") or 0) - delivered) > 0:
         return _restated(entry, cells | {"mean": whole, "quantity_done": done * factor})
@@ -131,25 +142,29 @@ class _Reader:
         self._catalogue, self._ways, self._named, self._found = catalogue, ways, named, found
 
     def _steps(
-        self, rows: _Rows, way: Way, share: float, factor: float
+        self, rows: _Rows, way: Way, rejects: Rejects, share: float, factor: float
     ) -> tuple[list[Step], list[Step]]:
         """Those that are done, and those that are left. With none listed, its item's are left."""
         head, centres = rows.head, self._ways.centres
         over = [e for e in rows.steps if e.state() in _OVER and "actual_finish" not in e.cells]
         self._found.left_out["operations that are marked as done or cancelled"] += len(over)
         listed = [e for e in rows.steps or [head] if e not in over]
-        gone = sum(head.amount(column) or 0 for column in ("delivered", "lost"))
-        listed = [_with_progress(entry, share, gone, factor) for entry in listed]
-        left = read_routing(listed, centres, over=over)
+        rejected = {
+            _with_progress(entry, head, rejects, share, factor): rejects.at[entry] * factor
+            for entry in listed
+        }
+        left = read_routing(list(rejected), centres, over=over, rejected=rejected)
         done = [e for e in over if e.state() is State.DONE and e.cells.keys() & _TIMED]
         if not left:
             return read_routing(done, centres), [Step("", {"mean": 0}, head.place)]
-        if all(step.cells.keys().isdisjoint(_TIMED) for step in left):
+        ours = [step for step in left if not (step.is_outside and is_timed(step.cells))]
+        if ours and all(step.cells.keys().isdisjoint(_TIMED) for step in ours):
             self._found.chosen["work orders with no times, which take their item's"] += 1
-            return _as_routed(way.steps, left)
-        return read_routing(done, centres) or list(
-            way.steps[: same_step(way.steps, left[0]) or 0]
-        ), left
+            return _as_routed(way.steps, left, self._found)
+        before = read_routing(done, centres) or way.steps[: same_step(way.steps, left[0]) or 0]
+        usual = (same_step(way.steps, step) for step in left)
+        pairs = zip(left, usual, strict=True)
+        return list(before), [own if at is None else like(own, way.steps[at]) for own, at in pairs]
 
     def _listed_parts(self, rows: _Rows, steps: Sequence[Step]) -> Iterator[Line]:
         for entry in rows.parts:
@@ -176,10 +191,10 @@ class _Reader:
                 yield own._replace(quantity=own.quantity * line.quantity, step=line.step)
 
     def _parts(
-        self, rows: _Rows, way: Way, steps: Sequence[Step], left: float, has_begun: bool
+        self, rows: _Rows, way: Way, steps: Sequence[Step], pieces: Flow, has_begun: bool
     ) -> list[Line]:
         """As its components say. With no such word, only work that has not begun lacks any."""
-        head, export = rows.head, rows.head.table.export
+        head, export, left = rows.head, rows.head.table.export, pieces.started
         if rows.parts:
             # A part that names no step is needed where the bill needs it.
             usual = {line.component: _moved(line, way, steps).step for line in way.lines}
@@ -198,31 +213,32 @@ class _Reader:
         own = self._raw(way.lines, []) if head.flag("multi_level") and rows.steps else way.lines
         now = day_number(head.setting.now or 0)
         current = (_moved(line, way, steps) for line in own if line.valid.has(now) or not now)
-        return [line._replace(quantity=0, fixed=line.needed(left)) for line in current if left > 0]
+        return [
+            line._replace(quantity=0, fixed=line.needed(min(left, pieces.at(line.step))))
+            for line in current
+            if left > 0
+        ]
 
-    def read(self, rows: _Rows, item: Item, quantity: float) -> Open:
+    def read(self, rows: _Rows, item: Item, quantity: float, rejects: Rejects) -> Open:
+        """`quantity` is what has not been delivered, and still includes the `rejects`."""
         head = rows.head
         bill = head.text("version") or self._named.get((head.word("sales_order"), item))
         way = (self._ways.of(item) and item.bill_named(bill)) or item.ways[0]
         factor = self._catalogue.factor(head, item)
         share = quantity / ((head.amount("quantity") or 1) * factor)
-        done, steps = self._steps(rows, way, share, factor)
-        marks = [*(row.cells for row in (head, *rows.steps)), *(step.cells for step in steps)]
-        has_begun = (
-            bool(done)
-            or share < 1
-            or any(row.state() in (State.RUNNING, State.DONE) for row in (head, *rows.steps))
-        )
-        has_begun |= any(as_text(own.get(c)).strip("0.,") for own in marks for c in _PROGRESS[2:])
-        has_begun |= any(own.keys() & _PROGRESS[:2] for own in marks)
+        done, steps = self._steps(rows, way, rejects, share, factor)
+        has_begun = bool(done or share < 1 or rejects.total) or _shows_progress(rows, steps)
+        earlier = rejects.total * factor - sum(step.rejected for step in steps)
+        is_whole = item.counts_whole(quantity, rejects.total * factor)
+        pieces = flow(steps, quantity - earlier, is_whole)
         stated = head.job_cells(_DELIVERY)
         stated |= {c: cell for step in steps for c, cell in step.cells.items() if c in _DELIVERY}
-        parts = self._parts(rows, way, steps, quantity, has_begun)
+        parts = self._parts(rows, way, steps, pieces, has_begun)
         for own in (own for own in parts if own.component is item):
             self._found.odd(own.place, f'a work order for "{item.name}" takes that item.', _REWORK)
         return Open(
             head.text("order") or "Under way",
-            quantity,
+            pieces.good,
             day_number(stated["due"], end_of_day=True) if "due" in stated else -math.inf,
             [
                 s._replace(cells={c: v for c, v in s.cells.items() if c not in _DELIVERY})
@@ -234,7 +250,18 @@ class _Reader:
             lines=[own for own in parts if own.component is not item],
             so_far=_so_far(done, steps, quantity, head),
             has_begun=has_begun,
+            flow=pieces,
         )
+
+
+def _shows_progress(rows: _Rows, steps: Sequence[Step]) -> bool:
+    entries = rows.head, *rows.steps
+    marks = [*(row.cells for row in entries), *(step.cells for step in steps)]
+    return (
+        any(row.state() in (State.RUNNING, State.DONE) for row in entries)
+        or any(as_text(own.get(c)).strip("0.,") for own in marks for c in _PROGRESS[2:])
+        or any(own.keys() & _PROGRESS[:2] for own in marks)
+    )
 
 
 def _moved(line: Line, way: Way, steps: Sequence[Step]) -> Line:
@@ -242,9 +269,18 @@ def _moved(line: Line, way: Way, steps: Sequence[Step]) -> Line:
     return line if line.step is None else line._replace(step=same_step(steps, way.steps[line.step]))
 
 
-def _as_routed(routing: Sequence[Step], listed: Sequence[Step]) -> tuple[list[Step], list[Step]]:
+def _as_routed(
+    routing: Sequence[Step], listed: Sequence[Step], found: Findings
+) -> tuple[list[Step], list[Step]]:
     """The item's own steps, from the first that is listed."""
-    begin = same_step(routing, listed[0]) or 0
+    begin, routing = same_step(routing, listed[0]) or 0, list(routing)
+    for step in listed:
+        if (at := same_step(routing, step)) is not None:
+            routing[at] = restated(routing[at], step)
+        elif step.cells.keys() & _OF_ONE_STEP:
+            found.odd(step.place, "this names no step of its item's routing.", _NO_STEP)
+        if at is not None and step.is_outside and not routing[at].is_outside:
+            found.odd(step.place, "this step has a supplier, but no lead time.", _AS_ROUTED)
     first, *rest = (
         step._replace(
             before=tuple(at - begin for at in step.before if at >= begin),
@@ -253,7 +289,7 @@ def _as_routed(routing: Sequence[Step], listed: Sequence[Step]) -> tuple[list[St
         for step in routing[begin:]
     )
     progress = {c: cell for c, cell in listed[0].cells.items() if c in (*_OF_THE_FIRST, *_DELIVERY)}
-    return list(routing[:begin]), [first._replace(cells=first.cells | progress), *rest]
+    return routing[:begin], [first._replace(cells=first.cells | progress), *rest]
 
 
 def _head_of(rows: _Rows) -> Entry:
@@ -267,6 +303,13 @@ def _head_of(rows: _Rows) -> Entry:
         if is_open_by_a_blank
         else rows.head
     )
+
+
+def _is_all_rejected(head: Entry, rejected: float, left: float) -> bool:
+    if rejected > left * (1 + DUST):
+        cause = f"{rejected:g} pieces are rejected, of only {left:g} that were still to come."
+        head.odd(None, cause, "Such a work order is taken to bring nothing.")
+    return rejected >= left * (1 - DUST)
 
 
 def read_work_orders(
@@ -286,12 +329,16 @@ def read_work_orders(
             is_open(head := _head_of(rows), "work orders", found) and head.has("item", "quantity")
         ):
             continue
-        is_timed = any(row.cells.keys() & _TIMED for row in (head, *rows.steps))
-        if item := catalogue.named(head) if is_timed else catalogue.if_known(head):
+        has_times = any(row.cells.keys() & _TIMED for row in (head, *rows.steps))
+        if item := catalogue.named(head) if has_times else catalogue.if_known(head):
             if (quantity := still_to_come(head, item, catalogue)) <= 0:
                 found.left_out["work orders with nothing still to come"] += 1
                 continue
-            own = reader.read(rows, item, quantity)
+            rejects = rejects_of(rows.head, rows.steps or [rows.head])
+            if _is_all_rejected(head, rejects.total, quantity / catalogue.factor(head, item)):
+                found.left_out["work orders whose pieces were all rejected"] += 1
+                continue
+            own = reader.read(rows, item, quantity, rejects)
             for _ in range(min(len(sources), 20)):
                 own = own._replace(
                     for_order=(own.for_order and sources.get(own.for_order)) or own.for_order

@@ -61,8 +61,8 @@ class _Rows:
             yield "operation_id", self._names[marks.STEP].get(step)
         if model is odoo.OPERATION and id_of(record["bom_id"]) not in self._linked_bills:
             yield "blocked_by_operation_ids", None
-        if record.get("enable_batch_size") is False:
-            yield "batch_size", None
+        if "enable_batch_size" in record:
+            yield "enable_batch_size", "yes" if record["enable_batch_size"] else "no"
 
     def table(self, name: str) -> Table:
         model, about = _MODELS[name], self._client.fields(name)

@@ -16,6 +16,7 @@ _PAST = datetime.timedelta(400)
 _OPEN = ["confirmed", "progress", "to_close"]
 #: A model's fields that other tables tell better, or that are slow to work out.
 _LEFT = {
+    odoo.BILL: "enable_batch_size",
     odoo.BILL_LINE: "parent_product_tmpl_id product_tmpl_id",
     odoo.OPERATION: "time_cycle_manual",
     odoo.WORK_CENTRE: "resource_calendar_id capacity_ids",

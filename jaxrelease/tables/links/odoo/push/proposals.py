@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .....model.lots import REFILL
+from .....model.lots import REFILL, split_of
 from ...changes import Change
 from .. import clock, marks, units
 from ..connection.client import Record, id_of
@@ -75,11 +75,12 @@ def digest_of(origin: str, partner: int, start: str, lines: Iterable[tuple]) -> 
     return marks.digest(origin, partner, start, each)
 
 
-def _lots(plan: Mapping) -> Iterator[list[Record]]:
+def lots_of(plan: Mapping) -> Iterator[list[Record]]:
     """The jobs of each. One that has been recorded as begun is being seen to already."""
     lots = defaultdict[tuple, list[Record]](list)
     for job in (job for job in plan["jobs"] if job["lot"] in ("make", "buy")):
-        lots[job["order"], job["item"], job["job"] * (job["lot"] == "buy")].append(job)
+        which = job["job"] if job["lot"] == "buy" else split_of(job["job"])
+        lots[job["order"], job["item"], which].append(job)
     return (own for own in lots.values() if all(j["state"] in ("ready", "coming") for j in own))
 
 
@@ -131,7 +132,7 @@ def needs(target: Target) -> Iterator[Need | Change]:
     unknown = {job["job"] for job in orders if not job["source_id"]}
     why = "enter this order in Odoo; until then, nothing is proposed for it"
     yield from (Change(BY_HAND, name, why) for name in sorted(unknown))
-    lots = [jobs for jobs in _lots(target.plan) if jobs[0]["order"] not in unknown]
+    lots = [jobs for jobs in lots_of(target.plan) if jobs[0]["order"] not in unknown]
     ids = [int(own) if (own := jobs[0]["item_id"] or "").isdecimal() else 0 for jobs in lots]
     products = client.read("product.product", ids, ["display_name", "uom_id", "product_tmpl_id"])
     vendors = _vendors(target, products) if client.has(PURCHASE) else None
