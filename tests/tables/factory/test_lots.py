@@ -9,6 +9,7 @@ from factories import job, lots, said
 import jaxrelease as jr
 from jaxrelease.report import purchases
 from jaxrelease.report.checking import order_trees
+from jaxrelease.tables.factory.netting import levels
 from jaxrelease.tables.factory.netting.lot_sizes import Sizing
 from jaxrelease.tables.factory.records import Item, Sizes
 
@@ -194,6 +195,17 @@ def test_a_largest_lot_that_cannot_hold_is_an_error(shafts, sizes, cause):
         shafts(80, items=sized(*sizes))
 
 
+def test_lots_that_pass_the_limit_on_jobs_name_their_row(shafts, monkeypatch):
+    monkeypatch.setattr(levels, "MAX_ROWS", 100)
+    with pytest.raises(jr.InputError, match="row 3, max_lot: with lots this small"):
+        shafts(80, items=sized(most=1))
+
+
+def test_a_work_order_that_will_bring_no_whole_piece_is_noted(shafts):
+    problem = shafts(1, "yield", "90%", work_orders="work order,item,quantity\nWO-1,Shaft,1\n")
+    assert lots(problem)["Shaft"] == [2] and "yields leave no whole piece: 1" in said(problem)
+
+
 def test_a_supplier_s_terms_hold_for_each_split_lot(shafts):
     terms = "item,supplier,lead_time,min_lot\nBar,Mill,1,0\nBar,Mill,9,60\n"
     problem = shafts(80, suppliers=terms, items="item,max_lot\nBar,70\n")
@@ -293,6 +305,9 @@ def test_a_supplier_needs_a_lead_time_to_take_a_step_off_its_resource(shafts):
     assert job(problem, "SO-1: Shaft 10").resource == "Saw" and "row 3" not in said(problem)
     with pytest.raises(jr.InputError, match="row 3: this step has a supplier, so fill in"):
         shafts(routings=OUTSIDE.format("").replace("Out,,Plater,5", ",,Plater,"))
+    work = f"{WORK},supplier\nWO-1,Shaft,8,10,Saw,1,\nWO-1,Shaft,8,20,,,Plater\n"
+    with pytest.raises(jr.InputError, match=r"orders\.csv, row 3: this step has a supplier"):
+        shafts(work_orders=work)
 
 
 def test_a_factory_s_resources_keep_all_their_columns(shafts):

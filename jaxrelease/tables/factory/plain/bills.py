@@ -8,7 +8,7 @@ from ..findings import Findings
 from ..records import Item, Line, Period, Sizes, Step, Way
 from .catalogue import Catalogue, lead_time
 from .routings import for_pieces, joined, no_such_step, read_routing, step_called
-from .step_terms import is_timed
+from .step_terms import check_lead_times
 from .suppliers import Suppliers
 from .versions import Bills, Version
 from .work_centres import WorkCentres
@@ -158,8 +158,7 @@ class Ways:
             e for e in entries if e.flag("active") is not False and applies(e, item) is not False
         ]
         steps = read_routing(used, self.centres, base, item=item)
-        for step in (step for step in steps if step.is_outside and not is_timed(step.cells)):
-            self._found.fault(step.place, "this step has a supplier, so fill in its lead_time.")
+        check_lead_times(steps, self._found)
         return steps
 
     def _fixed_lot(self, item: Item, head: Entry | None) -> Sizes | None:

@@ -2,11 +2,13 @@
 
 import dataclasses
 import re
+from collections.abc import Sequence
 
 from ...cells.names import key
 from ...cells.reader import CellReader
 from ...cells.values import Cell, CellError, Cells, as_text
 from ..entries import Entry
+from ..findings import Findings
 from ..records import Step
 from .catalogue import SPREAD, lead_time
 
@@ -93,6 +95,11 @@ def with_terms(step: Step, entry: Entry) -> Step:
         return step
     entry.setting.found.left_out["resources of steps that are done outside"] += bool(resource)
     return _sent_to(supplier, step)
+
+
+def check_lead_times(steps: Sequence[Step], found: Findings) -> None:
+    for step in (step for step in steps if step.is_outside and not is_timed(step.cells)):
+        found.fault(step.place, "this step has a supplier, so fill in its lead_time.")
 
 
 def like(step: Step, usual: Step) -> Step:

@@ -17,7 +17,7 @@ from .catalogue import Catalogue
 from .documents import carried_down, is_open, still_to_come, warn_of_unknown_states
 from .rejects import Rejects, rejects_of
 from .routings import read_routing, same_step, step_called
-from .step_terms import is_timed, like, restated
+from .step_terms import check_lead_times, is_timed, like, restated
 
 _OVER = (State.DONE, State.CANCELLED)
 _DELIVERY = ("due", "tardiness_cost")
@@ -231,6 +231,8 @@ class _Reader:
         earlier = rejects.total * factor - sum(step.rejected for step in steps)
         is_whole = item.counts_whole(quantity, rejects.total * factor)
         pieces = flow(steps, quantity - earlier, is_whole)
+        self._found.chosen["work orders whose yields leave no whole piece"] += not pieces.good
+        check_lead_times(steps, self._found)
         stated = head.job_cells(_DELIVERY)
         stated |= {c: cell for step in steps for c, cell in step.cells.items() if c in _DELIVERY}
         parts = self._parts(rows, way, steps, pieces, has_begun)
