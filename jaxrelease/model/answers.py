@@ -32,8 +32,11 @@ class Quoted(NamedTuple):
 
 
 #: In turn: it was due before now; it waits for a resource, behind known work or behind orders to
-#: come; a resource is closed; a part arrives late; a job takes long; a job is released late.
-CauseKind = Literal["overdue", "queue", "arrivals", "closed", "supply", "work", "release"]
+#: come; a resource is closed; a part arrives late; a job takes long; a job is released late; a
+#: resource breaks down.
+CauseKind = Literal[
+    "overdue", "queue", "arrivals", "closed", "supply", "work", "release", "failures"
+]
 OVERDUE, TO_COME = "overdue", "orders to come"
 
 
@@ -53,6 +56,14 @@ class Lateness(NamedTuple):
     causes: tuple[Cause, ...]  #: They add up to that. Being overdue comes first, then the largest.
 
 
+class InPart(NamedTuple):
+    """Of an order that may be late: how much could go on time, with the chance that is aimed at."""
+
+    on_time: float
+    ordered: float
+    uom: str  #: Blank for pieces.
+
+
 class AtOnce(NamedTuple):
     """When a job with a due date would finish, if all work were released as soon as it may be."""
 
@@ -60,7 +71,7 @@ class AtOnce(NamedTuple):
     spare: float  #: From its finish with the chance that is aimed at, to its due date.
 
 
-RemedyKind = Literal["sooner", "unit", "overtime", "due"]
+RemedyKind = Literal["sooner", "unit", "overtime", "due", "overlap", "split"]
 #: A day, on each resource that works overtime. Its remedy's name has `AND` between them.
 OVERTIME_HOURS, AND = 2, "; "
 
@@ -68,7 +79,7 @@ OVERTIME_HOURS, AND = 2, "; "
 class Remedy(NamedTuple):
     kind: RemedyKind
     name: str
-    amount: float  #: Of time; or 1, for a unit; or hours a day, for overtime.
+    amount: float  #: Time; or units, hours of overtime a day, pieces in a batch, or lots.
     gain: float
     standard_error: float
     job: str  #: The product whose chance of being on time rises most, from and to:

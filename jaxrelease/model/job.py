@@ -54,6 +54,8 @@ class Job:
     family: str | None = None
     remaining: float | None = None
     firm: bool | Literal["first"] | None = None
+    takes_up: float | None = None
+    load: str | None = None
 
     def __post_init__(self) -> None:
         after = (self.after,) if isinstance(self.after, str) else self.after

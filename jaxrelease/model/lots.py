@@ -1,6 +1,5 @@
 """A factory's lots, and how each order's needs are met."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -15,7 +14,6 @@ SO_FAR = "so far"
 #: A column of a factory's plan: the factor on an order's assumed cost of lateness.
 WEIGHT = "lateness_weight"
 _KINDS = ("make", "buy", "receipt", "work order")
-_SPLIT = re.compile(r" \(lot (\d+ of \d+)\)(?: \(\d+\))?$")
 
 
 class Lot(NamedTuple):
@@ -65,11 +63,6 @@ def named_as_split(job: str, split: str) -> str:
     return f"{job} (lot {split})" if split else job
 
 
-def split_of(job: str) -> str:
-    """From a name that `named_as_split` gave."""
-    return found[1] if (found := _SPLIT.search(job)) else ""
-
-
 def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
     """Of a table of jobs that was made from a factory's tables, and perhaps edited since."""
     if not {"order", "item", "lot", "quantity"} <= set(titles):
@@ -83,9 +76,7 @@ def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
         whole = lot if lot.is_bought else lot._replace(supplier=None)
         first = lots.setdefault(key, whole)
         first.jobs.append(at)
-        lots[key] = first._replace(
-            quantity=max(first.quantity, lot.quantity)
-        )  # In any order of rows.
+        lots[key] = first._replace(quantity=max(first.quantity, lot.quantity))
         if lot.supplier and not (lot.is_bought or cells.get("resource") or cells.get("resources")):
             lots["outside", at] = lot._replace(
                 kind="outside", jobs=[at], step=cells.get("step", "")

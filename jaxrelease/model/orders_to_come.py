@@ -15,7 +15,7 @@ from .source import Source
 
 FLOORS = "sequence", "dispatch"
 _PROGRESS: dict[str, Any] = dict.fromkeys(
-    (*TIMES, "remaining", "sequence", "assigned", "firm", "service_level")
+    (*TIMES, "remaining", "sequence", "assigned", "firm", "service_level", "load")
 )
 
 

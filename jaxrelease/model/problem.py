@@ -2,10 +2,10 @@
 
 import dataclasses
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import Any, Final, NoReturn
 
-from .checking.validation import check
+from .checking.validation import Known, check
 from .errors import Fault, InputError, InvalidJobs, PlanningWarning, Remarks, grouped, warn
 from .graph.building import build_graph, build_on_calendars, with_units_as_hints
 from .job import Job
@@ -48,10 +48,12 @@ class Problem:
             raise InputError("a Problem is made of Job objects. For a table, use jaxrelease.read.")
         if not all(isinstance(resource, Resource) for resource in self._resources):
             raise InputError("resources: give Resource objects. For a table, use jaxrelease.read.")
-        faults, shop, doubts = check(self._jobs, self._resources, now, ignore_capacity)
+        source = source or Source()
+        known = Known(ignore_capacity, _own_calendars(source), source.learnt_resources)
+        faults, shop, doubts = check(self._jobs, self._resources, now, known)
         if faults or shop is None:
             self._refuse(faults)
-        source, said = source or Source(), Remarks([*doubts], [])
+        said = Remarks([*doubts], [])
         if any(option is not None for option in (floor, arrivals, notice)):
             source = with_scenario(source, self._jobs, now, floor, arrivals, notice, said)
         shop = with_units_as_hints(self._jobs, shop) if source.scenario.dispatches else shop
@@ -105,6 +107,12 @@ class Problem:
     def _describe(self, fault: Fault) -> tuple[str, str, str]:
         job = "" if fault.job is None else f'job "{self._jobs[fault.job].name}"'
         return ", ".join(filter(None, (job, fault.column))), fault.cause, job
+
+
+def _own_calendars(source: Source) -> dict[str, Hashable]:
+    if (timetable := source.timetable) is None:
+        return {}
+    return {**timetable.jobs, **dict.fromkeys(timetable.elapsed, "elapsed")}
 
 
 def _with_warnings(source: Source, more: list[str]) -> Source:

@@ -48,6 +48,22 @@ class Table(NamedTuple):
     titles: list[str]
     rows: list[list[Any]]
 
+    def number(self, row: int, title: str) -> float | None:
+        """Of a column that we wrote, or None."""
+        try:
+            return float(str(self.rows[row][self.titles.index(title)]).replace(",", "."))
+        except ValueError:
+            return None
+
+    def with_cells(self, cells: Mapping[int, Mapping[str, Any]]) -> "Table":
+        """By row and title. A column is added if need be."""
+        new = dict.fromkeys(t for own in cells.values() for t in own if t not in self.titles)
+        titles, rows = [*self.titles, *new], [row + [None] * len(new) for row in self.rows]
+        for at, own in cells.items():
+            for title, cell in own.items():
+                rows[at][titles.index(title)] = cell
+        return Table(titles, rows)
+
 
 class ToolDates(NamedTuple):
     """What a project file's own tool calculated for its unfinished tasks."""
@@ -74,6 +90,9 @@ class Source:
     #: From a plan and resources to its problem with overtime on those, or None if there can be
     #: none. A calendar changes what every time means, so the table has to be read again.
     with_overtime: Callable[[Any, Sequence[str]], Any] | None = None
+    #: From a plan, "overlap" or "split", and a job to the remedy's amount and the problem with that
+    #: job's lot so changed; or None if it cannot be.
+    with_lot_changed: Callable[[Any, str, int], Any] | None = None
     settings: Settings = field(default_factory=dict)
     carried: frozenset[str] = frozenset()  #: The settings that came from the table itself.
     #: Files that were read and must not be replaced, with what would be lost.
@@ -89,6 +108,8 @@ class Source:
     scenario: Scenario = field(default_factory=Scenario)
     digest: str = ""  #: That of the plan which the table was, when it was written.
     learnt: Learnt | None = None
+    #: Those with an mtbf that the history has jobs of. What it taught holds their failures.
+    learnt_resources: frozenset[str] = frozenset()
     quotes: tuple[Quote, ...] = ()  #: In the order in which they are served.
     tool_dates: ToolDates | None = None
     places: Sequence[str] = ()  #: Each job's table and row, where they come from several tables.

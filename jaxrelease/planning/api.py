@@ -23,7 +23,7 @@ from .grid import Grid
 from .levels.asked import levels_asked, required_levels
 from .levels.sample import LevelSample
 from .levels.shortfalls import Limit, find_shortfalls
-from .pipeline import Settled, floor_for, scored, settle, usual_plans
+from .pipeline import Settled, floor_for, loaded, on_its_own_machines, scored, settle, usual_plans
 from .plan import Plan
 from .promises.quoting import settle_quotes
 from .promises.remedies import find_remedies
@@ -103,10 +103,12 @@ def optimize(
         )
 
     def again(problem: Problem) -> Plan:
-        return scored(settle(request(problem, Stopwatch(time_limit), None)))
+        anew = functools.partial(request, watch=Stopwatch(time_limit), progress=None)
+        return scored(on_its_own_machines(settle(loaded(anew(problem), anew)), anew))
 
     restated = functools.partial(request, watch=Stopwatch(time_limit), progress=progress)
     settled, quoted = _settled_with_quotes(restated(problem), restated)
+    settled = on_its_own_machines(settled, restated)
     plan = _sealed(scored(settled), settled, required_levels(settled.request.problem, asked))
     remedies = _remedies(plan, again, bool(problem.source.quotes), progress) if advise else None
     plan = dataclasses.replace(plan, detail=plan.detail._replace(quoted=quoted, remedies=remedies))
@@ -120,9 +122,10 @@ def _settled_with_quotes(
     request: Request, restated: Callable[[Problem], Request]
 ) -> tuple[Settled, tuple[Quoted, ...]]:
     if request.problem.source.quotes:
-        return settle_quotes(request, restated)
+        return settle_quotes(loaded(request, restated), restated)
     wants_more = request.watch.limited or request.optimizer is not None
-    return settle(request._replace(is_unchanged=not wants_more and _is_unchanged(request))), ()
+    request = request._replace(is_unchanged=not wants_more and _is_unchanged(request))
+    return settle(loaded(request, restated)), ()
 
 
 def _on_the_search(problem: Problem, plan: Plan, settled: Settled, is_frozen: bool) -> list[str]:
@@ -171,7 +174,8 @@ def _given(
     """A plan that is not ours to find, on the problem's own floor."""
     check_counts(seed=(seed, 0), paths=(paths, 2))
     drawn, graph = graphs_of(problem, plan)
-    choice, own = Choice(graph, graph.own_time(releases_of(problem, plan))), problem
+    release = graph.shop.most_in_load(releases_of(problem, plan))
+    choice, own = Choice(graph, graph.own_time(release)), problem
     if isinstance(plan, Plan) and plan.problem is problem and plan.detail.scenario.rule:
         own = in_scenario(problem, plan.detail.scenario)
     step = duration_of(problem, "round-to", problem.source.settings.get("round_to"))

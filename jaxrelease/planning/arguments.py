@@ -56,10 +56,13 @@ def graphs_of(problem: Problem, plan: Releases | None) -> tuple[Graph, Graph]:
     ]
     unknown = [i for i, job in enumerate(jobs) if job.name not in plan.sequence and not job.started]
     own = set[int]().union(*(uses[i] for i in unknown))
+    uses, loads = [uses[i] for i in graph.shop.leader], {j.name: j.load for j in plan.problem.jobs}
     for i, job in enumerate(jobs):
         if uses[i] and own.isdisjoint(uses[i]) and not job.started:
             assigned = plan.assigned.get(job.name) if graph.shop.has_choices else None
-            jobs[i] = dataclasses.replace(job, sequence=plan.sequence[job.name], assigned=assigned)
+            jobs[i] = dataclasses.replace(
+                job, sequence=plan.sequence[job.name], assigned=assigned, load=loads[job.name]
+            )
     try:
         other = rebuilt(problem, jobs, problem.source).graph
     except InputError as error:

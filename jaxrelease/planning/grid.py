@@ -43,7 +43,7 @@ class Grid:
         return self._clean(np.round(times / self.tick) * self.tick)
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
-        graph = self.graph
+        graph, release = self.graph, self.graph.together(release)
         first = np.where(release < graph.earliest, self.first, release)
         return np.where(graph.pinned, graph.earliest, first)
 

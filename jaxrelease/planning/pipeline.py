@@ -2,12 +2,15 @@
 
 import dataclasses
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.graph.graph import Graph
-from ..model.problem import Problem
+from ..model.planned.load_names import with_loads
+from ..model.planned.sequence_columns import assignments, sequence_of
+from ..model.problem import Problem, rebuilt
 from ..runtime import compiling
 from ..simulation.floor.floor import rehearse
 from ..simulation.floor.simulator import FloorSimulator
@@ -23,6 +26,7 @@ from .plan import Plan
 from .proposing.fixed_buffers import best_baselines
 from .proposing.floor.search import OnTheFloor
 from .proposing.in_sequence import InSequence
+from .proposing.loading.search import best_loads
 from .proposing.proposer import Draft, Proposer, Rival
 from .proposing.usual_practice import tuned_floor, usual_practice
 from .request import Request
@@ -50,6 +54,19 @@ def usual_plans(simulator: Simulator, graph: Graph) -> dict[str, Rival]:
     if isinstance(simulator, FloorSimulator):
         return usual_practice(simulator, graph)
     return best_baselines(graph, simulator)
+
+
+def loaded(request: Request, restated: Callable[[Problem], Request]) -> Request:
+    """For the same problem, with the loads of its ovens chosen and named."""
+    if request.first.shop.ovens is None:
+        return request
+    found = best_loads(request)
+    if (problem := with_loads(request.problem, found.shop, request.resequence)) is request.problem:
+        return request
+    request = restated(problem)
+    if request.steady or request.resequence:  # The table's own order is the one to start from.
+        return request
+    return request._replace(first=request.first.reallocated(found.allocation))
 
 
 def proposer_for(request: Request) -> Proposer:
@@ -94,12 +111,35 @@ def settle(request: Request) -> Settled:
     return Settled(request, proposer.simulator, draft, if_freed)
 
 
+def on_its_own_machines(settled: Settled, restated: Callable[[Problem], Request]) -> Settled:
+    """Timed once more, if the search has moved jobs between machines that fail differently.
+
+    A job's durations are drawn for its first machine, and for any other only scaled to their mean.
+    """
+    problem, choice = settled.request.problem, settled.draft.choice
+    pairs = zip(problem.graph.allocation.seats, choice.graph.allocation.seats, strict=True)
+    if all(
+        a.option.failures == b.option.failures for own in pairs for a, b in zip(*own, strict=True)
+    ):
+        return settled
+    graph = unfenced(settled.simulator.schedule(choice, choice.release)[0], problem)
+    places, units = sequence_of(problem, graph), assignments(problem, graph)
+    jobs = (
+        job
+        if job.started
+        else dataclasses.replace(job, sequence=places.get(job.name), assigned=units.get(job.name))
+        for job in problem.jobs
+    )
+    request = restated(rebuilt(problem, jobs, problem.source))
+    return settle(request._replace(resequence=False, levels=settled.request.levels))
+
+
 def scored(settled: Settled) -> Plan:
     request, simulator, draft, _ = settled
     problem, first, own = request.problem, request.first, draft.choice.graph
     # A first changeover can hold a firm job back, but does not change its release.
     is_held = own.firm & (draft.choice.release <= own.earliest)
-    release = np.where(is_held, own.own_time(own.floor), draft.choice.release)
+    release = np.where(is_held, own.own_time(own.floor), own.together(draft.choice.release))
     choice = draft.choice._replace(graph=unfenced(own, problem), release=release)
     plan = score(request, simulator, choice, draft.rivals)
     detail, earlier = plan.detail, earlier_releases(problem, first)

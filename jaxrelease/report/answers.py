@@ -9,7 +9,7 @@ from ..model.answers import AND, OVERTIME_HOURS, Cause, Quoted, Remedy, Risk
 from ..model.errors import listing
 from ..model.planned.outcome import Outcome
 from . import facts
-from .formatting import ends_at_the_close, span, when, working_span
+from .formatting import ends_at_the_close, quantity, span, when, working_span
 
 #: A product is at risk from this chance of being late on.
 _AT_RISK = 0.05
@@ -75,6 +75,8 @@ def _cause(plan: Outcome, product: str, cause: Cause) -> str:
         return f"it waits for {cause.name}{behind}"
     if cause.kind == "arrivals":
         return f"it waits behind {cause.name}, above all on {cause.resource}"
+    if cause.kind == "failures":
+        return f"{cause.name} breaks down"
     if cause.kind == "closed":
         return f"it waits while {cause.name} is closed"
     return _on_a_job(plan, product, cause)
@@ -115,13 +117,20 @@ def why(plan: Outcome, job: int) -> str:
     return f"{text}, and from here on {_main_causes(plan, name, rest)}"
 
 
+def _in_part(plan: Outcome, job: int) -> str:
+    if (own := plan.detail.in_part.get(job)) is None:
+        return ""
+    whole = f"{quantity(own.ordered)} {own.uom or 'pieces'}"
+    return f" {quantity(own.on_time)} of its {whole} could go on time."
+
+
 def how_late(plan: Outcome, job: int) -> str:
     """Such as "late 6 times in 10, by about 2 days: mostly it waits…". Blank if not at risk."""
     chance = 1 - plan.achieved_service_level[plan.problem.names[job]]
     if chance < _AT_RISK or job not in plan.detail.lateness:
         return ""
     by = "about " * (chance < 1) + working_span(plan, plan.detail.lateness[job].time)
-    return f"{_how_often(chance)}, by {by}: {why(plan, job)}."
+    return f"{_how_often(chance)}, by {by}: {why(plan, job)}.{_in_part(plan, job)}"
 
 
 def on_lateness(plan: Outcome, most: int) -> Iterator[str]:
@@ -141,6 +150,8 @@ def _remedy(plan: Outcome, remedy: Remedy) -> str:
         "sooner": f"{remedy.name} {span(plan, remedy.amount)} {'faster' if is_made else 'sooner'}",
         "unit": f"One more {remedy.name}",
         "overtime": overtime(remedy.name.split(AND)),
+        "overlap": f"Moving the lot of {remedy.name} on in batches of {quantity(remedy.amount)}",
+        "split": f"Splitting the lot of {remedy.name} in two",
         "due": f"{remedy.name} due {span(plan, remedy.amount)} later",
     }[remedy.kind]
     text = f"{change} would save {facts.with_error(remedy.gain, remedy.standard_error)}"

@@ -70,6 +70,8 @@ def _to_start(plan: Outcome, until: float) -> Iterator[str]:
     for job in shown:
         name, is_ready = graph.names[job], lists.readiness[job].state == "ready"
         where = f" on {plan.assigned[name]}" if name in plan.assigned else ""
+        is_shared = any(job in load for load in graph.shop.loads)
+        where += f" in load {plan.problem.jobs[job].load}" * is_shared
         yield f"  {name}{where}, {'ready' if is_ready else when(plan, starts[job])}"
 
 
@@ -77,8 +79,11 @@ def _to_buy(plan: Outcome, until: float) -> Iterator[str]:
     found = purchases.purchases(plan)
     due = [own for own in found if own.release is not None and own.release < until]
     due = purchases.by_the_day(plan, due)
-    if today := [quantity_of(own.lot.quantity, own.lot.uom, own.lot.item) for own in due]:
+    what = [(own.lot, quantity_of(own.lot.quantity, own.lot.uom, own.lot.called)) for own in due]
+    if today := [words for lot, words in what if lot.kind != "outside"]:
         yield f"Order today: {listing(today, _NAMED)}."
+    if today := [f"{words} to {lot.supplier}" for lot, words in what if lot.kind == "outside"]:
+        yield f"Send out today: {listing(today, _NAMED)}."
     yield from purchases.on_open_purchases(plan, [p for p in found if p.action != "could wait"])
 
 

@@ -138,7 +138,7 @@ def _jobs(plan: Outcome) -> dict[str, Any]:
 
 def _purchases(plan: Outcome, bought: list[purchases.Purchase]) -> dict[str, Any]:
     columns = [
-        _column("Item", "text", [own.lot.item for own in bought]),
+        _column("Item", "text", [own.lot.called for own in bought]),
         _column("Quantity", "text", [quantity(own.lot.quantity) for own in bought]),
         _column("Supplier", "text", [own.lot.supplier or "" for own in bought]),
         _column("What to do", "text", [_to_do(plan, own) for own in bought]),

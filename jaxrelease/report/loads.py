@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,12 +33,24 @@ def _natural(name: str) -> list[tuple[int, str]]:  # R2 before R10
     return [(len(part) * part.isdecimal(), part) for part in re.split(r"(\d+)", name)]
 
 
-def units(graph: Graph) -> dict[str, list[tuple[int, Share]]]:
-    """For each unit in use, by name: its jobs in order, with the share of it that each takes."""
-    found: dict[str, list[tuple[int, Share]]] = {}
+def _divided(share: Share, load: list[int]) -> Iterator[tuple[int, Share]]:
+    edges = [share.low + (share.high - share.low) * at // len(load) for at in range(len(load) + 1)]
+    for job, (low, high) in zip(load, itertools.pairwise(edges), strict=True):
+        yield job, share._replace(low=low, high=high)
+
+
+def units(plan: Outcome) -> dict[str, list[tuple[int, Share]]]:
+    """For each unit in use, by name: its jobs in order, with the share of it that each takes.
+
+    The jobs of one load divide it equally.
+    """
+    graph, found = plan.detail.graph, dict[str, list[tuple[int, Share]]]()
+    loads: dict[int, list[int]] = {job: [] for job in graph.allocation.order}
     for job in graph.allocation.order:
-        for share in itertools.chain(*map(graph.shop.shares, graph.allocation.seats[job])):
-            found.setdefault(Share(share.name, share.unit).text(), []).append((job, share))
+        loads[plan.detail.schedule.host[job]].append(job)
+    for host, load in ((host, load) for host, load in loads.items() if load):
+        for share in itertools.chain(*map(graph.shop.shares, graph.allocation.seats[host])):
+            found.setdefault(Share(share.name, share.unit).text(), []).extend(_divided(share, load))
     return {name: found[name] for name in sorted(found, key=_natural)}
 
 
@@ -52,8 +65,11 @@ def changeovers(graph: Graph) -> dict[tuple[str, int], float]:
     return found
 
 
-def work_left(graph: Graph) -> list[tuple[float, float]]:
-    """For each resource, the mean time of its units that jobs and changeovers have yet to take."""
+def work_left(graph: Graph, host: np.ndarray | None) -> list[tuple[float, float]]:
+    """For each resource, the mean time of its units that jobs and changeovers have yet to take.
+
+    `host` is as in a `Schedule`. With none, the loads of ovens are taken to be full.
+    """
     shop, sums = graph.shop, np.zeros((len(graph.shop.resources), 2))
     begun = np.where(graph.started, graph.floor, 0)
     left = graph.mean - np.where(
@@ -61,7 +77,8 @@ def work_left(graph: Graph) -> list[tuple[float, float]]:
     )
     for job in np.flatnonzero(~graph.finished).tolist():
         for option, _ in graph.allocation.seats[job]:
-            sums[option.resource, 0] += left[job] * option.units
+            share = shop.fill(job, option) if host is None else host[job] == job
+            sums[option.resource, 0] += left[job] * option.units * share
     for (resource, _), _, _, time in graph.handovers():
         sums[resource, 1] += time / shop.grains[resource]
     return [(work, change) for work, change in sums.tolist()]
@@ -78,10 +95,12 @@ def loads(plan: Outcome) -> list[Load]:
     jobs = ~graph.finished & np.array([bool(seats) for seats in graph.allocation.seats])
     first = max(graph.now, np.asarray(plan.expected_start)[jobs].min(initial=np.inf))
     last = np.asarray(plan.expected_finish)[jobs].max(initial=-np.inf)
-    return loads_between(graph, first, last)
+    return loads_between(graph, first, last, plan.detail.schedule.host)
 
 
-def loads_between(graph: Graph, first: float, last: float) -> list[Load]:
+def loads_between(
+    graph: Graph, first: float, last: float, host: np.ndarray | None = None
+) -> list[Load]:
     found = [
         Load(
             own.name,
@@ -89,7 +108,9 @@ def loads_between(graph: Graph, first: float, last: float) -> list[Load]:
             *left,
             own.count * _worked(graph, r, first, last) if first < last else 0.0,
         )
-        for r, (own, left) in enumerate(zip(graph.shop.resources, work_left(graph), strict=True))
+        for r, (own, left) in enumerate(
+            zip(graph.shop.resources, work_left(graph, host), strict=True)
+        )
     ]
     return sorted(found, key=lambda load: -load.share)
 

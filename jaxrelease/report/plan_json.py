@@ -20,7 +20,7 @@ from .loads import loads
 from .worklists.lists import worklists
 
 _OF_THE_TABLE = (
-    *("order", "item", "step", "quantity", "uom", "lot", "supplier"),
+    *("order", "item", "step", "quantity", "uom", "lot", "split", "supplier"),
     *("item_id", "source_id", "source_stamp"),
 )
 
@@ -41,6 +41,7 @@ def _on_a_product(plan: Outcome, job: int, time: Callable[..., Any]) -> dict[str
     return {
         "lateness": late.time,
         "causes": [cause._asdict() for cause in late.causes],
+        "pieces_on_time": own.on_time if (own := plan.detail.in_part.get(job)) else None,
         "starting_now": at_once
         and {f"promise_{p}": time(by, ends_at_the_close(plan, job, by)) for p, by in dates}
         | {"spare": at_once.spare},
@@ -110,14 +111,20 @@ def _figures(plan: Outcome) -> dict[str, Any]:
             else plain(plan.date(value, end=end))
         )
 
+    bought = purchases.purchases(plan)
+    sent = {own.lot.jobs[0]: own.release for own in bought if own.lot.kind == "outside"}
     is_product = for_customers(problem, plan.detail.graph.is_product)
     columns = {name: column(plan, name) for name in ("release", *RESULTS)} | schedule_columns(plan)
     jobs = [
         {"job": job.name, "resource": job.resource, "sequence": plan.sequence.get(job.name)}
-        | {"assigned": plan.assigned.get(job.name)}
+        | {"assigned": plan.assigned.get(job.name), "load": job.load}
         | {**identity, "state": states[i].state, "actual_start": time(job.actual_start)}
         | {"actual_finish": time(job.actual_finish, end=True)}
-        | {"order_by": time(purchases.order_by(plan, i)) if identity["lot"] == "buy" else None}
+        | {
+            "order_by": time(
+                purchases.order_by(plan, i) if identity["lot"] == "buy" else sent.get(i)
+            )
+        }
         | {name: plain(cells[i]) for name, cells in columns.items()}
         for i, (job, identity) in enumerate(zip(problem.jobs, _identities(problem), strict=True))
     ]
@@ -164,7 +171,8 @@ def _figures(plan: Outcome) -> dict[str, Any]:
         "open_purchases": [
             {"item": own.lot.item, "quantity": own.lot.quantity, "purchase": own.lot.reference}
             | {"action": own.action, "date": time(own.arrives), "wanted": time(own.wanted)}
-            for own in purchases.purchases(plan)
+            | {"step": own.lot.step or None}
+            for own in bought
             if own.release is None
         ],
         "resources": [vars(load) | {"load": load.share} for load in loads(plan)],

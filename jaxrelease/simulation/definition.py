@@ -9,7 +9,7 @@ from jax.typing import ArrayLike
 from ..model.calendars.conversion import CLOCK, SHOP
 from ..model.graph.arcs import Arcs
 from ..model.problem import Problem
-from .graph_arrays import converter
+from .graph_arrays import converter, most_in_load
 
 
 def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> jax.Array:
@@ -24,7 +24,7 @@ def sample_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) -> j
     s, x = jnp.asarray(release), jnp.asarray(durations)
     chex.assert_shape([s, x], (len(graph),))
     dtype = jnp.result_type(s, x, float)
-    s, x = s.astype(dtype), x.astype(dtype)
+    s, x = (most_in_load(graph, own.astype(dtype)) for own in (s, x))
     # Each job's times are in its own calendar. With one calendar, `convert` does nothing.
     convert, own = converter(graph, dtype), jnp.asarray(graph.runs_on)
 

@@ -13,7 +13,7 @@ from jax.typing import ArrayLike
 
 from ..model.calendars.conversion import CLOCK
 from ..model.problem import Problem
-from .graph_arrays import arrays_of, converter
+from .graph_arrays import arrays_of, converter, most_in_load
 from .kernel import sweeps
 from .kernel.network import Network, build_network
 
@@ -34,7 +34,9 @@ def expected_cost(problem: Problem, release: ArrayLike, durations: ArrayLike) ->
     net = arrays_of(problem.graph, build_network, dtype)
     # As int64, JAX may remember these from a call in float64, and then refuse them in float32.
     own = problem.graph.runs_on.astype("int32")
-    s = converter(problem.graph, dtype)(CLOCK, own, s.astype(dtype), False)
+    s = converter(problem.graph, dtype)(
+        CLOCK, own, most_in_load(problem.graph, s.astype(dtype)), False
+    )
     return network_cost(net, s, x.astype(dtype))
 
 

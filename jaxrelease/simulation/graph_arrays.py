@@ -38,3 +38,13 @@ def converter(graph: Graph, dtype: Any) -> Callable[..., jax.Array]:
     }
     tables = tables._replace(worked=jnp.asarray(tables.worked, dtype), **whole)
     return functools.partial(tables.convert, xp=jnp)
+
+
+def most_in_load(graph: Graph, values: jax.Array) -> jax.Array:
+    """`Shop.most_in_load` for JAX's vectors. A tied gradient goes wholly to a load's first job."""
+    if not (loads := graph.shop.loads):
+        return values
+    width = max(map(len, loads))
+    jobs = jnp.array([[*load, *[load[0]] * (width - len(load))] for load in loads])
+    largest = jnp.take_along_axis(jobs, values[jobs].argmax(1)[:, None], 1)
+    return values[jnp.arange(len(values)).at[jobs].set(largest)]

@@ -19,14 +19,18 @@ def perturbation_gradient(problem: Problem, release: ArrayLike, durations: Array
     s, x = np.asarray(release, float), np.asarray(durations, float)
     if s.shape != (len(graph),) or x.shape != s.shape:
         raise ValueError(f"expected two arrays of shape ({len(graph)},): {s.shape}, {x.shape}")
-    path = _NominalPath(graph, s, x)
+    # A load is released with the last of its jobs, and takes as long as the longest.
+    last, x = np.arange(len(s)), x.copy()
+    for load in map(list, graph.shop.loads):
+        last[load], x[load] = load[np.argmax(s[load])], x[load].max()
+    path = _NominalPath(graph, s[last], x)
     gain, gradient = path.gains(), np.zeros(len(s))
     for source in path.generating:
         # The paper's recursion, on a stack of our own so that long chains cannot overflow.
         stack = [source]
         while stack:
             job = stack.pop()
-            gradient[source] += gain[job]
+            gradient[last[source]] += gain[job]
             stack += path.held_up[job]
     return gradient
 

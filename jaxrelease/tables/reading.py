@@ -34,7 +34,7 @@ from .formats.sheet import Sheet
 from .formats.sources import Scope
 from .history.loading import Request, UnusableHistory
 from .history.titles import OF_A_HISTORY, ONLY_HERE
-from .sheets import overtime
+from .sheets import lot_changes, overtime
 from .stages import learning
 from .stages.building import build_problem
 from .stages.expecting import expect_orders
@@ -181,6 +181,7 @@ def _problem(
         earlier = earlier.as_called_in(opened.of_lots())
     opened = opened._replace(
         with_overtime=_with_overtime,
+        with_lot_changed=_with_lot_changed,
         renamed=earlier.renamed if earlier else {},
         deliveries=whole.deliveries,
     )
@@ -197,6 +198,15 @@ def _with_overtime(plan: Outcome, resources: Sequence[str]) -> Problem | None:
     overtime.add_shifts(table, shifts := overtime.overtime_shifts(plan.problem, resources))
     with warnings.catch_warnings(action="ignore", category=PlanningWarning):
         return read(to_records(plan), resources=table) if shifts else None
+
+
+def _with_lot_changed(plan: Outcome, kind: str, job: int) -> tuple[float, Problem] | None:
+    change, rows = lot_changes.overlap if kind == "overlap" else lot_changes.split, to_records(plan)
+    try:
+        with warnings.catch_warnings(action="ignore", category=PlanningWarning):
+            return change(plan.problem, rows, job), read(rows)
+    except InputError:
+        return None
 
 
 def as_in_its_tool(problem: Problem, source: Any, arguments: Mapping[str, Any]) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jaxrelease as jr
-from jaxrelease.model.resources.shop import Seat
+from jaxrelease.model.resources.option import Seat
 from jaxrelease.planning.timing.linear_program import certain_cost
 from jaxrelease.simulation.kernel.network import build_network
 from jaxrelease.simulation.sizes import bucket

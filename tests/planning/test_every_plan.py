@@ -71,8 +71,8 @@ def a_changed_plan_meets_the_same_futures(plan):
 
 
 def what_is_drawn_could_happen(plan):
-    graph, (start, finish) = plan.detail.graph, plan.detail.schedule
-    for jobs in loads.units(graph).values():
+    graph, (start, finish, _) = plan.detail.graph, plan.detail.schedule
+    for jobs in loads.units(plan).values():
         bars = sorted((start[job], finish[job]) for job, _ in jobs if not graph.finished[job])
         assert all(one[1] <= other[0] + 1e-6 for one, other in itertools.pairwise(bars))
     assert all(finish[graph.index[a]] <= start[graph.index[b]] + 1e-6 for a, b in parts(plan))

@@ -22,7 +22,7 @@ def plan():
     same = {"resource": "Saw", "release": 0, "holding_cost": 1, "due": 9, "tardiness_cost": 5}
     jobs = [jr.Job("A", mean=2, sequence=1, **same), jr.Job("B", mean=3, sequence=2, **same)]
     plan = jr.evaluate(jr.read(jr.to_records(jr.Problem(jobs)), now=0), paths=8)
-    schedule = Schedule(np.array(START, float), np.array(FINISH, float))
+    schedule = Schedule(np.array(START, float), np.array(FINISH, float), np.arange(len(START)))
     return dataclasses.replace(plan, detail=plan.detail._replace(schedule=schedule))
 
 

@@ -37,6 +37,8 @@ _EDITS: dict[str, Callable[[Table, Change], str]] = {
     "duration": jobs.change_duration,
     "due": jobs.change_due_date,
     "arrives": jobs.change_arrival,
+    "overlap": jobs.overlap_lot,
+    "split": jobs.split_lot,
     "close": resources.close,
     "shift": resources.add_a_shift,
     "overtime": resources.work_overtime,

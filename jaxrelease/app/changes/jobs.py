@@ -3,7 +3,6 @@
 import datetime
 import math
 import re
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,8 @@ from ...report.worklists.lists import length_left
 from ...report.worklists.readiness import present
 from ...tables.cells.numbers import Numbers
 from ...tables.cells.units import ELAPSED
+from ...tables.sheets import lot_changes
+from ...tables.sheets.lot_changes import scaled_cell
 from ..storage.workspace import Change
 from .fields import Lapsed, Table, job_named, moment_of, text_of, time_of
 from .new_orders import jobs_of_order
@@ -23,7 +24,6 @@ from .new_orders import jobs_of_order
 _LENGTHS = ("mean", "sd", "min", "mode", "max", "values", "setup_time", "run_time")
 #: A wait of this share of the average job is worth a word.
 _NOTICED = 0.01
-_NUMBER = re.compile(r"\d+\.?\d*(?:e[-+]?\d+)?")
 
 
 def _waiting_job(plan: Outcome, change: Change) -> tuple[int, str]:
@@ -53,7 +53,7 @@ def put_first(table: Table, change: Change) -> str:
     job, name = _waiting_job(plan, change)
     if not graph.allocation.seats[job]:
         raise InputError(f"{name} needs no machine, so it is in no queue.")
-    ahead = {job, *(own for own in jobs_of_order(plan.problem, job) if not graph.started[own])}
+    ahead = {job, *(own for own in jobs_of_order(graph.links, job) if not graph.started[own])}
     ahead_in_order = [own for own in graph.allocation.order if own in ahead]
     lowest = min(plan.sequence.values(), default=1) - len(ahead)
     for place, own in enumerate(ahead_in_order):
@@ -93,13 +93,6 @@ def length_cell(plan: Outcome, job: int, length: float) -> str:
     return f"{length:.9g} {source.unit}s"
 
 
-def _scaled(cell: Any, factor: float) -> Any:
-    """A cell as we write it: a number, or a text such as "2 days 4 hours"."""
-    if isinstance(cell, str):
-        return _NUMBER.sub(lambda number: f"{float(number[0]) * factor:.9g}", cell)
-    return cell and cell * factor
-
-
 def change_duration(table: Table, change: Change) -> str:
     """Its spread grows with it."""
     job = job_named(plan := table.plan, name := text_of(change, "job"))
@@ -113,11 +106,11 @@ def change_duration(table: Table, change: Change) -> str:
     elif not (was and length):
         row |= dict.fromkeys(row.keys() & {*_LENGTHS, "distribution", "weights"}) | {"mean": cell}
     else:
-        row |= {column: _scaled(row[column], length / was) for column in row.keys() & _LENGTHS}
+        row |= {column: scaled_cell(row[column], length / was) for column in row.keys() & _LENGTHS}
     needs = parse_needs(own.resources or "", {r.name for r in plan.problem.graph.shop.resources})
     if was and not own.started and any(choice.mean for need in needs for choice in need):
         times = re.split(r"(=[^;|=]*(?=[;|]|$))", row["resources"])
-        times[1::2] = (_scaled(time, length / was) for time in times[1::2])
+        times[1::2] = (scaled_cell(time, length / was) for time in times[1::2])
         row["resources"] = "".join(times)
     new, old = duration(plan, job, length), duration(plan, job, was)
     takes = f"needs {new} more" if own.started else f"takes {new}"
@@ -140,9 +133,21 @@ def change_arrival(table: Table, change: Change) -> str:
     return f"{name} can be had from {words}"
 
 
+def overlap_lot(table: Table, change: Change) -> str:
+    job = job_named(table.plan, name := text_of(change, "job"))
+    size = lot_changes.overlap(table.plan.problem, table.rows, job)
+    return f"The lot of {name} moves on in batches of {size:g}"
+
+
+def split_lot(table: Table, change: Change) -> str:
+    job, name = _waiting_job(table.plan, change)
+    lot_changes.split(table.plan.problem, table.rows, job)
+    return f"The lot of {name} is split in two"
+
+
 def _in_its_way(plan: Outcome, job: int) -> str:
     """The last to end before it starts, of its parts and the jobs ahead on its machines."""
-    graph, (start, finish) = plan.detail.graph, plan.detail.schedule
+    graph, (start, finish, _) = plan.detail.graph, plan.detail.schedule
     parts = {arc.tail for arc in graph.links if arc.head == job}
     lanes = (queue for queue in graph.queues.values() if job in queue)
     ahead = {other for queue in lanes for other in queue if finish[other] <= start[job] + 1e-9}

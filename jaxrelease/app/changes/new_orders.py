@@ -1,11 +1,12 @@
 """The rows for an order that is to be quoted: a copy of another's, or from a factory's bills."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from typing import Any
 
 import jaxrelease as jr
 
 from ...model.errors import InputError
+from ...model.graph.arcs import Arc
 from ...model.link_text import find_link
 from ...model.planned.outcome import Outcome
 from ...model.problem import Problem
@@ -17,7 +18,7 @@ from .fields import Edited, Row, job_named, text_of
 
 #: These tell of one order's own course, and are not copied.
 _PARTICULAR = {"release", "sequence", "assigned", "earliest", "due", "ordered", "customer"}
-_PARTICULAR |= {"actual_start", "actual_finish", "remaining", "quantity_done", "firm"}
+_PARTICULAR |= {"actual_start", "actual_finish", "remaining", "quantity_done", "firm", "load"}
 
 
 def name_of(change: Change) -> str:
@@ -33,10 +34,15 @@ def check_name(plan: Outcome, change: Change) -> str:
     return name
 
 
-def jobs_of_order(problem: Problem, order: int, apart: Set[int] = frozenset()) -> list[int]:
+def _own_links(problem: Problem) -> Sequence[Arc]:
+    """Without those that only a shared load makes."""
+    return (problem.graph.alone or problem.graph).links
+
+
+def jobs_of_order(links: Sequence[Arc], order: int, apart: Set[int] = frozenset()) -> list[int]:
     """With all that it waits for, but for the jobs `apart` and what only they wait for."""
     before = dict[int, list[int]]()
-    for link in problem.graph.links:
+    for link in links:
         before.setdefault(link.head, []).append(link.tail)
     found, stack = {order}, [order]
     while stack:
@@ -60,7 +66,7 @@ def like_another(plan: Outcome, change: Change) -> Edited:
     order = job_named(plan, like := text_of(change, "like"))
     if problem.jobs[order].due is None:
         raise InputError(f"{like} is not an order.")
-    jobs, names = jobs_of_order(problem, order), dict[str, str]()
+    jobs, names = jobs_of_order(_own_links(problem), order), dict[str, str]()
     for old in (problem.names[job] for job in jobs):
         rest = old.removeprefix(f"{like}: ").removeprefix(f"{like} ").replace(";", ",")
         is_taken = f"{name}: {rest}" in names.values()
@@ -71,7 +77,7 @@ def like_another(plan: Outcome, change: Change) -> Edited:
             problem.jobs[job],
         )
         links = (link for link in _links(row, problem) if link.name in names)
-        row |= {"job": names[own.name], "parent": names.get(own.parent or "")}
+        row |= {"job": names[own.name], "parent": names.get(row.get("parent") or own.parent or "")}
         row["after"] = [link._replace(name=names[link.name]).text(()) for link in links]
         row |= {column: name for column in ("order", "orders") if row.get(column)}
         if own.due is not None and job != order:
@@ -103,7 +109,10 @@ def from_the_bills(plan: Outcome, with_it: Problem, change: Change) -> Edited:
     if name not in exploded:
         raise InputError("the quantity must be above 0.")
     planned = {at for at, job in enumerate(with_it.names) if job in plan.release}
-    own = (with_it.names[at] for at in jobs_of_order(with_it, with_it.graph.index[name], planned))
+    own = (
+        with_it.names[at]
+        for at in jobs_of_order(_own_links(with_it), with_it.graph.index[name], planned)
+    )
     new = {job: exploded[job] for job in own}
     for job in with_it.jobs:
         if job.name not in new and job.parent in new:  # Work under way, which it now takes.

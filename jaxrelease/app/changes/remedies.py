@@ -25,6 +25,8 @@ def _change(plan: Outcome, remedy: Remedy) -> Change:
     if remedy.kind == "overtime":
         return {"kind": "overtime", "resource": remedy.name.split(AND)}
     graph, about = plan.detail.graph, {"job": remedy.name}
+    if remedy.kind in ("overlap", "split"):
+        return about | {"kind": remedy.kind}
     job = plan.problem.jobs[at := graph.index[remedy.name]]
     if remedy.kind == "due":
         return about | {"kind": "due", "date": _field(plan, graph.due[at], remedy.amount)}

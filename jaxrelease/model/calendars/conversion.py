@@ -19,7 +19,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..job import Job
-from ..resources.shop import Option, Shop
+from ..resources.option import Option
+from ..resources.shop import Shop
 from .working_time import AROUND_THE_CLOCK, DAY, Timetable, WorkingTime
 
 CLOCK, SHOP = 0, 1

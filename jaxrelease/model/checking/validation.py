@@ -5,24 +5,31 @@ import datetime
 import itertools
 import math
 import numbers
+import operator
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..durations.kinds import DURATION_COLUMNS, duration_faults
 from ..errors import Fault, listing, suggestion
 from ..job import FIRST, TIMES, Job, group_correlations
 from ..link_text import find_link
+from ..resources.ovens import find_ovens, loads_needed, stated_loads
 from ..resources.resource import Resource
 from ..resources.shop import Shop
 from ..resources.shop_builder import Staffing
+from ..resources.slowdowns import with_slowdowns
 from .order_faults import order_faults
 
-_TEXT = ("parent", "resource", "risk_group", "distribution", "resources", "assigned", "family")
-_NOT_NEGATIVE = (*DURATION_COLUMNS, "holding_cost", "tardiness_cost", "remaining")
+_NAMES = ("parent", "resource", "risk_group", "resources", "assigned", "family", "load")
+_TEXT = (*_NAMES, "distribution")
+_NOT_NEGATIVE = (*DURATION_COLUMNS, "holding_cost", "tardiness_cost", "remaining", "takes_up")
 _SHARES = ("service_level", "correlation")
+_names_of = operator.attrgetter(*_NAMES)
 _LARGEST = 1e15
+#: A job takes at most so many loads.
+_MOST_LOADS = 10_000
 #: Suggestions cost a pass over the table each, so only so many are looked for.
 _MOST_SEARCHES = 20
 
@@ -33,8 +40,16 @@ class Checked(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+class Known(NamedTuple):
+    """What a table tells of its shop, beyond the jobs and the resources."""
+
+    unlimited: bool = False
+    calendars: Mapping[str, Hashable] = {}  #: Of the jobs that keep one of their own.
+    learnt: Container[str] = ()  #: The resources whose failures a history holds.
+
+
 def check(
-    jobs: Sequence[Job], resources: Sequence[Resource], now: float | None, unlimited: bool
+    jobs: Sequence[Job], resources: Sequence[Resource], now: float | None, known: Known
 ) -> Checked:
     if not jobs:
         return Checked(
@@ -52,14 +67,28 @@ def check(
         if index.setdefault(job.name, i) != i and job.name:
             faults.append(Fault(i, "job", f'the name "{job.name}" is used more than once.'))
     sound = _without_faulty_fields(jobs, faults)
-    staffing = Staffing(sound, resources, unlimited)
-    shop = staffing.shop()
-    faults = [*_delivery_faults(jobs, index), *faults, *_reference_faults(jobs, index)]
+    staffing = Staffing(sound, resources, known.unlimited)
+    shop, more = _with_ovens(with_slowdowns(staffing.shop(), sound, known.learnt), sound, known)
+    faults = [*_delivery_faults(jobs, index), *faults, *more, *_reference_faults(jobs, index)]
     faults += [*_correlation_faults(jobs), *staffing.faults, *order_faults(sound, index, shop)]
     faults.sort(key=lambda fault: (fault.column == "cycle", fault.job or 0))
     return Checked(
         faults, shop, [*_look_alikes(jobs, shop), *_idle_cells(jobs), *staffing.warnings()]
     )
+
+
+def _with_ovens(shop: Shop, jobs: Sequence[Job], known: Known) -> tuple[Shop, list[Fault]]:
+    if (ovens := find_ovens(jobs, shop.resources, shop.needs, known.calendars)) is None:
+        return shop, []
+    loads, faults = stated_loads(jobs, ovens, shop.pinned, shop.mean)
+    for at, needs in enumerate(shop.needs):
+        for oven in (shop.resources[option.resource] for need in needs for option in need):
+            if (count := loads_needed(ovens.takes_up[at], oven)) > _MOST_LOADS:
+                cause = (
+                    f'this would be {count:,} loads of "{oven.name}", which holds {oven.holds:g}.'
+                )
+                faults.append(Fault(at, "takes_up", f"{cause} Give both in the same unit."))
+    return dataclasses.replace(shop, ovens=ovens).in_loads(loads), faults
 
 
 def _without_faulty_fields(jobs: Sequence[Job], faults: list[Fault]) -> list[Job]:
@@ -69,8 +98,9 @@ def _without_faulty_fields(jobs: Sequence[Job], faults: list[Fault]) -> list[Job
         if i is not None and column in ("distribution", *DURATION_COLUMNS):
             blank: Any = dict.fromkeys(("distribution", *DURATION_COLUMNS))
             sound[i] = dataclasses.replace(sound[i], **(blank | {"mean": 1.0}))
-        elif i is not None and column == "sequence":
+        elif i is not None and column in ("sequence", "takes_up", "actual_start"):
             sound[i] = dataclasses.replace(sound[i], resource=None, resources=None, assigned=None)
+            sound[i] = dataclasses.replace(sound[i], takes_up=None)
     return sound
 
 
@@ -86,6 +116,7 @@ def _resource_faults(resources: Sequence[Resource]) -> Iterator[Fault]:
         seen.add(resource.name)
         if not isinstance(count, numbers.Integral) or count < 1:
             yield Fault(None, place, f"count must be a whole number from 1, not {count!r}.")
+        yield from (Fault(None, place, cause) for cause in amount_faults(resource))
         for pair, time in resource.changeovers.items():
             if not (
                 isinstance(pair, tuple)
@@ -96,6 +127,21 @@ def _resource_faults(resources: Sequence[Resource]) -> Iterator[Fault]:
                 yield Fault(None, place, f"a changeover is between two families, not {pair!r}.")
             elif cause := number_fault("mean", time):
                 yield Fault(None, place, f"changeover {pair!r}: {cause}")
+
+
+def amount_faults(resource: Resource) -> Iterator[str]:
+    """Of what it holds, and of its failures."""
+    amounts = {"holds": resource.holds, "mtbf": resource.mtbf, "mttr": resource.mttr}
+    for name, amount in amounts.items():
+        if amount is not None and (cause := number_fault("mean", amount)):
+            yield f"{name}: {cause}"
+            return
+    if resource.holds is not None and resource.holds < 1 / _LARGEST:
+        yield "holds is 0, so nothing fits in a load. For one job at a time, leave it blank."
+    if (resource.mtbf is None) != (resource.mttr is None):
+        yield "give both mtbf and mttr, or neither."
+    elif resource.mtbf is not None and resource.mtbf <= (resource.mttr or 0) / 1000:
+        yield "with this mtbf it would hardly ever run. If it never fails, leave both blank."
 
 
 def _delivery_faults(jobs: Sequence[Job], index: dict[str, int]) -> Iterator[Fault]:
@@ -145,16 +191,7 @@ def _suspects(values: Iterable[Any]) -> list[Any]:
 
 
 def _names_in(job: Job) -> tuple[Any, ...]:
-    return (
-        job.name,
-        *job.after,
-        job.parent,
-        job.resource,
-        job.risk_group,
-        job.resources,
-        job.assigned,
-        job.family,
-    )
+    return job.name, *job.after, *_names_of(job)
 
 
 def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
@@ -176,6 +213,8 @@ def _field_faults(job: Job, now: float | None) -> Iterator[tuple[str, str]]:
         yield from duration_faults(job)
     if job.sequence is not None and job.resource is None and job.resources is None:
         yield "sequence", "a sequence needs a resource."
+    if job.takes_up == 0:
+        yield "takes_up", "a job cannot take up nothing. Give an amount above 0, or leave it blank."
     if job.correlation is not None and job.risk_group is None:
         yield "correlation", "a correlation needs a risk_group."
     if job.firm not in (None, True, False, FIRST):

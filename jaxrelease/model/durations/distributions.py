@@ -29,6 +29,15 @@ class Distribution:
     def longest(self) -> float:
         return math.inf
 
+    @property
+    def mean_downtime(self) -> float:
+        """The part of its mean in which a machine is being repaired."""
+        return 0.0
+
+    def downtime(self, lengths: np.ndarray) -> np.ndarray:
+        """The same for jobs that took so long."""
+        return 0 * lengths
+
     def at(self, z: np.ndarray) -> np.ndarray:
         """The quantiles at probabilities Φ(z). The sampler cuts negative values off at 0."""
         raise NotImplementedError
@@ -248,6 +257,13 @@ class Scaled(Distribution):
     def table(self) -> np.ndarray:
         return self.whole.table() * self.factor
 
+    @property
+    def mean_downtime(self) -> float:
+        return self.whole.mean_downtime * self.factor
+
+    def downtime(self, lengths: np.ndarray) -> np.ndarray:
+        return self.whole.downtime(lengths / self.factor) * self.factor
+
 
 class Shifted(Distribution):
     """A job that has run for a known time, with the `rest` still to go."""
@@ -262,6 +278,13 @@ class Shifted(Distribution):
 
     def at(self, z: np.ndarray) -> np.ndarray:
         return np.maximum(self.rest.at(z), 0) + self.elapsed
+
+    @property
+    def mean_downtime(self) -> float:
+        return self.rest.mean_downtime
+
+    def downtime(self, lengths: np.ndarray) -> np.ndarray:
+        return self.rest.downtime(lengths - self.elapsed)
 
 
 class UpperTail(Distribution):
@@ -279,3 +302,10 @@ class UpperTail(Distribution):
 
     def at(self, z: np.ndarray) -> np.ndarray:
         return self.whole.at(-scipy.special.ndtri_exp(self.log_share + scipy.special.log_ndtr(-z)))
+
+    @property
+    def mean_downtime(self) -> float:
+        return self.whole.mean_downtime and float(_DENSITY @ self.downtime(self.table()))
+
+    def downtime(self, lengths: np.ndarray) -> np.ndarray:
+        return self.whole.downtime(lengths)

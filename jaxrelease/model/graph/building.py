@@ -9,17 +9,21 @@ import numpy as np
 from ..calendars.conversion import CLOCK, Calendars, Roster
 from ..calendars.working_time import DAY, Timetable
 from ..durations.distributions import Distribution, Fixed
-from ..durations.kinds import duration_of
+from ..durations.failures import WithFailures
+from ..durations.kinds import duration_of, stated_mean
 from ..durations.progress import apply_progress
-from ..errors import Fault, listing
+from ..errors import Fault, InputError, listing
 from ..job import TIMES, Job, group_correlations
 from ..resources.needs import distinct
+from ..resources.option import Option, Seat
 from ..resources.running import apart
-from ..resources.shop import Allocation, Seat, Shop
+from ..resources.shop import Allocation, Shop
+from ..resources.slowdowns import failures_of
 from .calendar_graph import CalendarGraph
 from .first_allocation import by_latest_start
 from .graph import Graph
 from .precedence import build_precedence
+from .shared_loads import in_loads, stuck_loads
 
 #: Days before and after the table's dates. The last is as far as we go.
 _MARGINS = (90, 360, 1440, 5500)
@@ -35,6 +39,7 @@ def build_graph(
 
     index, present = {job.name: i for i, job in enumerate(jobs)}, -np.inf if now is None else now
     shop, warnings = _with_started_settled(jobs, shop)
+    jobs = _begun_together([_with_repairs_to_come(*own, shop) for own in enumerate(jobs)], shop)
     progress = apply_progress(
         jobs,
         [_duration(job, i, shop) for i, job in enumerate(jobs)],
@@ -78,6 +83,7 @@ def build_graph(
         fence=np.full(len(jobs), np.inf),
         calendars=calendars,
     )
+    graph = _in_its_loads(graph, jobs) if shop.loads else graph
     graph = graph.reallocated(by_latest_start(graph))
     warnings += [*progress.warnings, *_crowding(graph)]
     if precedence.jumped:
@@ -86,12 +92,60 @@ def build_graph(
             "as "
             "it is; the next job up the assembly that has not started waits for both."
         )
-    # A problem's own durations are those on its own machines.
+    return _on_its_own_machines(graph), warnings
+
+
+def _in_its_loads(graph: Graph, jobs: Sequence[Job]) -> Graph:
+    if stuck := stuck_loads(graph := in_loads(graph, graph.shop.loads)):
+        names = listing([f'"{jobs[own[0]].load}"' for own in stuck], 4)
+        raise InputError(
+            f"load: {names} can never start, as a job would wait for another in its own load. "
+            "Clear their load and sequence, and new ones will be chosen."
+        )
+    return graph
+
+
+def _on_its_own_machines(graph: Graph) -> Graph:
+    """With durations that need no `scale`, and that have those machines' failures."""
     durations = [
         d if k == 1 else d.scaled(k)
         for d, k in zip(graph.durations, graph.scale.tolist(), strict=True)
     ]
-    return dataclasses.replace(graph, durations=durations, scale=np.ones(len(jobs))), warnings
+    graph = dataclasses.replace(graph, durations=durations, scale=np.ones(len(graph)))
+    if not any(resource.mtbf for resource in graph.shop.resources):
+        return graph
+    for job in np.flatnonzero(~graph.started).tolist():
+        options = [seat.option for seat in graph.allocation.seats[job]]
+        durations[job] = _failing(durations[job], options)
+    return graph.measured()
+
+
+def _failing(slowed: Distribution, options: Sequence[Option]) -> Distribution:
+    """Of a duration whose mean already allows for the failures."""
+    if not (failures := failures_of(options)).rate:
+        return slowed
+    return WithFailures(slowed.scaled(1 / failures.slowness), failures)
+
+
+def _in_use(job: int, shop: Shop) -> list[Option]:
+    """The resources of a job that has started."""
+    pins = zip(shop.needs[job], shop.pinned[job], strict=True)
+    return [pin.option if pin else need[0] for need, pin in pins]
+
+
+def _begun_together(jobs: list[Job], shop: Shop) -> list[Job]:
+    """A load that is running began when its last job went in."""
+    for load in (own for own in shop.loads if jobs[own[0]].started):
+        last = max(jobs[job].actual_start or 0 for job in load)
+        for job in load:
+            jobs[job] = dataclasses.replace(jobs[job], actual_start=last)
+    return jobs
+
+
+def _with_repairs_to_come(i: int, job: Job, shop: Shop) -> Job:
+    if job.started and job.remaining and (failures := failures_of(_in_use(i, shop))).rate:
+        return dataclasses.replace(job, remaining=job.remaining * failures.slowness)
+    return job
 
 
 class _Worked:
@@ -105,10 +159,7 @@ class _Worked:
         )
 
     def _own(self, job: int) -> int:
-        pins = zip(self._shop.needs[job], self._shop.pinned[job], strict=True)
-        return self._roster.number[
-            self._roster.mask(job, (pin.option if pin else need[0] for need, pin in pins))
-        ]
+        return self._roster.number[self._roster.mask(job, _in_use(job, self._shop))]
 
     def between(self, job: int, start: float, end: float) -> float:
         first, last = (self._convert(CLOCK, self._own(job), time, False) for time in (start, end))
@@ -124,9 +175,14 @@ def _duration(job: Job, i: int, shop: Shop) -> Distribution:
     duration = duration_of(job)
     if shop.mean[i] and not duration.mean:
         duration = Fixed(shop.mean[i])
-    if job.started and duration.mean and job.resources:
-        return duration.scaled(shop.length(i, list(filter(None, shop.pinned[i]))) / shop.mean[i])
-    return duration
+    elif shop.mean[i] != (stated := stated_mean(job)) and stated:
+        duration = duration.scaled(shop.mean[i] / stated)
+    if not (job.started and duration.mean):
+        return duration
+    options = _in_use(i, shop)
+    return _failing(
+        duration.scaled(shop.length(i, list(map(Seat, options))) / shop.mean[i]), options
+    )
 
 
 def _with_started_settled(jobs: Sequence[Job], shop: Shop) -> tuple[Shop, list[str]]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..calendars.conversion import CLOCK, SHOP, Calendars
-from ..resources.shop import Option
+from ..resources.option import Option
 from .arcs import Arc, Arcs
 from .graph import Graph
 from .spells import find_tolls

@@ -9,9 +9,10 @@ import numpy as np
 from ..calendars.conversion import SHOP
 from ..errors import InputError
 from ..resources.needs import distinct
+from ..resources.option import Option, Seat
 from ..resources.pools import Offer, Pool
 from ..resources.running import apart
-from ..resources.shop import Allocation, Option, Seat
+from ..resources.shop import Allocation
 from .arcs import Arc, Arcs, topological
 from .graph import Graph
 
@@ -72,6 +73,15 @@ def by_latest_start(graph: Graph) -> Allocation:
     order = topological(len(graph), arcs + in_pools, list(priority))
     found = hand_out(graph, order, graph.shop.pinned, wanted, np.ones(len(graph)), can_work, ending)
     return _with_running_apart(graph, found)
+
+
+def in_order_of(graph: Graph, wanted: np.ndarray, pins: Pins, slowness: Any = 1.0) -> Allocation:
+    """The same for other starts, in the shop's time. Ties keep the graph's order."""
+    keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(graph.allocation.order)
+    arcs = [*graph.links, *itertools.chain(*given_order(graph))]
+    order = topological(len(graph), arcs, list(zip(*(key.tolist() for key in keys), strict=True)))
+    ending = on_own_hours(graph, slowness)
+    return hand_out(graph.flat, order, pins, wanted, np.ones(len(graph)), graph.can_work, ending)
 
 
 def _with_running_apart(graph: Graph, allocation: Allocation) -> Allocation:

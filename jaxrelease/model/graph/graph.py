@@ -4,17 +4,25 @@ import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..calendars.conversion import CLOCK, ONE_CALENDAR, SHOP, Calendars, Tables
 from ..durations.distributions import Distribution
-from ..resources.shop import Allocation, Lane, Option, Shop
+from ..resources.option import Option
+from ..resources.shop import Allocation, Lane, Shop
 from .arcs import Arc, Arcs, Waits, topological
 from .tolls import NO_TOLLS, Tolls
 
 ALL = slice(None)
+
+
+class Alone(NamedTuple):
+    """What a graph had before its jobs were put into shared loads."""
+
+    links: Sequence[Arc]
+    floor: np.ndarray
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -34,7 +42,7 @@ class Graph:
     finished: np.ndarray
     durations: Sequence[Distribution]  #: What is drawn. A job takes `scale` times as long.
     scale: np.ndarray  #: 1, unless another allocation has put the job on another machine.
-    mean: np.ndarray  #: Scaled, as are `sd` and `longest`.
+    mean: np.ndarray  #: Scaled, as are `sd` and `longest`. In a shared load, the largest.
     sd: np.ndarray
     risk_group: np.ndarray  #: The first job of the group, or the job itself.
     correlation: np.ndarray
@@ -47,17 +55,34 @@ class Graph:
     firm: np.ndarray
     fence: np.ndarray
     calendars: Calendars | None = None  #: Only a `CalendarGraph` has several.
+    alone: Alone | None = None
 
     def __len__(self) -> int:
         return len(self.names)
 
     def reallocated(self, allocation: Allocation) -> "Graph":
         factor, old = np.ones(len(self)), self.allocation.seats
+        allocation = self.shop.with_riders_seated(allocation) if self.shop.loads else allocation
         for job, seats in enumerate(allocation.seats if self.shop.has_choices else ()):
             if not self.started[job] and (was := self.shop.length(job, old[job])):
                 factor[job] = self.shop.length(job, seats) / was
         scaled = {name: getattr(self, name) * factor for name in ("scale", "mean", "sd")}
-        return dataclasses.replace(self, allocation=allocation, **scaled)
+        graph = dataclasses.replace(self, allocation=allocation, **scaled)
+        return graph.measured() if self.shop.loads and self.shop.has_choices else graph
+
+    def measured(self) -> "Graph":
+        """With the `mean` and `sd` that its durations and loads give."""
+        own = np.array([(duration.mean, duration.sd) for duration in self.durations], float)
+        mean, sd = self.shop.most_in_load(own * self.scale[:, None]).T.copy()
+        return dataclasses.replace(self, mean=mean, sd=sd)
+
+    def lengths(self, drawn: np.ndarray) -> np.ndarray:
+        """How long the jobs take on paths of `durations`. Both are of shape (jobs, paths)."""
+        return self.shop.most_in_load(drawn * self.scale[:, None])
+
+    def together(self, release: np.ndarray) -> np.ndarray:
+        """Planning gives a load one release, which is its leader's."""
+        return release[..., self.shop.leader] if self.shop.loads else release
 
     # With one calendar, the next few are trivial. `CalendarGraph` has the others.
 
@@ -148,7 +173,8 @@ class Graph:
     @cached_property
     def longest(self) -> np.ndarray:
         """Each duration's upper bound, or inf."""
-        return np.array([duration.longest for duration in self.durations], float) * self.scale
+        own = np.array([duration.longest for duration in self.durations], float)
+        return self.shop.most_in_load(own * self.scale)
 
     @cached_property
     def earliness(self) -> np.ndarray:
@@ -238,7 +264,8 @@ class Graph:
     @cached_property
     def promises(self) -> Arcs:
         """With no due date, a job is in time if it holds up none of these heads' releases."""
-        return Arcs(*(column[~self.has_due[self.waits.arcs.tail]] for column in self.waits.arcs))
+        arcs = self.waits.arcs._replace(head=self.shop.leader[self.waits.arcs.head])
+        return Arcs(*(column[~self.has_due[arcs.tail]] for column in arcs))
 
     def finish_for(self, arc: Arc | Arcs, starts: np.ndarray, durations: np.ndarray) -> Any:
         """The finish with which a tail would just not hold up its head."""
@@ -264,18 +291,23 @@ class Graph:
     def with_firm(self, jobs: np.ndarray, release: np.ndarray) -> "Graph":
         """With these jobs firm too, at releases as users see them."""
         floor = np.where(jobs, np.fmax(self.floor, release), self.floor)
-        return dataclasses.replace(self, floor=floor, firm=self.firm | jobs)
+        floor, firm = map(self.shop.most_in_load, (floor, self.firm | jobs))
+        return dataclasses.replace(self, floor=floor, firm=firm)
 
     def without(self, jobs: np.ndarray) -> "Graph":
         """The marked jobs still run, but take no resource, and no other job waits for them."""
         pairs = zip(self.allocation.seats, jobs.tolist(), strict=True)
         allocation = self.allocation._replace(seats=[() if gone else own for own, gone in pairs])
-        links = [arc for arc in self.links if jobs[arc.head] or not jobs[arc.tail]]
+        rides = self.shop.leader.tolist()
+        links = [
+            a for a in self.links if jobs[a.head] or not jobs[a.tail] or rides[a.head] == a.tail
+        ]
         return dataclasses.replace(self, links=links, allocation=allocation)
 
     def allowed(self, release: np.ndarray) -> np.ndarray:
         """The releases that take effect: none too early, and the `pinned` ones as they were."""
-        return np.where(self.pinned, self.earliest, np.maximum(release, self.earliest))
+        later = np.maximum(self.together(release), self.earliest)
+        return np.where(self.pinned, self.earliest, later)
 
     def latest_starts(self, durations: np.ndarray, ends: np.ndarray | None = None) -> np.ndarray:
         """Schedule backward from the due dates, or from other `ends`, ignoring `earliest`."""

@@ -63,6 +63,16 @@ def _next_to_start(job: int, jobs: Sequence[Job], onward: Mapping[int, list[int]
     return [other for other in found if not jobs[other].started]
 
 
+def _passed_on(arc: Arc, head: int, onward: Arc | None) -> Arc:
+    """From an arc into a running job, one to the next that is still to start.
+
+    Where three steps overlap, the last batch of the first only holds back the finish of the third.
+    """
+    if onward and arc.to_finish and not arc.from_start:
+        return arc._replace(head=head, lag=arc.lag + onward.lag)
+    return Arc(arc.tail, head, 0.0, arc.from_start)
+
+
 def build_precedence(
     jobs: Sequence[Job],
     index: Mapping[str, int],
@@ -85,6 +95,7 @@ def build_precedence(
         for arc in waits
     ]
     links, jumped = [], {}
+    overlaps = {arc[:2]: arc for arc in waits if arc.to_finish and not arc.from_start}
     for arc, _ in stated:
         if arc.head not in starts:
             links.append(arc)
@@ -93,5 +104,5 @@ def build_precedence(
             jumped[jobs[arc.head].name] = True
         if not (arc.tail in starts if arc.from_start else jobs[arc.tail].actual_finish is not None):
             heads = _next_to_start(arc.head, jobs, onward)
-            links += [Arc(arc.tail, head, 0.0, arc.from_start) for head in heads]
+            links += [_passed_on(arc, head, overlaps.get((arc.head, head))) for head in heads]
     return Precedence(links, Waits(len(jobs), waits, rates), list(jumped))

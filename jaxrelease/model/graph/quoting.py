@@ -27,7 +27,7 @@ def _durations(graph: Graph, paths: int) -> np.ndarray:
             drawn[job] = duration.at(scores)
         else:
             drawn[job] = np.interp(scores, SCORES, duration.table())
-    return np.maximum(drawn, 0, out=drawn)
+    return graph.shop.most_in_load(np.maximum(drawn, 0, out=drawn))
 
 
 def starts_on_paths(graph: Graph, release: np.ndarray, lengths: np.ndarray) -> np.ndarray:

@@ -35,10 +35,10 @@ def _job(job: Job, origin: float, columns: Columns) -> list[Any]:
     times = {name: fields[name] - origin for name in TIMES if fields[name] is not None}
     fields |= {name: f"{round(time * math.pi, 4) + 0.0}" for name, time in times.items()}
     if job.started:
-        fields |= dict.fromkeys(("release", "sequence", "assigned"))
+        fields |= dict.fromkeys(("release", "sequence", "assigned", "load"))
     elif not job.resources and "#" not in (fields["assigned"] or ""):  # It had no choice.
         fields["assigned"] = None
-    return list(fields.values())
+    return [value for name, value in fields.items() if value or name not in ("takes_up", "load")]
 
 
 def _shop(problem: Problem, origin: float) -> Iterator[Any]:
@@ -46,6 +46,8 @@ def _shop(problem: Problem, origin: float) -> Iterator[Any]:
     yield problem.ignore_capacity, None if problem.now is None else problem.now - origin
     pools = (own for own in problem.resources if own.count > 1 or own.changeovers)
     yield sorted((own.name, own.count, sorted(map(repr, own.changeovers.items()))) for own in pools)
+    amounts = ((own.name, own.holds, own.mtbf, own.mttr) for own in problem.resources)
+    yield from sorted(own for own in amounts if any(own[1:]))
     yield (
         problem.scenario.dispatches,
         problem.scenario.arrivals and problem.scenario.arrivals.figures,

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..answers import AtOnce, Lateness, Quoted, Remedy, Risk
+from ..answers import AtOnce, InPart, Lateness, Quoted, Remedy, Risk
 from ..errors import InputError
 from ..graph.graph import Graph
 from ..problem import Problem
@@ -138,6 +138,7 @@ class Schedule(NamedTuple):
 
     start: np.ndarray
     finish: np.ndarray
+    host: np.ndarray  #: The job that has the lanes for its load; mostly itself.
 
 
 class Detail(NamedTuple):
@@ -154,12 +155,13 @@ class Detail(NamedTuple):
     room: Room | None = None
     lateness: Mapping[int, Lateness] = {}  #: By job.
     at_once: Mapping[int, AtOnce] = {}  #: By job, where costs are assumed.
+    in_part: Mapping[int, InPart] = {}  #: By order.
     quoted: tuple[Quoted, ...] = ()
     remedies: tuple[Remedy, ...] | None = None  #: If they were asked for.
     path_costs: np.ndarray = np.zeros(1)  #: On the first paths.
     scenario: Scenario = Scenario()  #: The problem's, with all that planning settled.
     digest: str = ""  #: Of a plan whose search came to its end.
-    schedule: Schedule = Schedule(np.zeros(0), np.zeros(0))
+    schedule: Schedule = Schedule(np.zeros(0), np.zeros(0), np.zeros(0, int))
 
     def saving_by(self, other: "Detail") -> Estimate:
         """Plans of one seed and scenario share their paths, row by row."""

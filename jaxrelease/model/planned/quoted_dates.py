@@ -9,7 +9,7 @@ from typing import Any
 from ..answers import Quote
 from ..problem import Problem, rebuilt
 from ..remark import Remark, as_remark, assumed
-from ..source import Settings, Table
+from ..source import Settings
 
 
 def rounded_up(problem: Problem, time: float) -> tuple[float, Any]:
@@ -35,15 +35,6 @@ def assumption(problem: Problem, ends: str, cell: Any, chance: float) -> Remark:
         f"{ends} {cell_text(cell)}, which starting now meets {met}. "
         "To plan to another date, give --due."
     )
-
-
-def _with_cells(table: Table, jobs: Sequence[int], cells: dict[str, Any]) -> Table:
-    titles = [*table.titles, *(title for title in cells if title not in table.titles)]
-    rows = [row + [None] * (len(titles) - len(row)) for row in table.rows]
-    for job in jobs:
-        for title, cell in cells.items():
-            rows[job][titles.index(title)] = cell
-    return Table(titles, rows)
 
 
 def _noting_the_move(settings: Settings, problem: Problem, quote: Quote, cell: Any) -> Settings:
@@ -78,7 +69,7 @@ def with_quotes(problem: Problem, found: Sequence[tuple[Quote, float, float]]) -
             del notes[at]
         if source.scenario.arrivals:
             settings |= _noting_the_move(settings, problem, quote, cell)
-        table = table and _with_cells(table, quote.jobs, cells)
+        table = table and table.with_cells(dict.fromkeys(quote.jobs, cells))
     changes: dict[str, Any] = {"table": table, "settings": settings, "notes": tuple(notes)}
     if any(quote.assumed_for for quote, _, _ in found):
         changes["has_found_due"] = True

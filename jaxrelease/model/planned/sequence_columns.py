@@ -11,9 +11,10 @@ from ..problem import Problem
 
 def assignments(problem: Problem, graph: Graph) -> dict[str, str]:
     """With capacity ignored no unit is chosen, so what the table said stands."""
+    taken = (graph.allocation.seats[leader] for leader in graph.shop.leader)
     return {
         job.name: (problem.ignore_capacity and job.assigned) or graph.shop.text(seats)
-        for job, seats in zip(problem.jobs, graph.allocation.seats, strict=True)
+        for job, seats in zip(problem.jobs, taken, strict=True)
         if seats
     }
 
@@ -77,10 +78,11 @@ def places(problem: Problem, graph: Graph) -> dict[str, float]:
 
 def sequence_of(problem: Problem, graph: Graph) -> dict[str, float]:
     """The `sequence` column. On a floor that dispatches, the graph has been given its `ranks`."""
+    numbers = graph.shop.sequence
     if not problem.scenario.dispatches:
-        return places(problem, graph)
-    numbers = zip(graph.names, graph.shop.sequence, strict=True)
-    return {name: number for name, number in numbers if number is not None}
+        numbers = list(map(places(problem, graph).get, graph.names))
+    pairs = zip(graph.names, (numbers[leader] for leader in graph.shop.leader), strict=True)
+    return {name: number for name, number in pairs if number is not None}
 
 
 def ranks(problem: Problem, graph: Graph, priority: Any) -> list[float | None]:

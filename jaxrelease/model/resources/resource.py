@@ -13,12 +13,18 @@ class Resource:
     `count` is the number of equal units in the pool. `changeovers` maps pairs of families
     (from, to) to the time between two such jobs on a unit. `None` as the first is before the unit's
     first job, and "*" is any other family.
+
+    Jobs of one family share a load of a unit that `holds` all that they take up. `mtbf` is the mean
+    running time between a unit's failures, and `mttr` the mean time to repair one.
     """
 
     name: str
     _: KW_ONLY
     count: int = 1
     changeovers: Mapping[tuple[str | None, str], float] = field(default_factory=dict, hash=False)
+    holds: float | None = None
+    mtbf: float | None = None
+    mttr: float | None = None
 
     def changeover(self, before: str | None, after: str) -> float:
         """The time between two families: that of the most specific entry, or 0."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from .shop import Lane, Seat, Shop
+from .option import Seat
+from .shop import Lane, Shop
 
 
 def apart(shop: Shop, seats: Sequence[tuple[Seat, ...]]) -> list[tuple[Seat, ...]]:

@@ -12,24 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .needs import Share
+from .option import Option, Seat
+from .ovens import Ovens, pins_in
 from .resource import Resource
 
 #: A resource and one of its lanes.
 Lane = tuple[int, int]
-
-
-class Option(NamedTuple):
-    resource: int
-    size: int  #: In lanes. 0 for a job that waits for no resource.
-    mean: float | None
-    units: float
-
-
-class Seat(NamedTuple):
-    """How one of a job's needs is met."""
-
-    option: Option
-    lanes: tuple[int, ...] = ()
 
 
 class Allocation(NamedTuple):
@@ -57,7 +45,56 @@ class Shop:
     pinned: Sequence[tuple[Seat | None, ...]]
     sequence: Sequence[float | None]
     family: Sequence[str]
-    mean: np.ndarray  #: The stated mean duration.
+    mean: np.ndarray  #: The stated mean duration, with what slows it on any machine.
+    ovens: Ovens | None = None
+    loads: Sequence[Sequence[int]] = ()  #: The jobs of each that is shared.
+
+    @cached_property
+    def leader(self) -> np.ndarray:
+        """For each job, the one that takes the resources for its load; mostly itself."""
+        return self.ovens.leaders(self.loads) if self.ovens else np.arange(len(self.needs))
+
+    @cached_property
+    def riders(self) -> np.ndarray:
+        return np.flatnonzero(self.leader != np.arange(len(self.needs)))
+
+    def most_in_load(self, values: np.ndarray) -> np.ndarray:
+        """For each job, the largest among its load's. Jobs are the first axis."""
+        if not self.loads:
+            return values
+        np.maximum.at(most := values.copy(), self.leader[self.riders], values[self.riders])
+        return most[self.leader]
+
+    def fill(self, job: int, option: Option) -> float:
+        """The share of a load that a job takes. 1 on a resource that holds only one job."""
+        holds = self.resources[option.resource].holds
+        return min(1.0, self.ovens.takes_up[job] / holds) if holds and self.ovens else 1.0
+
+    def in_loads(self, loads: Sequence[Sequence[int]]) -> "Shop":
+        """In place of those that it has. A load has the first place that any of its jobs had."""
+        assert self.ovens
+        shared = [tuple(jobs) for jobs in loads if len(jobs) > 1]
+        leader, changed = self.ovens.leaders(shared), {j: (j,) for own in self.loads for j in own}
+        needs, pinned, sequence = list(self.needs), list(self.pinned), list(self.sequence)
+        for job, load in (changed | {job: own for own in shared for job in own}).items():
+            needs[job] = self.ovens.needs_in(job, load, leads := leader[job] == job)
+            pinned[job] = pins_in(needs[job], [self.pinned[other] for other in load] * int(leads))
+            places = (place for other in load if (place := self.sequence[other]) is not None)
+            sequence[job] = min(places, default=None)
+        return dataclasses.replace(
+            self, needs=needs, pinned=pinned, sequence=sequence, loads=shared
+        )
+
+    def with_riders_seated(self, allocation: Allocation) -> Allocation:
+        """On their leaders' resources, whose calendar they then keep."""
+        seats = list(allocation.seats)
+        for job in self.riders.tolist():
+            pairs = zip(self.needs[job], seats[self.leader[job]], strict=True)
+            seats[job] = tuple(
+                Seat(next(own for own in need if own.resource == seat.option.resource))
+                for need, seat in pairs
+            )
+        return allocation._replace(seats=seats)
 
     def capacity(self, resource: int) -> int:
         return self.resources[resource].count * self.grains[resource]

@@ -12,8 +12,9 @@ from ..durations.kinds import stated_mean
 from ..errors import Fault, listing, suggestion
 from ..job import Job
 from .needs import Choice, Need, Share, distinct, parse_assigned, parse_needs
+from .option import Option, Seat
 from .resource import ANY, Resource
-from .shop import Option, Seat, Shop
+from .shop import Shop
 from .units_apart import UnitsApart
 
 _MOST_NEEDS, _MOST_LANES = 200, 100_000

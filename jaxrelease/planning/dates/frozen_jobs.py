@@ -15,9 +15,20 @@ from ..grid import Grid
 from .release_order import after_their_parts, by_due_dates, marked_firm
 
 
+def _as_loaded(problem: Problem, given: np.ndarray, graph: Graph) -> np.ndarray:
+    """A load is released with the last of its jobs that are firm, or else with the last of all."""
+    if not graph.shop.loads:
+        return given
+    is_firm = marked_firm(problem)
+    counts = ~np.isnan(given) & (is_firm | ~graph.shop.most_in_load(is_firm))
+    last = graph.shop.most_in_load(np.where(counts, given, -np.inf))
+    return np.where(np.isnan(given), np.nan, last)
+
+
 def earlier_releases(problem: Problem, graph: Graph | None = None) -> np.ndarray:
     """The table's own, as users see them or in a graph's times. NaN if none, or if started."""
-    given = [np.nan if job.release is None or job.started else job.release for job in problem.jobs]
+    stated = [np.nan if job.release is None or job.started else job.release for job in problem.jobs]
+    given = _as_loaded(problem, np.array(stated, float), graph or problem.graph)
     own = graph.own_time(np.nan_to_num(given)) if graph else given
     return np.where(np.isnan(given), np.nan, own)
 

@@ -37,7 +37,7 @@ def summed_blame(blame: Stretches, whose: np.ndarray) -> dict[_Blamed, float]:
 def _purchases(problem: Problem, graph: Graph) -> dict[int, Cause]:
     """A factory's tables say which jobs those are, and of what. Otherwise it is a guess."""
     if problem.source.is_of_a_factory:
-        items = {lot.jobs[0]: lot.item for lot in problem.source.lots if lot.is_bought}
+        items = {lot.jobs[0]: lot.called for lot in problem.source.lots if lot.is_bought}
         return {job: Cause("supply", item, 0, job=graph.names[job]) for job, item in items.items()}
     parts = np.setdiff1d(graph.waits.arcs.tail, graph.waits.arcs.head).tolist()
     bought = (job for job in parts if graph.shop.resources and not graph.shop.needs[job])
@@ -48,6 +48,10 @@ def _of_a_job(graph: Graph, blamed: _Blamed, purchases: dict[int, Cause]) -> Cau
     name = graph.names[blamed.job]
     if blamed.spent == Spent.HELD:
         return Cause("release", name, 0)
+    if blamed.spent == Spent.DOWN:
+        options = (seat.option for seat in graph.allocation.seats[blamed.job])
+        worst = max(options, key=lambda option: option.failures.slowness)
+        return Cause("failures", graph.shop.resources[worst.resource].name, 0)
     own = Cause("supply" if blamed.spent == Spent.EARLIEST else "work", name, 0)
     return purchases.get(blamed.job, own)
 

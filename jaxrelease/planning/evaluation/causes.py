@@ -24,7 +24,7 @@ from .chains import Chains, Late, Spent, Stretches
 _CHAINS, _EACH = 6000, 4
 #: A job that a plan holds back for a busy resource waits for that, and not for its release.
 _TURNS = (
-    [Spent.OVERRUN],
+    [Spent.OVERRUN, Spent.DOWN],
     [Spent.QUEUE, Spent.CLOSED],
     [Spent.BLOCKED],
     [Spent.HELD],
@@ -91,7 +91,7 @@ def _blame(
     rest = late._replace(time=late.time - anyway)
     actual = Chains(graph, choice.release, times).stretches(rest)
     # Overruns that would have made it late anyway have had their blame.
-    is_counted = (actual.spent == Spent.OVERRUN) & (anyway[actual.chain] > 0)
+    is_counted = np.isin(actual.spent, _TURNS[0]) & (anyway[actual.chain] > 0)
     actual = actual._replace(spent=np.where(is_counted, Spent.WORK, actual.spent))
     return Stretches.joined([*found, _blamed(actual, rest.time)])
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
-from ...model.resources.shop import Seat
+from ...model.resources.option import Seat
 from ...simulation.simulator import NOBODY, Times
 
 
@@ -24,6 +24,7 @@ class Spent(enum.IntEnum):
     CLOSED = 5
     #: Before it was ready, its resource was taken anyway. This overlaps the other stretches.
     BLOCKED = 6
+    DOWN = 7  #: Its resource was being repaired: the mean time, for a job that took so long.
 
 
 class Stretches(NamedTuple):
@@ -68,6 +69,7 @@ class Chains:
         self._present = graph.shop_time(graph.now)
         self._resource = np.array(list(map(_first_resource, graph.allocation.seats)))
         self._has_hours = (self._resource >= 0) & (graph.runs_on > SHOP)
+        self._failing = [job for job, own in enumerate(graph.durations) if own.mean_downtime]
         self._arrival, self._link = self._last_to_arrive()
 
     def _last_to_arrive(self) -> tuple[np.ndarray, np.ndarray]:
@@ -118,6 +120,15 @@ class Chains:
         is_other = (before >= 0) & (product[before] != product[at.job])
         return is_other * np.clip(freed - self._in_shop(ready, at.job) + at.time, 0, at.time)
 
+    def _downtime(self, job: np.ndarray, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The part of each length that is down to failures, and the job's mean without them."""
+        graph, down, usual = self._graph, np.zeros(len(job)), self._graph.mean[job]
+        for own in np.intersect1d(job, self._failing).tolist():
+            drawn, scale, is_its = graph.durations[own], graph.scale[own], job == own
+            down[is_its] = drawn.downtime(length[is_its] / scale) * scale
+            usual[is_its] -= drawn.mean_downtime * scale
+        return down, usual
+
     def _lengths(self, at: Late, until: np.ndarray) -> tuple[dict[Spent, np.ndarray], np.ndarray]:
         """The stretches of one job of each chain, and when they began."""
         graph, job, own = self._graph, at.job, self._moments(at)
@@ -125,12 +136,15 @@ class Chains:
         length, has_hours = own.finish - own.start, self._has_hours[job]
         paused = (self._in_shop(own.finish, job, end=True) - begins - length).clip(0) * has_hours
         work = (until - begins - paused).clip(0)
-        overrun = np.clip((length - graph.mean[job]) * graph.stretch[job], 0, work)
+        down, usual = self._downtime(job, length)
+        overrun = np.clip((length - down - usual) * graph.stretch[job], 0, work)
+        down = np.clip(down * graph.stretch[job], 0, work - overrun)
         held = self._lasting(own.arrival, own.ready, job)
         queue = self._lasting(own.ready, own.start, job)
         is_first = (self._link[job, at.path] < 0) & np.isfinite(graph.now)
         return {
-            Spent.WORK: work - overrun,
+            Spent.WORK: work - overrun - down,
+            Spent.DOWN: down,
             Spent.OVERRUN: overrun,
             Spent.EARLIEST: np.where(is_first, since - self._present, 0),
             Spent.HELD: held,

@@ -20,6 +20,7 @@ from ..request import Request
 from .at_once import dates_at_once
 from .causes import find_causes
 from .free_floor import on_a_free_floor
+from .part_deliveries import part_deliveries
 from .result_columns import ResultColumns
 from .running_figures import Moments, compared
 
@@ -117,7 +118,8 @@ def score(
         detail=Detail(
             *(graph, request.levels, curves, problem.source.settings, strict),
             room=scoring.room(),
-            lateness=find_causes(problem, choice, scoring.times, request.step),
+            lateness=(lateness := find_causes(problem, choice, scoring.times, request.step)),
+            in_part=part_deliveries(problem, simulator, choice, lateness),
             at_once=dates_at_once(problem, simulator, choice),
             path_costs=scoring.ours.whole,
             scenario=simulator.scenario,

@@ -11,11 +11,13 @@ from ..evaluation.promises_at_risk import Outlook, risks_between
 
 
 def feeding(graph: Graph, jobs: np.ndarray) -> np.ndarray:
-    """The marked jobs, and all that they are made of or come after."""
+    """The marked jobs, and all that they are made of, come after or share a load with."""
     marked = jobs.copy()
     before: dict[int, list[int]] = {}
     for arc in graph.links:
         before.setdefault(arc.head, []).append(arc.tail)
+    for job in graph.shop.riders.tolist():
+        before.setdefault(int(graph.shop.leader[job]), []).append(job)
     for job in (queue := np.flatnonzero(marked).tolist()):
         found = [tail for tail in before.pop(job, ()) if not marked[tail]]
         marked[found] = True

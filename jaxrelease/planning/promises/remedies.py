@@ -1,6 +1,7 @@
 """The few changes that would help most, each measured by planning again on the same paths."""
 
 import dataclasses
+import itertools
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
@@ -17,8 +18,11 @@ from ..plan import Plan
 from ..stopwatch import Tick
 from .commitments import feeding
 
-#: So many of the costliest causes are tried, and later dates for so many products.
-_CAUSES, _DATES = 4, 2
+#: So many of the costliest causes are tried; and for so many products a later date, and a lot.
+_CAUSES, _DATES, _LOTS = 4, 2, 2
+_OF_A_LOT: tuple[RemedyKind, ...] = "overlap", "split"
+#: As in `Remedy`, and the problem with it.
+_Change = tuple[RemedyKind, str, float, Problem]
 #: A change is of a week, but takes at most these shares of a bought part's time and of a job's.
 _OF_SUPPLY, _OF_WORK = 0.5, 0.25
 #: The causes that a change can help, each as the kind that it is helped like.
@@ -74,7 +78,7 @@ def _for_overtime(plan: Plan, stakes: Counter[int]) -> list[tuple[str, ...]]:
     for job, late in plan.detail.lateness.items():
         for cause in late.causes:
             names = used([graph.index[cause.name]]) if cause.kind == "work" else ()
-            if cause.kind in ("queue", "arrivals", "closed"):
+            if cause.kind in ("queue", "arrivals", "closed", "failures"):
                 names = (cause.resource or cause.name,)
             causes[names] += stakes[job] * cause.time / (late.time or 1) * bool(names)
     found = sorted(causes, key=causes.__getitem__)[-1:]
@@ -84,7 +88,36 @@ def _for_overtime(plan: Plan, stakes: Counter[int]) -> list[tuple[str, ...]]:
     return [] if plan.problem.ignore_capacity else list(filter(None, dict.fromkeys(found)))
 
 
-def _changes(plan: Plan) -> Iterator[tuple[RemedyKind, str, float, Problem]]:
+def _longest_lot(plan: Plan, order: int) -> int | None:
+    """The first step of the lot that is most often in the order's way, for longest."""
+    graph, table = plan.detail.graph, plan.problem.source.table
+    is_work = np.array([bool(needs) for needs in graph.shop.needs]) & ~graph.finished
+    is_work &= feeding(graph, np.arange(len(graph)) == order)
+    weight = graph.mean * graph.stretch * (0.1 + np.asarray(plan.criticality)) * is_work
+    counted = [
+        j
+        for j in np.flatnonzero(is_work).tolist()
+        if table and (table.number(j, "quantity") or 0) > 1
+    ]
+    if not (
+        lots := [
+            lot.jobs for lot in plan.problem.source.lots if not {*lot.jobs}.isdisjoint(counted)
+        ]
+    ):
+        fed = {head for tail, head, *_ in graph.links if tail in counted}
+        return max((job for job in counted if job not in fed), key=weight.__getitem__, default=None)
+    return next(job for job in max(lots, key=lambda jobs: weight[jobs].sum()) if job in counted)
+
+
+def _for_lots(plan: Plan, stakes: Counter[int]) -> Iterator[_Change]:
+    changed = plan.problem.source.with_lot_changed
+    jobs = dict.fromkeys(_longest_lot(plan, order) for order, _ in stakes.most_common(_LOTS))
+    for job, kind in itertools.product(jobs, _OF_A_LOT):
+        if changed and job is not None and (found := changed(plan, kind, job)):
+            yield kind, plan.problem.names[job], *found
+
+
+def _changes(plan: Plan) -> Iterator[_Change]:
     graph, problem = plan.detail.graph, plan.problem
     week, stakes, causes = problem.source.duration("1 week"), Counter[int](), Counter[tuple]()
     for job, late in plan.detail.lateness.items():
@@ -103,6 +136,7 @@ def _changes(plan: Plan) -> Iterator[tuple[RemedyKind, str, float, Problem]]:
     for names in _for_overtime(plan, stakes):
         if problem.source.with_overtime and (longer := problem.source.with_overtime(plan, names)):
             yield "overtime", AND.join(names), OVERTIME_HOURS, longer
+    yield from _for_lots(plan, stakes)
     for job, _ in stakes.most_common(_DATES):
         due = float(graph.from_shop_time(graph.shop_time(graph.due[job]) + week))
         later = dataclasses.replace(problem.jobs[job], due=due)
@@ -120,9 +154,9 @@ def find_remedies(
         tick(done / len(changes))
         other = planned(problem)
         gain, error = control.detail.saving_by(other.detail)
-        now = np.asarray(other.achieved_service_level)
+        now = np.asarray(other.achieved_service_level)[: len(was)]
         job = dated[np.argmax((now - was)[dated])]
         if gain > 2 * error:
-            chances = problem.names[job], float(was[job]), float(now[job])
+            chances = plan.problem.names[job], float(was[job]), float(now[job])
             found.append(Remedy(kind, name, float(amount), gain, error, *chances))
     return tuple(sorted(found, key=lambda remedy: -remedy.gain))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...model.graph.graph import Graph
-from ...model.resources.shop import Option
+from ...model.resources.option import Option
 from .annealer.state import LONG_AGO, SHIFT
 
 #: A mask is one machine word. With more calendars, the annealer knows only their average pace.

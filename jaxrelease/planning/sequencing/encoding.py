@@ -10,8 +10,9 @@ from ...model.graph.arcs import Arc, Arcs
 from ...model.graph.first_allocation import given_order, hand_out
 from ...model.graph.graph import Graph
 from ...model.graph.scales import natural_frame
+from ...model.resources.option import Option, Seat
 from ...model.resources.resource import changeover_table
-from ...model.resources.shop import Allocation, Option, Seat
+from ...model.resources.shop import Allocation
 from .annealer import state as st
 from .annealer.editing import NO_JOB, UNNAMED
 from .calendar_encoding import calendar_arrays
@@ -39,6 +40,13 @@ def _records(kind: np.dtype, size: int, **columns: Any) -> Any:
 def _exact(times: Any) -> np.ndarray:
     """On this grid sums are exact, so a move that changes nothing is seen to change nothing."""
     return np.round(np.asarray(times, float) * 2**16) / 2**16
+
+
+def _against_drifting(graph: Graph) -> np.ndarray:
+    """A cost on the time from a load's start to each rider's, so that none gains by that."""
+    rates, riders = np.zeros(len(graph)), graph.shop.riders
+    rates[riders] = graph.holding[riders]
+    return rates - np.bincount(graph.shop.leader, rates, len(graph))
 
 
 class Encoding:
@@ -211,7 +219,7 @@ class Encoding:
             floor=self._times(floor),
             due=self._times(np.minimum(graph.due_or_never, graph.fence + lengths)),
             end=self._times(end),
-            on_start=waits.on_start / frame.rate,
+            on_start=(waits.on_start + _against_drifting(graph)) / frame.rate,
             on_finish=(waits.on_finish - graph.earliness) / frame.rate,
             penalty=(graph.earliness + self._tardiness + stake) / frame.rate,
             stated=_exact(

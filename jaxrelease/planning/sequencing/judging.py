@@ -1,10 +1,12 @@
 """Comparing allocations in the true model, each with its releases optimised."""
 
+from collections.abc import Callable, Iterator
 from typing import ClassVar, Protocol
 
 import numpy as np
 
 from ...model.graph.graph import Graph
+from ..stopwatch import Stopwatch, Tick
 from ..timing.releases import Candidate
 
 #: Of the best verdicts.
@@ -52,6 +54,35 @@ class Jury:
         if (new.missed, new.cost) < (self.best.missed, self.best.cost * (1 - doubt)):
             self.best = new
         return new
+
+    def polish(
+        self,
+        around: Callable[[Candidate], Iterator[Graph]],
+        most: int,
+        patience: float,
+        watch: Stopwatch,
+        tick: Tick,
+        at_first: float | None = None,
+    ) -> None:
+        """Hear what lies `around` the best, until so many trials in a row have been in vain.
+
+        When the best has nothing left, the next best has its turn. So a tiny problem is seen whole.
+        """
+        trials: dict[Graph, Iterator[Graph]] = {}
+        tried, exhausted, best, end = 0, set[Graph](), self.best, min(most, at_first or patience)
+        while tried < end and self.best.cost > 0 and not watch.is_up():
+            if (
+                centre := next((c for c in self.verdicts if c.graph not in exhausted), None)
+            ) is None:
+                break
+            if centre.graph not in trials:
+                trials[centre.graph] = around(centre)
+            if (graph := next(trials[centre.graph], None)) is None:
+                exhausted.add(centre.graph)
+            elif self.hear(graph):
+                tick((tried := tried + 1) / most)
+                if self.best is not best:
+                    best, end = self.best, min(most, tried + patience)
 
 
 def _signature(graph: Graph) -> int:

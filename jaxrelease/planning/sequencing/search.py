@@ -9,6 +9,7 @@ from ...runtime.cores import cores
 from ...simulation import devices
 from ...simulation.random_streams import Stream
 from ..stopwatch import Stopwatch, Tick
+from ..timing.releases import Candidate
 from .breeding import Breeder
 from .chains import settle
 from .encoding import Encoding
@@ -95,28 +96,15 @@ def _openness(graph: Graph) -> float:
 def _polish(
     jury: Jury, free: Sequence[int], tardiness: np.ndarray, most: int, watch: Stopwatch, tick: Tick
 ) -> None:
-    """Put single moves to the judge, which knows what the annealer's timing cannot.
+    """Put single moves to the judge, which knows what the annealer's timing cannot."""
 
-    When the best plan has none left, the next best has its turn. So a tiny problem is seen whole.
-    """
-    trials: dict[Graph, Iterator[Graph]] = {}
-    tried, exhausted, best = 0, set[Graph](), jury.best
+    def around(centre: Candidate) -> Iterator[Graph]:
+        return neighbours(Encoding(centre.graph, free, tardiness))
+
     work = len(tardiness) * (_ON_CALENDARS if jury.best.graph.calendars else 1)
     patience = most if watch.limited else max(1, most / _TRIALS) * _IN_VAIN / work
-    end = min(most, patience / (_BRIEFER if jury.began_well and len(tardiness) > _TINY else 1))
-    while tried < end and jury.best.cost > 0 and not watch.is_up():
-        if (
-            centre := next((c.graph for c in jury.verdicts if c.graph not in exhausted), None)
-        ) is None:
-            break
-        if centre not in trials:
-            trials[centre] = neighbours(Encoding(centre, free, tardiness))
-        if (graph := next(trials[centre], None)) is None:
-            exhausted.add(centre)
-        elif jury.hear(graph):
-            tick((tried := tried + 1) / most)
-            if jury.best is not best:
-                best, end = jury.best, min(most, tried + patience)
+    at_first = patience / (_BRIEFER if jury.began_well and len(tardiness) > _TINY else 1)
+    jury.polish(around, most, patience, watch, tick, at_first)
 
 
 def _tardiness_for(graph: Graph, levels: np.ndarray) -> np.ndarray:

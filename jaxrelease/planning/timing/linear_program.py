@@ -19,6 +19,9 @@ def best_starts(
     origin = graph.latest_starts(durations)
     unit, rate = durations.mean() or 1.0, graph.holding.mean() or graph.tardiness.max() or 1.0
     tails, heads, gaps = graph.arcs.tail, graph.arcs.head, graph.arcs.gaps(durations)
+    riders = graph.shop.riders[~graph.started[graph.shop.riders]]  # None starts after its leader.
+    tails, heads = np.r_[tails, riders], np.r_[heads, graph.shop.leader[riders]]
+    gaps = np.r_[gaps, np.zeros(len(riders))]
     # The variables are the starts, then the lateness of each job with a due date. Each row is one
     # difference.
     first, second = np.r_[tails, dated], np.r_[heads, jobs + np.arange(len(dated))]

@@ -29,7 +29,7 @@ def _by_resource(plan: Outcome) -> list[Row]:
     graph = plan.detail.graph
     loose = [job for job, seats in enumerate(graph.allocation.seats) if not seats]
     own = [(f"({graph.names[job]})", [(job, _WHOLE)]) for job in loose]
-    return [*loads.units(graph).items(), *own]
+    return [*loads.units(plan).items(), *own]
 
 
 def _by_product(plan: Outcome) -> list[Row]:

@@ -49,7 +49,7 @@ def _closed(plan: Outcome, calendar: int, first: float, last: float) -> list[lis
 
 def _apart(plan: Outcome, jobs: list[tuple[int, Share]]) -> list[list[tuple[int, Share]]]:
     """Rows in which no bar hides another. Work that was booked side by side needs several."""
-    (start, finish), hair = plan.detail.schedule, tolerance(plan.detail.graph)
+    (start, finish, _), hair = plan.detail.schedule, tolerance(plan.detail.graph)
     rows, busy = list[list[tuple[int, Share]]](), list[list[tuple[int, Share]]]()
     for job, share in sorted(jobs, key=lambda own: start[own[0]]):
         busy = [[own for own in row if finish[own[0]] > start[job] + hair] for row in busy]
@@ -70,7 +70,7 @@ def schedule_screen(plan: Outcome) -> dict[str, Any]:
     loose.sort(key=lambda own: plan.detail.schedule.start[own[0][0]])
     if problem.source.is_of_a_factory:  # Its orders come before its purchases.
         loose.sort(key=lambda own: not graph.has_due[own[0][0]])
-    shared = [(unit, row) for unit, own in loads.units(graph).items() for row in _apart(plan, own)]
+    shared = [(unit, row) for unit, own in loads.units(plan).items() for row in _apart(plan, own)]
     rows = [
         {
             "unit": unit,

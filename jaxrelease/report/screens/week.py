@@ -12,10 +12,11 @@ from .times import of_time
 def _purchase(plan: Outcome, own: purchases.Purchase) -> dict[str, Any]:
     return {
         "job": own.lot.jobs[0],
-        "what": quantity_of(own.lot.quantity, own.lot.uom, own.lot.item),
+        "what": quantity_of(own.lot.quantity, own.lot.uom, own.lot.called),
         "supplier": own.lot.supplier or "",
         "orders": ", ".join(own.lot.orders),
         "action": own.action,
+        "is_sent": own.lot.kind == "outside",
         "reference": own.lot.reference if own.lot.kind == "receipt" else "",
         "expected": of_time(plan, own.arrives, True)
         if own.promised is None
@@ -32,6 +33,7 @@ def week_screen(plan: Outcome) -> dict[str, Any]:
         | readiness._asdict()
         | {"due": None if label.due is None else of_time(plan, label.due, end=True)}
         | {"hours": hours_left(plan, job), "sequence": plan.sequence.get(graph.names[job])}
+        | {"load": lists.loads[job]}
         for job, (label, readiness) in enumerate(zip(lists.labels, lists.readiness, strict=True))
     ]
     return {

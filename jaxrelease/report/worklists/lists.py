@@ -8,6 +8,7 @@ import numpy as np
 from ...model.planned.outcome import Outcome
 from .. import loads
 from ..advice import DISPATCH_RULE
+from . import ovens
 from .labels import Label, labels
 from .readiness import Readiness, readiness
 
@@ -25,10 +26,14 @@ class Worklists(NamedTuple):
     queues: list[Queue]  #: The last has no name, and holds the work that needs no resource.
     labels: list[Label]  #: By job.
     readiness: list[Readiness]  #: By job.
+    loads: list[str]  #: By job.
 
 
 def floor_rule(plan: Outcome) -> str:
-    return DISPATCH_RULE if plan.problem.scenario.dispatches else _IN_SEQUENCE
+    has_ovens = plan.detail.graph.shop.ovens is not None and not plan.problem.ignore_capacity
+    if plan.problem.scenario.dispatches:
+        return DISPATCH_RULE + ovens.DISPATCHING * has_ovens
+    return _IN_SEQUENCE + ovens.IN_SEQUENCE * has_ovens
 
 
 def length_left(plan: Outcome, job: int) -> float:
@@ -52,7 +57,7 @@ def hours_left(plan: Outcome, job: int) -> float | None:
 def _queues(plan: Outcome) -> list[Queue]:
     """Where any free unit takes the next job, a pool has one list."""
     graph, found = plan.detail.graph, dict[str, Queue]()
-    for unit, jobs in loads.units(graph).items():
+    for unit, jobs in loads.units(plan).items():
         resource = jobs[0][1].name
         name = resource if plan.problem.scenario.dispatches else unit
         found.setdefault(name, Queue(resource, name, [])).jobs.extend(job for job, _ in jobs)
@@ -74,6 +79,7 @@ def _in_turn(plan: Outcome, states: list[Readiness]) -> None:
         late = [other for other in ahead.get(job, ()) if states[other].state == "coming"]
         if late and states[job].state == "ready":
             states[job] = Readiness("coming", f"its turn, after {graph.names[late[0]]}")
+        states[job] = states[graph.shop.leader[job]]
 
 
 def worklists(plan: Outcome) -> Worklists:
@@ -88,4 +94,4 @@ def worklists(plan: Outcome) -> Worklists:
 
     for queue in queues if plan.problem.scenario.dispatches else queues[-1:]:
         queue.jobs.sort(key=place)
-    return Worklists(queues, named, states)
+    return Worklists(queues, named, states, ovens.load_names(plan))

@@ -39,6 +39,9 @@ def _lacking(plan: Outcome) -> list[dict[int, float]]:
     start, finish = graph.own_time(schedule.start), graph.own_time(schedule.finish)
     now, found = present(plan) + tolerance(graph), [dict[int, float]() for _ in graph.names]
     for arc in Arcs.ordered(len(graph), graph.links).each():
+        if graph.shop.leader[arc.head] == arc.tail:
+            found[arc.head] = found[arc.tail]
+            continue
         point, is_past = (start, graph.started) if arc.from_start else (finish, graph.finished)
         time = float(graph.public_time(graph.carry(arc, point[arc.tail]), True, arc.head))
         if arc.to_finish or (is_past[arc.tail] and time <= now):
@@ -55,10 +58,11 @@ def _lacking(plan: Outcome) -> list[dict[int, float]]:
 
 def _bought(plan: Outcome, own: Purchase, time: float) -> str:
     lot = own.lot
-    what = lot.item + f" from {lot.supplier}" * bool(lot.supplier)
+    what = lot.called + f" from {lot.supplier}" * bool(lot.supplier)
     if own.action == "overdue":
         return f"{what}, overdue"
-    return f"{what}{' (not yet ordered)' * (own.action == 'order')}, {when(plan, time, end=True)}"
+    undone = " (not yet sent)" if lot.kind == "outside" else " (not yet ordered)"
+    return f"{what}{undone * (own.action == 'order')}, {when(plan, time, end=True)}"
 
 
 def _made(plan: Outcome, job: int, label: Label, time: float) -> str:
@@ -76,6 +80,10 @@ def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
         tolerance(graph)
     )
 
+    shared, parts = {job for load in graph.shop.loads for job in load}, dict[int, set[int]]()
+    for arc in graph.alone.links if graph.alone else ():
+        parts.setdefault(arc.head, set()).add(arc.tail)
+
     def part(job: int, time: float) -> str:
         if job in bought:
             return _bought(plan, bought[job], time)
@@ -90,6 +98,8 @@ def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
         more = [f"{len(lacking) - _NAMED} more"] * (len(lacking) > _NAMED)
         is_held = not is_released[job] and all(time < release[job] for time in lacking.values())
         held = [f"its release, {when(plan, release[job])}"] * is_held
-        return Readiness("coming", "; ".join([*(part(*own) for own in last), *more, *held]))
+        words = "; ".join([*(part(*own) for own in last), *more, *held])
+        is_there = job in shared and lacking and parts.get(job, set()).isdisjoint(lacking)
+        return Readiness("coming", f"the rest of its load: {words}" if is_there else words)
 
     return list(map(of_job, range(len(graph)), _lacking(plan)))

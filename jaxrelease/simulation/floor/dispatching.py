@@ -5,8 +5,21 @@ import math
 from ...model.calendars.conversion import CLOCK, SHOP
 from ...runtime.array_pointers import as_pointers
 from ...runtime.numba_loops import compiled, piece, small_piece
+from .loading import fill, planned_length, planned_scale
 from .pricing import price, sum_up
-from .state import EVENTS, NOBODY, QUEUES, TO_FINISH, TOUCHED, State, convert, lagged, pop, push
+from .state import (
+    EVENTS,
+    FROM_START,
+    NOBODY,
+    QUEUES,
+    TO_FINISH,
+    TOUCHED,
+    State,
+    convert,
+    lagged,
+    pop,
+    push,
+)
 
 #: One round looks past so many jobs that wait for other resources too.
 PATIENCE = 64
@@ -33,11 +46,11 @@ def expect(f: State, job: int) -> None:
 
 
 @small_piece
-def begin(f: State, job: int, start: float, scale: float) -> None:
+def begin(f: State, job: int, start: float, length: float) -> None:
     """Its finish is known from here on, and so is what it asks of its successors."""
     f.start[job], f.waiting[job], f.begun[f.status[0].begun] = start, -1, job
     f.status[0].begun += 1
-    f.finish[job] = start + f.length[job] * scale
+    f.finish[job] = start + length
     if f.holds[job]:
         ends = convert(f, f.calendar[job], CLOCK, f.finish[job], True)
         own = f.resource_calendar[f.lane_resource[f.held[f.first_held[job]]]]
@@ -57,14 +70,6 @@ def begin(f: State, job: int, start: float, scale: float) -> None:
             f.waiting[head] -= 1
             if f.waiting[head] == 0:
                 expect(f, head)
-
-
-@small_piece
-def planned_scale(f: State, job: int) -> float:
-    scale = 0.0
-    for need in range(f.first_need[job], f.first_need[job + 1]):
-        scale = max(scale, f.option_scale[f.first_option[need]])
-    return scale if scale else f.plain_scale[job]
 
 
 @small_piece
@@ -138,7 +143,8 @@ def seat(f: State, job: int) -> None:
         if f.rank[job] < f.last_rank[resource]:
             f.harm[resource] += f.stake[job] * (start - f.ready[job])
         f.last_rank[resource] = f.rank[job]
-    begin(f, job, start, scale if scale else f.plain_scale[job])
+    length = f.length[job] * (scale if scale else f.plain_scale[job])
+    begin(f, job, start, length if f.load_kind[job] < 0 else fill(f, job, length))
 
 
 @small_piece
@@ -191,7 +197,7 @@ def admit(f: State, job: int, release: float, rank: float, shift: float) -> None
     f.status[0].present += 1
     f.ready[job], f.shift[job] = release, shift
     f.waiting[job] = 0 if f.started[job] else f.needed[job]
-    f.rank[job] = rank
+    f.rank[job], f.host[job] = rank, f.rides_with[job]
     f.link[job] = f.ahead[job] = f.turns[job].before = f.turns[job].resource = NOBODY
     f.turns[job].freed = -math.inf
     f.holds[job] = f.first_held[job + 1] - f.first_held[job] if f.started[job] else 0
@@ -239,7 +245,14 @@ def begin_loose(f: State) -> None:
     while f.status[0].loose:
         f.status[0].loose -= 1
         job = f.loose[f.status[0].loose]
-        begin(f, job, f.ready[job], 1.0 if f.started[job] else planned_scale(f, job))
+        host = f.host[job]
+        if host == NOBODY:
+            length = planned_length(f, job)
+        else:
+            f.ready[job], f.link[job], f.link_kind[job] = f.start[host], host, FROM_START
+            length, turn, its = f.finish[host] - f.start[host], f.turns[job], f.turns[host]
+            turn.freed, turn.before, turn.resource = its.freed, its.before, its.resource
+        begin(f, job, f.ready[job], length)
 
 
 @piece

@@ -111,7 +111,7 @@ class Floor:
         own = self._arrays
         sizes = {
             "start finish ready waiting holds present begun rank shift": self._jobs,
-            "link link_kind ahead loose length": self._jobs,
+            "link link_kind ahead loose length host": self._jobs,
             "chosen": len(own["first_option"]),
             "aside_job aside_resource": len(own["option_size"]),
             "idle users free lane_family lane_kind lane_job": len(own["lane_resource"]),

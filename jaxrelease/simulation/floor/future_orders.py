@@ -15,7 +15,8 @@ from ...model.job import Job
 from ...model.link_text import find_link
 from ...model.planned.outcome import Busiest
 from ...model.problem import Problem, rebuilt
-from ...model.resources.shop import Allocation, Seat
+from ...model.resources.option import Seat
+from ...model.resources.shop import Allocation
 from ...model.scenario import Arrivals, Kind, Practice
 from ..random_streams import Stream
 from ..sampling.batches import Batches
@@ -106,9 +107,9 @@ class FutureOrders:
         work, lengths = np.zeros(len(graph.shop.resources)), graph.mean * graph.stretch
         if not self.arrivals:
             return work
-        for seats, length in zip(graph.allocation.seats[known:], lengths[known:], strict=True):
-            for option, _ in seats:
-                work[option.resource] += length * option.units * bool(option.size)
+        for job in range(known, len(graph)):
+            for option in (option for option, _ in graph.allocation.seats[job] if option.size):
+                work[option.resource] += lengths[job] * option.units * graph.shop.fill(job, option)
         counts = [resource.count for resource in graph.shop.resources]
         return work * self.arrivals.rate / len(self._notice) / counts
 
@@ -122,6 +123,8 @@ class FutureOrders:
         if not self.arrivals:
             return known
         graph, count = self.graph, len(known)
+        if known.shop.ovens and known.shop.loads != graph.shop.loads:
+            graph = dataclasses.replace(graph, shop=graph.shop.in_loads(known.shop.loads))
         seats = list(graph.allocation.seats)
         for job in range(count):
             pairs = zip(graph.shop.needs[job], known.allocation.seats[job], strict=False)

@@ -13,6 +13,7 @@ import numpy as np
 from ...model.graph.arcs import Arcs
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
+from ...model.resources.option import Option
 from ...runtime.array_pointers import as_pointers
 from ...runtime.numba_loops import compiled
 from .layout import firsts
@@ -73,6 +74,10 @@ def schedule_back(jobs: _Jobs, coming: _Coming) -> None:
             c.latest[at] = finish - length
 
 
+def _share(graph: Graph, job: int, option: Option) -> float:
+    return option.size / graph.shop.capacity(option.resource) * graph.shop.fill(job, option)
+
+
 class LatestStarts:
     """`first_job` has where each order that may come begins in the graph, and where they end.
 
@@ -98,9 +103,7 @@ class LatestStarts:
             links.gaps(length)[by_tail].astype(float),
             firsts([len(own) for own in uses]),
             np.array([o.resource for own in uses for o in own], int),
-            np.array(
-                [o.size / graph.shop.capacity(o.resource) for own in uses for o in own], float
-            ),
+            np.array([_share(graph, job, o) for job, own in enumerate(uses) for o in own], float),
         )
         # Each link counts as a step, whatever its kind and lag, so that no tail precedes its head.
         plain = Arcs.of(

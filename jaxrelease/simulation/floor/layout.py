@@ -8,16 +8,18 @@ import numpy as np
 from ...model.graph.arcs import Arc, Arcs
 from ...model.graph.graph import Graph
 from ...model.graph.scales import tolerance
+from ...model.resources.ovens import ALONE
 from ...model.resources.resource import changeover_table
 from ...model.resources.shop import Lane
 from ...runtime.records import blanks
-from .state import FROM_START, NO_FAMILY, STATUS, TO_FINISH, State
+from .state import FROM_START, NO_FAMILY, NOBODY, STATUS, TO_FINISH, State
 
 _REAL = (
     "release rank durations due own_due earliness tardiness stake arc_lag wait_lag wait_rate "
     "option_scale plain_scale changeovers worked harm start finish ready free last_rank key "
     "priority deadline pressure arrival_time arrival_shift on_start on_finish shift "
-    "toll_lag toll_since toll_rate trial_release trial_priority stock length latest"
+    "toll_lag toll_since toll_rate trial_release trial_priority stock length latest "
+    "takes_up mean room"
 )
 KINDS: dict[str, Any] = dict.fromkeys(State._fields, np.int64)
 KINDS |= dict.fromkeys(_REAL.split(), float) | {"is_open": np.uint8, "place": np.int32}
@@ -158,6 +160,23 @@ def _shop(graph: Graph) -> Arrays:
     }
 
 
+def _loads(graph: Graph) -> Arrays:
+    shop, ovens, jobs = graph.shop, graph.shop.ovens, np.arange(len(graph))
+    first, following = jobs.copy(), np.full(len(graph), NOBODY)
+    for load in map(list, shop.loads):
+        first[load], following[load[:-1]] = load[0], load[1:]
+    return {
+        "load_kind": ovens.kind if ovens else np.full(len(graph), ALONE),
+        "takes_up": np.bincount(shop.leader, ovens.takes_up, len(graph)) if ovens else [],
+        "oven_need": ovens.need if ovens else [],
+        "room": ovens.holds * (1 + 1e-9) if ovens else [],
+        "mean": graph.mean,
+        "rides_with": np.where(graph.started | (shop.leader == jobs), NOBODY, shop.leader),
+        "first_in_load": first,
+        "next_in_load": following,
+    }
+
+
 def _calendars(graph: Graph) -> Arrays:
     own = {name: getattr(graph.tables, name) for name in ("is_open", "worked", "place", "count")}
     return own | {"calendar": graph.runs_on}
@@ -192,4 +211,4 @@ def lay_out(graph: Graph, sequence: bool, first_job: Any) -> Arrays:
         "on_finish": graph.waits.on_finish,
     }
     arrays = _arcs(graph, sequence) | _tolls(graph) | _shop(graph) | _calendars(graph) | costs
-    return flat(arrays) | {"status": _status(graph, first_job[0])}
+    return flat(arrays | _loads(graph)) | {"status": _status(graph, first_job[0])}

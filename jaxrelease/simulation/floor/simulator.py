@@ -20,7 +20,7 @@ from .floor import Floor, Orders, Paths, Result, Trials, Wanted
 from .future_orders import FutureOrders
 from .lead_times import LeadTimes
 from .priorities import A_STEP, Keys, Precedence
-from .units import as_it_went, without_queues
+from .units import as_it_went, hosts, without_queues
 
 _BUDGETS = {
     "scoring": PathBudget(2_400_000, 1000, 20_000),
@@ -137,11 +137,13 @@ class FloorSimulator:
         """As the floor's rule has it, if each job takes its mean and no other order comes."""
         graph, keys = self.binding(choice.graph), self.priority(choice)
         floor = Floor(graph) if self.future.arrivals else self._set_up(choice.graph).floor
-        means = Paths.without_arrivals(self._drawn.mean[None])
+        means = Paths.without_arrivals(np.array([[own.mean for own in self._drawn.durations]]))
         state = floor.simulated(Orders(graph.allowed(choice.release), keys), means)
         shop = dataclasses.replace(graph.shop, sequence=ranks(self._problem, graph, keys))
         times = graph.public_time(state.start, False), graph.public_time(state.finish, True)
-        return dataclasses.replace(as_it_went(graph, state), shop=shop), Schedule(*times)
+        return dataclasses.replace(as_it_went(graph, state), shop=shop), Schedule(
+            *times, hosts(graph, state)
+        )
 
 
 def costs_of(result: Result) -> Costs:

@@ -104,7 +104,16 @@ class State(NamedTuple):
     plain_scale: Any  #: By job: the same multiple if no option has a time.
     first_held: Any
     held: Any  #: The lanes that each job has; for a started one, given.
+    # Loads, by job. The first three are as in `Ovens`; a leader takes up what its load does.
+    load_kind: Any
+    takes_up: Any
+    oven_need: Any
+    mean: Any
+    rides_with: Any  #: The leader of its planned load, unless that is itself or has started.
+    first_in_load: Any
+    next_in_load: Any
     # By resource, and by lane.
+    room: Any  #: In one load.
     resource_calendar: Any
     first_change: Any
     kinds: Any
@@ -135,6 +144,7 @@ class State(NamedTuple):
     link: Any  #: The tail of the arc that set `ready`,
     link_kind: Any  #: and its kind.
     ahead: Any  #: The job whose lane it had to wait for.
+    host: Any  #: The job that it goes into an oven with.
     turns: Any
     slopes: Any
     lane_job: Any

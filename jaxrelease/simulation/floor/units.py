@@ -6,7 +6,8 @@ import numpy as np
 
 from ...model.graph.arcs import topological
 from ...model.graph.graph import Graph
-from ...model.resources.shop import Allocation, Seat
+from ...model.resources.option import Seat
+from ...model.resources.shop import Allocation
 from .floor import lanes_taken
 from .state import State
 
@@ -29,3 +30,9 @@ def as_it_went(graph: Graph, state: State) -> Graph:
     ranks = list(zip(*(key.tolist() for key in keys), strict=True))
     order = topological(len(graph), graph.links, ranks)
     return dataclasses.replace(graph, allocation=Allocation(order, seats))
+
+
+def hosts(graph: Graph, state: State) -> np.ndarray:
+    """As in `Schedule`. A whole planned load may have ridden with another."""
+    host = np.where(state.host < 0, graph.shop.leader, state.host)
+    return host[host]

@@ -14,6 +14,7 @@ from ...model.graph.graph import Graph
 from ...model.graph.scales import Frame
 from ...model.graph.spells import spare_tolls
 from ...model.graph.tolls import NOBODY
+from ...model.resources.ovens import ALONE
 from ..graph_arrays import kept_for
 from ..sizes import bucket, layout, padded
 from .calendar_turns import Turns, build_turns
@@ -25,6 +26,8 @@ NEVER = -1e30
 _ROOMY = 300
 #: A spell's two tolls take a slot each. Its start needs one to be read from, and one more to copy.
 _SLOTS_PER_TOLL = 2
+#: About so many more for a job in a shared load.
+_SLOTS_IN_A_LOAD = 5
 
 
 class Network(NamedTuple):
@@ -110,7 +113,7 @@ def build_network(
         steps=np.int32(steps),
         job=spread(np.maximum(slots.job, 0), place, np.int32),
         scale=spread(slots.sign * graph.scale[slots.job], place),
-        is_gate=spread(True, gate, bool),
+        is_gate=spread(graph.shop.leader == np.arange(len(graph)), gate, bool),
         inputs=pair(np.where(slots.inputs >= 0, place[slots.inputs], size), np.int32, size),
         lags=pair(slots.lags / frame.time, dtype) if lagged else None,
         readers=pair(readers, np.int32),
@@ -186,8 +189,10 @@ def _toll_pivots(graph: Graph) -> np.ndarray:
 
 
 def _spare_slots(graph: Graph) -> int:
-    """For the tolls that only other allocations have."""
-    return _SLOTS_PER_TOLL * kept_for(graph, spare_tolls) if graph.calendars else 0
+    """For the tolls that only other allocations have, and for other loads."""
+    tolls, ovens = kept_for(graph, spare_tolls) if graph.calendars else 0, graph.shop.ovens
+    alone = int((ovens.kind != ALONE).sum()) - sum(map(len, graph.shop.loads)) if ovens else 0
+    return _SLOTS_PER_TOLL * tolls + _SLOTS_IN_A_LOAD * alone
 
 
 def _readers(inputs: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -3,10 +3,12 @@
 A slot takes the max of its inputs and adds a multiple of one job's duration. So a job whose start
 is read has a slot for it, before that of its finish; and an arc to a job's finish passes through a
 slot that takes the job's duration off. With several calendars, a slot may instead turn a working
-time of one into that of another, and each toll is read in such a slot.
+time of one into that of another, and each toll is read in such a slot. In a shared load, each job's
+duration is added to the one start, and all finish at the max of those sums.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -51,13 +53,28 @@ class _Plain:
 
     def __init__(self, graph: Graph) -> None:
         self.graph, self.nodes, self._shared = graph, list[Node](), dict[Node, int]()
-        self.gate, self.end = [0] * len(graph), [0] * len(graph)
+        self.gate, self.end = [-1] * len(graph), [-1] * len(graph)
+        loads = {job: load for load in graph.shop.loads for job in load}
         for job in graph.order:
+            if job in loads:
+                if self.end[job] < 0:
+                    self.add_load(graph.shop.leader[job], loads[job])
+                continue
             inputs = tuple(self.arriving(arc) for arc in graph.before[job])
             split = self.start_is_read(job)
             self.gate[job] = self.end[job] = self.add(Node(inputs, job, int(not split)))
             if split:
                 self.end[job] = self.add(Node(((self.gate[job], 0),), job, 1))
+
+    def add_load(self, leader: int, load: Sequence[int]) -> None:
+        """Its starts form a chain from the leader's, so a critical path leads through them all."""
+        inputs = tuple(self.arriving(arc) for arc in self.graph.before[leader])
+        for own in sorted(load, key=lambda own: own != leader):
+            self.gate[own] = self.add(Node(inputs, own))
+            inputs = ((self.gate[own], 0),)
+        longest = self.add(Node(tuple((self.add(Node(inputs, own, 1)), 0) for own in load)))
+        for own in load:
+            self.end[own] = self.add(Node(((longest, 0),), own))
 
     def add(self, node: Node) -> int:
         """A tree of merging nodes takes up any inputs beyond two."""

@@ -53,7 +53,7 @@ def _times(plan: OnDevices, finish: Array, durations: Array, count: Array) -> Ar
     deadline = jnp.zeros_like(finish, shape=len(finish)).at[slot].set(plan.deadline)
     taken, ends = (part @ counted.astype(part.dtype) for part in (durations, finish))
     on_time = ((finish <= deadline[:, None]) & counted).sum(1, jnp.int32)
-    starts = ends[slot] - taken * plan.net.scale.ravel()[slot]
+    starts = ends[plan.net.gate] - taken * plan.net.scale.ravel()[plan.net.gate]
     return jnp.stack([starts, ends[slot], on_time[slot]])
 
 
@@ -92,7 +92,6 @@ def _slopes(
         by_release = sweeps.backward(strict, plan.release, sweep)[0]
         by_duration = sweeps.backward(plan.net, plan.release, sweep)[1]
         sums = [jnp.where(counted, part, 0).sum(1) for part in (by_release, by_duration)]
-        sums[1] /= plan.net.scale.ravel()[plan.net.slot]
         return lax.psum(jnp.stack(sums), AXIS), sweep.winner
 
     return team.on_each(on_device, (WHOLE, SPLIT, WHOLE), (WHOLE, SPLIT))(plan, durations, count)
@@ -126,7 +125,7 @@ class FreshPaths(Batches):
         return Batch(self.get(costs)[:, : paths.size], self.get(sums)[:, : self.jobs], finish)
 
     def slopes(self, plan: OnDevices, paths: Drawn) -> tuple[np.ndarray, np.ndarray]:
-        """Sums of ∂cost/∂release and ∂cost/∂duration, (2, jobs); and winners, (slots, paths)."""
+        """Sums of ∂cost/∂release and ∂cost/∂(drawn duration), (2, jobs); and the winners."""
         sums, winner = self.call(_slopes, plan, paths.durations, self.placed(np.int32(paths.size)))
         return self.get(sums)[:, : self.jobs], self.get(winner)[:, : paths.size]
 

@@ -1,5 +1,6 @@
 """Kept paths, followed job by job in NumPy, so that releases can be set along the way."""
 
+import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,9 +19,11 @@ class KeptPaths:
         graph, readers = choice.graph, [len(arcs) for arcs in choice.graph.after]
         #: A job's times are forgotten once all its readers have had them.
         starts, finishes = dict[int, np.ndarray](), dict[int, np.ndarray]()
+        loads = {job: load for load in graph.shop.loads for job in load}
         for job in graph.order:
-            length = self._durations[job] * graph.scale[job]
-            start = np.full(self.size, choice.release[job])
+            lengths = (self._durations[own] * graph.scale[own] for own in loads.get(job, (job,)))
+            length, rides = functools.reduce(np.maximum, lengths), graph.shop.leader[job] != job
+            start = np.full(self.size, graph.earliest[job] if rides else choice.release[job])
             for arc in graph.before[job]:
                 ready = graph.carry(arc, (starts if arc.from_start else finishes)[arc.tail])
                 np.maximum(start, ready - length if arc.to_finish else ready, out=start)

@@ -77,7 +77,7 @@ class SequenceSimulator:
         graph = choice.graph
         starts = graph.starts(starts, graph.mean)
         times = graph.public_time(starts, False), graph.public_time(starts + graph.mean, True)
-        return graph, Schedule(*times)
+        return graph, Schedule(*times, graph.shop.leader)
 
 
 class _Loaded:
@@ -107,7 +107,7 @@ class _Run:
 
     def times(self, count: int) -> Times:
         graph, finish = self._graph, self.finishes(ALL, count)
-        lengths = self._source.fetch(self._paths.first(count)) * graph.scale[:, None]
+        lengths = graph.lengths(self._source.fetch(self._paths.first(count)))
         return Times(finish - lengths, finish, *_last_to_be_free(graph, finish))
 
     def _swept_back(self, count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -116,8 +116,8 @@ class _Run:
         return self._swept[count]
 
     def slopes(self, count: int) -> Slopes:
-        sums, _ = self._swept_back(count)
-        return Slopes(*sums / count)
+        (by_release, by_drawn), _ = self._swept_back(count)
+        return Slopes(by_release / count, by_drawn / self._graph.scale / count)
 
     def criticality(self, count: int) -> np.ndarray:
         _, winner = self._swept_back(count)

@@ -59,7 +59,7 @@ def _with_days(row: Cells) -> str:
 def merged(first: Cells, then: Cells) -> Cells:
     """Two rows for one resource as one: the second has more hours, or more closed time."""
     weeks = [row for row in (first, then) if row.keys() & {"workweek", "hours"}]
-    for column in ("count", "holidays", "calendar"):
+    for column in ("count", "holidays", "calendar", "holds", "mtbf", "mttr"):
         if as_text(first.get(column, then.get(column))) != as_text(
             then.get(column, first.get(column))
         ):

@@ -7,7 +7,17 @@ from collections.abc import Container, Sequence
 
 from .values import POINT_ZERO, Cell, Cells, as_name, unguarded, were_whole_numbers
 
-NAMES = ("job", "parent", "after", "resource", "risk_group", "resources", "assigned", "family")
+NAMES = (
+    "job",
+    "parent",
+    "after",
+    "resource",
+    "risk_group",
+    "resources",
+    "assigned",
+    "family",
+    "load",
+)
 
 
 @functools.lru_cache(20_000)

@@ -29,6 +29,8 @@ VERSION = 4
 SETTLED = ("horizon", "rule", "last_due", "own_orders", "quoted", "digest")
 #: Of a table that was read from Odoo, and new in version 4 too: the database, when, and its zone.
 ORIGIN = ("source", "read_at", "zone")
+#: Up to version 3, a resource had so many cells. Those beyond say what it holds and how it fails.
+_OF_A_RESOURCE = 7
 #: For each setting that is a list, the option that gives it.
 LISTS = {
     "days_off": "holidays",
@@ -109,7 +111,8 @@ def _dealt(name: str, entries: Sequence[tuple[str, ...]], rows: int) -> Iterator
 def to_columns(settings: Settings, rows: int) -> list[list[str | None]]:
     """The settings' cells: nearly always one column."""
     # A plan that needs nothing of version 4 still opens in the releases before it.
-    mark = f"jaxrelease {3 if settings.keys().isdisjoint(SETTLED + ORIGIN) else VERSION}"
+    is_new = any(len(row) > _OF_A_RESOURCE for row in settings.get("resources", ()))
+    mark = f"jaxrelease {VERSION if is_new or settings.keys() & {*SETTLED, *ORIGIN} else 3}"
     plain = [f"{name}={_quoted(v, ';')}" for name, v in settings.items() if isinstance(v, str)]
     lists = [_dealt(name, v, rows) for name, v in settings.items() if not isinstance(v, str)]
     lines = []

@@ -18,7 +18,9 @@ MEANINGS = {
     "resources": "For more: Crane; Rigger (both), Saw 1|Saw 2 (either), Old=6|New, Fitter[2].",
     "assigned": "The units it is given, such as Saw 2; Fitter#1. Blank: they are chosen.",
     "sequence": "Its place on those units. Blank: one is chosen, and the others keep their order.",
-    "family": "Its kind, which picks the changeover on the Changeovers sheet.",
+    "family": "Its kind. It picks the changeover, and jobs of one family may share a load.",
+    "takes_up": "How much of an oven it fills, in the unit of `holds`. Blank: its quantity.",
+    "load": "Jobs with the same name here go into an oven together. Blank: the plan chooses.",
     "distribution": f"Optional: {', '.join(KINDS)}.",
     "mean": "The average duration, such as 3, 4h or 2 wks. Alone: a fixed duration.",
     "sd": "The duration's standard deviation. With mean: lognormal.",
@@ -32,6 +34,7 @@ MEANINGS = {
     "quantity": "The number of pieces. It never multiplies mean.",
     "quantity_done": "The pieces already made. Only the rest are planned.",
     "batch_size": "If pieces are made in batches of so many: run_time is then for each batch.",
+    "transfer_quantity": "Pieces move on in batches of so many, so the next step overlaps this.",
     "unit": "The unit of this row's durations: minutes, hours, days or weeks.",
     "holding_cost": "The cost per day (or per --unit) while the finished job waits.",
     "due": "When a product is wanted. A date with no time means the end of that day. "
@@ -59,7 +62,7 @@ STRUCTURE = (
 LATER = (
     *("transfer_time", "resources", "assigned", "family"),
     *("setup_time", "run_time", "quantity", "remaining", "calendar", "firm"),
-    *("quantity_done", "batch_size", "lag_calendar"),
+    *("quantity_done", "batch_size", "lag_calendar", "transfer_quantity", "takes_up", "load"),
 )
 CALENDARS = ("calendar", "lag_calendar")
 LENGTHS = (*DURATION_COLUMNS[:-1], "transfer_time", "setup_time", "run_time", "remaining")
@@ -69,6 +72,8 @@ RATES = ("holding_cost", "tardiness_cost")
 PIECES = ("setup_time", "run_time", "quantity")
 #: Nor did format 2 know these.
 SINCE_3 = ("quantity_done", "batch_size")
+#: Nor did format 3 know these.
+SINCE_4 = ("transfer_quantity", "takes_up", "load")
 #: These hold in every table.
 _OTHER_NAMES = {
     "job": "task, operation, activity, job name, job id, task name, task id",
@@ -132,6 +137,8 @@ _EXPORTED = {
     "qty done, done qty, quantity produced, produced quantity, qty produced, produced qty, "
     "confirmed quantity, confirmed qty, confirmed yield, pieces done, pieces made, qty complete",
     "batch_size": "batch quantity, batch qty, pieces per batch, qty per batch",
+    "transfer_quantity": "transfer qty, transfer batch, transfer batch size, send ahead quantity, "
+    "send ahead qty, overlap quantity, overlap qty, minimum transfer quantity",
     "unit": "time unit, duration unit",
     "remaining": "remaining duration",
     "due": "due date, deadline; date deadline, need date, required date, promise date, "

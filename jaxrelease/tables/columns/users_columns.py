@@ -16,7 +16,7 @@ from ..cells.values import Cell, CellError, Cells, as_text, yes_or_no
 from . import stored_settings
 from .body import Body
 from .header import Header
-from .titles import CALENDARS, PIECES, SINCE_3
+from .titles import CALENDARS, PIECES, SINCE_3, SINCE_4
 
 
 class Context(NamedTuple):
@@ -26,18 +26,23 @@ class Context(NamedTuple):
     pools: bool
     changeovers: bool
     calendars: bool
+    ovens: bool
 
 
 def disown(header: Header, body: Body, has: Context, label: str, said: Remarks) -> Header:
     """Hand back the columns that hold something else."""
-    said.notes.extend(_beside_a_duration(header, body))
-    doubts = _doubts(header, body, has), _doubts_on_work(header, body, has.calendars)
+    said.notes.extend(_beside_a_duration(header, body, has.ovens))
+    doubts = (
+        _doubts_on_lots(header, body, has),
+        _doubts(header, body, has),
+        _doubts_on_work(header, body, has),
+    )
     for column, doubt in itertools.chain(_doubts_on_pieces(header, body), *doubts):
         if column not in header.ours or (column in header.named and column not in PIECES):
             continue
         at, cells = header.ours[column], [row.pop(column) for row in body.rows if column in row]
         header = header.without(column)
-        if doubt and column in ("remaining", *SINCE_3):
+        if doubt and column in ("remaining", *SINCE_3, *SINCE_4):
             header.theirs[at] += " (yours)"
         if doubt and cells:
             said.warnings.append(
@@ -91,8 +96,26 @@ def _doubts_on_pieces(header: Header, body: Body) -> Iterator[tuple[str, str | N
             yield column, "this plan was made without it"
         elif not any("quantity" in row for row in rows):
             yield column, "there is no quantity beside it"
-        elif not any(re.fullmatch(r"[\d\s.,']+", as_text(row[column])) for row in rows):
+        elif not _holds_numbers(rows, column):
             yield column, "it holds no numbers"
+
+
+def _holds_numbers(rows: Sequence[Cells], column: str) -> bool:
+    return any(re.fullmatch(r"-?[\d\s.,']+", as_text(row[column])) for row in rows)
+
+
+def _doubts_on_lots(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str | None]]:
+    is_older = (header.was_plan or body.stored) and stored_settings.version(body.stored) < 4
+    for column in (column for column in SINCE_4 if column in header.ours):
+        rows = [row for row in body.rows if column in row]
+        if column != "transfer_quantity" and not has.ovens:
+            yield column, None
+        elif rows and is_older and column == "load":
+            yield column, "this plan was made without it"
+        elif rows and column != "load" and not _holds_numbers(rows, column):
+            yield column, "it holds no numbers"
+        elif column == "transfer_quantity" and not any("quantity" in row for row in rows):
+            yield column, "there is no quantity beside it" if rows else None
 
 
 def _doubts(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str | None]]:
@@ -104,7 +127,7 @@ def _doubts(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str
     def cells(column: str) -> list[Cell]:
         return [row[column] for row in body.rows if column in row]
 
-    if not has.changeovers:
+    if not (has.changeovers or has.ovens):
         yield "family", None
     if cells("transfer_time") and not any(map(_is_duration, cells("transfer_time"))):
         yield "transfer_time", "it holds no durations"
@@ -122,12 +145,19 @@ def _has_duration(row: Cells) -> bool:
     return not row.keys().isdisjoint(DURATION_COLUMNS[:1] + DURATION_COLUMNS[2:])
 
 
-def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
+def _counts_pieces(header: Header, body: Body, has_ovens: bool) -> bool:
+    """Whether quantities matter, even beside a duration."""
+    moves = "transfer_quantity" in header.ours and any("transfer_quantity" in r for r in body.rows)
+    return has_ovens or moves
+
+
+def _beside_a_duration(header: Header, body: Body, has_ovens: bool) -> Iterator[str]:
     rows = body.rows if header.ours.keys() & PIECES else []
+    columns = PIECES[:2] if _counts_pieces(header, body, has_ovens) else PIECES
     rows = [row for row in rows if _has_duration(row) and "quantity_done" not in row]
     idle = [
         f'"{header.title(column)}"'
-        for column, nothing in zip(PIECES, "001", strict=True)
+        for column, nothing in zip(columns, "001", strict=False)
         if any(as_text(row.get(column, nothing)) != nothing for row in rows)
     ]
     if idle:
@@ -143,18 +173,17 @@ def _beside_a_duration(header: Header, body: Body) -> Iterator[str]:
         )
 
 
-def _doubts_on_work(
-    header: Header, body: Body, calendars: bool
-) -> Iterator[tuple[str, str | None]]:
+def _doubts_on_work(header: Header, body: Body, has: Context) -> Iterator[tuple[str, str | None]]:
     firm = [row["firm"] == FIRST or yes_or_no(row["firm"]) for row in body.rows if "firm" in row]
     if firm and (2 * firm.count(None) > len(firm) or not any("release" in r for r in body.rows)):
         yield "firm", None  # A company, perhaps, or a firm order.
-    if not calendars:
+    if not has.calendars:
         yield from ((column, None) for column in CALENDARS)
     if header.ours.keys() & PIECES and not any(
         row.keys() & PIECES[:2] and not _has_duration(row) for row in body.rows
     ):
         counted = any("quantity_done" in row for row in body.rows)
+        counted |= _counts_pieces(header, body, has.ovens)
         yield from ((column, None) for column in PIECES[: 2 if counted else 3])
     rows = [row for row in body.rows if "remaining" in row]
     running = [row for row in rows if "actual_start" in row and "actual_finish" not in row]

@@ -19,7 +19,7 @@ from ..cells.units import ELAPSED, parse_unit
 from ..cells.values import Cell, CellError, Cells, as_text
 from ..columns.header import Header
 from ..columns.titles import CALENDARS, LENGTHS, PIECES, RATES, SINCE_3
-from .pieces import count_pieces
+from .pieces import Pieces, count_pieces, pieces_of
 
 _DISTRIBUTIONS = {"betapert": "pert", "gaussian": "normal", "constant": "fixed"}
 
@@ -45,6 +45,7 @@ class Row(NamedTuple):
     line: Sequence[Cell]  #: All its cells, as they were.
     job: Job  #: What to plan with. It is still to be checked.
     cells: Cells  #: What to write back in our columns.
+    pieces: Pieces = Pieces()
 
     def assuming(self, **fields: Any) -> "Row":
         """With other fields to plan with, and the same cells."""
@@ -78,8 +79,8 @@ class RowReader:
         self.timekeeping = time
         self._needs = functools.cache(self._needs_of)
 
-    def read(self, row: Cells) -> tuple[Job, Cells, dict[str, str]]:
-        """The job to plan with; and by column, the cells to write back and what went wrong."""
+    def read(self, row: Cells) -> tuple[Job, Cells, Pieces, dict[str, str]]:
+        """As in `Row`; and by column, what went wrong."""
         values: dict[str, Any] = {}
         cells, faults = {}, {}
         for column in sorted(row, key=lambda column: column != "unit"):
@@ -90,11 +91,12 @@ class RowReader:
                 faults[column] = str(error)
         if len(kinds_of_time(cells)) > 1:
             faults["mean"] = "some of its durations are in elapsed time and some are not."
-        if not row.keys().isdisjoint((*PIECES, *SINCE_3)):
+        pieces = pieces_of(values, set(row))
+        if not row.keys().isdisjoint((*PIECES, *SINCE_3, "transfer_quantity")):
             faults |= count_pieces(values, set(row), self._counted)
         for column in ("unit", *CALENDARS):
             values.pop(column, None)
-        return Job(values.pop("job", ""), **values), cells, faults
+        return Job(values.pop("job", ""), **values), cells, pieces, faults
 
     def time(self, cell: Cell, end_of_day: bool = False) -> tuple[float, Cell]:
         time = self._cells.time(cell)

@@ -1,7 +1,7 @@
 """Work that is counted in pieces: a time for each piece or batch, and those already made."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...model.checking.validation import number_fault
 from ...model.durations.kinds import DURATION_COLUMNS, scaled_fields
@@ -13,6 +13,33 @@ _WHOLE = {"mean", "min", "mode", "max", "values"}
 def runs(quantity: float, batch_size: float | None) -> float:
     """How often the run time is taken. A batch that is not full takes as long as one that is."""
     return math.ceil(quantity / batch_size - 1e-9) if batch_size else quantity
+
+
+class Pieces(NamedTuple):
+    """What a row says of its pieces. Its times count only if they make up its duration."""
+
+    quantity: float | None = None
+    done: float = 0
+    setup: float = 0
+    run: float | None = None
+    batch_size: float | None = None
+    transfer_quantity: float | None = None
+
+    def time(self, count: float) -> float:
+        return self.setup + runs(count, self.batch_size) * (self.run or 0)
+
+
+def _multiplies(filled: set[str]) -> bool:
+    return filled.isdisjoint(_WHOLE) and not filled.isdisjoint(PIECES[:2])
+
+
+def pieces_of(fields: dict[str, Any], filled: set[str]) -> Pieces:
+    own = Pieces(fields.get("quantity"), fields.get("quantity_done", 0))
+    own = own._replace(transfer_quantity=fields.get("transfer_quantity"))
+    if not _multiplies(filled):
+        return own
+    setup, run = fields.get("setup_time", 0), fields.get("run_time", 0)
+    return own._replace(setup=setup, run=run, batch_size=fields.get("batch_size"))
 
 
 def _faults(given: dict[str, float], multiplies: bool, is_counted: bool) -> dict[str, str]:
@@ -40,8 +67,12 @@ def count_pieces(fields: dict[str, Any], filled: set[str], is_counted: bool) -> 
     columns that the row has, and `is_counted` whether the table has quantities.
     """
     given = {c: fields.pop(c) for c in (*PIECES, *SINCE_3) if c in fields}
-    multiplies = filled.isdisjoint(_WHOLE) and not filled.isdisjoint(PIECES[:2])
+    multiplies, moved = _multiplies(filled), fields.pop("transfer_quantity", 0)
     faults = _faults(given, multiplies, is_counted)
+    if cause := number_fault("mean", moved):
+        given["transfer_quantity"], faults["transfer_quantity"] = moved, cause
+    elif moved and "quantity" not in filled:
+        faults["quantity"] = "a transfer_quantity needs a quantity."
     if faults or filled & {*PIECES, *SINCE_3} - given.keys():
         fields |= {"mean": 0.0} if multiplies else {}
         return {

@@ -10,11 +10,20 @@ from ..formats.sheet import Page
 
 TITLES = (
     *("resource", "sequence", "job", "state", "order", "customer", "item", "quantity", "step"),
-    *("hours", "due", "waits_for", "release", "expected_start", "expected_finish", "assigned"),
+    *(
+        "hours",
+        "due",
+        "load",
+        "waits_for",
+        "release",
+        "expected_start",
+        "expected_finish",
+        "assigned",
+    ),
     "changeover",
 )
 #: These are left out where the table has nothing to put in them.
-_IF_ANY = "sequence", "customer", "item", "quantity", "step", "hours", "assigned"
+_IF_ANY = "sequence", "customer", "item", "quantity", "step", "hours", "load", "assigned"
 
 
 def _due(plan: Outcome, due: float | None) -> Cell:
@@ -38,6 +47,7 @@ def _columns(plan: Outcome, lists: Worklists) -> dict[str, list[Cell]]:
         ],
         "hours": [hours_left(plan, job) for job in range(len(names))],
         "due": [_due(plan, own.due) for own in lists.labels],
+        "load": [own or None for own in lists.loads],
         "waits_for": [own.waits_for or None for own in lists.readiness],
         "release": formatting.column(plan, "release"),
         "expected_start": times["start"],

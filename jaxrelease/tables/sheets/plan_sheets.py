@@ -12,7 +12,7 @@ from ..columns import stored_settings
 from ..columns.titles import CALENDARS, MEANINGS
 from ..formats.sheet import Page, Sheet
 from . import dispatch_sheet
-from .shop_sheets import COLUMNS
+from .shop_sheets import AMOUNTS, COLUMNS
 
 _KEY = ("Column", "Meaning")
 _TITLES: dict[str, tuple[str, ...]] = {"Dispatch": dispatch_sheet.TITLES, "Columns": _KEY}
@@ -29,7 +29,7 @@ _PURCHASES = (
     "wanted",
     "orders",
 )
-_TITLES |= {"Lots": _LOTS, "Purchases": _PURCHASES}
+_TITLES |= {"Lots": _LOTS, "Purchases": (*_PURCHASES, "step")}
 _TITLES |= {kind.title(): titles for kind, titles in COLUMNS.items()}
 
 
@@ -68,6 +68,16 @@ def _lots(plan: Outcome) -> Iterator[Page]:
             return own and round(own, formatting.places(plan) + 2)
         return plan.date(own, end=end)
 
+    def purchase(own: purchases.Purchase) -> list[Cell]:
+        lot, action, release, arrives, wanted, promised = own
+        return [
+            *(lot.item, lot.quantity, lot.uom or None, lot.supplier),
+            *("send" if (lot.kind, action) == ("outside", "order") else action, time(release)),
+            own.number or None,
+            time(arrives, True) if promised is None else time(promised),
+            *(time(wanted, True), SEPARATOR.join(lot.orders), lot.step or None),
+        ]
+
     if lots := purchases.planned_lots(plan):
         rows = [
             [*lot[:3], time(release), SEPARATOR.join(lot.orders), lot.uom or None]
@@ -75,31 +85,23 @@ def _lots(plan: Outcome) -> Iterator[Page]:
         ]
         yield Page("Lots", _LOTS, rows)
     if bought := purchases.by_the_day(plan, purchases.purchases(plan)):
-        rows = [
-            [
-                *(lot.item, lot.quantity, lot.uom or None, lot.supplier, action, time(release)),
-                lot.reference if lot.kind == "receipt" else None,
-                time(arrives, True) if promised is None else time(promised),
-                *(time(wanted, True), SEPARATOR.join(lot.orders)),
-            ]
-            for lot, action, release, arrives, wanted, promised in bought
-        ]
-        yield Page("Purchases", _PURCHASES, rows, printed=len(_PURCHASES))
+        titles = (*_PURCHASES, *["step"] * any(own.lot.step for own in bought))
+        rows = [purchase(own)[: len(titles)] for own in bought]
+        yield Page("Purchases", titles, rows, printed=len(titles))
 
 
 def shop_pages(carried: Settings) -> list[Page]:
     """The Resources and Changeovers sheets, if there is anything to put on them."""
 
     def typed(title: str, cell: str) -> Cell:
-        is_number = title in ("count", "time") and re.fullmatch(r"[\d.]+", cell)
+        is_number = title in ("count", "time", *AMOUNTS) and re.fullmatch(r"[\d.]+", cell)
         return float(cell) if is_number else cell or None
 
-    shown = {
-        kind: [title for title in titles if title != "calendar" or "calendars" in carried]
-        for kind, titles in COLUMNS.items()
-        if kind in carried
-    }
-    return [
-        Page(kind.title(), titles, [list(map(typed, titles, row)) for row in carried[kind]])
-        for kind, titles in shown.items()
-    ]
+    def page(kind: str) -> Page:
+        rows = [dict(zip(COLUMNS[kind], row, strict=False)) for row in carried[kind]]
+        titles = [title for title in COLUMNS[kind] if any(title in row for row in rows)]
+        titles = [title for title in titles if title != "calendar" or "calendars" in carried]
+        cells = [[typed(title, row.get(title, "")) for title in titles] for row in rows]
+        return Page(kind.title(), titles, cells)
+
+    return [page(kind) for kind in COLUMNS if kind in carried]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...model.calendars.working_time import WorkingTime
+from ...model.checking.validation import amount_faults
 from ...model.errors import InputError, Remarks, grouped, listing, suggestion
 from ...model.remark import placed
 from ...model.resources.resource import Resource
@@ -18,9 +19,10 @@ from ..formats.sheet import Sheet
 from ..formats.sources import load
 from ..rows.job_rows import RowReader
 
+AMOUNTS = ("holds", "mtbf", "mttr")
 #: Each table's columns, and those that it cannot do without.
 COLUMNS = {
-    "resources": ("resource", "count", *resource_calendars.COLUMNS),
+    "resources": ("resource", "count", *resource_calendars.COLUMNS, *AMOUNTS),
     "changeovers": ("resource", "from", "to", "time"),
 }
 _REQUIRED = {"resources": {"resource"}, "changeovers": {"resource", "to", "time"}}
@@ -162,13 +164,33 @@ class ShopReader:
         count = self._reader.numbers_for(self._stored).share(row.get("count", 1))
         if not (1 <= count <= 1e9 and count.is_integer()):
             raise CellError(f'the count of "{name}" must be a whole number from 1, not {count:g}.')
-        self._fields[name] = {"count": int(count), "changeovers": {}}
+        amounts, written = self._amounts(name, row)
+        self._fields[name] = {"count": int(count), "changeovers": {}, **amounts}
         cells = ("",) * len(resource_calendars.COLUMNS)
         if not row.keys().isdisjoint(resource_calendars.COLUMNS):
             self.calendars[name], cells = resource_calendars.read_calendar(
                 row, self._reader.timekeeping, self._said
             )
-        self._pools[name] = name, str(int(count)), *cells
+        self._pools[name] = name, str(int(count)), *cells, *written
+
+    def _amounts(self, name: str, row: Cells) -> tuple[dict[str, float], tuple[str, ...]]:
+        """What it holds and its failures, and the cells to store for those."""
+        amounts, written = dict[str, float](), dict.fromkeys(AMOUNTS, "")
+        for column in (column for column in AMOUNTS if column in row):
+            try:
+                if column == "holds":
+                    amounts[column] = cell = self._reader.numbers_for(self._stored).number(
+                        row[column]
+                    )
+                else:
+                    amounts[column], cell = self._reader.duration(row[column], self._stored)
+            except CellError as error:
+                raise CellError(f"{column}: {error}") from None
+            written[column] = as_text(cell)
+        stated: dict[str, Any] = amounts
+        if cause := next(amount_faults(Resource(name, **stated)), None):
+            raise CellError(cause)
+        return amounts, tuple(written.values()) * bool(amounts)
 
     def _give_units_their_calendars(self, label: str) -> None:
         """A row like "Oven#2" adds to its pool's row. Only calendars in use are kept."""
@@ -216,11 +238,16 @@ def _closed(row: Cells) -> Cells:
     return {column: cell for column, cell in row.items() if column == "closed"}
 
 
+def _amount_cells(resource: Resource) -> list[str]:
+    amounts = [getattr(resource, column) for column in AMOUNTS]
+    return ["" if own is None else as_text(float(own)) for own in amounts] * any(amounts)
+
+
 def as_settings(resources: Sequence[Resource]) -> Settings:
     """For resources that came from no table."""
     pools = [
-        (resource.name, str(resource.count), *[""] * len(resource_calendars.COLUMNS))
-        for resource in resources
+        (own.name, str(own.count), *[""] * len(resource_calendars.COLUMNS), *_amount_cells(own))
+        for own in resources
     ]
     changeovers = [
         (resource.name, before or "", after, as_text(float(time)))

@@ -3,15 +3,16 @@
 import functools
 from collections.abc import Iterator
 
-from ...model.errors import Remarks, warn
+from ...model.errors import Remarks, listing, warn
 from ...model.lots import lots_in
 from ...model.problem import Problem
 from ...model.source import Settings, Source
 from ...report import lessons
+from ..cells.names import name_key
 from ..cells.values import as_text
 from ..columns import stored_settings
 from ..columns.body import tidied_table
-from ..columns.titles import SINCE_3
+from ..columns.titles import SINCE_3, SINCE_4
 from ..defaults.filled import Filled
 from ..foreign.detection import describe_columns
 from ..rows.faults import checked
@@ -19,6 +20,11 @@ from ..rows.job_rows import RowReader
 from ..sheets.shop_sheets import COLUMNS
 from .opening import Opened
 from .parsing import Parsed, Time
+
+_NOT_TWICE = (
+    "The history has jobs on {}, and their times include the failures there. So mtbf and mttr add "
+    "nothing to the durations that were learnt."
+)
 
 
 def build_problem(
@@ -30,6 +36,7 @@ def build_problem(
         tidied_table(table.header, table.body.stored_at, lines, cells),
         table.exploded,
     )
+    learnt = _with_failures_learnt(parsed, filled)
     source = Source(
         label=table.label,
         rows=[row.number for row in filled.rows],
@@ -39,6 +46,7 @@ def build_problem(
         unit=keeping.unit or "day",
         duration=time.clock.duration,
         with_overtime=table.with_overtime,
+        with_lot_changed=table.with_lot_changed,
         settings=kept,
         carried=frozenset(table.options.stored.keys() - table.options.given.keys()),
         keep=table.keep,
@@ -50,6 +58,7 @@ def build_problem(
         scenario=filled.scenario,
         digest=table.options.stored.get("digest", ""),
         learnt=filled.learnt,
+        learnt_resources=frozenset(learnt),
         quotes=filled.quotes,
         tool_dates=project.dates if (project := table.header.sheet.project) else None,
         places=exploded.places if exploded else (),
@@ -61,6 +70,7 @@ def build_problem(
             *(() if exploded else describe_columns(table.columns)),
             *said.notes,
             *(lessons.in_brief(filled.learnt) if filled.learnt else ()),
+            *[_NOT_TWICE.format(listing(learnt))] * bool(learnt),
             *_notes_on_cells(parsed.reader, table.header.foreign),
             *_notes_on_the_shop(table, parsed.reader, filled),
             *stored_settings.notes(table.plan_settings, table.options.given, kept),
@@ -79,6 +89,11 @@ def build_problem(
     return checked(build, filled.jobs, parsed.faults, source, table.header)
 
 
+def _with_failures_learnt(parsed: Parsed, filled: Filled) -> list[str]:
+    seen = set(map(name_key, filled.learnt.ratios.names[0])) if filled.learnt else ()
+    return [own.name for own in parsed.shop.resources if own.mtbf and name_key(own.name) in seen]
+
+
 def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Settings:
     stored = table.plan_settings
     kept = {**parsed.reader.timekeeping.settings, **parsed.shop.settings, **filled.settings}
@@ -91,7 +106,7 @@ def _settings(table: Opened, parsed: Parsed, filled: Filled, time: Time) -> Sett
         kept["now"] = as_text(time.now_cell)
     if table.ignores_capacity:
         kept["ignore_capacity"] = "yes"
-    is_new = any(column in row for row in table.body.rows for column in SINCE_3)
+    is_new = any(column in row for row in table.body.rows for column in SINCE_3 + SINCE_4)
     if not kept and (is_new or (table.keep and table.header.foreign)):
         kept["unit"] = "day"  # Any setting marks the table as ours, and gives its format.
     return kept
@@ -123,8 +138,8 @@ def _notes_on_the_shop(table: Opened, reader: RowReader, filled: Filled) -> Iter
             "Each resource does one job at a time. If not, give --resources FILE or "
             "--ignore-capacity."
         )
-    for kind, listing in zip(COLUMNS, (table.pools, table.changeovers), strict=True):
-        if listing.stored and table.plan_settings:
+    for kind, own in zip(COLUMNS, (table.pools, table.changeovers), strict=True):
+        if own.stored and table.plan_settings:
             yield f"The {kind} are those stored in the plan. To change them, give --{kind}."
 
 

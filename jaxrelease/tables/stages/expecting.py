@@ -21,6 +21,7 @@ from ..calendars.time_options import option
 from ..cells.values import Cell, as_text
 from ..defaults.filled import Filled
 from ..history.loading import Booked, Request
+from ..rows.oven_jobs import like_those_in_ovens
 from .copying import as_uncertain, own_kinds
 from .learning import reading_also
 from .opening import Opened
@@ -155,7 +156,9 @@ def _with_arrivals(
 ) -> Filled:
     """As a plan settled them, if that still stands, and otherwise as the table now gives them."""
     known = parsed.reader.used
-    past = [as_uncertain(kind, table, filled, known) for kind in kinds_of(asked.patterns, known)]
+    ovens, jobs = parsed.shop.resources, filled.jobs
+    past = like_those_in_ovens(list(kinds_of(asked.patterns, known)), jobs, ovens, known)
+    past = [as_uncertain(kind, table, filled, known) for kind in past]
     anew = Settled(book.last_due, () if past else _own_orders(book, asked.notice, said))
     used = {**parsed.reader.timekeeping.settings, **filled.settings}
     used |= {} if asked.now is None else {"now": as_text(asked.now)}

@@ -38,6 +38,7 @@ class Opened(NamedTuple):
     #: All the settings of the one plan, this or the previous, that settled the orders to come.
     settled_with: Mapping[str, Any]
     with_overtime: Callable[[Any, Sequence[str]], Any] | None = None  #: As in `Source`.
+    with_lot_changed: Callable[[Any, str, int], Any] | None = None  #: As in `Source`.
     renamed: Mapping[str, str] = {}  #: As in `Source`.
     deliveries: Mapping[str, str | float] | None = None  #: As in `Source`.
 
@@ -79,7 +80,8 @@ def open_table(
         for kind in COLUMNS
     )
     pooled = any(as_text(row.get("count", 1)) != "1" for _, row in pools.rows)
-    has = Context(names_in(pools), pooled, bool(changeovers.rows), "calendars" in options.stored)
+    ovens, calendars = any("holds" in row for _, row in pools.rows), "calendars" in options.stored
+    has = Context(names_in(pools), pooled, bool(changeovers.rows), calendars, ovens)
     # Our own columns need no word, and nor does a lot's quantity beside its duration.
     remarks = Remarks([] if table.exploded else said.warnings, [] if has_lots else said.notes)
     header = disown(header, body, has, label, remarks)

@@ -17,8 +17,10 @@ from ..columns.titles import CALENDARS, LENGTHS, RATES
 from ..foreign.detection import other_dates
 from ..rows import actual_dates
 from ..rows.job_rows import Row, RowReader
+from ..rows.oven_jobs import in_ovens
+from ..rows.overlap import overlapping
 from ..rows.several_calendars import find_timetable, put_on_the_clock
-from ..sheets.shop_sheets import ShopReader, names_in
+from ..sheets.shop_sheets import AMOUNTS, ShopReader, names_in
 from .opening import Opened
 
 
@@ -45,12 +47,16 @@ def parse_rows(table: Opened, spelling: Spelling, said: Remarks) -> Parsed:
     now = None if time.now is None else option("--now", reader.time, time.now)[1]
     rows, faults = [], []
     for i, (number, line) in enumerate(zip(body.numbers, body.lines, strict=True)):
-        job, cells, wrong = reader.read(body.rows[i])
+        job, cells, pieces, wrong = reader.read(body.rows[i])
         more = _overflow(table.header, line) | actual_dates.order_faults(cells, now)
-        rows.append(Row(number, line, job, cells))
+        rows.append(Row(number, line, job, cells, pieces))
         faults += [Fault(i, column, cause) for column, cause in (wrong | more).items()]
     said.notes.extend(actual_dates.on_time_left(rows, now, table.plan_settings.get("now")))
     shop = ShopReader(table.pools, table.changeovers, reader, reader.used, said)
+    if not faults:
+        rows = in_ovens(rows, shop.resources, reader.used, table.ignores_capacity)
+        present = None if time.now is None else reader.time(time.now)[0]
+        rows = overlapping(rows, shop.resources, present, said)
     return Parsed(rows, faults, now, reader, shop)
 
 
@@ -84,6 +90,9 @@ def _row_reader(table: Opened, time: Timekeeping, decimal: str | None) -> RowRea
     texts = _numeric_texts(rows, time.dates is not None)
     if not table.changeovers.stored:
         cells = (row.get("time") for _, row in table.changeovers.rows)
+        texts += [cell for cell in cells if isinstance(cell, str)]
+    if not table.pools.stored and not table.exploded:
+        cells = (row.get(column) for _, row in table.pools.rows for column in AMOUNTS)
         texts += [cell for cell in cells if isinstance(cell, str)]
     numbers = Numbers(texts, sheet.delimiter, "." if sheet.project or table.exploded else decimal)
     listed = names_in(table.pools)

@@ -19,6 +19,7 @@ from . import identity
 #: With a smaller share of names in common, it is probably the wrong plan.
 _FEW = 0.2
 _PLACE = ("resource", "resources", "parent", "after")
+_IN_A_LOAD = ("family", "takes_up", "quantity")
 _COMPARED = (*_PLACE, *(c for c in LENGTHS if c != "remaining"), "values", "quantity", "due")
 #: A project file has these itself.
 _OF_THE_SHOP = ("calendar", "calendars", "resources", "now")
@@ -93,7 +94,9 @@ def _carried(row: Row, old: Cells, is_placed: bool, on_unit: bool) -> Iterator[t
     if is_placed and not _differs(row, old, _PLACE[:2]):
         on_machine = on_unit or "|" not in (row.job.resources or "")
         columns += ["assigned"] * on_unit
-        columns += ["sequence"] * (on_machine and not _differs(row, old, _PLACE))
+        is_same = on_machine and not _differs(row, old, _PLACE)
+        is_same &= "load" not in old or (on_unit and not _differs(row, old, _IN_A_LOAD))
+        columns += ["sequence", "load"] * is_same
     yield from ((c, old[c]) for c in columns if c in old and c not in row.cells)
 
 

@@ -36,6 +36,7 @@ function columns(app, queue) {
     ["Step", has("step"), (line) => line.step, "short"],
     ["Hours", has("hours"), (line) => line.hours.toLocaleString("en", { maximumFractionDigits: 1 })],
     ["Due", true, (line) => (line.due === null ? "" : time.day(line.due, true)), "date"],
+    ["Load", queue.some((job) => lines[job].load), (line) => line.load],
   ];
   return all.filter(([, isShown]) => isShown).map(([head, , cell, kind]) => ({ head, cell, kind }));
 }
@@ -83,8 +84,9 @@ function workList(app, { unit, jobs: queue }, view) {
 }
 
 function buyingList({ time, plan: { jobs, week } }, { until, today, stamp, ticks }) {
-  const due = week.purchases.filter((own) => own.action !== "order" || jobs.release[own.job] < until);
-  const order = (job) => (jobs.release[job] < today ? "Order today" : `Order on ${time.day(jobs.release[job])}`);
+  const when = (own) => (own.is_sent ? jobs.start : jobs.release)[own.job];
+  const due = week.purchases.filter((own) => own.action !== "order" || when(own) < until);
+  const order = (own) => `${own.is_sent ? "Send" : "Order"} ${when(own) < today ? "today" : `on ${time.day(when(own))}`}`;
   const row = (own) => [
     h(
       "tr",
@@ -93,7 +95,7 @@ function buyingList({ time, plan: { jobs, week } }, { until, today, stamp, ticks
       h("td", own.orders),
       h(
         ["overdue", "hurry"].includes(own.action) ? "td.urgent" : "td",
-        own.action === "order" ? order(own.job) : [ADVICE[own.action], own.reference && ` (${own.reference})`],
+        own.action === "order" ? order(own) : [ADVICE[own.action], own.reference && ` (${own.reference})`],
       ),
       h("td.date", own.action === "order" ? "" : time.day(own.expected, !own.reference)),
       h("td.date", time.day(own.wanted, true)),

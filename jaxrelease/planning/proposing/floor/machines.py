@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....model.graph.arcs import topological
-from ....model.graph.first_allocation import given_order, hand_out, on_own_hours
+from ....model.graph.first_allocation import in_order_of
 from ....model.graph.graph import Graph
-from ....model.resources.shop import Option
+from ....model.resources.option import Option
 from ....model.scenario import Practice
 from ....simulation.floor.lead_times import LeadTimes
 from ....simulation.floor.simulator import FloorSimulator
@@ -25,16 +24,9 @@ def has_open_machines(graph: Graph) -> bool:
 
 def _seated(graph: Graph, wanted: np.ndarray, slowness: np.ndarray | float) -> Graph:
     """Job by job, on whichever machine would finish it soonest."""
-    keys = ~graph.started, np.isinf(graph.fence), wanted, np.argsort(graph.allocation.order)
-    arcs = [*graph.links, *(arc for own in given_order(graph) for arc in own)]
-    order = topological(len(graph), arcs, list(zip(*(key.tolist() for key in keys), strict=True)))
     seats, is_kept = graph.allocation.seats, graph.started.tolist()
     pins = [seats[job] if is_kept[job] else pin for job, pin in enumerate(graph.shop.pinned)]
-    ones = np.ones(len(graph))
-    found = hand_out(
-        graph.flat, order, pins, wanted, ones, graph.can_work, on_own_hours(graph, slowness)
-    )
-    return graph.reallocated(found)
+    return graph.reallocated(in_order_of(graph, wanted, pins, slowness))
 
 
 def _options(graph: Graph) -> tuple[Option, ...]:

@@ -63,7 +63,7 @@ def _on_the_floor(found: Choice, like: Graph) -> Choice:
 def _held_back(choice: Choice, durations: np.ndarray) -> Iterator[Choice]:
     """A job that is released early overtakes, where in sequence it would have waited its turn."""
     graph = choice.graph
-    starts = [graph.starts(choice.release, own * graph.scale) for own in durations.T]
+    starts = [graph.starts(choice.release, own) for own in graph.lengths(durations).T]
     return (choice.at(graph.allowed(held)) for held in np.quantile(starts, _HELD, 0))
 
 

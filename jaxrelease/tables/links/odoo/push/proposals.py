@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from .....model.lots import REFILL, split_of
+from .....model.lots import REFILL
 from ...changes import Change
 from .. import clock, marks, units
 from ..connection.client import Record, id_of
@@ -79,7 +79,7 @@ def lots_of(plan: Mapping) -> Iterator[list[Record]]:
     """The jobs of each. One that has been recorded as begun is being seen to already."""
     lots = defaultdict[tuple, list[Record]](list)
     for job in (job for job in plan["jobs"] if job["lot"] in ("make", "buy")):
-        which = job["job"] if job["lot"] == "buy" else split_of(job["job"])
+        which = job["job"] if job["lot"] == "buy" else job.get("split") or ""
         lots[job["order"], job["item"], which].append(job)
     return (own for own in lots.values() if all(j["state"] in ("ready", "coming") for j in own))
 

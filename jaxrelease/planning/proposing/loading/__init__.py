@@ -1,0 +1,1 @@
+"""Choosing which jobs share a load of an oven."""

@@ -1,0 +1,26 @@
+"""What goes into an oven together, in the foreman's words."""
+
+from ...model.errors import listing
+from ...model.planned.outcome import Outcome
+
+#: Added to the rule of each floor.
+IN_SEQUENCE = " Jobs with the same load go in together, once all of them are ready."
+DISPATCHING = (
+    " But jobs with the same load go in together: wait until all of them are ready. Fill any room "
+    "that is left with ready jobs of that family, unless they take longer."
+)
+
+
+def load_names(plan: Outcome) -> list[str]:
+    """By job: such as "L1, with Pin". Blank for a job that is in no oven."""
+    graph, jobs, host = plan.detail.graph, plan.problem.jobs, plan.detail.schedule.host
+    mates = {job: load for load in graph.shop.loads for job in load}
+
+    def name(job: int) -> str:
+        others = [graph.names[other] for other in mates.get(job, ()) if other != job]
+        own = [jobs[job].load, f"with {listing(others, 3)}" if others else None]
+        if host[job] != graph.shop.leader[job]:
+            own.append(f"fills up {jobs[host[job]].load or graph.names[host[job]]} if ready")
+        return ", ".join(filter(None, own))
+
+    return [name(job) if graph.shop.ovens else "" for job in range(len(graph))]
