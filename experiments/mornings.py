@@ -16,7 +16,7 @@ from . import common
 from .timing import command, importing_jax, own_cache, written
 from .waiting import HEADS, ratio_row
 
-_WORKSHOP_DAY, _WORKSHOP_HOURS = datetime.date(2027, 2, 1), "06:00-14:00"
+WORKSHOP_DAY, WORKSHOP_HOURS = datetime.date(2027, 2, 1), "06:00-14:00"
 _TO_COME = {
     "now": "2030-02-11",
     "workweek": "mon-fri",
@@ -31,9 +31,9 @@ def _exports(workshop):
     if workshop is None:
         flags = [word for n, own in examples.FACTORY_OPTIONS.items() for word in (f"--{n}", own)]
         return [[examples.files("factory")[0].parent, *flags, "--arrivals", "1 a week"]] * 2
-    flags = "--workweek", "mon-fri", "--hours", _WORKSHOP_HOURS
+    flags = "--workweek", "mon-fri", "--hours", WORKSHOP_HOURS
     flags += "--history", workshop / "bookings.csv"
-    days = (_WORKSHOP_DAY + datetime.timedelta(7 * week) for week in (0, 1))
+    days = (WORKSHOP_DAY + datetime.timedelta(7 * week) for week in (0, 1))
     return [[workshop / f"week-{n}", "--now", day, *flags] for n, day in enumerate(days)]
 
 
