@@ -19,11 +19,11 @@ from .timing import command
 _HOLDS, _BATCH = 60, 10
 
 
-def against_enumeration(shops):
+def against_enumeration(shops, orders):
     rows = []
     for spread in 0, 0.25:
-        seeds = range(100 + bool(spread), 100 + shops, 2)
-        found = [tiny_ovens.Shop.random(seed, 4 + (seed % 5 < 2), spread) for seed in seeds]
+        seeds = range(1000 + bool(spread), 1000 + shops, 2)
+        found = [tiny_ovens.Shop.random(seed, orders - bool(spread), spread) for seed in seeds]
         pairs = [tiny_ovens.compared(shop)[:2] for shop in found]
         gaps = [100 * (ours - best) / best.mean() for ours, best in pairs]
         worst = max(gaps, key=np.mean)
@@ -102,10 +102,11 @@ def main():
         "# Lots",
         f"Written by `python -m experiments.lots --workshop FOLDER` on {common.machine()}.",
         "## An oven, against enumeration",
-        "Random shops of four or five orders, each sawn and then baked. Enumeration tries every "
+        "Random shops of five orders, or four under uncertainty. Each is sawn and baked. "
+        "Enumeration tries every "
         "order on the saw with every way of loading the oven, and optimises the releases of each. "
         "Both plans are scored by a separate simulation, on 200,000 common unseen paths.",
-        against_enumeration(2 if given.quick else 20),
+        against_enumeration(2, 4) if given.quick else against_enumeration(20, 5),
         "## Failures",
         "One job's time on four million paths, beside the closed form.",
         against_the_closed_form(1000 if given.quick else 4_000_000),

@@ -88,16 +88,19 @@ def path_costs(shop, layout, release, durations):
     return shop.blank_cost @ (begun - sawn) + delivery
 
 
-def layouts(shop):
+def _loadings(shop):
     count = len(shop.saw)
     for load in map(np.array, itertools.product(range(count), repeat=count)):
         loads = [load == at for at in range(load.max() + 1)]
-        fit = all(
-            0 < shop.takes_up[own].sum() <= HOLDS and len({*shop.family[own]}) == 1 for own in loads
-        )
-        yield from (
-            Layout(np.array(own), load) for own in itertools.permutations(range(count)) if fit
-        )
+        sizes, families = ([own[is_in] for is_in in loads] for own in (shop.takes_up, shop.family))
+        if all(0 < own.sum() <= HOLDS for own in sizes) and all(
+            len({*own}) == 1 for own in families
+        ):
+            yield load
+
+
+def _sawn(load):
+    return [Layout(np.array(own), load) for own in itertools.permutations(range(len(load)))]
 
 
 def _exact(shop, layout):
@@ -118,7 +121,20 @@ def _exact(shop, layout):
         before(count + load, count + load + 1, length[load])
     of_loads = np.bincount(layout.load, shop.blank_cost - shop.holding, count)
     rates = np.r_[-shop.blank_cost, of_loads, shop.holding + shop.tardiness]
-    return scipy.optimize.linprog(rates, rows, room).x[: 2 * count].reshape(2, count)
+    found = scipy.optimize.linprog(rates, rows, room)
+    constant = shop.holding @ (shop.due - length[layout.load]) - shop.blank_cost @ shop.saw
+    return found.fun + constant, found.x[: 2 * count].reshape(2, count)
+
+
+def _best_with_fixed_durations(shop):
+    """No order on the saw can beat a saw without limit, which rules most loadings out."""
+    bounds = ((_exact(shop, Layout([], load))[0], load) for load in _loadings(shop))
+    least, best = np.inf, None
+    for bound, load in sorted(bounds, key=lambda own: own[0]):
+        for layout in _sawn(load) if bound < least else ():
+            cost, release = _exact(shop, layout)
+            least, best = (cost, (layout, release)) if cost < least else (least, best)
+    return best
 
 
 def _descended(shop, layout, release, durations, rate):
@@ -140,20 +156,15 @@ _all_descended = jax.jit(jax.vmap(_descended, (None, 0, 0, None, None)))
 
 def best_by_enumeration(shop):
     """A layout and its releases. Under uncertainty, each descends from its exact ones."""
-    every = list(layouts(shop))
-    releases, every = (
-        np.array([_exact(shop, own) for own in every]),
-        Layout(*map(np.array, zip(*every, strict=True))),
-    )
     if not shop.spread:
-        costs = jax.vmap(path_costs, (None, 0, 0, None))(
-            shop, every, releases, shop.durations(0, 1)
-        )[:, 0]
-    else:
-        releases, costs = _all_descended(shop, every, releases, shop.durations(1, _PATHS), 0.3)
-        best = np.argsort(costs)[:_FINALISTS]
-        every = Layout(*(own[best] for own in every))
-        releases, costs = _all_descended(shop, every, releases[best], shop.durations(2, 8192), 0.1)
+        return _best_with_fixed_durations(shop)
+    every = [layout for load in _loadings(shop) for layout in _sawn(load)]
+    releases = np.array([_exact(shop, own)[1] for own in every])
+    every = Layout(*map(np.array, zip(*every, strict=True)))
+    releases, costs = _all_descended(shop, every, releases, shop.durations(1, _PATHS), 0.3)
+    best = np.argsort(costs)[:_FINALISTS]
+    every = Layout(*(own[best] for own in every))
+    releases, costs = _all_descended(shop, every, releases[best], shop.durations(2, 8192), 0.1)
     best = np.argmin(costs)
     return Layout(*(own[best] for own in every)), releases[best]
 

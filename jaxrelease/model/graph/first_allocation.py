@@ -149,7 +149,7 @@ class _Floor:
         ending: Ending,
     ) -> None:
         self._ending = ending
-        self._graph, self._padding, self._can_work = graph, padding, can_work
+        self._graph, self._padding, self._can_work = graph, padding * graph.prolonged, can_work
         self._pools = [Pool(graph.shop, r, graph.now) for r in range(len(graph.shop.resources))]
         self._start = np.maximum(wanted, graph.floor).tolist()
         self._finish = list(self._start)

@@ -76,6 +76,12 @@ class Graph:
         mean, sd = self.shop.most_in_load(own * self.scale[:, None]).T.copy()
         return dataclasses.replace(self, mean=mean, sd=sd)
 
+    @cached_property
+    def prolonged(self) -> np.ndarray:
+        """For each job that is still to start, about how many times as long its load makes it."""
+        own = np.where(self.started, 0, self.shop.mean)
+        return np.divide(self.shop.most_in_load(own), own, np.ones(len(self)), where=own > 0)
+
     def lengths(self, drawn: np.ndarray) -> np.ndarray:
         """How long the jobs take on paths of `durations`. Both are of shape (jobs, paths)."""
         return self.shop.most_in_load(drawn * self.scale[:, None])

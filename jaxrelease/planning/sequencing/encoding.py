@@ -119,7 +119,7 @@ class Encoding:
     def state(self, padding: np.ndarray) -> st.State:
         """The graph as a state, in which each job takes `padding` times its mean."""
         graph, count, resources = self._flat, len(self.graph), len(self._resource)
-        padding = padding * self.graph.stretch
+        padding = padding * self.graph.stretch * self.graph.prolonged
         jobs, links = self._jobs(padding)
         seats, options = self._seats_and_options(padding, graph.allocation)
         pools, changeovers = self._resources(options)

@@ -1,6 +1,6 @@
 """Comparing allocations in the true model, each with its releases optimised."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -32,9 +32,13 @@ class Judge(Protocol):
 
 
 class Jury:
-    """Hears each allocation once, and keeps the best. Service levels come before cost."""
+    """Hears each allocation once, and keeps the best. Service levels come before cost.
 
-    def __init__(self, graph: Graph, judge: Judge) -> None:
+    Of allocations that are `alike`, only the best is kept, so that they crowd no others out.
+    """
+
+    def __init__(self, graph: Graph, judge: Judge, alike: Callable[[Graph], Hashable] = id) -> None:
+        self._alike = alike
         self.judge, self._heard = judge, {_signature(graph)}
         self._first = self.best = judge.roughly(graph)
         self.verdicts = [self.best]
@@ -50,7 +54,10 @@ class Jury:
             return None
         self._heard.add(signature)
         new, doubt = self.judge.roughly(graph, self.best), 3e-4 if graph.sd.any() else 1e-9
-        self.verdicts = sorted([*self.verdicts, new], key=lambda c: (c.missed, c.cost))[:_KEPT]
+        kept = dict[Hashable, Candidate]()
+        for own in sorted([*self.verdicts, new], key=lambda c: (c.missed, c.cost)):
+            kept.setdefault(self._alike(own.graph), own)
+        self.verdicts = list(kept.values())[:_KEPT]
         if (new.missed, new.cost) < (self.best.missed, self.best.cost * (1 - doubt)):
             self.best = new
         return new

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ....model.graph.first_allocation import by_latest_start
 from ....model.graph.graph import Graph
 from ....model.resources.ovens import ALONE
 from ....simulation.floor.latest_starts import known_starts
@@ -90,7 +91,7 @@ class _Search:
             )
         else:
             judge, self._trials = _AsUsual(request, graph), self._trials * _WITH_ARRIVALS
-        self.jury = Jury(graph, judge)
+        self.jury = Jury(graph, judge, lambda own: tuple(own.shop.loads))
         self.first = self.jury.best
 
     def by_rule(self) -> None:
@@ -111,10 +112,17 @@ class _Search:
             watch = self._watch.part(0.5) if self._watch.limited else Stopwatch()
             self.jury.hear(search(graph, free, judge, watch, lambda _: None, _A_LOOK).best.graph)
 
-    def _around(self, centre: Candidate) -> Iterator[Graph]:
+    def _other_loads(self, centre: Candidate) -> Iterator[Graph]:
         graph = centre.graph
         starts = centre.brief.starts if centre.brief else graph.allowed(centre.release)
-        moves = self._ways.moves(graph, graph.cost_time(starts, False))
+        return self._ways.moves(graph, graph.cost_time(starts, False))
+
+    def _afresh(self, centre: Candidate) -> Iterator[Graph]:
+        """In the rule's order, each way of loading is heard only once. So this ranges widely."""
+        return (own.reallocated(by_latest_start(own)) for own in self._other_loads(centre))
+
+    def _around(self, centre: Candidate) -> Iterator[Graph]:
+        graph, moves = centre.graph, self._other_loads(centre)
         if not (self._keeps_order and len(graph) <= _SMALL and (free := open_resources(graph))):
             return moves
         from ...sequencing.encoding import Encoding
@@ -125,6 +133,10 @@ class _Search:
 
     def by_moves(self) -> None:
         most = min(int(self._trials), _MOST_TRIALS)
+        if len(self._graph) <= _SMALL:
+            self.jury.polish(
+                self._afresh, most // 2, _IN_VAIN * most / 2, self._watch, lambda _: None
+            )
         self.jury.polish(self._around, most, _IN_VAIN * most, self._watch, self._tick)
 
 
