@@ -61,7 +61,7 @@ def loaded(request: Request, restated: Callable[[Problem], Request]) -> Request:
     if request.first.shop.ovens is None:
         return request
     found = best_loads(request)
-    if (problem := with_loads(request.problem, found.shop, request.resequence)) is request.problem:
+    if (problem := with_loads(request.problem, found, request.resequence)) is request.problem:
         return request
     request = restated(problem)
     if request.steady or request.resequence:  # The table's own order is the one to start from.

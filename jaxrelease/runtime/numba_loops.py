@@ -43,7 +43,8 @@ class _Loop:
     """A function whose machine code is kept on disk.
 
     Numba compiles one function at a time, and mostly holds the interpreter. So a rehearsal leaves
-    that to a second process, and loads the result.
+    that to a second process, and loads the result. Half of the time is spent before LLVM, so a
+    lower level of optimisation would save little.
     """
 
     def __init__(self, function: Callable[..., Any], kept: Any) -> None:

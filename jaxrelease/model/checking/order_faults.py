@@ -11,6 +11,7 @@ from ..resources.shop import Lane, Shop
 
 #: Each cycle costs a pass over the table, so only so many are looked for.
 _MOST_CYCLES = 20
+_IN_AN_OVEN = " They are not in one load. If you change a load, clear its jobs' sequence too."
 
 
 def order_faults(jobs: Sequence[Job], index: Mapping[str, int], shop: Shop) -> list[Fault]:
@@ -20,17 +21,20 @@ def order_faults(jobs: Sequence[Job], index: Mapping[str, int], shop: Shop) -> l
             for lane in lanes or ():
                 queues.setdefault((resource, lane), []).append(i)
     named = [(shop.resources[resource].name, queue) for (resource, _), queue in queues.items()]
-    return [*dict.fromkeys(_sequence_faults(jobs, named)), *_cycles(jobs, index, named)]
+    ovens = {resource.name for resource in shop.resources if resource.holds}
+    return [*dict.fromkeys(_sequence_faults(jobs, named, ovens)), *_cycles(jobs, index, named)]
 
 
-def _sequence_faults(jobs: Sequence[Job], queues: list[tuple[str, list[int]]]) -> Iterator[Fault]:
+def _sequence_faults(
+    jobs: Sequence[Job], queues: list[tuple[str, list[int]]], ovens: set[str]
+) -> Iterator[Fault]:
     for resource, queue in queues:
         taken: dict[float, int] = {}
         for i in queue:
             place = jobs[i].sequence
             if place is not None and (first := taken.setdefault(place, i)) != i:
                 cause = f'place {place:g} on "{resource}" is also given to "{jobs[first].name}".'
-                yield Fault(i, "sequence", cause)
+                yield Fault(i, "sequence", cause + _IN_AN_OVEN * (resource in ovens))
 
 
 def _reasons(

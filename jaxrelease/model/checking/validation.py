@@ -73,7 +73,14 @@ def check(
     faults += [*_correlation_faults(jobs), *staffing.faults, *order_faults(sound, index, shop)]
     faults.sort(key=lambda fault: (fault.column == "cycle", fault.job or 0))
     return Checked(
-        faults, shop, [*_look_alikes(jobs, shop), *_idle_cells(jobs), *staffing.warnings()]
+        faults,
+        shop,
+        [
+            *_look_alikes(jobs, shop),
+            *_idle_cells(jobs),
+            *_odd_loads(jobs, shop),
+            *staffing.warnings(),
+        ],
     )
 
 
@@ -169,6 +176,18 @@ def _idle_cells(jobs: Sequence[Job]) -> Iterator[str]:
         yield f"firm is not used where there is no release: {listing(names)}."
 
 
+def _odd_loads(jobs: Sequence[Job], shop: Shop) -> Iterator[str]:
+    for load in (own for own in shop.loads if not jobs[own[0]].started):
+        firm = [jobs[job] for job in load if jobs[job].firm and jobs[job].release is not None]
+        if len({job.release for job in firm}) > 1:
+            yield (
+                f"{listing([job.name for job in firm], 3)} are firm at different times, but share "
+                f'the load "{firm[0].load}". All get the last of those releases.'
+            )
+    if names := [own.name for own in shop.resources if own.mtbf and own.mtbf < (own.mttr or 0)]:
+        yield f"{listing(names)} would be down for longer than it runs. Are mtbf and mttr swapped?"
+
+
 def number_fault(column: str, value: Any) -> str | None:
     if isinstance(value, datetime.date):
         return "times are plain numbers here. Use jaxrelease.read for a table with dates."
@@ -262,7 +281,8 @@ def _look_alikes(jobs: Sequence[Job], shop: Shop) -> list[str]:
     """Warnings of names like "Lathe" and "lathe", which would quietly double a resource."""
     warnings = []
     resources, groups = [r.name for r in shop.resources], [job.risk_group for job in jobs]
-    for column, names in (("resource", resources), ("risk_group", groups)):
+    families = [job.family for job in jobs if shop.ovens and job.takes_up is not None]
+    for column, names in (("resource", resources), ("risk_group", groups), ("family", families)):
         first: dict[str, str] = {}
         for name in filter(None, dict.fromkeys(names)):
             plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

@@ -49,7 +49,7 @@ def build_graph(
     precedence = build_precedence(
         jobs,
         index,
-        shop.mean,
+        _stated_means(jobs, shop),
         progress.starts,
         calendars.roster.lags if calendars else {},
     )
@@ -93,6 +93,13 @@ def build_graph(
             "it is; the next job up the assembly that has not started waits for both."
         )
     return _on_its_own_machines(graph), warnings
+
+
+def _stated_means(jobs: Sequence[Job], shop: Shop) -> np.ndarray:
+    """Before failures or too small an oven have made them longer."""
+    if not any(resource.mtbf or resource.holds for resource in shop.resources):
+        return shop.mean
+    return np.array([stated_mean(job) or mean for job, mean in zip(jobs, shop.mean, strict=True)])
 
 
 def _in_its_loads(graph: Graph, jobs: Sequence[Job]) -> Graph:

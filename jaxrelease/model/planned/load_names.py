@@ -4,21 +4,20 @@ import dataclasses
 import itertools
 from collections.abc import Collection, Iterator, Sequence
 
-import numpy as np
-
 from ..errors import InputError
+from ..graph.graph import Graph
 from ..job import Job
 from ..problem import Problem, rebuilt
 from ..resources.ovens import ALONE
-from ..resources.shop import Shop
 
 
-def _loads(problem: Problem, shop: Shop) -> list[list[int]]:
-    """Of the jobs that are still to start and could share one, even if they do not."""
+def _loads(graph: Graph) -> list[list[int]]:
+    """In order, of the jobs that are still to start and could share one, even if they do not."""
+    shop, loads = graph.shop, dict[int, list[int]]()
     assert shop.ovens
-    loads: dict[int, list[int]] = {}
-    for job in np.flatnonzero((shop.ovens.kind != ALONE) & ~problem.graph.started).tolist():
-        loads.setdefault(int(shop.leader[job]), []).append(job)
+    for job in graph.allocation.order:
+        if shop.ovens.kind[job] != ALONE and not graph.started[job]:
+            loads.setdefault(int(shop.leader[job]), []).append(job)
     return list(loads.values())
 
 
@@ -33,13 +32,13 @@ def _names(jobs: Sequence[Job], loads: Sequence[Sequence[int]]) -> Iterator[str]
 
 
 def _moved(problem: Problem, loads: Sequence[Sequence[int]]) -> Collection[int]:
-    was = {frozenset(load) for load in _loads(problem, problem.graph.shop)}
+    was = {frozenset(load) for load in _loads(problem.graph)}
     return [job for load in loads if frozenset(load) not in was for job in load]
 
 
-def with_loads(problem: Problem, shop: Shop, is_order_free: bool) -> Problem:
+def with_loads(problem: Problem, found: Graph, is_order_free: bool) -> Problem:
     """If the order is free, jobs lose their places and units where those no longer fit."""
-    loads = _loads(problem, shop)
+    loads = _loads(found)
     names = zip(loads, _names(problem.jobs, loads), strict=True)
     fields = {job: name for load, name in names for job in load}
     if all(problem.jobs[job].load == name for job, name in fields.items()):

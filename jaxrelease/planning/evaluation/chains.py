@@ -112,13 +112,18 @@ class Chains:
         is_known = self._has_hours[at.job] & np.isfinite(since)
         return np.where(is_known, np.clip(since, self._present, opens), opens)
 
-    def _blocked(self, at: Late, ready: np.ndarray) -> np.ndarray:
-        """Had it been ready as much sooner as its order is late, it would have waited so long."""
+    def _blocked(self, at: Late, own: _Moments) -> np.ndarray:
+        """Had it been ready as much sooner as its order is late, it would have waited so long.
+
+        A job of its own order is in its way only from when its parts were there.
+        """
         graph, before = self._graph, self._times.before[at.job, at.path]
         freed = graph.shop_time(self._times.freed[at.job, at.path])
         product = np.r_[graph.waits.product, NOBODY]
-        is_other = (before >= 0) & (product[before] != product[at.job])
-        return is_other * np.clip(freed - self._in_shop(ready, at.job) + at.time, 0, at.time)
+        is_other = product[before] != product[at.job]
+        since = self._in_shop(own.ready, at.job) - at.time
+        since = np.where(is_other, since, np.maximum(since, self._in_shop(own.arrival, at.job)))
+        return (before >= 0) * np.clip(freed - since, 0, at.time)
 
     def _downtime(self, job: np.ndarray, length: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The part of each length that is down to failures, and the job's mean without them."""
@@ -150,7 +155,7 @@ class Chains:
             Spent.HELD: held,
             Spent.QUEUE: queue * (self._resource[job] >= 0),
             Spent.CLOSED: (begins - since - held - queue).clip(0) * has_hours + paused,
-            Spent.BLOCKED: self._blocked(at, own.ready),
+            Spent.BLOCKED: self._blocked(at, own),
         }, since
 
     def _most_closed(self, at: Late, since: np.ndarray) -> np.ndarray:

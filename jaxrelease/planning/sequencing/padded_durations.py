@@ -3,7 +3,7 @@
 The annealer needs fixed durations, so each is padded for its risk, by so many of its spreads. No
 one padding ranks sequences quite as the stochastic model does, so each run gets another, and the
 judge decides which solutions live to breed. A child is padded about as the optimiser padded its
-parent.
+parent. Only jobs are padded: a pause on the machine after each gives dearer plans.
 """
 
 from collections.abc import Iterator

@@ -11,10 +11,11 @@ from ...simulation.random_streams import Stream
 from ..stopwatch import Stopwatch, Tick
 from ..timing.releases import Candidate
 from .breeding import Breeder
-from .chains import settle
+from .chains import Chain, settle
 from .encoding import Encoding
 from .judging import Judge, Jury
 from .neighbours import neighbours
+from .open_choices import open_resources
 from .padded_durations import PaddedSearch
 
 #: The work for each core, without a time limit: up to half a minute. Huge problems get more.
@@ -31,11 +32,28 @@ _TINY, _BRIEFER = 15, 4
 _LEAST_SECONDS, _LEAST_EACH = 0.3, 5e-4
 #: They get this share of a time limit. With fixed durations, so many of the best are judged.
 _POLISHING, _FINALISTS = 0.2, 6
+#: A brief annealing's work for each squared number of jobs, and the spreads that it pads them by.
+_A_FEW_MOVES, _PADDED_BY = 400, 0.5
 
 
 def rehearse(graph: Graph, free: Sequence[int]) -> None:
     """Have the annealer compiled or loaded, with the parts that this problem needs."""
     settle(Encoding(graph, free, graph.tardiness).state(np.ones(len(graph))))
+
+
+def briefly_annealed(graph: Graph, rng: np.random.Generator) -> Graph:
+    """A good order for a small problem, in a few milliseconds. Nothing judges it."""
+    if not (free := open_resources(graph)):
+        return graph
+    encoding, work = Encoding(graph, free, graph.tardiness), _A_FEW_MOVES * len(graph) ** 2
+    padding = 1 + _PADDED_BY * graph.sd / graph.mean.clip(1e-300)
+    chain = Chain(encoding.state(padding), rng)
+    heats = chain.heats(start := chain.timed(), work / 4)
+    runs = [
+        chain.cool(start, work, (heats.hot, heats.cold), own, Stopwatch()) for own in (False, True)
+    ]
+    chain.timed(min(runs, key=lambda run: run.cost))
+    return encoding.decode(chain.state, padding)
 
 
 def search(

@@ -55,7 +55,7 @@ def _on_cost(before: Outcome, after: Outcome) -> str:
     saving, error = _saving(before, after)
     counts_all = bool(after.problem.scenario.arrivals) and _met_the_same_futures(before, after)
     scope = ", counting the orders to come" * counts_all
-    if len(after.problem) > len(before.problem):
+    if after.detail.graph.has_due.sum() > before.detail.graph.has_due.sum():
         return f"The cost changes by {facts.with_error(-saving, error)}, with the new order's own."
     if max(abs(saving), error) <= _ROUNDING * abs(before.cost.total):
         return "The cost stays the same."

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ...model.lots import SEPARATOR
+from ...model.lots import SEPARATOR, named_as_split
 from ...model.problem import Problem
 from ..formatting import quantity
 
-_TITLES = "order", "orders", "customer", "item", "quantity", "quantity_done", "step"
+_TITLES = "order", "orders", "customer", "item", "quantity", "quantity_done", "step", "split"
 
 
 class Label(NamedTuple):
@@ -53,7 +53,9 @@ def labels(problem: Problem) -> list[Label]:
                 item=cells["item"][job],
                 quantity=cells["quantity"][job],
                 done=cells["quantity_done"][job].lstrip("0") and cells["quantity_done"][job],
-                step=cells["step"][job],
+                step=named_as_split(
+                    cells["step"][job], cells["split"][job] * problem.source.is_of_a_factory
+                ),
                 due=min((graph.due[o] for o in (job, *orders) if graph.has_due[o]), default=None),
             )
         )

@@ -1,7 +1,9 @@
 """What goes into an oven together, in the foreman's words."""
 
 from ...model.errors import listing
+from ...model.graph.graph import Graph
 from ...model.planned.outcome import Outcome
+from ...model.resources.ovens import loads_needed
 
 #: Added to the rule of each floor.
 IN_SEQUENCE = " Jobs with the same load go in together, once all of them are ready."
@@ -11,6 +13,15 @@ DISPATCHING = (
 )
 
 
+def _several(graph: Graph, job: int) -> str | None:
+    assert graph.shop.ovens
+    for seat in (seat for seat in graph.allocation.seats[job] if seat.option.size):
+        oven = graph.shop.resources[seat.option.resource]
+        if (count := loads_needed(graph.shop.ovens.takes_up[job], oven)) > 1:
+            return f"{count} loads of up to {oven.holds:g}"
+    return None
+
+
 def load_names(plan: Outcome) -> list[str]:
     """By job: such as "L1, with Pin". Blank for a job that is in no oven."""
     graph, jobs, host = plan.detail.graph, plan.problem.jobs, plan.detail.schedule.host
@@ -18,7 +29,8 @@ def load_names(plan: Outcome) -> list[str]:
 
     def name(job: int) -> str:
         others = [graph.names[other] for other in mates.get(job, ()) if other != job]
-        own = [jobs[job].load, f"with {listing(others, 3)}" if others else None]
+        own = [None if graph.started[job] else jobs[job].load, _several(graph, job)]
+        own.append(f"with {listing(others, 3)}" if others else None)
         if host[job] != graph.shop.leader[job]:
             own.append(f"fills up {jobs[host[job]].load or graph.names[host[job]]} if ready")
         return ", ".join(filter(None, own))

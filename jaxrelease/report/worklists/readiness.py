@@ -84,10 +84,16 @@ def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
     for arc in graph.alone.links if graph.alone else ():
         parts.setdefault(arc.head, set()).add(arc.tail)
 
+    table = plan.problem.source.table
+    in_batches = {
+        job for job in range(len(graph)) if table and table.number(job, "transfer_quantity")
+    }
+
     def part(job: int, time: float) -> str:
         if job in bought:
             return _bought(plan, bought[job], time)
-        return _made(plan, job, labels[job], time)
+        is_in_part = job in in_batches and time < plan.detail.schedule.finish[job]
+        return "the first pieces of " * bool(is_in_part) + _made(plan, job, labels[job], time)
 
     def of_job(job: int, lacking: dict[int, float]) -> Readiness:
         if graph.started[job]:

@@ -20,7 +20,8 @@ from .calendar_turns import look_up
 from .fusion import fused
 from .network import NEVER, Network
 
-#: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache.
+#: Paths per sweep on a CPU: at 1,000 jobs, the buffers of one tile fit a core's cache. So keeping
+#: only the rows that are still needed would gain nothing, and cost each a look-up.
 TILE = 128
 _LANES = 16
 #: So many steps' durations are fetched together, if they have no more than so many paths.

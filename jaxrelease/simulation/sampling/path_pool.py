@@ -3,7 +3,8 @@
 A draw costs several times as much as its share of a sweep. So the optimiser draws a pool now and
 then, and at each step gives every job a window of it at a random offset of its own. That makes
 new combinations for nothing. A window holds one draw from each of as many equally likely
-strata, so each batch is a Latin hypercube. Reported costs never use the pool.
+strata, so each batch is a Latin hypercube. Reported costs never use the pool. Cleverer draws save
+few paths, because a gradient hangs on which of many jobs wins, and not on any one duration.
 
 Where rare overruns decide the plan, the pool can stretch each job's upper tail. Its draws then
 carry weights that undo the stretch: importance sampling.

@@ -62,7 +62,7 @@ def _remark_on_pieces(header: Header, body: Body, label: str, said: Remarks) -> 
     ]
     blank = [str(n) for n, row in counted if "setup_time" in row and "run_time" not in row]
     # Where the fixed part is called the duration, as in frePPLe, it often is all of it.
-    is_set_up = blank and key(header.title("setup_time")) != "duration"
+    is_set_up = blank and not body.stored and key(header.title("setup_time")) != "duration"
     if is_set_up and any("run_time" in row for _, row in counted):
         said.warnings.append(
             placed(

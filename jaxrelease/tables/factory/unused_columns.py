@@ -85,6 +85,15 @@ def remark_on(table: Table, found: Findings) -> Iterator[str]:
         usual = None if key(title) in lookalikes else _IGNORED.get(key(title))
         if what := field.ignored if field else usual:
             found.said.warnings.append(f"{unused} ({rows}). The plan ignores {what}.")
+        elif (
+            not field
+            and (own := key(title)) in map(key, titles.columns_of(table.kind))
+            and own not in map(key, table.at)
+        ):
+            cause = (
+                f'"{as_text(cells[0])[:40]}" is no plain number. If the column is ours, mend that.'
+            )
+            found.said.warnings.append(f"{unused} ({rows}): {cause}")
         elif not field and (near := difflib.get_close_matches(key(title), free, 1, 0.8)):
             found.said.warnings.append(f"{unused}. If it means {free[near[0]]}, rename it.")
         elif not field and _could_matter(title, cells):

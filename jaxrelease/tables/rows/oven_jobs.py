@@ -4,6 +4,7 @@ import dataclasses
 import statistics
 from collections.abc import Container, Sequence
 
+from ...model.errors import Remarks, listing
 from ...model.job import Job
 from ...model.resources.needs import needs_of
 from ...model.resources.ovens import loads_needed
@@ -30,11 +31,21 @@ def _in_an_oven(row: Row, ovens: Sequence[Resource], is_unlimited: bool) -> Row:
 
 
 def in_ovens(
-    rows: Sequence[Row], resources: Sequence[Resource], known: Container[str], is_unlimited: bool
+    rows: Sequence[Row],
+    resources: Sequence[Resource],
+    known: Container[str],
+    is_unlimited: bool,
+    said: Remarks,
 ) -> list[Row]:
     resources = [own for own in resources if own.holds]
     found = (ovens_for(row.job, resources, known) if resources else () for row in rows)
-    pairs = zip(rows, found, strict=True)
+    pairs = list(zip(rows, found, strict=True))
+    blank = [row for row, own in pairs if own and row.job.takes_up is row.pieces.quantity is None]
+    if 0 < len(blank) < sum(bool(own) for _, own in pairs):
+        names = listing([row.job.name for row in blank], 3)
+        said.warnings.append(
+            f"With no takes_up and no quantity, these take up 1 in a load: {names}."
+        )
     return [_in_an_oven(row, own, is_unlimited) if own else row for row, own in pairs]
 
 

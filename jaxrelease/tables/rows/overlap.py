@@ -56,7 +56,9 @@ def _last_batch(row: Row, then: Row) -> float:
 
 def _links(row: Row, then: Row, lag: float) -> Iterator[Link]:
     name, share = row.job.name, _first_batch(row, then)
-    if share is not None:  # As a share, it follows what a history makes of the duration.
+    if share is not None and row.job.started and row.pieces.done:  # Its start tells nothing now.
+        yield Link(name, "FS", f"{lag - (1 - share) * rough_mean(row.job):+.12g}")
+    elif share is not None:  # As a share, it follows what a history makes of the duration.
         own = f"{share * rough_mean(row.job) + lag:+.12g}" if lag else f"{100 * share:+.12g}%"
         yield Link(name, "SS", own)
     yield Link(name, "FF", f"{_last_batch(row, then) + lag:+.12g}")

@@ -53,10 +53,12 @@ def steps_of(problem: Problem, rows: Sequence[Row], job: int) -> list[int]:
 
 
 def overlap(problem: Problem, rows: list[Row], job: int) -> float:
-    """Returns the size of a batch."""
-    steps = [
-        at for at in steps_of(problem, rows, job)[:-1] if not rows[at].get("transfer_quantity")
-    ]
+    """With the other lots that one need was split into. Returns the size of a batch."""
+    lots = [lot for lot in problem.source.lots if lot.split]
+    own = {(lot.reference, lot.item) for lot in lots if job in lot.jobs}
+    firsts = [lot.jobs[0] for lot in lots if (lot.reference, lot.item) in own] or [job]
+    leading = (at for first in firsts for at in steps_of(problem, rows, first)[:-1])
+    steps = [at for at in leading if not rows[at].get("transfer_quantity")]
     if not steps:
         raise InputError(f"{problem.names[job]} has no steps left to overlap.")
     size = math.ceil(_quantity(rows[steps[0]]) / BATCHES)

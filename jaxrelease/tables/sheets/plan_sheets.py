@@ -29,7 +29,7 @@ _PURCHASES = (
     "wanted",
     "orders",
 )
-_TITLES |= {"Lots": _LOTS, "Purchases": (*_PURCHASES, "step")}
+_TITLES |= {"Lots": (*_LOTS, "split"), "Purchases": (*_PURCHASES, "step")}
 _TITLES |= {kind.title(): titles for kind, titles in COLUMNS.items()}
 
 
@@ -79,11 +79,18 @@ def _lots(plan: Outcome) -> Iterator[Page]:
         ]
 
     if lots := purchases.planned_lots(plan):
+        titles = (*_LOTS, *["split"] * any(lot.split for lot, _ in lots))
         rows = [
-            [*lot[:3], time(release), SEPARATOR.join(lot.orders), lot.uom or None]
+            [
+                *lot[:3],
+                time(release),
+                SEPARATOR.join(lot.orders),
+                lot.uom or None,
+                lot.split or None,
+            ]
             for lot, release in lots
         ]
-        yield Page("Lots", _LOTS, rows)
+        yield Page("Lots", titles, [row[: len(titles)] for row in rows])
     if bought := purchases.by_the_day(plan, purchases.purchases(plan)):
         titles = (*_PURCHASES, *["step"] * any(own.lot.step for own in bought))
         rows = [purchase(own)[: len(titles)] for own in bought]

@@ -1,6 +1,7 @@
 """The Resources and Changeovers tables: from a sheet, a file, a frame or a plan's settings."""
 
 import os
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -19,7 +20,8 @@ from ..formats.sheet import Sheet
 from ..formats.sources import load
 from ..rows.job_rows import RowReader
 
-AMOUNTS = ("holds", "mtbf", "mttr")
+_FAILURES = ("mtbf", "mttr")
+AMOUNTS = ("holds", *_FAILURES)
 #: Each table's columns, and those that it cannot do without.
 COLUMNS = {
     "resources": ("resource", "count", *resource_calendars.COLUMNS, *AMOUNTS),
@@ -65,7 +67,28 @@ def _listing(kind: str, sheet: Sheet, at: int, label: str, said: Remarks) -> Lis
         said.notes.append(
             f"{label}: only {', '.join(COLUMNS[kind])} are read, not {listing(others)}."
         )
+    _drop_idle_amounts(rows, label, said)
     return Listing(label, rows)
+
+
+def _drop_idle_amounts(rows: Sequence[tuple[str, Cells]], label: str, said: Remarks) -> None:
+    """A column of words is the user's own. And half of a failure says nothing."""
+    for column in AMOUNTS:
+        cells = [as_text(row[column]) for _, row in rows if column in row]
+        if cells and not any(re.match(r"-?[.,]?\d|PT?\d", cell) for cell in cells):
+            said.warnings.append(placed(label, f'"{column}" is not used: it holds no numbers.'))
+            for _, row in rows:
+                row.pop(column, None)
+    for place, row in rows:
+        times = [row.get(column) for column in _FAILURES]
+        is_blank = not any(as_text(time).strip("0.,") for time in times)
+        if is_blank or None in times:
+            for column in _FAILURES:
+                row.pop(column, None)
+            half = placed(
+                f"{label}, {place}", "failures need both mtbf and mttr, so none are planned."
+            )
+            said.warnings.extend([half] * (not is_blank))
 
 
 def find_listing(

@@ -54,7 +54,7 @@ def parse_rows(table: Opened, spelling: Spelling, said: Remarks) -> Parsed:
     said.notes.extend(actual_dates.on_time_left(rows, now, table.plan_settings.get("now")))
     shop = ShopReader(table.pools, table.changeovers, reader, reader.used, said)
     if not faults:
-        rows = in_ovens(rows, shop.resources, reader.used, table.ignores_capacity)
+        rows = in_ovens(rows, shop.resources, reader.used, table.ignores_capacity, said)
         present = None if time.now is None else reader.time(time.now)[0]
         rows = overlapping(rows, shop.resources, present, said)
     return Parsed(rows, faults, now, reader, shop)

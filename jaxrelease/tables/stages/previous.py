@@ -19,7 +19,6 @@ from . import identity
 #: With a smaller share of names in common, it is probably the wrong plan.
 _FEW = 0.2
 _PLACE = ("resource", "resources", "parent", "after")
-_IN_A_LOAD = ("family", "takes_up", "quantity")
 _COMPARED = (*_PLACE, *(c for c in LENGTHS if c != "remaining"), "values", "quantity", "due")
 #: A project file has these itself.
 _OF_THE_SHOP = ("calendar", "calendars", "resources", "now")
@@ -88,6 +87,14 @@ def _differs(row: Row, old: Cells, columns: tuple[str, ...]) -> bool:
     )
 
 
+def _still_fits(row: Row, old: Cells) -> bool:
+    """In its load. Rejects only make a job smaller."""
+    column = "takes_up" if "takes_up" in row.cells.keys() | old.keys() else "quantity"
+    new, was = row.cells.get(column, 1), old.get(column, 1)
+    is_no_larger = isinstance(new, int | float) and isinstance(was, int | float) and new <= was
+    return is_no_larger and not _differs(row, old, ("family",))
+
+
 def _carried(row: Row, old: Cells, is_placed: bool, on_unit: bool) -> Iterator[tuple[str, Cell]]:
     """What the row has itself stands. A place on one of several machines goes with that machine."""
     columns = [] if row.job.started else ["release", "firm"]
@@ -95,7 +102,7 @@ def _carried(row: Row, old: Cells, is_placed: bool, on_unit: bool) -> Iterator[t
         on_machine = on_unit or "|" not in (row.job.resources or "")
         columns += ["assigned"] * on_unit
         is_same = on_machine and not _differs(row, old, _PLACE)
-        is_same &= "load" not in old or (on_unit and not _differs(row, old, _IN_A_LOAD))
+        is_same &= "load" not in old or (on_unit and _still_fits(row, old))
         columns += ["sequence", "load"] * is_same
     yield from ((c, old[c]) for c in columns if c in old and c not in row.cells)
 

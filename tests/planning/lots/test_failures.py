@@ -64,15 +64,21 @@ def test_a_history_of_the_machine_already_holds_its_failures():
     assert mean("Saw", mtbf=10, mttr=2) == pytest.approx(1.2 * mean("Saw"))
 
 
-@pytest.mark.parametrize(
-    ("cells", "words"),
-    [
-        ({"mtbf": 10}, "both mtbf and mttr"),
-        ({"mtbf": 0, "mttr": 1}, "hardly ever run"),
-        ({"mtbf": "often", "mttr": 1}, "mtbf: "),
-    ],
-)
-def test_faults(cells, words):
+def with_a_mill(**cells):
     job = {"job": "A", "resource": "Mill", "mean": 10, "due": 20, "tardiness_cost": 1}
+    return jr.read([job], resources=[{"resource": "Mill", "count": 1, **cells}])
+
+
+@pytest.mark.parametrize(("mtbf", "words"), [(0, "hardly ever run"), ("2 moons", "mtbf: ")])
+def test_faults(mtbf, words):
     with pytest.raises(jr.InputError, match=f"row 2: .*{words}"):
-        jr.read([job], resources=[{"resource": "Mill", **cells}])
+        with_a_mill(mtbf=mtbf, mttr=1)
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"), [({"mtbf": 10}, "need both"), ({"holds": "castings"}, "holds no numbers")]
+)
+def test_columns_that_say_too_little_are_not_used(cells, words):
+    with pytest.warns(jr.PlanningWarning, match=words):
+        assert with_a_mill(**cells).resources == (jr.Resource("Mill"),)
+    assert with_a_mill(mtbf=0, mttr=0).resources == (jr.Resource("Mill"),)

@@ -156,3 +156,35 @@ def test_a_tiny_shop_is_within_2_percent_of_enumeration(seed):
     ours, best, reported = tiny_ovens.compared(shop, 20_000)
     assert np.mean(ours) <= 1.02 * np.mean(best) + 1e-4
     assert reported == pytest.approx(np.mean(ours), rel=0.03, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (
+            [row(n, 1, load="X", release=at, firm="yes") for at, n in enumerate("AB")],
+            "different times",
+        ),
+        ([row("A", 9), row("B", None)], "take up 1 in a load: B"),
+        ([row("A", 1, family="hard"), row("B", 1, family="Hard")], "taken to be different"),
+    ],
+)
+def test_slips_get_a_warning(rows, words):
+    with pytest.warns(jr.PlanningWarning, match=words):
+        jr.read(rows, now=0, resources=SHEET)
+
+
+def test_the_list_names_no_running_load_and_counts_those_of_a_large_job():
+    running = (baked(name, 4, load=name, actual_start=0) for name in "AB")
+    assert worklists(planned(*running, baked("C", 25), now=1)).loads == [
+        "with B",
+        "with A",
+        "3 loads of up to 10",
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [100, 112, 152, 158, 190])
+def test_loads_that_need_another_order_are_found(seed):
+    ours, best, _ = tiny_ovens.compared(tiny_ovens.Shop.random(seed, 5, 0))
+    assert ours <= 1.02 * best

@@ -86,3 +86,26 @@ def test_a_late_order_says_how_many_pieces_could_go_on_time(factory):
     )
     assert plan.to_dict()["products"][0]["pieces_on_time"] == 40
     assert answers.how_late(plan, 0).endswith("40 of its 80 pieces could go on time.")
+
+
+def test_a_running_step_must_first_make_up_a_batch():
+    plan = jr.optimize(jr.read(steps(0.1, 0.2, actual_start=0, quantity_done=2), now=15), paths=2)
+    assert plan.expected_start["S1"] == pytest.approx(15.8)
+
+
+def test_failures_do_not_delay_every_first_batch():
+    assert finish(steps(0.1, 0.2), resources=[{"resource": "M0", "mtbf": 100, "mttr": 1}]) < 21.005
+
+
+def test_a_step_that_waits_for_its_own_lot_is_not_said_to_be_released_late():
+    rows = [row | {"resource": "M"} for row in steps(0.1, 0.2)]
+    rows[1]["due"] = 21
+    assert answers.why(jr.optimize(jr.read(rows, now=0), paths=2), 1) == "it waits for M, behind S0"
+
+
+def test_a_step_that_finished_short_gets_a_warning(factory):
+    work = "work order,item,quantity,step,resource,run_time,actual_finish,quantity_done\n"
+    work += "WO-1,Shaft,10,10,Saw,1,0,6\nWO-1,Shaft,10,20,Lathe,1,,\n"
+    with pytest.warns(jr.PlanningWarning) as said:
+        factory(SHAFTS | {"work orders": work})
+    assert "finished with 6 of 10 pieces" in " ".join(str(own.message) for own in said)

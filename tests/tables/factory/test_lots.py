@@ -94,7 +94,7 @@ def test_only_good_pieces_are_left_over(shafts):
 
 
 def test_a_column_of_words_stays_the_user_s(shafts):
-    with pytest.warns(jr.PlanningWarning, match='"yield" is not used .2 rows., but it could'):
+    with pytest.warns(jr.PlanningWarning, match='"yield" is not used .2 rows.: "high" is no plain'):
         assert lots(shafts(8, "yield", "high", "low"))["Shaft"] == [8]
 
 

@@ -7,7 +7,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from ....model.graph.first_allocation import by_latest_start
 from ....model.graph.graph import Graph
 from ....model.resources.ovens import ALONE
 from ....simulation.floor.latest_starts import known_starts
@@ -83,6 +82,7 @@ class _Search:
         self._ways, self._watch = Groupings(graph, movable), request.watch.part(_OF_THE_TIME)
         self._tick, self._trials = request.ticks("Choosing the loads"), _EFFORT / len(graph)
         self._keeps_order = not request.problem.scenario.arrivals
+        self._annealed, self._rng = set[tuple](), Stream.SEQUENCE.generator(request.seed)
         self._tick(0)
         judge: Judge
         if self._keeps_order:
@@ -118,8 +118,13 @@ class _Search:
         return self._ways.moves(graph, graph.cost_time(starts, False))
 
     def _afresh(self, centre: Candidate) -> Iterator[Graph]:
-        """In the rule's order, each way of loading is heard only once. So this ranges widely."""
-        return (own.reallocated(by_latest_start(own)) for own in self._other_loads(centre))
+        """Each way of loading once, in an order of its own: in another's, a good one looks poor."""
+        from ...sequencing.search import briefly_annealed
+
+        for graph in self._other_loads(centre):
+            if (loads := tuple(graph.shop.loads)) not in self._annealed:
+                self._annealed.add(loads)
+                yield briefly_annealed(graph, self._rng)
 
     def _around(self, centre: Candidate) -> Iterator[Graph]:
         graph, moves = centre.graph, self._other_loads(centre)
@@ -133,7 +138,7 @@ class _Search:
 
     def by_moves(self) -> None:
         most = min(int(self._trials), _MOST_TRIALS)
-        if len(self._graph) <= _SMALL:
+        if self._keeps_order and len(self._graph) <= _SMALL:
             self.jury.polish(
                 self._afresh, most // 2, _IN_VAIN * most / 2, self._watch, lambda _: None
             )

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from ...systems.fields import State
 from ..entries import Entry
+from ..records import DUST
 from .routings import in_step_order
 
 
@@ -35,3 +37,15 @@ def rejects_of(head: Entry, steps: Sequence[Entry]) -> Rejects:
         at[entry], through[entry] = max(total, booked) - max(before, booked), total
     whole = 0 if head in at else head.amount("quantity_rejected") or 0
     return Rejects(booked, max(whole - max(total, booked), 0), at, through)
+
+
+def warn_of_short_steps(head: Entry, steps: Sequence[Entry], rejects: Rejects) -> None:
+    """A finished step with fewer pieces than it got has lost some, or was not booked in full."""
+    for entry in steps:
+        if "actual_finish" in entry.cells or entry.state() is State.DONE:
+            lost = max(rejects.through[entry], rejects.booked) + rejects.on_the_head
+            done, due = entry.amount("quantity_done"), (head.amount("quantity") or 0) - lost
+            if done and done < due * (1 - DUST):
+                cause = f"this step is finished with {done:g} of {due:g} pieces."
+                outcome = "All are taken to go on. If some were lost, give quantity_rejected."
+                entry.odd("quantity_done", cause, outcome)

@@ -15,7 +15,7 @@ from ..yields import flow
 from .bills import Ways
 from .catalogue import Catalogue
 from .documents import carried_down, is_open, still_to_come, warn_of_unknown_states
-from .rejects import Rejects, rejects_of
+from .rejects import Rejects, rejects_of, warn_of_short_steps
 from .routings import read_routing, same_step, step_called
 from .step_terms import check_lead_times, is_timed, like, restated
 
@@ -149,6 +149,7 @@ class _Reader:
         over = [e for e in rows.steps if e.state() in _OVER and "actual_finish" not in e.cells]
         self._found.left_out["operations that are marked as done or cancelled"] += len(over)
         listed = [e for e in rows.steps or [head] if e not in over]
+        warn_of_short_steps(head, rows.steps, rejects)
         rejected = {
             _with_progress(entry, head, rejects, share, factor): rejects.at[entry] * factor
             for entry in listed
