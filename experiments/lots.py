@@ -22,7 +22,7 @@ _HOLDS, _BATCH = 60, 10
 def against_enumeration(shops, orders):
     rows = []
     for spread in 0, 0.25:
-        seeds = range(1000 + bool(spread), 1000 + shops, 2)
+        seeds = range(2000 + bool(spread), 2000 + shops, 2)
         found = [tiny_ovens.Shop.random(seed, orders - bool(spread), spread) for seed in seeds]
         pairs = [tiny_ovens.compared(shop)[:2] for shop in found]
         gaps = [100 * (ours - best) / best.mean() for ours, best in pairs]

@@ -32,8 +32,8 @@ _TINY, _BRIEFER = 15, 4
 _LEAST_SECONDS, _LEAST_EACH = 0.3, 5e-4
 #: They get this share of a time limit. With fixed durations, so many of the best are judged.
 _POLISHING, _FINALISTS = 0.2, 6
-#: A brief annealing's work for each squared number of jobs, and the spreads that it pads them by.
-_A_FEW_MOVES, _PADDED_BY = 400, 0.5
+#: A brief annealing's work for each squared number of jobs.
+_A_FEW_MOVES = 400
 
 
 def rehearse(graph: Graph, free: Sequence[int]) -> None:
@@ -41,12 +41,12 @@ def rehearse(graph: Graph, free: Sequence[int]) -> None:
     settle(Encoding(graph, free, graph.tardiness).state(np.ones(len(graph))))
 
 
-def briefly_annealed(graph: Graph, rng: np.random.Generator) -> Graph:
-    """A good order for a small problem, in a few milliseconds. Nothing judges it."""
+def briefly_annealed(graph: Graph, spreads: float, rng: np.random.Generator) -> Graph:
+    """A good order for a small problem, in milliseconds. Jobs are padded by so many `spreads`."""
     if not (free := open_resources(graph)):
         return graph
     encoding, work = Encoding(graph, free, graph.tardiness), _A_FEW_MOVES * len(graph) ** 2
-    padding = 1 + _PADDED_BY * graph.sd / graph.mean.clip(1e-300)
+    padding = 1 + spreads * graph.sd / graph.mean.clip(1e-300)
     chain = Chain(encoding.state(padding), rng)
     heats = chain.heats(start := chain.timed(), work / 4)
     runs = [

@@ -264,7 +264,7 @@ COLUMNS = {
         **_SPREAD,
         "min_lot": f"{_SIZES['min_lot']}, min qty, from quantity, {_QUANTITY}",
         "lot_multiple": _SIZES["lot_multiple"],
-        "max_lot": _SIZES["max_lot"],
+        "max_lot": "max lot, maximum lot, max lot size, maximum lot size, size maximum",
         "cost": "cost, price, unit price, standard price",
         "rank": "priority, sequence",
         "default": "preferred, is preferred, is default, default, primary",

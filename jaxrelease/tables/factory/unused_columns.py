@@ -18,8 +18,8 @@ _IGNORED = {
         "reorder points": "reorder point, reorder level, re order level",
         "substitutes": "substitute, substitutes, alternative item, alternate, alternate item, "
         "allow alternative item, substitute 1",
-        "largest lots, except in items and suppliers": "max lot, max order qty, maximum lot, "
-        "size maximum",
+        "largest lots, except in items and suppliers": "max lot, maximum lot, size maximum",
+        "this limit. To split purchases at it, call the column max_lot": "max order qty",
         "quantities on order with no date": "on order qty, on order, ordered qty, incoming",
         "reservations of stock": "reserved quantity, reserved qty, reserved, allocated",
         "priorities": "priority",

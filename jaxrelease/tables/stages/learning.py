@@ -108,13 +108,11 @@ def open_history(
     names = (*itertools.chain(*_kinds(table, filled, request)), *sorted(parsed.reader.used))
     spelt, calendar = {name_key(name): name for name in names}, parsed.reader.timekeeping.calendar
     setting = Setting(table.options, calendar, table.pools, *request.spelling[:2], spelt)
-    outside = [row.get("lot") in ("make", "work order") for row in table.of_lots()]
+    steps = {row.get("job") for row in table.of_lots() if row.get("lot") in ("make", "work order")}
     lead_times = {
         name_key(item): row.cells.get("mean", row.cells.get("mode"))
-        for row, item, family, is_a_step in zip(
-            filled.rows, *_kinds(table, filled, request), outside, strict=True
-        )
-        if family == BOUGHT_FAMILY and row.job.earliest is None and not is_a_step
+        for row, item, family in zip(filled.rows, *_kinds(table, filled, request), strict=True)
+        if family == BOUGHT_FAMILY and row.job.earliest is None and row.job.name not in steps
     }
     return list(open_sheets(request, setting, parsed.now, lead_times, said))
 

@@ -184,3 +184,9 @@ def test_the_typical_spread_is_wide_and_shared_within_an_order():
     assert problem.graph.correlation.tolist() == [0.5, 0.5, 0]
     assert sum("--history would test" in note for note in problem.source.notes) == 1
     assert jr.read(jr.to_records(problem)).jobs == problem.jobs
+
+
+def test_a_history_serves_a_table_that_is_given_a_finish_to_share():
+    past = [{"estimate": 2, "actual": 2.5 + at % 3 / 2} for at in range(40)]
+    problem = jr.read([{"job": "A", "mean": 2}, {"job": "B", "mean": 2}], history=past)
+    assert problem.graph.mean.tolist() == pytest.approx([3, 3, 0], abs=0.3)

@@ -31,6 +31,8 @@ _EFFORT, _MOST_TRIALS, _IN_VAIN = 6000, 400, 0.5
 _WITH_ARRIVALS = 0.1
 #: Up to so many jobs, the order is changed along with the loads.
 _SMALL = 30
+#: Its orders are then annealed with durations that are padded by so many spreads.
+_PADDINGS = 0.0, 0.5, 1.5
 #: The share of a time limit; and of a search's effort, for the order that single moves start from.
 _OF_THE_TIME, _A_LOOK = 0.25, 0.1
 #: The loads of an earlier plan stay, unless others save this share of the cost.
@@ -124,7 +126,8 @@ class _Search:
         for graph in self._other_loads(centre):
             if (loads := tuple(graph.shop.loads)) not in self._annealed:
                 self._annealed.add(loads)
-                yield briefly_annealed(graph, self._rng)
+                paddings = _PADDINGS if graph.sd.any() else _PADDINGS[:1]
+                yield from (briefly_annealed(graph, own, self._rng) for own in paddings)
 
     def _around(self, centre: Candidate) -> Iterator[Graph]:
         graph, moves = centre.graph, self._other_loads(centre)
