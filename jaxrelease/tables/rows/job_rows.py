@@ -169,9 +169,9 @@ class RowReader:
         """What we stored has decimal points, whatever the table's cells have come to use since."""
         return Numbers([], ",", ".") if stored else self._numbers
 
-    def duration(self, cell: Cell, stored: bool) -> tuple[float, Cell]:
+    def duration(self, cell: Cell, numbers: Numbers) -> tuple[float, Cell]:
         """One from another table than that of the jobs."""
-        return self._duration("", cell, None, self.numbers_for(stored))
+        return self._duration("", cell, None, numbers)
 
     def _simple(self, column: str, cell: Cell) -> Any:
         if column == "parent":

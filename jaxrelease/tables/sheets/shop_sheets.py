@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...model.calendars.working_time import WorkingTime
@@ -14,6 +14,7 @@ from ...model.resources.units_apart import MOST_APART, unit_of_pool
 from ...model.source import Settings
 from ..calendars import resource_calendars
 from ..cells.names import Names
+from ..cells.numbers import Numbers
 from ..cells.values import Broken, Cell, CellError, Cells, as_text, trimmed, unguarded
 from ..columns.lines import filled_lines, overflows
 from ..formats.sheet import Sheet
@@ -34,6 +35,7 @@ class Listing(NamedTuple):
     label: str = ""
     rows: Sequence[tuple[str, Cells]] = ()  #: Each one's place, and its filled cells.
     stored: bool = False
+    delimiter: str | None = None  #: Of its file.
 
 
 def _titles(kind: str, row: Sequence[Cell]) -> dict[str, int]:
@@ -68,7 +70,7 @@ def _listing(kind: str, sheet: Sheet, at: int, label: str, said: Remarks) -> Lis
             f"{label}: only {', '.join(COLUMNS[kind])} are read, not {listing(others)}."
         )
     _drop_idle_amounts(rows, label, said)
-    return Listing(label, rows)
+    return Listing(label, rows, delimiter=sheet.delimiter)
 
 
 def _drop_idle_amounts(rows: Sequence[tuple[str, Cells]], label: str, said: Remarks) -> None:
@@ -142,10 +144,14 @@ class ShopReader:
         pools: Listing,
         changeovers: Listing,
         reader: RowReader,
-        used: Collection[str],
+        decimal: str | None,
         said: Remarks,
     ) -> None:
-        self._reader, self._used, self._said = reader, used, said
+        self._reader, self._used, self._said = reader, reader.used, said
+        cells = (row.get(column) for _, row in pools.rows for column in AMOUNTS)
+        texts = [cell for cell in cells if isinstance(cell, str)]
+        #: For the `AMOUNTS`. Their table need not write numbers as that of the jobs does.
+        self._numbers = Numbers(texts, pools.delimiter, "." if pools.stored else decimal)
         self.calendars: dict[str, WorkingTime] = {}  #: Of the used ones that have their own.
         self._fields: dict[str, dict[str, Any]] = {}
         self._written: dict[str, list[tuple[str, ...]]] = {"changeovers": []}
@@ -202,11 +208,9 @@ class ShopReader:
         for column in (column for column in AMOUNTS if column in row):
             try:
                 if column == "holds":
-                    amounts[column] = cell = self._reader.numbers_for(self._stored).number(
-                        row[column]
-                    )
+                    amounts[column] = cell = self._numbers.number(row[column])
                 else:
-                    amounts[column], cell = self._reader.duration(row[column], self._stored)
+                    amounts[column], cell = self._reader.duration(row[column], self._numbers)
             except CellError as error:
                 raise CellError(f"{column}: {error}") from None
             written[column] = as_text(cell)
@@ -249,7 +253,7 @@ class ShopReader:
                 f'fill in "{missing[0]}".' + ' "*" is any other family.' * ("to" in missing)
             )
         pair = self._name(row["from"]) if "from" in row else None, self._name(row["to"])
-        time, written = self._reader.duration(row["time"], stored=self._stored)
+        time, written = self._reader.duration(row["time"], self._reader.numbers_for(self._stored))
         if not 0 <= time <= 1e15:
             raise CellError(f'"{as_text(written)}" is not a time that a changeover can take.')
         if self._fields[name]["changeovers"].setdefault(pair, time) != time:

@@ -20,7 +20,7 @@ from ..rows.job_rows import Row, RowReader
 from ..rows.oven_jobs import in_ovens
 from ..rows.overlap import overlapping
 from ..rows.several_calendars import find_timetable, put_on_the_clock
-from ..sheets.shop_sheets import AMOUNTS, ShopReader, names_in
+from ..sheets.shop_sheets import ShopReader, names_in
 from .opening import Opened
 
 
@@ -52,7 +52,7 @@ def parse_rows(table: Opened, spelling: Spelling, said: Remarks) -> Parsed:
         rows.append(Row(number, line, job, cells, pieces))
         faults += [Fault(i, column, cause) for column, cause in (wrong | more).items()]
     said.notes.extend(actual_dates.on_time_left(rows, now, table.plan_settings.get("now")))
-    shop = ShopReader(table.pools, table.changeovers, reader, reader.used, said)
+    shop = ShopReader(table.pools, table.changeovers, reader, spelling.decimal, said)
     if not faults:
         rows = in_ovens(rows, shop.resources, reader.used, table.ignores_capacity, said)
         present = None if time.now is None else reader.time(time.now)[0]
@@ -90,9 +90,6 @@ def _row_reader(table: Opened, time: Timekeeping, decimal: str | None) -> RowRea
     texts = _numeric_texts(rows, time.dates is not None)
     if not table.changeovers.stored:
         cells = (row.get("time") for _, row in table.changeovers.rows)
-        texts += [cell for cell in cells if isinstance(cell, str)]
-    if not table.pools.stored and not table.exploded:
-        cells = (row.get(column) for _, row in table.pools.rows for column in AMOUNTS)
         texts += [cell for cell in cells if isinstance(cell, str)]
     numbers = Numbers(texts, sheet.delimiter, "." if sheet.project or table.exploded else decimal)
     listed = names_in(table.pools)

@@ -82,3 +82,9 @@ def test_columns_that_say_too_little_are_not_used(cells, words):
     with pytest.warns(jr.PlanningWarning, match=words):
         assert with_a_mill(**cells).resources == (jr.Resource("Mill"),)
     assert with_a_mill(mtbf=0, mttr=0).resources == (jr.Resource("Mill"),)
+
+
+def test_the_resources_may_have_decimal_commas_of_their_own(factory):
+    problem = factory({"resources": "resource;holds;mtbf;mttr\nLathe;1.250,5;12,5;1,5\n"})
+    for own in problem, jr.read(jr.to_records(problem)):
+        assert own.resources == (jr.Resource("Lathe", holds=1250.5, mtbf=12.5, mttr=1.5),)
