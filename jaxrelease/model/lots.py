@@ -86,7 +86,8 @@ def lots_in(titles: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[Lot]:
 
 def _lot(cells: Mapping[str, Any]) -> Lot | None:
     """As one of its rows has it, but with no jobs yet."""
-    if cells.get("lot") not in _KINDS or (quantity := _number(cells.get("quantity"))) is None:
+    quantity = written_number(cells.get("quantity"))
+    if cells.get("lot") not in _KINDS or quantity is None:
         return None
     order, item, served, supplier, uom, split = (
         cells.get(title, "") for title in ("order", "item", "orders", "supplier", "uom", "split")
@@ -99,7 +100,8 @@ def _text(cell: Any) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _number(cell: Any) -> float | None:
+def written_number(cell: Any) -> float | None:
+    """Of a cell that we wrote, with either decimal mark."""
     try:
         return float(str(cell).replace(",", "."))
     except ValueError:

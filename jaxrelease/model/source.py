@@ -9,7 +9,7 @@ from .answers import Quote
 from .calendars.working_time import Timetable
 from .history.learning import Learnt
 from .link_text import plain_number
-from .lots import Lot, Need
+from .lots import Lot, Need, written_number
 from .scenario import Scenario
 
 #: What a written table carries besides its jobs: options as text, and lists of rows.
@@ -50,10 +50,9 @@ class Table(NamedTuple):
 
     def number(self, row: int, title: str) -> float | None:
         """Of a column that we wrote, or None."""
-        try:
-            return float(str(self.rows[row][self.titles.index(title)]).replace(",", "."))
-        except ValueError:
+        if title not in self.titles:
             return None
+        return written_number(self.rows[row][self.titles.index(title)])
 
     def with_cells(self, cells: Mapping[int, Mapping[str, Any]]) -> "Table":
         """By row and title. A column is added if need be."""

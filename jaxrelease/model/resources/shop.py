@@ -55,6 +55,11 @@ class Shop:
         return self.ovens.leaders(self.loads) if self.ovens else np.arange(len(self.needs))
 
     @cached_property
+    def load_of(self) -> dict[int, Sequence[int]]:
+        """For each job that shares a load, all the jobs of that load."""
+        return {job: load for load in self.loads for job in load}
+
+    @cached_property
     def riders(self) -> np.ndarray:
         return np.flatnonzero(self.leader != np.arange(len(self.needs)))
 

@@ -25,7 +25,7 @@ def _several(graph: Graph, job: int) -> str | None:
 def load_names(plan: Outcome) -> list[str]:
     """By job: such as "L1, with Pin". Blank for a job that is in no oven."""
     graph, jobs, host = plan.detail.graph, plan.problem.jobs, plan.detail.schedule.host
-    mates = {job: load for load in graph.shop.loads for job in load}
+    mates = graph.shop.load_of
 
     def name(job: int) -> str:
         others = [graph.names[other] for other in mates.get(job, ()) if other != job]

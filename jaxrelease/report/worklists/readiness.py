@@ -80,19 +80,17 @@ def readiness(plan: Outcome, labels: Sequence[Label]) -> list[Readiness]:
         tolerance(graph)
     )
 
-    shared, parts = {job for load in graph.shop.loads for job in load}, dict[int, set[int]]()
+    shared, parts = graph.shop.load_of, dict[int, set[int]]()
     for arc in graph.alone.links if graph.alone else ():
         parts.setdefault(arc.head, set()).add(arc.tail)
 
     table = plan.problem.source.table
-    in_batches = {
-        job for job in range(len(graph)) if table and table.number(job, "transfer_quantity")
-    }
 
     def part(job: int, time: float) -> str:
         if job in bought:
             return _bought(plan, bought[job], time)
-        is_in_part = job in in_batches and time < plan.detail.schedule.finish[job]
+        in_batches = table and table.number(job, "transfer_quantity")
+        is_in_part = in_batches and time < plan.detail.schedule.finish[job]
         return "the first pieces of " * bool(is_in_part) + _made(plan, job, labels[job], time)
 
     def of_job(job: int, lacking: dict[int, float]) -> Readiness:

@@ -54,7 +54,7 @@ class _Plain:
     def __init__(self, graph: Graph) -> None:
         self.graph, self.nodes, self._shared = graph, list[Node](), dict[Node, int]()
         self.gate, self.end = [-1] * len(graph), [-1] * len(graph)
-        loads = {job: load for load in graph.shop.loads for job in load}
+        loads = graph.shop.load_of
         for job in graph.order:
             if job in loads:
                 if self.end[job] < 0:

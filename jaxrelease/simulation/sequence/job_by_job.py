@@ -19,7 +19,7 @@ class KeptPaths:
         graph, readers = choice.graph, [len(arcs) for arcs in choice.graph.after]
         #: A job's times are forgotten once all its readers have had them.
         starts, finishes = dict[int, np.ndarray](), dict[int, np.ndarray]()
-        loads = {job: load for load in graph.shop.loads for job in load}
+        loads = graph.shop.load_of
         for job in graph.order:
             lengths = (self._durations[own] * graph.scale[own] for own in loads.get(job, (job,)))
             length, rides = functools.reduce(np.maximum, lengths), graph.shop.leader[job] != job

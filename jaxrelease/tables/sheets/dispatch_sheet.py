@@ -10,17 +10,8 @@ from ..formats.sheet import Page
 
 TITLES = (
     *("resource", "sequence", "job", "state", "order", "customer", "item", "quantity", "step"),
-    *(
-        "hours",
-        "due",
-        "load",
-        "waits_for",
-        "release",
-        "expected_start",
-        "expected_finish",
-        "assigned",
-    ),
-    "changeover",
+    *("hours", "due", "load", "waits_for", "release", "expected_start", "expected_finish"),
+    *("assigned", "changeover"),
 )
 #: These are left out where the table has nothing to put in them.
 _IF_ANY = "sequence", "customer", "item", "quantity", "step", "hours", "load", "assigned"

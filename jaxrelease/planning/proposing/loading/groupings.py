@@ -25,6 +25,8 @@ class Groupings:
         assert graph.shop.ovens
         self._first, self._ovens, self._movable = graph, graph.shop.ovens, movable
         self._is_open = (self._ovens.kind != ALONE) & ~graph.pinned
+        arcs = graph.waits.arcs
+        self._onward = dict(zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True))
         self._places: dict[int, list[float]] = {}
         for job in np.flatnonzero(~graph.started).tolist():
             for resource, _ in graph.shop.fixed_lanes(job):
@@ -33,7 +35,7 @@ class Groupings:
 
     def _loads_of(self, graph: Graph) -> list[Load]:
         """Those of one job too."""
-        shared = {job for load in graph.shop.loads for job in load}
+        shared = graph.shop.load_of
         alone = (job for job in np.flatnonzero(self._is_open).tolist() if job not in shared)
         return [*map(tuple, graph.shop.loads), *((job,) for job in alone)]
 
@@ -65,11 +67,7 @@ class Groupings:
         reach = window * graph.mean * graph.stretch
         for job in sorted(np.flatnonzero(self._movable).tolist(), key=wanted.__getitem__):
             alike = by_kind.setdefault(kind := self._ovens.kind[job], [])
-            old = (
-                own
-                for own in loads
-                if self._ovens.kind[own[0]] == kind and not self._movable[own[0]]
-            )
+            old = (own for own in loads if self._ovens.kind[own[0]] == kind)
             for load in [*old, *alike[-_STILL_OPEN:]]:
                 time = wanted[load].min()
                 is_near = abs(wanted[job] - time) <= reach[job]
@@ -89,13 +87,9 @@ class Groupings:
 
     def _follows(self, job: int, other: int) -> bool:
         """Whether one goes into the other, as the same lot does at two visits to an oven."""
-        graph = self._first
-        onward = dict(
-            zip(graph.waits.arcs.tail.tolist(), graph.waits.arcs.head.tolist(), strict=True)
-        )
         for tail, head in (job, other), (other, job):
-            while tail in onward and tail != head:
-                tail = onward[tail]
+            while tail in self._onward and tail != head:
+                tail = self._onward[tail]
             if tail == head:
                 return True
         return False
